@@ -1,0 +1,6 @@
+"""``python -m fmm`` is the command ``fmm``."""
+
+from fmm.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,40 @@
+"""The command line. Commands import the library only when they run, so that help is instant."""
+
+import pkgutil
+import sys
+import warnings
+from importlib import import_module
+
+import typer
+
+from fmm.errors import FmmError, RepairWarning
+
+app = typer.Typer(
+    help="Forecast mortality, fertility, migration and population, and rebuild the book.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
+
+
+@app.callback()
+def _root() -> None:
+    pass
+
+
+for _module in pkgutil.iter_modules(__path__):
+    if not _module.name.startswith("_"):
+        import_module(f"{__name__}.{_module.name}").register(app)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command. A fault of the input is a short message and status 2, never a traceback."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", RepairWarning)
+        warnings.showwarning = lambda message, *_, **__: typer.echo(f"note: {message}", err=True)
+        try:
+            app(arguments, prog_name="fmm")
+        except (FmmError, OSError) as error:
+            typer.echo(f"error: {error}", err=True)
+            sys.exit(2)

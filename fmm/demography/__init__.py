@@ -1,0 +1,1 @@
+"""Age groups, life tables, the cohort-component step, Leslie matrices and indicators."""

@@ -1,0 +1,222 @@
+"""The one shape of data: a surface of values by age and year.
+
+A surface is an ``xarray.DataArray`` named after its measure. Its last two dimensions are ``age``
+and ``year``, which hold lower bounds; ``sex``, ``country`` or ``draw`` may come before them.
+These coordinates travel with it:
+
+``age_width``
+    Years of age in each group, and infinity for an open group.
+``year_width``
+    Calendar years that each column covers. It is less than the distance between columns where
+    only some years are observed, such as every tenth.
+``exposure``
+    For rates, where it is known: the person-years at risk in each cell.
+
+Rates are per person-year. Counts of events are totals over the column's years.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from fmm.errors import InputError
+
+SEXES = ("female", "male")
+RATES = ("mortality", "fertility")
+COMPONENTS = ("mortality", "fertility", "immigration", "emigration", "net-migration")
+
+SurfaceLike = xr.DataArray | pd.DataFrame | pd.Series | ArrayLike
+
+
+def surface(
+    values: ArrayLike,
+    ages: ArrayLike,
+    years: ArrayLike,
+    *,
+    measure: str | None = None,
+    last_width: float | None = None,
+    year_width: int | None = None,
+    exposure: ArrayLike | None = None,
+    sexes: Sequence[str] | None = None,
+) -> xr.DataArray:
+    """Label an array of ages by years, or of sexes by ages by years.
+
+    Parameters
+    ----------
+    values : array_like
+    ages, years : array_like
+        Lower bounds, in rising order.
+    measure : str, optional
+        What the values are, such as ``"mortality"``.
+    last_width : float, optional
+        The width of the last age group: ``math.inf`` if it is open, by default that of the one
+        before.
+    year_width : int, optional
+        The years in a column, by default the distance between columns.
+    exposure : array_like, optional
+        The person-years behind each rate.
+    sexes : sequence of str, optional
+        The labels of the first axis, if there are three.
+
+    Examples
+    --------
+    >>> rates = surface([[0.02, 0.01], [0.004, 0.003], [0.1, 0.1]], [0, 1, 5], [1990, 1995])
+    >>> rates.age_width.values, rates.year_width.values
+    (array([1., 4., 4.]), array([5, 5]))
+    """
+    ages, years = _bounds(ages, "ages"), _bounds(years, "years")
+    labels: dict[str, Any] = {"sex": list(sexes)} if sexes is not None else {}
+    labels |= {"age": ages, "year": years}
+    numbers = _numbers(values)
+    if numbers.shape != (shape := tuple(len(axis) for axis in labels.values())):
+        raise InputError(f"The values have shape {numbers.shape}, but their labels make {shape}.")
+    gaps = np.diff(ages).astype(float)
+    last_width = last_width or (gaps[-1] if gaps.size else 1.0)
+    year_width = year_width or (int(np.diff(years).min()) if years.size > 1 else 1)
+    coords = labels | {
+        "age_width": ("age", np.append(gaps, last_width)),
+        "year_width": ("year", np.full(years.size, year_width)),
+    }
+    if exposure is not None:
+        coords["exposure"] = (tuple(labels), np.broadcast_to(_numbers(exposure), shape).copy())
+    return xr.DataArray(numbers, coords, tuple(labels), name=measure)
+
+
+def as_surface(data: SurfaceLike) -> xr.DataArray:
+    """A surface from what a user may hold.
+
+    A frame has ages as rows and years as columns. A series has years as its index, and becomes one
+    open age group. A plain array counts its ages and years from zero.
+    """
+    if isinstance(data, xr.DataArray):
+        return _completed(data)
+    if isinstance(data, pd.Series):
+        return surface(data.to_numpy()[None], [0], data.index, last_width=np.inf)
+    if isinstance(data, pd.DataFrame):
+        return surface(data.to_numpy(), data.index, data.columns)
+    values = _numbers(data)
+    if values.ndim == 1:
+        return as_surface(pd.Series(values))
+    if values.ndim != 2:
+        raise InputError(f"A plain array must be ages by years, not of shape {values.shape}.")
+    return surface(values, np.arange(values.shape[0]), np.arange(values.shape[1]))
+
+
+def with_years(template: xr.DataArray, values: ArrayLike, years: ArrayLike) -> xr.DataArray:
+    """Values for other years, labelled like ``template``. One more leading axis means draws."""
+    values, years = np.asarray(values, dtype=float), np.asarray(years)
+    coords: dict[Any, Any] = {k: c for k, c in template.coords.items() if "year" not in c.dims}
+    coords |= {"year": years, "year_width": ("year", np.full(years.size, template.year_width[-1]))}
+    dims = ("draw",) * (values.ndim - template.ndim) + template.dims
+    return xr.DataArray(values, coords, dims, name=template.name, attrs=template.attrs)
+
+
+def year_step(data: xr.DataArray) -> int:
+    """The distance between columns, which must be the same throughout."""
+    years = data.year.values
+    if years.size < 2:
+        return int(data.year_width[0])
+    gaps = np.diff(years)
+    if (gaps != gaps.min()).any():
+        at = int(np.argmax(gaps != gaps.min()))
+        raise InputError(
+            f"{describe(data)} has a gap between {years[at]} and {years[at + 1]}. "
+            f"Fit a window on one side of it, such as from {years[at + 1]}."
+        )
+    return int(gaps[0])
+
+
+def last_year(data: xr.DataArray) -> int:
+    """The last calendar year that the surface covers."""
+    return int(data.year[-1] + data.year_width[-1] - 1)
+
+
+def future_years(data: xr.DataArray, to: int) -> np.ndarray:
+    """The columns after the last one, as far as needed to reach the calendar year ``to``."""
+    if to <= last_year(data):
+        raise InputError(
+            f"Cannot forecast to {to}: the fitting window runs to {last_year(data)}. "
+            "Choose a later year, or end the window earlier."
+        )
+    step = year_step(data)
+    return int(data.year[-1]) + step * np.arange(1, -((last_year(data) - to) // step) + 1)
+
+
+def age_labels(data: xr.DataArray | xr.Dataset) -> list[str]:
+    """Labels such as ``0``, ``1–4`` and ``85+``."""
+    ages, widths = np.atleast_1d(data.age.values), np.atleast_1d(data.age_width.values)
+    return [_span(age, width) for age, width in zip(ages, widths, strict=True)]
+
+
+def year_labels(data: xr.DataArray | xr.Dataset) -> list[str]:
+    """Labels such as ``2010`` and ``1995–1999``."""
+    years, widths = np.atleast_1d(data.year.values), np.atleast_1d(data.year_width.values)
+    return [_span(year, width) for year, width in zip(years, widths, strict=True)]
+
+
+def age_group(data: xr.DataArray, age: float) -> int:
+    """The lower bound of the group that holds ``age``, or of the nearest group."""
+    return int(data.age[max(int(np.searchsorted(data.age.values, age, side="right")) - 1, 0)])
+
+
+def midpoints(data: xr.DataArray) -> np.ndarray:
+    """The middle of each age group. An open group counts as wide as the one before it."""
+    widths = data.age_width.values.copy()
+    if np.isinf(widths[-1]):
+        widths[-1] = widths[-2] if widths.size > 1 else 1.0
+    return data.age.values + widths / 2
+
+
+def describe(data: xr.DataArray) -> str:
+    """The surface's name for a message, such as ``Female mortality``."""
+    sex = f"{data.sex.item()} " if "sex" in data.coords and data.sex.size == 1 else ""
+    return f"{sex}{data.name or 'data'}".capitalize()
+
+
+def locate(where: xr.DataArray) -> str:
+    """The first true cell for a message, such as ``age 5–9 in 1995 and 2 more cells``."""
+    cell = where[tuple(np.argwhere(where.values)[0])]
+    others = int(where.sum()) - 1
+    more = f" and {others} more cell{'s' * (others > 1)}" if others else ""
+    sex = f" ({cell.sex.item()})" if "sex" in where.dims else ""
+    return f"age {age_labels(cell)[0]} in {year_labels(cell)[0]}{sex}{more}"
+
+
+def _span(start: int, width: float) -> str:
+    if np.isinf(width):
+        return f"{start}+"
+    return f"{start}" if width <= 1 else f"{start}–{int(start + width - 1)}"
+
+
+def _numbers(values: ArrayLike) -> np.ndarray:
+    try:
+        return np.array(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"The values must be a table of numbers: {error}.") from error
+
+
+def _bounds(labels: ArrayLike, what: str) -> np.ndarray:
+    try:
+        bounds = np.atleast_1d(np.array(labels, dtype=float))
+    except (TypeError, ValueError) as error:
+        raise InputError(f"The {what} must be lower bounds, as numbers: {error}.") from error
+    if not bounds.size or (bounds != np.round(bounds)).any() or (np.diff(bounds) <= 0).any():
+        raise InputError(f"The {what} must be whole numbers in rising order, not {bounds}.")
+    return bounds.astype(int)
+
+
+def _completed(data: xr.DataArray) -> xr.DataArray:
+    for dim in ("age", "year"):
+        if dim not in data.coords and dim not in data.dims:
+            raise InputError(f"The data need the dimensions age and year, not {data.dims}.")
+        if dim not in data.dims:
+            along = [name for name in (f"{dim}_width", "exposure") if name in data.coords]
+            carried = {name: data[name].expand_dims(dim).variable for name in along}
+            data = data.expand_dims(dim).assign_coords(carried)
+    blank = surface(np.zeros((data.sizes["age"], data.sizes["year"])), data.age, data.year)
+    missing = {name: c.variable for name, c in blank.coords.items() if name not in data.coords}
+    return data.assign_coords(missing).transpose(..., "age", "year").astype(float)

@@ -1,0 +1,1 @@
+"""Scores, backtests, sensitivity designs and the ledger of printed numbers."""

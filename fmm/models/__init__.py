@@ -1,0 +1,1 @@
+"""Everything with ``fit`` and ``forecast``. Nothing here reads data or draws."""

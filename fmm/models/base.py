@@ -1,0 +1,163 @@
+"""The one shape of every model: options, then a fit, then a forecast."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from fmm.demography.surface import (
+    SurfaceLike,
+    as_surface,
+    describe,
+    future_years,
+    last_year,
+    locate,
+    year_step,
+)
+from fmm.errors import InputError
+from fmm.models.forecast import Forecast, stack
+
+Seed = int | np.random.Generator
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model(ABC):
+    """A small frozen object of options. A subclass adds its options and ``_fit``."""
+
+    #: The fewest columns of years that the model can be fitted to.
+    min_periods: ClassVar[int] = 3
+    #: Whether ``_fit`` takes the sexes or countries together. Otherwise each is fitted alone.
+    joint: ClassVar[bool] = False
+    #: Whether ``_fit`` copes with missing cells.
+    allows_missing: ClassVar[bool] = False
+
+    def fit(self, data: SurfaceLike) -> Fit:
+        """Fit the model to values by age and year, for one sex or for several."""
+        data = as_surface(data)
+        self._check(data)
+        if data.ndim == 2 or self.joint:
+            return self._fit(data)
+        along = data[data.dims[0]].reset_coords(drop=True)
+        parts = tuple(self.fit(part) for part in data)
+        return StackedFit(
+            model=self,
+            data=data,
+            parameters=stack([part.parameters for part in parts], along),
+            fitted=stack([part.fitted for part in parts], along),
+            residuals=stack([part.residuals for part in parts], along),
+            parts=parts,
+        )
+
+    @abstractmethod
+    def _fit(self, data: xr.DataArray) -> Fit:
+        """Fit a checked surface."""
+
+    def _check(self, data: xr.DataArray) -> None:
+        if (periods := data.sizes["year"]) < self.min_periods:
+            raise InputError(
+                f"{describe(data)}: the window {int(data.year[0])}–{last_year(data)} holds "
+                f"{periods} period{'s' * (periods != 1)}, and {type(self).__name__} needs at least "
+                f"{self.min_periods}. Widen the window or take a shorter step."
+            )
+        year_step(data)
+        unusable = data.copy(data=np.isinf(data) if self.allows_missing else ~np.isfinite(data))
+        if unusable.any():
+            raise InputError(
+                f"{describe(data)} has no finite value at {locate(unusable)}. "
+                "Choose a window or an age range without the gap."
+            )
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Fit(ABC):
+    """A model fitted to data. It holds arrays and plain values only, so that it can be saved.
+
+    Attributes
+    ----------
+    model : Model
+        The options.
+    data : xarray.DataArray
+        The observations.
+    parameters : xarray.Dataset
+        The estimates, labelled by age and year.
+    fitted : xarray.DataArray
+        The fitted rates or counts.
+    residuals : xarray.DataArray
+        The errors on the model's own scale, such as that of logarithms.
+    """
+
+    model: Model
+    data: xr.DataArray
+    parameters: xr.Dataset
+    fitted: xr.DataArray
+    residuals: xr.DataArray
+
+    def forecast(self, to: int, *, seed: Seed = 0) -> Forecast:
+        """Forecast every period after the fitting window, as far as the calendar year ``to``."""
+        return self._forecast(future_years(self.data, to), np.random.default_rng(seed))
+
+    @abstractmethod
+    def _forecast(self, years: np.ndarray, rng: np.random.Generator) -> Forecast:
+        """Forecast the columns that start in ``years``, which follow on from the data."""
+
+    def summary(self) -> pd.DataFrame:
+        """The fit in a few figures, with a column for each sex that was fitted alone."""
+        observed, fitted = self.data.values, self.fitted.values
+        known = np.isfinite(observed) & np.isfinite(fitted) & (observed != 0)
+        errors = np.abs(fitted[known] / observed[known] - 1)
+        facts = {
+            "model": type(self.model).__name__,
+            "years": f"{int(self.data.year[0])}–{last_year(self.data)}",
+            "age groups": self.data.sizes["age"],
+            "MAPE (%)": 100 * errors.mean() if errors.size else np.nan,
+        }
+        return pd.Series(facts | self._facts(), dtype=object).to_frame("value")
+
+    def _facts(self) -> dict[str, Any]:
+        """The model's own rows of the summary."""
+        return {}
+
+    def __repr__(self) -> str:
+        window = f"{int(self.data.year[0])}–{last_year(self.data)}"
+        return f"<{type(self.model).__name__} fitted to {describe(self.data).lower()}, {window}>"
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class StackedFit(Fit):
+    """One model fitted to each sex or country alone. ``fit["female"]`` is that sex's own fit."""
+
+    parts: tuple[Fit, ...]
+
+    @property
+    def _along(self) -> xr.DataArray:
+        return self.data[self.data.dims[0]].reset_coords(drop=True)
+
+    def __getitem__(self, label: str) -> Fit:
+        return dict(zip(self._along.values.tolist(), self.parts, strict=True))[label]
+
+    def _forecast(self, years: np.ndarray, rng: np.random.Generator) -> Forecast:
+        forecasts = [part._forecast(years, rng) for part in self.parts]
+        return type(forecasts[0])._concat(forecasts, self._along)
+
+    def summary(self) -> pd.DataFrame:
+        table = pd.concat([part.summary() for part in self.parts], axis=1)
+        return table.set_axis(self._along.values.tolist(), axis=1)
+
+
+class Method(NamedTuple):
+    """What a ``--method`` name stands for: the components it covers, and its model for each."""
+
+    components: tuple[str, ...]
+    build: Callable[[str], Model]
+
+
+def require_choice(option: str, value: object, choices: tuple[object, ...]) -> None:
+    """Refuse an option's value unless it is one of ``choices``."""
+    if value not in choices:
+        raise InputError(f"{option} must be one of {', '.join(map(repr, choices))}, not {value!r}.")

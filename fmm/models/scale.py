@@ -1,0 +1,74 @@
+"""Between rates or counts and the scale that a model works on, with the repair of zeros."""
+
+import warnings
+from typing import Literal
+
+import numpy as np
+import xarray as xr
+
+from fmm.demography.surface import describe, locate
+from fmm.errors import InputError, RepairWarning
+from fmm.models.base import require_choice
+from fmm.models.forecast import Scale
+
+Zeros = float | Literal["error"]
+COUNTS = ("immigration", "emigration", "deaths", "births", "population")
+
+
+def natural_scale(component: str) -> Scale:
+    """Logarithms, but for net migration, which can be negative."""
+    return "identity" if component == "net-migration" else "log"
+
+
+def to_scale(data: xr.DataArray, scale: Scale, zeros: Zeros = 0.5) -> np.ndarray:
+    """The values on ``scale``. On logarithms, a zero counts as ``zeros`` events."""
+    require_choice("scale", scale, ("log", "identity"))
+    return np.log(repair_zeros(data, zeros).values) if scale == "log" else data.values
+
+
+def from_scale(values: np.ndarray, scale: Scale) -> np.ndarray:
+    """Rates or counts again."""
+    return np.exp(values) if scale == "log" else values
+
+
+def repair_zeros(data: xr.DataArray, zeros: Zeros = 0.5) -> xr.DataArray:
+    """Replace each zero by a fraction of an event, and count the repairs in a warning.
+
+    For a rate, one event is one over the exposure. Where the exposure is unknown or zero, the
+    smallest positive rate of that age group stands for one event, and for an age group of zeros
+    alone the smallest of the whole surface.
+    """
+    if (data < 0).any():
+        raise InputError(
+            f"{describe(data)} is negative at {locate(data < 0)}, and has no logarithm. "
+            "For net migration, use scale='identity'."
+        )
+    empty = data == 0
+    if not empty.any():
+        return data
+    if zeros == "error" or empty.all():
+        raise InputError(
+            f"{describe(data)} is zero at {locate(empty)}, and has no logarithm. "
+            "Use wider age groups, or a repair such as zeros=0.5 for half an event."
+        )
+    if isinstance(zeros, str) or not zeros > 0:
+        raise InputError(f"zeros must be a positive number of events or 'error', not {zeros!r}.")
+    event, rule = _one_event(data)
+    warnings.warn(
+        f"{describe(data)} is zero at {locate(empty)}; each zero counts as {zeros:g} {rule}.",
+        RepairWarning,
+        stacklevel=2,
+    )
+    return data.copy(data=np.where(empty, zeros * event, data.values))
+
+
+def _one_event(data: xr.DataArray) -> tuple[np.ndarray | float, str]:
+    if data.name in COUNTS:
+        return 1.0, "of an event"
+    positive = np.where(data.values > 0, data.values, np.inf)
+    smallest = positive.min(axis=-1, keepdims=True)
+    smallest = np.where(np.isfinite(smallest), smallest, positive.min())
+    if "exposure" not in data.coords:
+        return smallest, "of the smallest positive value at its age"
+    exposure = data.exposure.broadcast_like(data).transpose(*data.dims).values
+    return np.where(exposure > 0, 1 / np.where(exposure > 0, exposure, 1), smallest), "of an event"

@@ -1,0 +1,1 @@
+"""From forecasts of the components to a forecast of the population."""
