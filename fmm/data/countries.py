@@ -1,0 +1,163 @@
+"""From the many spellings of a country to one code and one name."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import cache
+from typing import NamedTuple
+
+
+class Place(NamedTuple):
+    """A population: its ISO 3166 or HMD code and its name, or a user's own label as both."""
+
+    code: str
+    name: str
+
+
+#: Codes of the Human Mortality and Fertility Databases for a whole country.
+NATIONAL = {"FRATNP": "FRA", "DEUTNP": "DEU", "GBR_NP": "GBR", "NZL_NP": "NZL"}
+
+# Places with no ISO code. They must not borrow the series of the country around them.
+_OTHERS = {
+    "DEUTE": "East Germany",
+    "DEUTW": "West Germany",
+    "FRACNP": "France, civilian population",
+    "GBRCENW": "England and Wales, civilian population",
+    "GBRTENW": "England and Wales",
+    "GBR_NIR": "Northern Ireland",
+    "GBR_SCO": "Scotland",
+    "NZL_MA": "New Zealand, Maori",
+    "NZL_NM": "New Zealand, non-Maori",
+    "XKX": "Kosovo",
+}
+
+_SHORT_NAMES = {
+    "BRN": "Brunei",
+    "COD": "Democratic Republic of the Congo",
+    "FSM": "Micronesia",
+    "PSE": "Palestine",
+    "RUS": "Russia",
+}
+
+# What the UN, Eurostat, the HMD and everyday speech say where ISO 3166 says otherwise.
+_ALIASES = {
+    "BES": ["Caribbean Netherlands"],
+    "CIV": ["Ivory Coast"],
+    "COD": ["DR Congo", "Dem. Republic of the Congo"],
+    "CPV": ["Cape Verde"],
+    "DEU": ["Deutschland", "Germany, total population", "DE_TOT", "Germany including former GDR"],
+    "FIN": ["Suomi"],
+    "FRO": ["Faeroe Islands"],
+    "FRATNP": ["France, total population"],
+    "FSM": ["Micronesia (Fed. States of)"],
+    "GBR": ["UK", "United Kingdom, total population"],
+    "GBRTENW": ["England and Wales, total population"],
+    "GRC": ["EL"],
+    "HKG": ["China, Hong Kong SAR"],
+    "KOR": ["Republic of Korea"],
+    "LAO": ["Lao PDR"],
+    "MAC": ["China, Macao SAR", "Macau"],
+    "MKD": ["TFYR Macedonia", "Macedonia"],
+    "NLD": ["Holland", "Nederland"],
+    "NOR": ["Norge"],
+    "PRK": ["Dem. People's Republic of Korea", "Dem. People's Rep. of Korea"],
+    "PSE": ["State of Palestine"],
+    "SHN": ["Saint Helena"],
+    "SWE": ["Sverige"],
+    "SWZ": ["Swaziland"],
+    "TUR": ["Turkey"],
+    "TWN": ["China, Taiwan Province of China"],
+    "VAT": ["Holy See"],
+    "VIR": ["United States Virgin Islands"],
+    "WLF": ["Wallis and Futuna Islands"],
+    "XKX": ["XK", "Kosovo (under UNSC res. 1244)"],
+}
+
+
+def resolve(label: str) -> Place:
+    """The place that a code or a name stands for. An unknown label stays as it is.
+
+    Examples
+    --------
+    >>> resolve("fi"), resolve("FRATNP")
+    (Place(code='FIN', name='Finland'), Place(code='FRATNP', name='France'))
+    >>> resolve("Uusimaa")
+    Place(code='Uusimaa', name='Uusimaa')
+    """
+    label = str(label).strip()
+    return _places().get(_key(label), Place(label, label))
+
+
+def is_known(label: str) -> bool:
+    """Whether the label is a country's code or name, and not a user's own."""
+    return _key(str(label)) in _places()
+
+
+def iso3(label: str) -> str:
+    """The ISO code of a whole country, however it is spelt. Other places keep their own code."""
+    code = resolve(label).code
+    return NATIONAL.get(code, code)
+
+
+def same_country(a: str, b: str) -> bool:
+    """Whether two labels name the same population.
+
+    Examples
+    --------
+    >>> same_country("FRATNP", "FR"), same_country("GBRTENW", "GBR")
+    (True, False)
+    """
+    return iso3(a).casefold() == iso3(b).casefold()
+
+
+def alpha2(label: str) -> str | None:
+    """The two-letter ISO code, if the place has one."""
+    import pycountry
+
+    country = pycountry.countries.get(alpha_3=iso3(label))
+    return country.alpha_2 if country else None
+
+
+def suggestions(label: str, others: Iterable[str] = ()) -> list[Place]:
+    """Up to three places, among the countries and ``others``, that the label may have meant.
+
+    Examples
+    --------
+    >>> suggestions("Finnland")[0].code
+    'FIN'
+    """
+    places = _places() | {_key(other): resolve(other) for other in others}
+    wanted = _key(label)
+    keys = [key for key in places if len(key) > 2]
+    near = [key for key in keys if len(wanted) > 3 and wanted in key]
+    near = difflib.get_close_matches(wanted, keys, 3, 0.8) + near
+    near += difflib.get_close_matches(wanted, keys, 3, 0.65)
+    return list(dict.fromkeys(places[key] for key in near))[:3]
+
+
+def _key(label: str) -> str:
+    """A label without its case, accents, article and the punctuation that names vary in."""
+    letters = unicodedata.normalize("NFKD", label.casefold().replace("&", " and "))
+    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return re.sub(r"^\s*the\s+|[\s.,'’()_-]", "", plain)
+
+
+@cache
+def _places() -> dict[str, Place]:
+    import pycountry
+
+    places = {}
+    for country in pycountry.countries:
+        names = [
+            getattr(country, field, country.name) for field in ("common_name", "official_name")
+        ]
+        place = Place(country.alpha_3, _SHORT_NAMES.get(country.alpha_3, names[0]))
+        places |= {_key(label): place for label in (*place, country.alpha_2, country.name, *names)}
+    for code, name in _OTHERS.items():
+        places[_key(code)] = places[_key(name)] = Place(code, name)
+    for code, whole in NATIONAL.items():
+        places[_key(code)] = Place(code, places[_key(whole)].name)
+    for code, aliases in _ALIASES.items():
+        places |= {_key(alias): places[_key(code)] for alias in aliases}
+    return places
