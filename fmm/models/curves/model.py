@@ -1,0 +1,159 @@
+"""A curve for each year, as a model with a fit and a forecast."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any, ClassVar
+
+import numpy as np
+import xarray as xr
+
+from fmm.demography.surface import describe, locate, surface, with_years
+from fmm.errors import InputError
+from fmm.models.base import Fit, Model
+from fmm.models.curves.curve import Ages, Curve
+from fmm.models.curves.paths import error_paths
+from fmm.models.forecast import SimulatedForecast
+from fmm.models.scale import COUNTS
+
+
+@dataclass(frozen=True, kw_only=True)
+class CurveModel(Model):
+    """A curve by age, fitted to each year on its own. A subclass adds ``_curve``.
+
+    A group's rate is the curve's mean over the group, and a group's count is its integral.
+
+    Parameters
+    ----------
+    drift : bool
+        Whether the parameters keep their mean change in a forecast. By default they stay at their
+        last values.
+    draws : int
+        The number of simulated paths.
+    evaluations : int
+        How often the optimiser may evaluate the curve before it reports a failure to converge.
+    """
+
+    min_periods: ClassVar[int] = 1
+    #: Whether the curve can go below zero, as net migration does.
+    signed: ClassVar[bool] = False
+
+    drift: bool = False
+    draws: int = 1000
+    evaluations: int = 3000
+
+    def __post_init__(self) -> None:
+        require_count("draws", self.draws)
+        require_count("evaluations", self.evaluations)
+
+    @abstractmethod
+    def _curve(self, data: xr.DataArray) -> Curve:
+        """The family of curves for a surface of values per year of age."""
+
+    def _fit(self, data: xr.DataArray) -> CurveFit:
+        if not self.signed and (data < 0).any():
+            raise InputError(
+                f"{describe(data)} is negative at {locate(data < 0)}, where {type(self).__name__} "
+                "cannot follow it. For net migration, take a B-spline or kernel regression."
+            )
+        density = _per_year_of_age(data)
+        curve = self._curve(density)
+        if curve.size > (groups := data.sizes["age"]):
+            raise InputError(
+                f"{describe(data)} has {groups} age group{'s' * (groups != 1)}, too few for the "
+                f"{curve.size} parameters of this curve. Take a simpler curve or narrower groups."
+            )
+        estimates = curve.estimate(density, self.evaluations)
+        fitted = data.copy(data=_values(curve, estimates, data))
+        return CurveFit(
+            model=self,
+            data=data,
+            parameters=curve.label(estimates).assign_coords(year=data.year.values),
+            fitted=fitted,
+            residuals=data.copy(data=data.values - fitted.values),
+            estimates=estimates,
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class CurveFit(Fit):
+    """Curves fitted year by year.
+
+    The forecast's centre is the curve at the extrapolated parameters. Its paths add errors like
+    the curve's recent misfit, and like the changes that the observed schedule went through. They
+    are not drawn on the parameters: those of a rich curve can swing while the curve stands still.
+    Errors are added to square roots, which suit zeros and the curves' thin tails.
+
+    Attributes
+    ----------
+    estimates : numpy.ndarray
+        The parameters as years by parameters.
+    """
+
+    model: CurveModel
+    estimates: np.ndarray
+
+    def single_years(self) -> xr.DataArray:
+        """The fitted curves by single year of age, which splits wider groups."""
+        edges = Ages.of(self.data).edges
+        ages = np.arange(edges[0], edges[-1])
+        blank = np.zeros((ages.size, self.data.sizes["year"]))
+        width = int(self.data.year_width[0])
+        single = surface(blank, ages, self.data.year, year_width=width).rename(self.data.name)
+        return single.copy(data=_values(self._curve, self.estimates, single))
+
+    @property
+    def _curve(self) -> Curve:
+        return self.model._curve(_per_year_of_age(self.data))
+
+    def _forecast(self, years: np.ndarray, rng: np.random.Generator) -> SimulatedForecast:
+        if (periods := self.data.sizes["year"]) < 3:
+            raise InputError(
+                f"{describe(self.data)}: a forecast takes its errors from past changes, and needs "
+                f"at least 3 periods, not {periods}. Widen the window or take a shorter step."
+            )
+        curve, last = self._curve, self.estimates[-1]
+        change = self.model.drift * (last - self.estimates[0]) / (periods - 1)
+        ahead = curve.clip(last + np.arange(1, years.size + 1)[:, None] * change)
+        point = with_years(self.data, _values(curve, ahead, self.data), years)
+        if not np.isfinite(point).all():
+            raise InputError(
+                f"{describe(self.data)}: the drifting parameters give no curve at "
+                f"{locate(~np.isfinite(point))}. Forecast fewer years, or without drift."
+            )
+        signed = self.data.name == "net-migration" or bool((self.data < 0).any())
+        center, observed, fitted = (
+            array.values if signed else np.sqrt(array.values.clip(min=0))
+            for array in (point, self.data, self.fitted)
+        )
+        paths = center + error_paths(observed, fitted, years.size, self.model.draws, rng)
+        if not signed:
+            paths, point = paths.clip(min=0) ** 2, point.copy(data=point.values.clip(min=0))
+        return SimulatedForecast(with_years(self.data, paths, years), point)
+
+    def _facts(self) -> dict[str, Any]:
+        return {
+            "parameters a year": self._curve.degrees_of_freedom(Ages.of(self.data)),
+            "RMSE": float(np.sqrt((self.residuals**2).mean())),
+        }
+
+
+def require_count(option: str, value: object, least: int = 1) -> None:
+    """Refuse an option's value unless it is a whole number of at least ``least``."""
+    if not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{option} must be a whole number of at least {least}, not {value!r}.")
+
+
+def _spans(data: xr.DataArray) -> np.ndarray | int:
+    """What turns a value per year of age into a group's value: its width, for counts."""
+    return Ages.of(data).widths[:, None] if data.name in (*COUNTS, "net-migration") else 1
+
+
+def _per_year_of_age(data: xr.DataArray) -> xr.DataArray:
+    return data.copy(data=data.values / _spans(data))
+
+
+def _values(curve: Curve, parameters: np.ndarray, like: xr.DataArray) -> np.ndarray:
+    return curve.means(Ages.of(like), parameters).T * _spans(like)

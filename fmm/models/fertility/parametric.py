@@ -1,0 +1,139 @@
+"""The parametric fertility curves: a table of formulas, ranges and starting values."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import xarray as xr
+
+from fmm.models.base import require_choice
+from fmm.models.curves import CurveModel, Formula, Outline
+from fmm.models.curves.curve import FREE, POSITIVE
+from fmm.models.fertility import formulas
+
+AGE, SPREAD, SHARPNESS = (10.0, 55.0), (0.5, 30.0), (0.5, 30.0)
+MOMENTS = {"total": POSITIVE, "mean": AGE, "sd": SPREAD}
+GOMPERTZ = {"total": POSITIVE, "mode": AGE, "b": (0.01, 2.0)}
+ROOT_2, ROOT_PI = np.sqrt(2), np.sqrt(np.pi)
+
+
+def _two_humps(s: Outline) -> list[tuple[float, float, float, float, float]]:
+    """Ways to split a schedule: the earlier hump's share, then each hump's mean and deviation."""
+    return [
+        (share, s.mean - gap * s.sd, width * s.sd, s.mean + gap * share / (1 - share) * s.sd, later)
+        for share, gap, width, later in (
+            (0.15, 1.4, 0.4, 0.85 * s.sd),
+            (0.45, 0.7, 0.6, 0.80 * s.sd),
+            (0.80, 0.3, 0.8, 0.60 * s.sd),
+        )
+    ]
+
+
+def _gompertz_starts(s: Outline) -> list[tuple[float, ...]]:
+    return [(s.total, s.mean - 0.45 * s.sd, 1.28 / s.sd)]
+
+
+def _gupta_pasupuleti_starts(s: Outline) -> list[tuple[float, ...]]:
+    mode = min(s.mean, 45)
+    both = mode * (49 - mode) / s.sd**2
+    a, b = both * mode / 49, both * (1 - mode / 49)
+    return [(np.log(s.peak) - a * np.log(mode) - b * np.log(1 - mode / 49), a, b)]
+
+
+def _vapour_pressure_starts(s: Outline) -> list[tuple[float, ...]]:
+    b2 = -((s.mean / s.sd) ** 2)
+    return [(np.log(s.peak) - b2 * (1 + np.log(s.mean)), b2 * s.mean, b2)]
+
+
+CURVES: dict[str, Formula] = {
+    "beta": Formula(
+        formulas.beta,
+        MOMENTS | {"first": (0, 25), "last": (30, 100)},
+        lambda s: [(s.total, s.mean, s.sd, 14, 50), (s.total, s.mean, s.sd, 5, 70)],
+    ),
+    "gamma": Formula(
+        formulas.gamma, MOMENTS | {"first": (0, 25)}, lambda s: [(s.total, s.mean, s.sd, 10)]
+    ),
+    "hadwiger": Formula(
+        formulas.hadwiger,
+        {"a": POSITIVE, "b": SHARPNESS, "c": AGE},
+        lambda s: [(s.total / ROOT_PI, s.mean / s.sd / ROOT_2, s.mean)],
+    ),
+    "hadwiger-mixture": Formula(
+        formulas.hadwiger_mixture,
+        {"a": POSITIVE, "m": (0, 1), "b1": SHARPNESS, "c1": AGE, "b2": SHARPNESS, "c2": AGE},
+        lambda s: [
+            (s.total / ROOT_PI, share, c1 / sd1 / ROOT_2, c1, c2 / sd2 / ROOT_2, c2)
+            for share, c1, sd1, c2, sd2 in _two_humps(s)
+        ],
+    ),
+    "coale-trussell": Formula(
+        formulas.coale_trussell,
+        {"level": POSITIVE, "control": (-2, 10), "mean": (10, 70), "sd": SPREAD},
+        lambda s: [(4 * s.peak, 1, s.mean - 4, 5)],
+    ),
+    "peristera-kostaki": Formula(
+        formulas.peristera_kostaki,
+        {"peak": POSITIVE, "mode": AGE, "before": SPREAD, "after": SPREAD},
+        lambda s: [(s.peak, s.mode, ROOT_2 * s.sd, ROOT_2 * s.sd)],
+    ),
+    "peristera-kostaki-2": Formula(
+        formulas.peristera_kostaki_2,
+        {"peak1": POSITIVE, "mode1": AGE, "sigma1": SPREAD}
+        | {"peak2": POSITIVE, "mode2": AGE, "sigma2": SPREAD},
+        lambda s: [
+            (0.6 * s.at(c1), c1, ROOT_2 * sd1, 0.8 * s.at(c2), c2, ROOT_2 * sd2)
+            for _, c1, sd1, c2, sd2 in _two_humps(s)
+        ],
+    ),
+    "gompertz": Formula(formulas.gompertz, GOMPERTZ, _gompertz_starts),
+    "gompertz-infertility": Formula(formulas.gompertz_infertility, GOMPERTZ, _gompertz_starts),
+    "gupta-pasupuleti": Formula(
+        formulas.gupta_pasupuleti,
+        {"log_r": FREE, "a": POSITIVE, "b": POSITIVE},
+        _gupta_pasupuleti_starts,
+    ),
+    "exponential": Formula(
+        formulas.exponential, {"b0": POSITIVE, "b1": FREE}, lambda s: [(s.peak, -0.03)]
+    ),
+    "modified-exponential": Formula(
+        formulas.modified_exponential, {"b0": POSITIVE, "b1": FREE}, lambda s: [(s.peak / 4, 10)]
+    ),
+    "logarithmic": Formula(
+        formulas.logarithmic, {"b0": FREE, "b1": FREE}, lambda s: [(s.peak, -s.peak / 5)]
+    ),
+    "reciprocal-logarithmic": Formula(
+        formulas.reciprocal_logarithmic,
+        {"b0": FREE, "b1": FREE},
+        lambda s: [(2 / s.peak, 0.2 / s.peak)],
+    ),
+    "vapour-pressure": Formula(
+        formulas.vapour_pressure, {"b0": FREE, "b1": FREE, "b2": FREE}, _vapour_pressure_starts
+    ),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class FertilityCurve(CurveModel):
+    """A parametric curve of fertility by age (equations 2.31–2.40 and 2.47–2.51).
+
+    Parameters
+    ----------
+    name : str
+        A key of ``CURVES``. The formulas are in :mod:`fmm.models.fertility.formulas`.
+
+    Examples
+    --------
+    >>> from fmm.models.fertility.standards import booth_standard
+    >>> fit = FertilityCurve("gamma").fit(6 * booth_standard())
+    >>> round(fit.parameters.total.item())
+    6
+    """
+
+    name: str = field(default="hadwiger", kw_only=False)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_choice("name", self.name, tuple(CURVES))
+
+    def _curve(self, data: xr.DataArray) -> Formula:
+        return CURVES[self.name]

@@ -1,0 +1,135 @@
+"""Models that describe a fertility schedule by means of other schedules."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+from scipy.interpolate import PchipInterpolator
+
+from fmm.demography.surface import as_surface
+from fmm.errors import InputError
+from fmm.models.curves import Ages, Basis, CurveModel, Formula
+from fmm.models.curves.curve import POSITIVE
+from fmm.models.curves.knots import Knots, choose_knots, truncated_power
+from fmm.models.curves.model import require_count
+from fmm.models.fertility.standards import booth_standard, cumulated
+
+
+@dataclass(frozen=True, kw_only=True)
+class Brass(CurveModel):
+    """Brass's relational Gompertz model, ``Y(x) = α + β Y*(x)`` (equation 2.41).
+
+    ``Y = −ln(−ln F)``, where F is the share of the total that is born by age x. The thesis prints
+    the rate in place of F. The parameters minimise the squared errors of the rates, because a
+    regression of the Y would be ruled by the few births at the extreme ages.
+
+    Parameters
+    ----------
+    standard : xarray.DataArray, optional
+        A surface of rates, whose mean schedule is the standard. By default it is Booth's.
+
+    Examples
+    --------
+    >>> fit = Brass().fit(6 * booth_standard())
+    >>> round(fit.parameters.total.item(), 4), round(fit.parameters.beta.item(), 4)
+    (6.0, 1.0)
+    """
+
+    standard: xr.DataArray | None = None
+
+    def _curve(self, data: xr.DataArray) -> Formula:
+        share = _standard_share(self.standard)
+
+        def born(x: np.ndarray, total: float, alpha: float, beta: float) -> np.ndarray:
+            shares = share(x).round(14).clip(0, 1)
+            return total * np.exp(-np.exp(-alpha) * np.abs(np.log(shares)) ** beta)
+
+        bounds = {"total": POSITIVE, "alpha": (-10, 10), "beta": (0.1, 10)}
+        return Formula(born, bounds, lambda s: [(s.total, 0, 1)], cumulative=True)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Topals(CurveModel):
+    """De Beer's TOPALS: a standard schedule times a linear spline (equation 2.42).
+
+    The coefficients minimise the squared errors of the rates, and not of their ratios to the
+    standard, which are unsteady where the standard is near zero.
+
+    Parameters
+    ----------
+    standard : xarray.DataArray, optional
+        A surface of rates, whose mean schedule is the standard. By default it is Booth's.
+    knots : tuple of float, optional
+        The ages at which the spline bends, by default every fifth.
+    """
+
+    standard: xr.DataArray | None = None
+    knots: Knots = None
+
+    def _curve(self, data: xr.DataArray) -> Basis:
+        share, edges = _standard_share(self.standard), Ages.of(data).edges
+        covered = np.flatnonzero(np.diff(share(edges)) > 1e-12)
+        if not covered.size:
+            raise InputError(f"The standard has no births between ages {edges[0]} and {edges[-1]}.")
+        edges = edges[covered[0] : covered[-1] + 2]
+        knots = choose_knots(self.knots, edges, other_terms=2)
+
+        def functions(x: np.ndarray) -> np.ndarray:
+            spline = np.vstack([np.ones_like(x), x - edges[0], truncated_power(x, knots, 1)])
+            return share(x, nu=1) * spline
+
+        return Basis(functions, {"knots": ("knot", knots)})
+
+
+@dataclass(frozen=True, kw_only=True)
+class PantazisClark(CurveModel):
+    """A schedule as a weighted sum of singular vectors, ``f = Σ vᵢ sᵢ uᵢ`` (equation 2.53).
+
+    The coefficients are the weights v, and the ``shape`` of each term is s u.
+
+    Parameters
+    ----------
+    components : int
+        The number of terms.
+    standard : xarray.DataArray, optional
+        The schedules to decompose, by age and year and perhaps by country. By default they are
+        the data's own years.
+    """
+
+    components: int = 3
+    standard: xr.DataArray | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_count("components", self.components)
+
+    def _curve(self, data: xr.DataArray) -> Basis:
+        ages, schedules = _schedules(data if self.standard is None else self.standard)
+        _, singular, vectors = np.linalg.svd(schedules, full_matrices=False)
+        if (rank := int((singular > 1e-10 * singular[0]).sum())) < self.components:
+            raise InputError(
+                f"The schedules hold {rank} independent shape{'s' * (rank != 1)}, too few for "
+                f"{self.components} components. Fit more years, or give a standard of many."
+            )
+        shapes = (singular[:, None] * vectors)[: self.components]
+        largest = np.take_along_axis(shapes, np.abs(shapes).argmax(axis=1)[:, None], axis=1)
+        shapes *= np.sign(largest)
+        integral = cumulated(ages.edges, shapes)
+        labelled = xr.DataArray(shapes, {"shape_age": ages.edges[:-1]}, ("term", "shape_age"))
+        return Basis(lambda x: integral(x, nu=1), {"shape": labelled})
+
+
+def _schedules(standard: xr.DataArray) -> tuple[Ages, np.ndarray]:
+    """The age groups, and the rates as schedules by groups."""
+    standard = as_surface(standard)
+    rates = standard.transpose(..., "age").values.reshape(-1, standard.sizes["age"])
+    if not (np.isfinite(rates).all() and (rates >= 0).all() and rates.any()):
+        raise InputError("A standard needs rates that are known, not negative and not all zero.")
+    return Ages.of(standard), rates
+
+
+def _standard_share(standard: xr.DataArray | None) -> PchipInterpolator:
+    """The share of a standard's births that come before an exact age."""
+    ages, schedules = _schedules(booth_standard() if standard is None else standard)
+    rates = schedules.mean(axis=0)
+    return cumulated(ages.edges, rates / (rates @ ages.widths))

@@ -1,0 +1,124 @@
+"""Model migration schedules: a constant, a childhood slope and peaks."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from fmm.errors import InputError
+from fmm.models.base import require_choice
+from fmm.models.curves import CurveModel, Formula, Outline
+from fmm.models.curves.curve import POSITIVE, Bounds
+from fmm.models.fertility.formulas import Value, exponential, peristera_kostaki
+
+
+def peak(x: np.ndarray, a: Value, alpha: Value, mu: Value, ascent: Value) -> np.ndarray:
+    """``a exp(−α(x − μ) − exp(−λ(x − μ)))``, with λ the rate of ascent (equation 2.56)."""
+    return a * np.exp(-alpha * (x - mu) - np.exp(-ascent * (x - mu)))
+
+
+def bell(x: np.ndarray, a: Value, mu: Value, sigma: Value) -> np.ndarray:
+    """Peristera and Kostaki's curve with one spread, as a retirement peak."""
+    return peristera_kostaki(x, a, mu, sigma, sigma)
+
+
+def childhood(x: np.ndarray, c: Value, a: Value, alpha: Value) -> np.ndarray:
+    """The constant and the fall through childhood, ``c + a exp(−αx)``."""
+    return c + exponential(x, a, -alpha)
+
+
+class Part(NamedTuple):
+    """A term of the schedule, with the ranges that keep it to its own stage of life."""
+
+    function: Callable[..., np.ndarray]
+    bounds: Mapping[str, Bounds]
+    #: Starting values from the outline and the age of the young adults' peak.
+    start: Callable[[Outline, float], tuple[float, ...]]
+
+
+PARTS = {
+    "childhood": Part(
+        childhood,
+        {"c": POSITIVE, "a1": POSITIVE, "alpha1": (0.01, 2)},
+        lambda s, top: (s.at(80) / 2, s.at(0), 0.1),
+    ),
+    "labour": Part(
+        peak,
+        {"a2": POSITIVE, "alpha2": (0.01, 1), "mu2": (10, 50), "lambda2": (0.03, 2)},
+        lambda s, top: (1.8 * s.at(top), 0.1, top - 3, 0.35),
+    ),
+    "skewed": Part(
+        peak,
+        {"a3": POSITIVE, "alpha3": (0.03, 1), "mu3": (50, 80), "lambda3": (0.05, 2)},
+        lambda s, top: (s.at(63), 0.2, 62, 0.3),
+    ),
+    "symmetric": Part(
+        bell,
+        {"a3": POSITIVE, "mu3": (50, 80), "sigma3": (1, 20)},
+        lambda s, top: (s.at(63) / 3, 63, 6),
+    ),
+    "elderly": Part(
+        exponential,
+        {"a4": POSITIVE, "alpha4": (0.005, 0.2)},
+        lambda s, top: (s.at(80) / 100, 0.04),
+    ),
+    "student": Part(
+        peak,
+        {"a5": POSITIVE, "alpha5": (0.2, 3), "mu5": (15, 25), "lambda5": (0.3, 3)},
+        lambda s, top: (s.at(19), 0.8, 19, 1.2),
+    ),
+}
+
+
+def model_schedule(x: np.ndarray, **parameters: Value) -> np.ndarray:
+    """The sum of the terms whose parameters are given (equations 2.54–2.56).
+
+    Examples
+    --------
+    >>> basic = dict(c=0.003, a1=0.02, alpha1=0.1, a2=0.06, alpha2=0.1, mu2=20, lambda2=0.4)
+    >>> round(float(model_schedule(20, **basic)), 9)
+    0.027779472
+    """
+    parts = [part for part in PARTS.values() if part.bounds.keys() <= parameters.keys()]
+    if stray := parameters.keys() - {name for part in parts for name in part.bounds}:
+        raise InputError(f"These parameters make no whole term: {', '.join(sorted(stray))}.")
+    terms = (part.function(x, *(parameters[name] for name in part.bounds)) for part in parts)
+    return sum(terms, np.zeros(np.shape(x)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class RogersCastro(CurveModel):
+    """Rogers and Castro's model migration schedule (equations 2.54–2.56).
+
+    Its 7 basic parameters give a constant, a fall through childhood and the peak of young adults.
+
+    Parameters
+    ----------
+    elderly : bool
+        Adds ``a₄ exp(α₄x)``, a rise in old age (2 parameters). The thesis prints a minus sign.
+    retirement : {None, "skewed", "symmetric"}
+        Adds a peak at retirement: the double exponential (4), or Peristera and Kostaki's bell (3).
+    student : bool
+        Adds Wilson's narrow peak of students (4).
+    """
+
+    elderly: bool = False
+    retirement: Literal["skewed", "symmetric"] | None = None
+    student: bool = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_choice("retirement", self.retirement, (None, "skewed", "symmetric"))
+
+    def _curve(self, data: xr.DataArray) -> Formula:
+        extras = (self.retirement, "elderly" * self.elderly, "student" * self.student)
+        parts = [PARTS[name] for name in ("childhood", "labour", *extras) if name]
+
+        def starts(s: Outline) -> list[list[float]]:
+            top = max(range(17, 41), key=s.at)
+            return [[v for part in parts for v in part.start(s, age)] for age in (top, top + 5)]
+
+        bounds = {name: limits for part in parts for name, limits in part.bounds.items()}
+        return Formula(model_schedule, bounds, starts)
