@@ -1,0 +1,61 @@
+"""Posterior draws on disk, under a hash of everything that decides them."""
+
+import hashlib
+import inspect
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+from zipfile import BadZipFile
+
+import numpy as np
+
+from fmm._files import cache, whole_file
+from fmm.errors import InputError
+
+FORMAT = 1
+LIBRARIES = ("pymc", "pytensor", "nutpie", "numba", "numpy")
+
+Arrays = dict[str, np.ndarray]
+
+
+def remembered(
+    compute: Callable[[], Arrays],
+    code: Sequence[Callable[..., Any]],
+    data: Mapping[str, np.ndarray],
+    options: tuple[object, ...],
+) -> Arrays:
+    """The stored result for this code, data and options, or else that of ``compute``, now stored.
+
+    A function stands for the source of its whole module. A damaged entry is computed again, and
+    a cache that cannot be written only costs time.
+    """
+    path = _entry(code, data, options)
+    if path is None:
+        return compute()
+    with suppress(OSError, ValueError, EOFError, BadZipFile), path.open("rb") as stream:
+        return dict(np.load(stream, allow_pickle=False))
+    arrays: dict[str, Any] = compute()
+    with suppress(OSError, InputError), whole_file(path) as draft:
+        np.savez(draft, **arrays)
+    return arrays
+
+
+def _entry(
+    code: Sequence[Callable[..., Any]], data: Mapping[str, np.ndarray], options: tuple[object, ...]
+) -> Path | None:
+    """Where the result belongs, or None where no hash could tell when it is out of date."""
+    if any(function.__closure__ for function in code):
+        return None
+    try:
+        sources = [(f.__qualname__, inspect.getsource(sys.modules[f.__module__])) for f in code]
+        folder = cache("draws")
+    except (OSError, TypeError, KeyError):
+        return None
+    versions = [version(library) for library in LIBRARIES]
+    digest = hashlib.sha256(repr((FORMAT, versions, sources, options)).encode())
+    for name, values in sorted(data.items()):
+        digest.update(repr((name, values.dtype.str, values.shape)).encode() + values.tobytes())
+    return folder / f"{digest.hexdigest()}.npz"

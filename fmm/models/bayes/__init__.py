@@ -1,0 +1,1 @@
+"""Bayesian models, written in PyMC and sampled by nutpie."""
