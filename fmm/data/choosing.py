@@ -1,0 +1,92 @@
+"""The best source for a request, shaped, with its provenance."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+import xarray as xr
+
+from fmm.data.series import Origin, Series
+from fmm.data.shaping import Request, Shaped, coverage, shape
+from fmm.data.sources import Source, cite, sources_of
+from fmm.demography.regroup import edges_of, group_ages
+from fmm.demography.surface import SEXES
+from fmm.errors import InputError
+
+
+def candidates(measure: str, series: Sequence[Series], request: Request) -> Iterator[Shaped]:
+    """The measure from each source that has it, best first.
+
+    A request that the best placed sources cannot meet, such as an open age that they lack, is an
+    error. It is never met from a source of lower standing instead.
+    """
+    observed = [one for one in series if not one.closing]
+    sources = sources_of(measure, observed)
+    for sexes in _sexes_to_try(measure, request):
+        for _, peers in groupby(sources, key=lambda source: source.standing):
+            offers = [(one, one.surface(sexes, request.first, request.last)) for one in peers]
+            offered = [(one, data) for one, data in offers if data is not None and data.size]
+            offered.sort(key=lambda offer: offer[0].rank(offer[1], request.step, request.last))
+            faults = []
+            for source, data in offered:
+                try:
+                    shaped = shape(data, request)
+                except InputError as fault:
+                    faults.append(fault)
+                    continue
+                yield _labelled(shaped, source, sources, series, request)
+            if faults and len(faults) == len(offered):
+                raise faults[0]
+
+
+def _sexes_to_try(measure: str, request: Request) -> list[tuple[str, ...]]:
+    if measure == "fertility":
+        return [("female",)]
+    if request.sex is not None:
+        return [(request.sex,)]
+    return [SEXES, ("total",), ("female",), ("male",)]
+
+
+def _labelled(
+    shaped: Shaped,
+    source: Source,
+    sources: list[Source],
+    series: Sequence[Series],
+    request: Request,
+) -> Shaped:
+    data, repairs = shaped.data, list(shaped.repairs)
+    parts = source.parts if source.from_counts else [source.main]
+    notes = [note for part in parts for note in part.notes] + shaped.notes
+    own = [one.main for one in sources if one.main.origin < Origin.FETCHED]
+    if source.main.origin >= Origin.FETCHED and own:
+        repairs.append(
+            f"It stands in for {cite(own[0])}, which lacks the sexes, ages or years asked for."
+        )
+    elif source.main.origin == Origin.EMBEDDED and any(s.origin < Origin.FETCHED for s in series):
+        notes.append(f"Your files hold no {source.measure}.")
+    sentences = [f"{source.credit()}: {coverage(data)}{_dated(source)}.", *notes, *repairs]
+    attrs = {"source": " ".join(dict.fromkeys(sentences)), "publisher": source.main.publisher}
+    if source.measure == "population":
+        attrs["date"] = source.main.date or "january"
+        data = _with_closing(data, source.main, series)
+    if source.measure == "fertility":
+        data = data.isel(sex=0, drop=True)
+    elif request.sex is not None:
+        data = data.isel(sex=0)
+    return Shaped(data.drop_attrs(deep=False).assign_attrs(attrs), notes, repairs)
+
+
+def _dated(source: Source) -> str:
+    if source.measure != "population":
+        return ""
+    return ", at mid-year" if source.main.date == "mid-year" else ", on 1 January"
+
+
+def _with_closing(data: xr.DataArray, main: Series, series: Sequence[Series]) -> xr.DataArray:
+    """Where a border moved, add the population of the territory as it was the day before."""
+    for one in series:
+        if one.closing and one.files.keys() & main.files.keys():
+            before = one.surface(data.sex.values.tolist())
+            if before is not None and before.year.isin(data.year).any():
+                before = group_ages(before, edges_of(data)).reindex(year=data.year.values)
+                return data.assign_coords(closing=(data.dims, before.values))
+    return data

@@ -1,0 +1,272 @@
+"""A country's series, from the best source at hand."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import partialmethod
+from numbers import Integral
+
+import numpy as np
+import xarray as xr
+
+from fmm.data.choosing import candidates
+from fmm.data.countries import Place, is_known, iso3, resolve, suggestions
+from fmm.data.embedded import embedded_series
+from fmm.data.folders import Data, Findings, search
+from fmm.data.residual import cohort_residual
+from fmm.data.series import Series, joined
+from fmm.data.shaping import Request, Shaped, Years, coverage
+from fmm.data.sources import sources_of
+from fmm.demography.surface import COMPONENTS
+from fmm.errors import InputError, MissingDataError, RepairWarning
+
+MEASURES = (*COMPONENTS, "population", "births", "deaths", "exposure")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Country:
+    """All that is at hand for one population. ``fmm.load`` makes it.
+
+    ``mortality``, ``fertility``, ``immigration``, ``emigration``, ``net_migration``,
+    ``population`` and ``births`` each return a surface, and take the options of ``component``.
+
+    Attributes
+    ----------
+    code, name : str
+        The ISO or HMD code and the name, or a user's own label as both.
+    """
+
+    code: str
+    name: str
+    _series: tuple[Series, ...]
+    _projections: tuple[Series, ...] = ()
+
+    def component(
+        self,
+        name: str,
+        sex: str | None = None,
+        years: Years | None = None,
+        step: int | None = None,
+        open_age: int | None = None,
+        max_age: int | None = None,
+        *,
+        period: int | None = None,
+    ) -> xr.DataArray:
+        """A measure by sex, age and year, from the best source for the years asked for.
+
+        Parameters
+        ----------
+        name : str
+            ``mortality``, ``fertility``, ``immigration``, ``emigration``, ``net-migration``,
+            ``population``, ``births``, ``deaths`` or ``exposure``.
+        sex : {"female", "male", "total"}, optional
+            By default a dimension ``sex`` holds female and male, or the one label that the data
+            have if no source has both. Fertility has no sex.
+        years : (int or None, int or None), optional
+            The first and last calendar year. Nothing after the last has any effect.
+        step : int, optional
+            ``5`` gives five-year ages (abridged for mortality) and five-year periods. By default,
+            and wherever it is coarser, the source's own grid is kept.
+        open_age : int, optional
+            The start of the last, open group. By default it is at most 100, and for mortality the
+            highest round age at which every year has deaths and ten person-years.
+        max_age : int, optional
+            The last age to keep, with no open group.
+        period : int, optional
+            The years in a period, if not ``step``.
+
+        Returns
+        -------
+        xarray.DataArray
+            ``attrs["source"]`` gives the provenance. Rates have the coordinate ``exposure`` if it
+            is known throughout. An open group of mothers is as wide as the one before it.
+
+        Examples
+        --------
+        >>> rates = load("FIN", data=[]).mortality("female", years=(1955, 1999), step=5)
+        >>> dict(rates.sizes), rates.attrs["publisher"]
+        ({'age': 22, 'year': 9}, 'Statistics Finland')
+        """
+        shaped = self._best(name, Request(sex, years, step, period, open_age, max_age))
+        for repair in shaped.repairs:
+            message = f"{str(shaped.data.name).capitalize()}: {repair}"
+            warnings.warn(message, RepairWarning, stacklevel=2)
+        return shaped.data
+
+    mortality = partialmethod(component, "mortality")
+    fertility = partialmethod(component, "fertility")
+    immigration = partialmethod(component, "immigration")
+    emigration = partialmethod(component, "emigration")
+    net_migration = partialmethod(component, "net-migration")
+    population = partialmethod(component, "population")
+    births = partialmethod(component, "births")
+
+    def has(self, measure: str, sex: str | None = None, years: Years | None = None) -> bool:
+        """Whether a measure can be had, for this sex and for any of these years."""
+        try:
+            self._best(measure, Request(sex, years))
+        except MissingDataError:
+            return False
+        return True
+
+    def until(self, year: int) -> Country:
+        """The same country with no observation after a calendar year.
+
+        The population on the next 1 January counts as that year's end. The UN's projection is a
+        rival forecast and no observation, so it stays.
+        """
+        if not isinstance(year, Integral):
+            raise InputError(f"The last year must be a whole number, not {year!r}.")
+        cut = (
+            one.between(-np.inf, year + (one.measure == "population" and one.date != "mid-year"))
+            for one in self._series
+        )
+        return replace(self, _series=tuple(one for one in cut if one.years.size))
+
+    def un_projection(
+        self,
+        measure: str = "population",
+        sex: str | None = None,
+        years: Years | None = None,
+        step: int | None = None,
+        open_age: int | None = None,
+    ) -> xr.DataArray:
+        """The UN's medium projection: from your files if they hold one, else the embedded one.
+
+        It is for comparison. No other method returns any of its values.
+        """
+        request = Request(sex, years, step, 1, open_age)
+        for shaped in candidates(_measure(measure), self._projections, request):
+            source = f"Projected by {shaped.data.attrs['source']}"
+            return shaped.data.assign_attrs(source=source)
+        raise MissingDataError(f"There is no UN projection of the {measure} of {self.name}.")
+
+    @property
+    def inputs(self) -> dict[str, str]:
+        """The SHA-256 of each file that holds observations of this country, by file name."""
+        return {name: checksum for one in self._series for name, checksum in one.files.items()}
+
+    def _best(self, name: str, request: Request) -> Shaped:
+        measure = _measure(name)
+        if measure == "fertility" and request.sex == "male":
+            raise MissingDataError("Fertility is that of women; leave out sex='male'.")
+        for shaped in candidates(measure, self._series, request):
+            return shaped
+        if measure == "net-migration":
+            known = self.until(int(request.last)) if np.isfinite(request.last) else self
+            if residual := cohort_residual(known._series, request):
+                return residual
+        raise MissingDataError(self._lack(measure, request))
+
+    def _lack(self, measure: str, request: Request) -> str:
+        whose = f"{request.sex} {measure}" if request.sex else measure
+        first, last = request.years or (None, None)
+        window = "".join(f" {word} {y}" for word, y in (("from", first), ("to", last)) if y)
+        lack = f"There is no {whose} for {self.name}{window}."
+        if request != Request():
+            for shaped in candidates(measure, self._series, Request()):
+                sexes = " and ".join(np.atleast_1d(shaped.data.coords.get("sex", "female")))
+                return f"{lack} What is at hand covers {coverage(shaped.data)} ({sexes})."
+        needs = {
+            "mortality": " It needs death rates, or deaths with their exposure or population.",
+            "fertility": " It needs birth rates, or births by the mother's age with a population.",
+            "net-migration": " It needs both flows, or populations with the rates between them.",
+        }.get(measure, "")
+        fetch = f", or try `fmm data fetch {self.code}`" if is_known(self.code) else ""
+        return f"{lack}{needs} Give a file or a folder with --data{fetch}."
+
+    def __repr__(self) -> str:
+        place = self.name if self.name == self.code else f"{self.name} ({self.code})"
+        held = [measure for measure in MEASURES if sources_of(measure, self._series)]
+        return f"<Country {place}: {', '.join(held)}>"
+
+
+def load(country: str, data: Data = None) -> Country:
+    """A country's data: your files first, then what was fetched, then the embedded series.
+
+    Parameters
+    ----------
+    country : str
+        An ISO code, a name, an HMD code, or the label that your own files use.
+    data : path or list of paths, optional
+        Files, or folders to search in depth. The default is ``FMM_DATA``. An empty list means the
+        embedded data alone.
+
+    Examples
+    --------
+    >>> load("Kenya", data=[])
+    <Country Kenya (KEN): mortality, fertility, population>
+    """
+    place = place_of(country)
+    found = _sound(search(data, place.code))
+    result = assemble(place, found.series)
+    if result._series or result._projections:
+        return result
+    raise nothing_for(place, data, found)
+
+
+def load_all(data: Data, measure: str | None = None) -> dict[str, Country]:
+    """Every country that the files name, or those whose ``measure`` they give, by code.
+
+    Each file is read once, which is much quicker than one ``load`` for each country.
+    """
+    by_country: dict[str, list[Series]] = {}
+    for one in _sound(search(data, None)).series:
+        by_country.setdefault(iso3(one.country), []).append(one)
+    return {
+        series[0].country: assemble(resolve(series[0].country), series)
+        for _, series in sorted(by_country.items())
+        if measure is None or sources_of(_measure(measure), [s for s in series if not s.projected])
+    }
+
+
+def place_of(country: str) -> Place:
+    """The place that a user asked for."""
+    if not isinstance(country, str) or not country.strip():
+        raise InputError(f"The country must be a code, a name or a label, not {country!r}.")
+    return resolve(country)
+
+
+def assemble(place: Place, series: Iterable[Series]) -> Country:
+    """A country from the series found in files, and the embedded ones."""
+    every = joined(series) + embedded_series(place.code)
+    observed = tuple(one for one in every if not one.projected)
+    return Country(*place, observed, tuple(one for one in every if one.projected))
+
+
+def nothing_for(place: Place, data: Data, found: Findings) -> InputError:
+    """The error for a place with no series at all."""
+    if is_known(place.code):
+        return MissingDataError(
+            f"There are no data for {place.name} ({place.code}). Give a file or a folder with "
+            f"--data, or try `fmm data fetch {place.code}`."
+        )
+    labels = {one.country for one in search(data, None).series}
+    near = [
+        p.name if p.code == p.name else f"{p.name} ({p.code})"
+        for p in suggestions(place.code, labels)
+    ]
+    hint = f" Did you mean {' or '.join(near)}?" if near else ""
+    return InputError(
+        f"Unknown country {place.code!r}.{hint} Give an ISO code, a name, an HMD code, or the "
+        f"label in your own files. {' '.join(found.passed_over[:3])}".rstrip()
+    )
+
+
+def _sound(found: Findings) -> Findings:
+    """Refuse to go on past a faulty file, and say so if the files given were of no use at all."""
+    if found.errors:
+        raise found.errors[0]
+    if found.passed_over and not found.tables:
+        for reason in found.passed_over[:3]:
+            warnings.warn(f"Passed over {reason}", RepairWarning, stacklevel=3)
+    return found
+
+
+def _measure(name: str) -> str:
+    measure = str(name).replace("_", "-")
+    if measure not in MEASURES:
+        raise InputError(f"The measure must be one of {', '.join(MEASURES)}, not {name!r}.")
+    return measure

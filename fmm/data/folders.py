@@ -1,0 +1,164 @@
+"""The series in a user's files and in what was fetched. Each file is parsed once, then cached."""
+
+import hashlib
+import json
+import os
+import zipfile
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, fields, replace
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from fmm import _files
+from fmm.data.series import Origin, Series, from_table
+from fmm.errors import InputError
+
+PathLike = str | os.PathLike[str]
+Data = PathLike | Iterable[PathLike] | None
+
+_ARRAYS = ("values", "ages", "widths", "years")
+
+
+@dataclass
+class Findings:
+    """The series of some files, and a message for each file that gave none because of a fault."""
+
+    series: list[Series] = field(default_factory=list)
+    passed_over: list[str] = field(default_factory=list)
+    errors: list[InputError] = field(default_factory=list)
+    #: How many files were tables, of whichever country.
+    tables: int = 0
+
+
+def downloads() -> Path:
+    """Where fetched files lie: ``FMM_DOWNLOADS``, or else the user's data folder."""
+    import platformdirs
+
+    default = Path(platformdirs.user_data_dir("fmm"), "downloads")
+    return Path(os.environ.get("FMM_DOWNLOADS") or default).expanduser()
+
+
+def data_paths(data: Data = None) -> list[Path]:
+    """The paths that ``data`` stands for, and then the folder of downloads if there is one.
+
+    None means ``FMM_DATA``, whose paths are separated as in ``PATH``. An empty list means no
+    files at all, not even the downloads.
+    """
+    if data is None:
+        given: list[PathLike] = [*filter(None, os.environ.get("FMM_DATA", "").split(os.pathsep))]
+    else:
+        given = [data] if isinstance(data, str | os.PathLike) else list(data)
+        if not given:
+            return []
+    paths = [Path(path).expanduser() for path in given]
+    for path in paths:
+        if not path.exists():
+            named = " (named in FMM_DATA)" if data is None else ""
+            raise InputError(f"{path}{named}: there is no such file or folder.")
+    return [*paths, downloads()] if downloads().is_dir() else paths
+
+
+def search(data: Data, country: str | None) -> Findings:
+    """Read the files for one country, or for all that they name."""
+    found = Findings()
+    for file, name, named, fetched in _files_in(data_paths(data)):
+        try:
+            checksum = _files.checksum(file)
+            series, reason = _parsed(file, checksum, country)
+        except InputError as error:
+            found.errors.append(error)
+            continue
+        except OSError as error:
+            found.errors.append(InputError(f"{file}: cannot be read ({error.strerror})."))
+            continue
+        if reason and named:
+            found.errors.append(InputError(reason))
+        elif reason:
+            found.passed_over.append(reason)
+        found.tables += not reason
+        for one in series:
+            origin = Origin.FETCHED if fetched else one.origin
+            if not (fetched and one.origin == Origin.UNLABELLED):
+                where = {"folder": str(file.parent), "files": {name: checksum}}
+                found.series.append(replace(one, origin=origin, **where))  # type: ignore[arg-type]
+    return found
+
+
+def _files_in(paths: list[Path]) -> Iterator[tuple[Path, str, bool, bool]]:
+    """Each file once: its path, a name no other has, whether it was named, whether fetched."""
+    if not paths:
+        return
+    from fmm.data.reading import find
+
+    seen, names = set[Path](), set[str]()
+    for at, path in enumerate(paths):
+        fetched = at == len(paths) - 1 and path == downloads()
+        for file in find([path]):
+            if file.resolve() in seen:
+                continue
+            name = file.name if file.name not in names else f"{file.parent.name}/{file.name}"
+            name = name if name not in names else str(file)
+            seen.add(file.resolve())
+            names.add(name)
+            yield file, name, path.is_file(), fetched
+
+
+def _parsed(file: Path, checksum: str, country: str | None) -> tuple[list[Series], str]:
+    """A file's series, or else the reason why it is no table."""
+    from fmm.data.reading import NotATableError, read
+
+    companions = [_files.checksum(path) for path in _companions(file) if path.is_file()]
+    key = json.dumps([_version(), str(file.resolve()), checksum, companions, country])
+    name = f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.npz"
+    # The cache is a convenience: an entry that is absent, damaged or unwritable costs only time.
+    with suppress(OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+        return _recall(_files.cache("tables") / name)
+    try:
+        tables, reason = read(file, country=country), ""
+    except NotATableError as error:
+        tables, reason = [], str(error)
+    series = [one for table in tables for one in from_table(table)]
+    with suppress(OSError, InputError):
+        _remember(_files.cache("tables") / name, series, reason)
+    return series, reason
+
+
+def _companions(file: Path) -> list[Path]:
+    return [file.with_name(name) for name in ("fmm.toml", "tfr.txt")]
+
+
+@cache
+def _version() -> str:
+    """A digest of the code that turns files into series, so that a change retires the cache."""
+    here = Path(__file__).parent
+    code = [
+        *sorted(here.glob("reading/**/*.py")),
+        here / "series.py",
+        here / "countries.py",
+        Path(__file__),
+    ]
+    return hashlib.sha256(b"".join(path.read_bytes() for path in code)).hexdigest()
+
+
+def _remember(path: Path, series: list[Series], reason: str) -> None:
+    plain = [one.name for one in fields(Series) if one.name not in _ARRAYS]
+    facts = [{name: getattr(one, name) for name in plain} for one in series]
+    arrays = {
+        f"{name}{at}": getattr(one, name) for at, one in enumerate(series) for name in _ARRAYS
+    }
+    text = json.dumps([facts, reason], default=lambda number: number.item())
+    with _files.whole_file(path) as draft:
+        np.savez(draft, facts=np.frombuffer(text.encode(), np.uint8), **arrays)
+
+
+def _recall(path: Path) -> tuple[list[Series], str]:
+    with path.open("rb") as stream, np.load(stream, allow_pickle=False) as stored:
+        facts, reason = json.loads(stored["facts"].tobytes())
+        for at, one in enumerate(facts):
+            one |= {name: stored[f"{name}{at}"] for name in _ARRAYS}
+            one |= {"notes": tuple(one["notes"]), "origin": Origin(one["origin"])}
+            one["disagreements"] = tuple(map(tuple, one["disagreements"]))
+    return [Series(**one) for one in facts], reason

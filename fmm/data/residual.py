@@ -1,0 +1,65 @@
+"""Net migration where no flows are recorded: the inputs of the cohort residual, and its label."""
+
+from collections.abc import Sequence
+
+import xarray as xr
+
+from fmm.data.choosing import candidates
+from fmm.data.series import Series
+from fmm.data.shaping import Request, Shaped, coverage
+from fmm.demography.regroup import age_edges, group_ages, group_sexes
+from fmm.demography.residual import net_migration
+from fmm.errors import InputError, MissingDataError
+
+
+def cohort_residual(series: Sequence[Series], request: Request) -> Shaped | None:
+    """The residual from the best population that has rates for the time between its counts.
+
+    ``series`` must already end where the request does.
+    """
+    if request.period not in (None, 1, request.step):
+        raise InputError("A cohort residual has periods of one year or as long as its step.")
+    start = request.years[0] if request.years else None
+    step = None if request.period == 1 else request.step
+    for people in candidates(
+        "population", series, Request(years=(start, None), step=step, period=1)
+    ):
+        population = people.data
+        if population.sizes["sex"] < 2 or population.sizes["age"] < 2 or population.year.size < 2:
+            continue
+        window = Request(years=(int(population.year[0]), int(population.year[-1])))
+        mortality, births = _first("mortality", series, window), _births(series, window)
+        if mortality is None or births is None or mortality.sizes["sex"] < 2:
+            continue
+        try:
+            flows = net_migration(population, mortality, births)
+        except MissingDataError:
+            continue
+        flows = group_ages(flows, age_edges(flows, request.step, request.open_age, request.max_age))
+        inputs = "; ".join(
+            f"{data.name} from {data.attrs['publisher'] or 'your own data'}"
+            for data in (population, mortality, births)
+        )
+        source = (
+            f"The cohort residual ({inputs}): {coverage(flows)}, by age at the period's end. "
+            "It is computed, not recorded, and holds any error of its inputs."
+        )
+        if request.sex is not None:
+            flows = (group_sexes(flows) if request.sex == "total" else flows).sel(sex=request.sex)
+        attrs = {"source": source, "publisher": "Cohort residual", "basis": "cohort"}
+        return Shaped(flows.assign_attrs(attrs, date=population.attrs["date"]), [], [])
+    return None
+
+
+def _first(measure: str, series: Sequence[Series], request: Request) -> xr.DataArray | None:
+    return next((shaped.data for shaped in candidates(measure, series, request)), None)
+
+
+def _births(series: Sequence[Series], window: Request) -> xr.DataArray | None:
+    """Counted births by sex, unless birth rates cover more years."""
+    counts, rates = _first("births", series, window), _first("fertility", series, window)
+    if counts is None or counts.sizes["sex"] < 2:
+        return counts if rates is None else rates
+    if rates is not None and rates.year_width.sum() > counts.year_width.sum():
+        return rates
+    return counts

@@ -1,0 +1,198 @@
+"""From what a source has to the surface that was asked for, with a note of every choice made."""
+
+from dataclasses import dataclass
+from numbers import Integral
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from fmm.data.series import ALL_SEXES, year_ranges
+from fmm.demography.regroup import age_edges, edges_of, group_ages, group_years
+from fmm.demography.surface import RATES, age_labels, last_year
+from fmm.errors import InputError, MissingDataError
+
+Years = tuple[int | None, int | None]
+
+#: The highest open age that is chosen by default, and the lowest for mortality.
+OLDEST_OPEN, YOUNGEST_OPEN = 100, 75
+#: The person-years that every cell of a default open group of mortality must rest on.
+LEAST_EXPOSURE = 10
+#: The fewest columns after a gap for the years before it to be left out by default.
+LEAST_RUN = 5
+
+
+@dataclass(frozen=True)
+class Request:
+    """The options of ``Country.component``, checked."""
+
+    sex: str | None = None
+    years: Years | None = None
+    step: int | None = None
+    period: int | None = None
+    open_age: int | None = None
+    max_age: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.sex not in (None, *ALL_SEXES):
+            raise InputError(f"sex must be 'female', 'male', 'total' or None, not {self.sex!r}.")
+        for option, least in (("step", 1), ("period", 1), ("open_age", 0), ("max_age", 0)):
+            value = getattr(self, option)
+            if value is not None and not (isinstance(value, Integral) and value >= least):
+                raise InputError(f"{option} must be a whole number from {least}, not {value!r}.")
+        years = (None, None) if self.years is None else self.years
+        if not (
+            isinstance(years, tuple | list)
+            and len(years) == 2
+            and all(year is None or isinstance(year, Integral) for year in years)
+        ):
+            raise InputError(f"years must be a pair such as (1950, 1999), not {self.years!r}.")
+        if self.first > self.last:
+            raise InputError(f"The window starts in {self.first}, after its end in {self.last}.")
+
+    @property
+    def first(self) -> float:
+        return -np.inf if not self.years or self.years[0] is None else self.years[0]
+
+    @property
+    def last(self) -> float:
+        return np.inf if not self.years or self.years[1] is None else self.years[1]
+
+
+class Shaped(NamedTuple):
+    """A surface, the notes on how it was made, and those that deserve a warning as well."""
+
+    data: xr.DataArray
+    notes: list[str]
+    repairs: list[str]
+
+
+def shape(data: xr.DataArray, request: Request) -> Shaped:
+    """Group a source's surface as requested, and leave out what a model could not use."""
+    notes, repairs = [data.attrs["note"]] if "note" in data.attrs else [], list[str]()
+    if data.name == "fertility":
+        data = _without_patchy_ends(data, notes)
+    open_age = request.open_age
+    if open_age is None and request.max_age is None:
+        open_age = _default_open_age(data, request)
+    grouped = group_ages(data, age_edges(data, request.step, open_age, request.max_age))
+    if data.name != "population":
+        grouped = _unbroken(grouped, request, repairs)
+    periods = _in_periods(grouped, request)
+    if periods.sizes["year"] == 0:
+        raise MissingDataError(
+            f"The {data.name} of {coverage(grouped, ages=False)} holds no whole period of "
+            f"{request.period or request.step} years. Widen the window or take a shorter step."
+        )
+    if data.name != "population":
+        start, end = int(periods.year[0]), last_year(periods)
+        years = grouped.year.values
+        if years[0] < start:
+            notes.append(f"{year_ranges(years[years < start])} is left out, as a partial period.")
+        if years[-1] > end:
+            repairs.append(f"{year_ranges(years[years > end])} is left out, as a partial period.")
+    if data.name in RATES:
+        pooled = (
+            edges_of(periods)[:-1].size < np.sum(data.age.values < edges_of(periods)[-1])
+        ) or (periods.year_width.values[0] > data.year_width.values[0])
+        if "exposure" in periods.coords and np.isnan(periods.exposure.values).any():
+            periods = periods.drop_vars("exposure")
+        if pooled and "exposure" not in periods.coords:
+            notes.append(_weighting(data))
+    return Shaped(periods, notes, repairs)
+
+
+def coverage(data: xr.DataArray, ages: bool = True) -> str:
+    """A surface's years and ages in words, such as ``1950–2020 every 10 years, ages 0 to 100+``."""
+    first, last, width = int(data.year[0]), last_year(data), int(data.year_width[0])
+    gaps = np.diff(data.year.values)
+    words = f"{first}–{last}" if last > first else f"{first}"
+    if width > 1:
+        words += f" in {width}-year periods"
+    elif gaps.size and gaps.min() > 1:
+        words += f" every {gaps.min()} years"
+    return f"{words}, {age_coverage(data)}" if ages else words
+
+
+def age_coverage(data: xr.DataArray) -> str:
+    """A surface's ages in words."""
+    labels = age_labels(data)
+    if len(labels) == 1:
+        return "all ages together" if labels == ["0+"] else f"ages {labels[0]}"
+    if (data.age_width.values[:-1] == 1).all():
+        return f"single ages {labels[0]} to {labels[-1]}"
+    return f"{len(labels)} age groups from {labels[0]} to {labels[-1]}"
+
+
+def _default_open_age(data: xr.DataArray, request: Request) -> int | None:
+    ages = data.age.values
+    if data.name in ("fertility", "births"):
+        return 50 if (request.step or 1) > 1 and 50 in ages[:-1] else None
+    if np.isfinite(data.age_width.values[-1]) and ages[-1] < OLDEST_OPEN:
+        return None
+    choices = [int(age) for age in ages[::-1] if YOUNGEST_OPEN <= age <= OLDEST_OPEN]
+    choices = [age for age in choices if age % 5 == 0 or age == ages[-1]]
+    if data.name != "mortality" or not choices:
+        return OLDEST_OPEN if OLDEST_OPEN in choices else None
+    # A year with no rate even at the youngest of these ages is a gap, not an empty old age.
+    observed = data.isel(year=np.isfinite(data.values[:, ages == choices[-1]]).all(axis=(0, 1)))
+    for age in choices if observed.size else ():
+        old = _in_periods(group_ages(observed, age_edges(data, request.step, age)), request)
+        thin = "exposure" in old.coords and (old.exposure.values[:, -1] < LEAST_EXPOSURE).any()
+        empty = np.isnan(old.values[:, old.age.values >= YOUNGEST_OPEN]).any()
+        if not (thin or empty) and (old.values[:, -1] > 0).all():
+            return age
+    return choices[-1]
+
+
+def _in_periods(data: xr.DataArray, request: Request) -> xr.DataArray:
+    """Periods start in round years, unless the window itself is a whole number of them."""
+    period = request.period or request.step or 1
+    length = request.last - request.first + (data.name != "population")
+    start = int(request.first) if np.isfinite(length) and length % period == 0 else 0
+    return group_years(data, period, start)
+
+
+def _without_patchy_ends(rates: xr.DataArray, notes: list[str]) -> xr.DataArray:
+    """Leave out the mothers below 15 or from 50 where only some years have them."""
+    ages = rates.age.values
+    patchy = np.isnan(rates.values).any(axis=(0, 2))
+    youngest = ages[patchy & (ages + rates.age_width.values <= 15)].max(initial=-1)
+    oldest = ages[patchy & (ages >= 50)].min(initial=ages[-1] + 1)
+    kept = (ages > youngest) & (ages < oldest)
+    if kept.all() or not kept.any():
+        return rates
+    notes.append("The youngest or oldest mothers are left out, since some years lack them.")
+    return rates.isel(age=kept)
+
+
+def _unbroken(data: xr.DataArray, request: Request, repairs: list[str]) -> xr.DataArray:
+    """Drop incomplete years at either end, and by default all that precedes the last gap."""
+    years = data.year.values
+    whole = np.flatnonzero(np.isfinite(data.values).all(axis=(0, 1)))
+    if whole.size == 0:
+        return data
+    start, end = whole[0], whole[-1]
+    if np.isinf(request.first) and whole.size > 1:
+        gaps = np.diff(years[whole])
+        after = np.flatnonzero(gaps > gaps.min()) + 1
+        if after.size and whole.size - after[-1] >= LEAST_RUN:
+            start = whole[after[-1]]
+    if start > whole[0]:
+        repairs.append(
+            f"The years before {years[start]} are left out, because of a gap after "
+            f"{years[whole[whole < start][-1]]}."
+        )
+    elif start > 0:
+        repairs.append(f"{year_ranges(years[:start])} is left out, as some ages have no value.")
+    if end < years.size - 1:
+        repairs.append(f"{year_ranges(years[end + 1 :])} is left out, as some ages have no value.")
+    return data.isel(year=slice(start, end + 1))
+
+
+def _weighting(data: xr.DataArray) -> str:
+    rule = "life-table weights" if data.name == "mortality" else "equal weights"
+    if "exposure" not in data.coords or np.isnan(data.exposure.values).all():
+        return f"Rates are grouped with {rule}, for want of exposure."
+    known = data.year.values[np.isfinite(data.exposure.values).all(axis=(0, 1))]
+    return f"Rates are grouped by exposure in {year_ranges(known)}, and with {rule} otherwise."

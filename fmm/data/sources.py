@@ -1,0 +1,199 @@
+"""The ways to get a measure from the series at hand, and the rule that picks one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import xarray as xr
+
+from fmm.data.series import Origin, Series
+from fmm.demography.regroup import edges_of, group_ages, group_sexes, life_table_weights
+from fmm.demography.surface import RATES, SEXES
+
+_EVENTS = {"mortality": "deaths", "fertility": "births"}
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A series as it is, events over their exposure, or immigration less emigration."""
+
+    measure: str
+    main: Series
+    other: Series | None = None
+
+    @property
+    def parts(self) -> tuple[Series, ...]:
+        return (self.main,) if self.other is None else (self.main, self.other)
+
+    @property
+    def from_counts(self) -> bool:
+        return self.main.measure != self.measure
+
+    @property
+    def standing(self) -> tuple[bool, Origin, Origin]:
+        """The first steps of the rule, which need no look at the values. Less is better."""
+        origins = [part.origin for part in self.parts]
+        return not self.main.by_age, self.main.origin, max(origins)
+
+    def surface(self, sexes: Sequence[str], first: float, last: float) -> xr.DataArray | None:
+        """What the source has for these sexes and years, on its own grid, or None if nothing."""
+        main = self.main.between(first, last)
+        mothers = self.measure == "fertility" and self.from_counts
+        data = main.surface(("total",) if mothers else sexes)
+        if data is None and self.measure == "mortality" and tuple(sexes) == ("total",):
+            both = self.surface(SEXES, first, last)
+            if both is None or "exposure" not in both.coords:
+                return None
+            return group_sexes(both).dropna("year", how="all")
+        if data is None or self.other is None:
+            return data
+        other = self.other.between(first, last).surface(sexes)
+        if not self.from_counts:
+            return data if other is None else _with_exposure(data, other)
+        pair = None if other is None else _aligned(data, other, mothers)
+        if pair is None:
+            return None
+        above, below = pair
+        if self.measure == "net-migration":
+            return above.copy(data=above.values - below.values).rename(self.measure)
+        rates = above.values / np.where(below.values > 0, below.values, np.nan)
+        return below.copy(data=rates).assign_coords(exposure=below.variable).rename(self.measure)
+
+    def rank(self, data: xr.DataArray, step: int | None, last: float) -> tuple:
+        """The later steps of the rule, for what the source has in a window. Less is better."""
+        finest = float(np.median(data.age_width.values))
+        years = np.isfinite(data.values).any(axis=1).all(axis=0).sum() * self.main.span
+        return (
+            step is not None and max(finest, self.main.span) > step,
+            "REACH" in self.main.definition,
+            -years,
+            self.other is None,
+            not self.from_counts,
+            finest,
+            self.main.span,
+            -self.main.between(-np.inf, last).years.size,
+        )
+
+    def credit(self) -> str:
+        """Who published the numbers, and what was done to them."""
+        main = cite(self.main)
+        if self.other is None or not self.from_counts:
+            return main
+        link = "less" if self.measure == "net-migration" else "over"
+        what = f"{self.main.measure} {link} {self.other.measure}"
+        if (self.main.publisher, self.main.origin) != (self.other.publisher, self.other.origin):
+            return f"{main} and {cite(self.other)}, as {what}"
+        return f"{cite(replace(self.main, files=self.main.files | self.other.files))}, as {what}"
+
+
+def cite(series: Series) -> str:
+    """A series' publisher, files and definition."""
+    files = list(series.files)
+    where = ", ".join(files[:3]) + (f" and {len(files) - 3} more" if len(files) > 3 else "")
+    facts = {
+        Origin.EMBEDDED: ["embedded"],
+        Origin.FETCHED: [f"fetched: {where}"],
+        Origin.UNLABELLED: [where, "no country is named there"],
+        Origin.GIVEN: [where],
+    }[series.origin]
+    details = "; ".join(filter(None, [*facts, series.definition]))
+    return f"{series.publisher or 'your own data'} ({details})"
+
+
+def sources_of(measure: str, series: Sequence[Series]) -> list[Source]:
+    """Every way to get a measure, in the order of their standing."""
+    return sorted(_sources(measure, series), key=lambda source: source.standing)
+
+
+def _sources(measure: str, series: Sequence[Series]) -> Iterator[Source]:
+    def of(wanted: str) -> list[Series]:
+        return [one for one in series if one.measure == wanted]
+
+    at_risk = of("exposure") + [_person_years(population) for population in of("population")]
+    at_risk = [one for one in at_risk if one.years.size]
+    for main in of(measure):
+        # Rates are weighted only by the population that their own publisher gives beside them.
+        beside = [one for one in at_risk if _akin(main, one) and _reaches(one, main)]
+        yield Source(measure, main, beside[0] if beside and measure in RATES else None)
+    for main in of(_EVENTS.get(measure, "")):
+        if main.by_age or measure == "mortality":
+            usable = [one for one in at_risk if _reaches(one, main)]
+            own = [one for one in usable if _akin(main, one) and one.measure == "exposure"]
+            yield from (Source(measure, main, other) for other in own or usable)
+    if measure == "net-migration":
+        for main in of("immigration"):
+            for other in of("emigration"):
+                # A file that states no definition contradicts none.
+                if len({_age_basis(main), _age_basis(other)}) == 1 and main.span == other.span:
+                    yield Source(measure, main, other)
+
+
+def _age_basis(series: Series) -> bool:
+    return "REACH" in series.definition
+
+
+def _akin(a: Series, b: Series) -> bool:
+    return a.publisher == b.publisher and max(a.origin, 1) == max(b.origin, 1)
+
+
+def _reaches(exposure: Series, events: Series) -> bool:
+    """Whether an exposure covers the ages of the events, as one of mothers does not of deaths."""
+    return (
+        exposure.span == events.span
+        and (exposure.by_age or not events.by_age)
+        and (events.measure in ("births", "fertility") or exposure.ages[0] <= events.ages[0])
+    )
+
+
+def _person_years(population: Series) -> Series:
+    """A year's exposure: the mid-year population, or the mean of two Januaries."""
+    if population.date == "mid-year":
+        return population
+    follows = np.flatnonzero(np.diff(population.years) == 1)
+    mean = (population.values[..., follows] + population.values[..., follows + 1]) / 2
+    note = "The exposure is the mean of the populations at the year's start and end."
+    return replace(
+        population, values=mean, years=population.years[follows], notes=(*population.notes, note)
+    )
+
+
+def _aligned(
+    a: xr.DataArray, b: xr.DataArray, mothers: bool
+) -> tuple[xr.DataArray, xr.DataArray] | None:
+    """Two surfaces of counts on the years and age groups that they share."""
+    years, in_a, in_b = np.intersect1d(a.year.values, b.year.values, return_indices=True)
+    edges = np.intersect1d(edges_of(a), edges_of(b))
+    if not years.size or edges.size < 2:
+        return None
+    a, b = group_ages(a.isel(year=in_a), edges), b.isel(year=in_b)
+    if mothers and np.isinf(edges[-1]) and edges.size > 2 and b.age.values[-1] > edges[-2]:
+        # Births at 50+ are set against the next age group, not against all older women.
+        end = edges_of(b)[
+            np.searchsorted(edges_of(b), 2 * edges[-2] - edges[-3]).clip(max=b.sizes["age"])
+        ]
+        b = group_ages(b, np.append(edges[:-1], end))
+        return a, b.assign_coords(age_width=a.age_width.variable)
+    return a, group_ages(b, edges)
+
+
+def _with_exposure(rates: xr.DataArray, population: xr.DataArray) -> xr.DataArray:
+    """Rates with their exposure, in the years that have one.
+
+    The UN gives the death rates of ages 0 and 1–4 but the population of 0–4, which is then shared
+    out in proportion to the life table's person-years.
+    """
+    edges = edges_of(rates)
+    lacking = np.setdiff1d(edges, edges_of(population))
+    infants = rates.name == "mortality" and lacking.tolist() == [1] and edges.size > 2
+    if lacking.size and not infants:
+        return rates
+    population = population.reindex(year=rates.year.values)
+    exposure = group_ages(population, np.setdiff1d(edges, lacking)).values
+    if infants:
+        lived = life_table_weights(rates)[..., :2, :]
+        shared = exposure[..., :1, :] * lived / lived.sum(axis=-2, keepdims=True)
+        exposure = np.concatenate([shared, exposure[..., 1:, :]], axis=-2)
+        rates = rates.assign_attrs(note="The exposure of ages 0–4 is split by the life table.")
+    return rates.assign_coords(exposure=(rates.dims, exposure))

@@ -1,0 +1,40 @@
+"""The years to fit when the user names none."""
+
+import warnings
+
+import numpy as np
+
+from fmm.data.country import Country
+from fmm.errors import RepairWarning
+
+#: The windows that Demirel (2019) fitted, in chapter 5.
+THESIS_RATES, THESIS_MIGRATION = (1940, 1999), (1990, 2010)
+
+
+def default_window(country: Country, component: str) -> tuple[int, int]:
+    """The first and last calendar year to fit, with some years left to test on.
+
+    It is the thesis's window, cut to the data, if they cover half of it and go on after it.
+    Otherwise it is all of the data but the last quarter, or the last 15 years if that is less.
+
+    Examples
+    --------
+    >>> from fmm import load
+    >>> default_window(load("FIN", data=[]), "mortality")
+    (1951, 1999)
+    >>> default_window(load("KEN", data=[]), "mortality")
+    (1950, 2000)
+    """
+    first, last = THESIS_MIGRATION if "migration" in component else THESIS_RATES
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RepairWarning)
+        data = country.component(component)
+    starts, widths = data.year.values, data.year_width.values
+    # A residual between mid-year populations needs the year after its last.
+    ends = starts + widths - 1 + ("basis" in data.attrs and data.attrs["date"] == "mid-year")
+    inside = (starts >= first) & (ends <= last)
+    if inside.sum() >= 8 and widths[inside].sum() >= (last - first) / 2 and ends[-1] > last:
+        return int(starts[inside][0]), last
+    spacing = int(np.diff(starts).min()) if starts.size > 1 else 1
+    held_out = min(starts.size // 4, -(-15 // spacing))
+    return int(starts[0]), int(ends[-1 - held_out])
