@@ -1,0 +1,81 @@
+"""The naive forecasts that any model has to beat: a random walk at each age."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from fmm.demography.surface import COMPONENTS
+from fmm.models.base import Fit, Method, Model
+from fmm.models.forecast import Forecast, Scale
+from fmm.models.joint import TAILS, JointForecast
+from fmm.models.scale import Zeros, from_scale, natural_scale, to_scale
+
+
+@dataclass(frozen=True, kw_only=True)
+class RandomWalk(Model):
+    """Each age group walks on from its last value, with or without its mean change.
+
+    With n past changes of deviation s, the interval h periods ahead is Student's t times
+    ``s·√h`` without drift, and times ``s·√(h + h²/n)`` with it, since the drift is uncertain too.
+    Sample paths have the correlation of the past changes.
+
+    Examples
+    --------
+    >>> forecast = RandomWalk(drift=True, scale="identity").fit([10, 12, 16]).forecast(to=4)
+    >>> forecast.center.values
+    array([[19., 22.]])
+    """
+
+    drift: bool = True
+    scale: Scale = "log"
+    zeros: Zeros = 0.5
+
+    joint = True
+
+    def _fit(self, data: xr.DataArray) -> Fit:
+        values = to_scale(data, self.scale, self.zeros)
+        changes = np.diff(values)
+        drift = changes.mean(axis=-1, keepdims=True) * self.drift
+        errors = changes - drift
+        deviation = np.sqrt((errors**2).sum(axis=-1) / (changes.shape[-1] - self.drift))
+        by_age = data.isel(year=-1, drop=True).drop_vars("exposure", errors="ignore")
+        estimates = {"start": values[..., -1], "drift": drift[..., 0], "deviation": deviation}
+        residuals = np.concatenate([np.zeros_like(drift), errors], axis=-1)
+        return RandomWalkFit(
+            model=self,
+            data=data,
+            parameters=xr.Dataset({name: by_age.copy(data=x) for name, x in estimates.items()}),
+            fitted=data.copy(data=from_scale(values - residuals, self.scale)),
+            residuals=data.copy(data=residuals),
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class RandomWalkFit(Fit):
+    """The last value, the drift and the deviation of each age group."""
+
+    model: RandomWalk
+
+    def _forecast(self, years: np.ndarray, rng: np.random.Generator) -> Forecast:
+        from scipy.special import stdtrit
+
+        start, drift, deviation = (
+            self.parameters[name].values[..., None] for name in ("start", "drift", "deviation")
+        )
+        changes, ahead = self.data.sizes["year"] - 1, np.arange(1, years.size + 1)
+        error = deviation * np.sqrt(ahead + self.model.drift * ahead**2 / changes)
+        multiples = np.append(-stdtrit(changes - self.model.drift, TAILS[:-1]), 0)
+        center, half = start + drift * ahead, np.multiply.outer(multiples, error)
+        # An age group that never changed still needs a direction of its own.
+        loadings = self.residuals.values.copy()
+        loadings[..., 0] = ~loadings.any(axis=-1)
+        return JointForecast.around(center, half, loadings, self.data, years, self.model.scale)
+
+
+def _naive(component: str) -> Model:
+    """Mortality keeps falling; fertility and migration stay as they are."""
+    return RandomWalk(drift=component == "mortality", scale=natural_scale(component))
+
+
+METHODS = {"naive": Method(COMPONENTS, _naive)}
