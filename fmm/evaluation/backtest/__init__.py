@@ -1,0 +1,193 @@
+"""Rolling-origin backtests of any model, component and set of countries."""
+
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import Executor
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from fmm.data.country import Country, load
+from fmm.data.folders import Data
+from fmm.demography.surface import COMPONENTS, SurfaceLike
+from fmm.errors import InputError, MissingDataError, RepairWarning
+from fmm.evaluation.backtest.plan import Design
+from fmm.evaluation.backtest.result import LABELS, NAIVE, Backtest
+from fmm.evaluation.backtest.running import Result, results
+from fmm.evaluation.backtest.trial import Trial
+from fmm.models.base import Model, require_choice
+from fmm.models.methods import model_for
+
+__all__ = ["Backtest", "backtest"]
+
+Countries = str | Country | Iterable[str | Country] | Mapping[str, Country | SurfaceLike]
+Methods = str | Iterable[str] | Mapping[str, Model | str]
+Note = tuple[str, int | None, str, str]
+
+
+def backtest(
+    country: Countries,
+    component: str,
+    method: Methods = "calibrated",
+    *,
+    data: Data = None,
+    origins: Sequence[int] | None = None,
+    horizon: int | None = None,
+    step: int | None = None,
+    period: int | None = None,
+    fit_from: int | None = None,
+    min_age: int | None = None,
+    max_age: int | None = None,
+    level: float = 0.95,
+    seed: int = 0,
+    executor: Executor | None = None,
+    workers: int | None = None,
+    keep: Path | str | None = None,
+    report: Callable[[int, int, str], None] | None = None,
+) -> Backtest:
+    """Fit up to each origin, forecast, and compare with what followed, beside a naive forecast.
+
+    Parameters
+    ----------
+    country : str, Country, several of them, or a mapping from labels to surfaces
+    component : str
+        ``mortality``, ``fertility``, ``immigration``, ``emigration``, ``net-migration`` or
+        ``population``.
+    method : str, several of them, or a mapping from labels to models
+        ``naive`` is always added.
+    data : path or list of paths, optional
+        As for ``fmm.load``.
+    origins : sequence of int, optional
+        The last calendar year of each fit. By default the latest three, five years apart, that
+        leave the horizon to test on.
+    horizon : int, optional
+        The years ahead: by default 15 for rates, 10 for a population and 5 for migration.
+    step, period : int, optional
+        The grid, as for ``Country.component``.
+    fit_from : int, optional
+        The first year of every fit. By default 1950, or the first year of the data.
+    min_age, max_age : int, optional
+        The ages to fit and to score.
+    level : float
+        That of the intervals that are scored.
+    executor : concurrent.futures.Executor, optional
+        Where the trials run. By default ``workers`` local processes, one for each core; with
+        ``workers=1``, this process. The results are the same on each.
+    keep : path, optional
+        A folder for finished trials, from which a later run resumes.
+    report : callable, optional
+        Called as ``report(done, total, label)`` after each trial.
+
+    Examples
+    --------
+    >>> found = backtest("FIN", "fertility", data=[], origins=[2000], horizon=5, workers=1)
+    >>> found.scores()[["method", "cells"]].values.tolist()
+    [['calibrated', 45], ['naive', 45]]
+    """
+    require_choice("component", component, (*COMPONENTS, "population"))
+    if workers is not None and workers < 1:
+        raise InputError(f"workers must be at least 1, not {workers}.")
+    design = Design(
+        component=component,
+        origins=None if origins is None else list(origins),
+        horizon=horizon,
+        step=step,
+        period=period,
+        fit_from=fit_from,
+        min_age=min_age,
+        max_age=max_age,
+        level=level,
+        seed=seed,
+    )
+    models = _models(method, component)
+    trials, failures = _planned(design, _sources(country, data), models)
+    if folder := None if keep is None else Path(keep):
+        folder.mkdir(parents=True, exist_ok=True)
+    done: dict[Trial, Result] = {}
+    with closing(results(trials, executor, workers, folder)) as finished:
+        for trial, result in finished:
+            done[trial] = result
+            if report:
+                report(len(done), len(trials), f"{trial}{' failed' * bool(result.error)}")
+    return _collected(design, {trial: done[trial] for trial in trials}, failures, list(models))
+
+
+def _models(method: Methods, component: str) -> dict[str, Model | None]:
+    """Each method's model. A population has none: its method names one for each component."""
+    names = [method] if isinstance(method, str) else method
+    given = dict(names) if isinstance(names, Mapping) else {name: name for name in names}
+    models: dict[str, Model | None] = {}
+    for label, entry in (given | {NAIVE: given.get(NAIVE, NAIVE)}).items():
+        if not isinstance(entry, str | Model) or not isinstance(label, str):
+            raise InputError(
+                "Give methods by name, or models as a mapping such as {'mine': model}."
+            )
+        if component != "population":
+            models[label] = model_for(entry, component) if isinstance(entry, str) else entry
+        elif entry != label:
+            raise InputError("A population takes methods by name, such as 'calibrated'.")
+        else:
+            for part in ("mortality", "fertility", "net-migration"):
+                model_for(label, part)
+            models[label] = None
+    return models
+
+
+def _sources(country: Countries, data: Data) -> Mapping[str, Country | SurfaceLike]:
+    if isinstance(country, Mapping):
+        return country
+    given = [country] if isinstance(country, str | Country) else country
+    loaded = (one if isinstance(one, Country) else load(one, data) for one in given)
+    return {one.code: one for one in loaded}
+
+
+def _planned(
+    design: Design, sources: Mapping[str, Country | SurfaceLike], models: dict[str, Model | None]
+) -> tuple[list[Trial], list[Note]]:
+    trials: list[Trial] = []
+    failures: list[Note] = []
+    for label, source in sources.items():
+        try:
+            for trial in design.trials(label, source, models):
+                if isinstance(trial, Trial):
+                    trials.append(trial)
+                else:
+                    failures.append((label, trial[0], "", str(trial[1])))
+        except InputError as error:
+            if len(sources) == 1:
+                raise
+            failures.append((label, None, "", str(error)))
+    return trials, failures
+
+
+def _collected(
+    design: Design, done: dict[Trial, Result], failures: list[Note], methods: list[str]
+) -> Backtest:
+    """The results in the order of the plan, whichever finished first."""
+    failures += [(t.country, t.origin, t.method, r.error) for t, r in done.items() if r.error]
+    repairs = [(t.country, t.origin, t.method, x) for t, r in done.items() for x in r.repairs]
+    sound = {trial: result.rows for trial, result in done.items() if not result.error}
+    if not sound:
+        cause = f"{failures[0][0]}: {failures[0][3]}" if failures else "No country was given."
+        raise MissingDataError(f"Nothing could be scored. {cause}")
+    rows = list(sound.values())
+    columns = {name: np.concatenate([part[name] for part in rows]) for name in rows[0]}
+    sizes = [part["age"].size for part in rows]
+    for name in ("country", "origin", "method"):
+        columns[name] = np.repeat([getattr(trial, name) for trial in sound], sizes)
+    cells = pd.DataFrame({name: columns[name] for name in dict.fromkeys([*LABELS, *columns])})
+    cells["method"] = pd.Categorical(cells["method"], methods)
+    if repairs:
+        label, origin, name, first = repairs[0]
+        summary = f"The backtest lists {len(repairs)} repairs, such as for {label} {name} {origin}"
+        warnings.warn(f"{summary}: {first}", RepairWarning, stacklevel=3)
+    failed, repaired = (
+        pd.DataFrame(notes, columns=["country", "origin", "method", "message"]).astype(
+            {"origin": "Int64"}
+        )
+        for notes in (failures, repairs)
+    )
+    sources = {trial.country: trial.outcome.attrs.get("source", "") for trial in sound}
+    return Backtest(design, cells, failed, repaired, sources)

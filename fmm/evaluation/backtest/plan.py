@@ -1,0 +1,130 @@
+"""From a country's data to the trials of a backtest: the windows, and what is held out."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from fmm.data.country import Country
+from fmm.demography.surface import RATES, SurfaceLike, as_surface, last_year
+from fmm.errors import InputError, MissingDataError
+from fmm.evaluation.backtest.trial import ComponentTrial, PopulationTrial, Trial
+from fmm.models.base import Model
+
+#: Fits start here by default, after the wars, if enough years follow.
+MODERN = 1950
+#: The default origins: how many, the years between them, and the fewest columns before one.
+ORIGINS, SPACING, FEWEST = 3, 5, 4
+
+
+@dataclass(frozen=True, kw_only=True)
+class Design:
+    """The options of ``backtest`` that decide what is fitted and what is scored."""
+
+    component: str
+    origins: Sequence[int] | None
+    horizon: int | None
+    step: int | None
+    period: int | None
+    fit_from: int | None
+    min_age: int | None
+    max_age: int | None
+    level: float
+    seed: int
+
+    def __post_init__(self) -> None:
+        if not 0 < self.level < 1:
+            raise InputError(f"level must lie between 0 and 1, such as 0.95, not {self.level}.")
+        if self.horizon is not None and self.horizon < 1:
+            raise InputError(f"horizon must be at least one year, not {self.horizon}.")
+        narrowed = (self.min_age, self.max_age, self.period) != (None, None, None)
+        if self.component == "population" and narrowed:
+            raise InputError("A population has all ages: leave out min_age, max_age and period.")
+
+    def trials(
+        self, label: str, source: Country | SurfaceLike, models: Mapping[str, Model | None]
+    ) -> Iterator[Trial | tuple[int, InputError]]:
+        """Each trial of one country, or else the origin that the data cannot serve, and why."""
+        data = self._surface(source)
+        ends = _ends(data)
+        spacing = int(np.diff(ends).min()) if ends.size > 1 else 1
+        usual = 15 if self.component in RATES else 10 if self.component == "population" else 5
+        reach = max(self.horizon or usual, spacing)
+        for origin in sorted(set(self.origins or _default_origins(ends, reach, spacing))):
+            last = ends[ends <= origin].max(initial=-1)
+            later = (ends > last) & (ends <= last + reach)
+            if last < 0 or not later.any():
+                cause = f"The data cover {int(data.year[0])}–{last_year(data)}"
+                yield origin, MissingDataError(f"{cause}, not both sides of the origin {origin}.")
+                continue
+            for method, model in models.items():
+                shared: dict[str, Any] = {"country": label, "method": method, "origin": int(origin)}
+                shared |= {"outcome": data[..., later], "level": self.level, "seed": self.seed}
+                if model is not None:
+                    yield ComponentTrial(model=model, past=data[..., ends <= origin], **shared)
+                elif isinstance(source, Country):
+                    known = source.until(origin)
+                    yield PopulationTrial(
+                        known=known, step=self.step, fit_from=self.fit_from, **shared
+                    )
+
+    def _surface(self, source: Country | SurfaceLike) -> xr.DataArray:
+        if isinstance(source, Country):
+            data = self._of_country(source)
+        elif self.component == "population" or self.step or self.period:
+            raise InputError("Give a country, not a surface, for a population or for a new step.")
+        else:
+            data = as_surface(source).rename(self.component)
+            if data.dims[:-2] not in ((), ("sex",)):
+                raise InputError(f"A surface has sex, age and year at most, not {data.dims}.")
+        modern = data.year.values >= MODERN
+        first = self.fit_from or (MODERN if modern.sum() >= 30 / data.year_width[0] else None)
+        if self.origins and not self.fit_from and min(self.origins) < MODERN + 15:
+            first = None
+        data = data.sel(year=slice(first, None), age=slice(self.min_age, self.max_age))
+        if not data.size:
+            raise MissingDataError(f"There is no {self.component} at these ages and years.")
+        return data
+
+    def _of_country(self, country: Country) -> xr.DataArray:
+        if self.component == "population":
+            return country.population(years=(self.fit_from, None))
+        period = self.period or self.step
+
+        def read(last: int | None, open_age: int | None = None) -> xr.DataArray:
+            years = self.fit_from, last
+            return country.component(
+                self.component, None, years, self.step, open_age, self.max_age, period=period
+            )
+
+        data = read(None)
+        if self.component != "mortality" or self.max_age is not None:
+            return data
+        # Where the open age group starts depends on the data, so the held-out years get no say.
+        ends = _ends(data)
+        first = min(self.origins or [ends[ends.size // 2]])
+        early = read(int(ends[ends <= first].max(initial=ends[0])))
+        same = early.attrs.get("publisher") == data.attrs.get("publisher")
+        return read(None, int(early.age[-1])) if same and early.age[-1] != data.age[-1] else data
+
+
+def _ends(data: xr.DataArray) -> np.ndarray:
+    """The last calendar year that each column has seen."""
+    ends = data.year.values + data.year_width.values - 1
+    mid_year = data.attrs.get("date") == "mid-year"
+    if data.name == "population":
+        return ends - (not mid_year)
+    # A residual between mid-year populations needs the year after its last.
+    return ends + (mid_year and "basis" in data.attrs)
+
+
+def _default_origins(ends: np.ndarray, reach: int, spacing: int) -> list[int]:
+    """The latest origins that leave the whole horizon to test on, or as much as the data allow."""
+    if ends.size <= FEWEST:
+        raise MissingDataError(f"A backtest needs more than {FEWEST} periods, not {ends.size}.")
+    latest = max(ends.size - 1 - reach // spacing, ends.size // 2, FEWEST - 1)
+    columns = latest - max(SPACING // spacing, 1) * np.arange(ORIGINS)
+    fewest = max(FEWEST, min(10 // spacing, latest + 1))
+    return ends[columns[columns >= fewest - 1]].tolist()

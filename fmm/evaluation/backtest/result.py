@@ -1,0 +1,122 @@
+"""What a backtest found, and the scores that sum it up."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from fmm.errors import InputError
+from fmm.evaluation.backtest.plan import Design
+from fmm.evaluation.backtest.trial import LEVELS
+from fmm.models.scale import natural_scale
+
+NAIVE = "naive"
+LABELS = ("country", "sex", "origin", "horizon", "year", "age", "method")
+SCORES = ("mape", "mae", "bias", "coverage", "width", "interval_score")
+
+
+def interval_score(
+    outcome: np.ndarray, lower: np.ndarray, upper: np.ndarray, level: float
+) -> np.ndarray:
+    """The interval's width, plus ``2 / (1 − level)`` times the distance by which it missed.
+
+    It is least, on average, for the true quantiles, so neither a narrow nor a wide guess pays.
+
+    Examples
+    --------
+    >>> interval_score(np.array([1.0, 3.0]), np.zeros(2), np.full(2, 2.0), 0.5)
+    array([2., 6.])
+    """
+    miss = np.maximum(lower - outcome, 0) + np.maximum(outcome - upper, 0)
+    return upper - lower + 2 / (1 - level) * miss
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Backtest:
+    """Forecasts beside their outcomes.
+
+    Attributes
+    ----------
+    design : Design
+        The options.
+    cells : pandas.DataFrame
+        A row per country, method, origin, sex, age and year: ``observed``, ``lower``, ``center``,
+        ``upper``, the ``horizon`` in years, and the ``least_level`` whose interval held.
+    failures, repairs : pandas.DataFrame
+        ``country, origin, method, message``: the trials that gave nothing, and what was mended.
+    sources : dict
+        The provenance of each country's outcomes.
+    """
+
+    design: Design
+    cells: pd.DataFrame
+    failures: pd.DataFrame
+    repairs: pd.DataFrame
+    sources: dict[str, str]
+
+    def scores(self, by: str | Sequence[str] = ()) -> pd.DataFrame:
+        """Mean scores for each method, within groups such as ``"horizon"`` or ``"age"``.
+
+        ``mape`` and ``coverage`` are in per cent. ``mae``, ``bias`` (forecast less outcome),
+        ``width`` and ``interval_score`` are on logarithms, but in persons for net migration. On
+        logarithms an outcome of zero is not scored. The two ratios are to the naive forecast of
+        the same cells, so below 1 is better than naive.
+        """
+        keys = self._keys(by)
+        groups = self._scored.groupby(keys, observed=True)
+        table = groups[list(SCORES)].mean()
+        paired = self._scored.dropna(subset="naive_mae").groupby(keys, observed=True)
+        for score in ("mape", "interval_score"):
+            naive = paired[f"naive_{score}"].mean()
+            table[f"{score}_ratio"] = paired[score].mean() / naive.where(naive > 0)
+        return table.assign(cells=groups.size()).reset_index().astype({"method": str})
+
+    def calibration(self, by: str | Sequence[str] = ()) -> pd.DataFrame:
+        """The ``coverage`` of the intervals at each nominal ``level``, both in per cent."""
+        held = {100 * level: self._scored["least_level"] <= level for level in LEVELS}
+        keys = [self._scored[key] for key in self._keys(by)]
+        shares = 100 * pd.DataFrame(held).groupby(keys, observed=True).mean()
+        table = shares.rename_axis(columns="level").stack().rename("coverage")
+        return table.reset_index().astype({"method": str})
+
+    def where(self, keep: pd.Series) -> Self:
+        """The same backtest on some of its cells, such as ``where(cells.age >= 65)``."""
+        return replace(self, cells=self.cells[keep])
+
+    def _keys(self, by: str | Sequence[str]) -> list[str]:
+        keys = [by] if isinstance(by, str) else list(by)
+        if unknown := set(keys) - set(self.cells):
+            raise InputError(f"Scores go by {', '.join(LABELS)}, not by {unknown.pop()!r}.")
+        return list(dict.fromkeys([*keys, "method"]))
+
+    @cached_property
+    def _scored(self) -> pd.DataFrame:
+        logged = natural_scale(self.design.component) == "log"
+        cells = self.cells[self.cells["observed"] > 0] if logged else self.cells
+        values = cells[["observed", "lower", "center", "upper"]].to_numpy().T
+        observed, lower, center, upper = values
+        scored = cells.assign(
+            mape=100 * np.abs(center / np.where(observed == 0, np.nan, observed) - 1),
+            coverage=100.0 * ((lower <= observed) & (observed <= upper)),
+        )
+        if logged:
+            # A forecast of zero has no logarithm, and counts as a thousandth of the outcome.
+            observed, lower, center, upper = np.log(np.where(values > 0, values, observed / 1000))
+        scored = scored.assign(
+            mae=np.abs(center - observed),
+            bias=center - observed,
+            width=upper - lower,
+            interval_score=interval_score(observed, lower, upper, self.design.level),
+        )
+        place = ["country", "origin", "sex", "age", "year"]
+        naive = scored[scored["method"] == NAIVE].set_index(place)
+        return scored.join(naive[["mape", "mae", "interval_score"]].add_prefix("naive_"), on=place)
+
+    def __repr__(self) -> str:
+        trials = len(self.cells[["country", "origin", "method"]].drop_duplicates())
+        return (
+            f"<Backtest of {self.design.component}: {trials} trials, {len(self.failures)} failed>"
+        )

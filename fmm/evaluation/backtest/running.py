@@ -1,0 +1,139 @@
+"""Running trials on any executor, keeping what is finished, and surviving what fails."""
+
+import hashlib
+import os
+import threading
+import warnings
+import zipfile
+from collections.abc import Generator, Iterator, Sequence
+from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
+from contextlib import ExitStack, contextmanager
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from fmm._files import PACKAGE, whole_file
+from fmm.errors import FmmError, InputError, RepairWarning
+from fmm.evaluation.backtest.trial import Rows, Trial
+
+#: The layout of a kept trial.
+FORMAT = 1
+
+# Warnings are caught for a whole process, so the threads of one worker take turns.
+_ONE_AT_A_TIME = threading.Lock()
+
+
+class Result(NamedTuple):
+    """A trial's rows and its repairs, or else why it failed."""
+
+    rows: Rows
+    repairs: tuple[str, ...] = ()
+    error: str = ""
+
+
+def results(
+    trials: Sequence[Trial], executor: Executor | None, workers: int | None, keep: Path | None
+) -> Generator[tuple[Trial, Result], None, None]:
+    """Each trial with its result, as they finish. Those kept from an earlier run come first."""
+    paths = {trial: keep / f"{_code()}-{trial.key()[:32]}.npz" for trial in trials if keep}
+    waiting = []
+    for trial in trials:
+        if keep and (result := _read(paths[trial])):
+            yield trial, result
+        else:
+            waiting.append(trial)
+    with ExitStack() as stack:
+        workers = min(workers or _cores(), len(waiting))
+        if executor is None and workers > 1:
+            executor = stack.enter_context(ProcessPoolExecutor(workers, initializer=_one_thread))
+        for trial, result in _finished(waiting, executor, stack):
+            if keep and not result.error:
+                _write(paths[trial], result)
+            yield trial, result
+
+
+def attempt(trial: Trial) -> Result:
+    """Run one trial. Whatever goes wrong in it is its result, and stops no other."""
+    with _ONE_AT_A_TIME, warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", RepairWarning)
+        try:
+            rows = trial.run()
+        except Exception as error:
+            return _failure(error)
+    return Result(rows, tuple(dict.fromkeys(str(warning.message) for warning in caught)))
+
+
+@contextmanager
+def dask_executor(address: str) -> Iterator[Executor]:
+    """An executor on the Dask scheduler at ``address``, whose workers must have fmm installed."""
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise InputError(
+            "A scheduler needs Dask. Install it with `pip install 'fmm[dask]'`."
+        ) from error
+    try:
+        client = Client(address, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        place = address.rpartition("@")[2]
+        raise InputError(
+            f"No Dask scheduler answers at {place} (such as tcp://host:8786)."
+        ) from error
+    with client:
+        yield client.get_executor(pure=False)
+
+
+def _finished(
+    trials: Sequence[Trial], executor: Executor | None, stack: ExitStack
+) -> Iterator[tuple[Trial, Result]]:
+    if executor is None:
+        yield from ((trial, attempt(trial)) for trial in trials)
+        return
+    futures = {}
+    # An interrupted run must not wait for the trials that have not begun.
+    stack.callback(lambda: [future.cancel() for future in futures])
+    for trial in trials:
+        futures[executor.submit(attempt, trial)] = trial
+    for future in as_completed(futures):
+        error = future.exception()
+        if error and not isinstance(error, Exception):
+            raise error
+        yield futures[future], _failure(error) if error else future.result()
+
+
+def _failure(error: BaseException) -> Result:
+    return Result({}, error=str(error) if isinstance(error, FmmError) else repr(error))
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _one_thread() -> None:
+    from threadpoolctl import threadpool_limits
+
+    threadpool_limits(1)
+
+
+@cache
+def _code() -> str:
+    """The format and a digest of fmm's source, so that no other version's trials are reused."""
+    source = b"".join(path.read_bytes() for path in sorted(PACKAGE.rglob("*.py")))
+    return f"v{FORMAT}-{hashlib.sha256(source).hexdigest()[:12]}"
+
+
+def _write(path: Path, result: Result) -> None:
+    with whole_file(path) as draft:
+        np.savez(draft, repairs=np.array(result.repairs, str), **result.rows)  # type: ignore[arg-type]
+
+
+def _read(path: Path) -> Result | None:
+    """A kept result, unless it is absent or damaged."""
+    try:
+        with path.open("rb") as stream, np.load(stream) as kept:
+            rows = dict(kept)
+        return Result(rows, tuple(rows.pop("repairs").tolist()))
+    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+        return None
