@@ -39,7 +39,8 @@ class Effort(NamedTuple):
     target_accept: float
 
 
-ATTEMPTS = (Effort(400, 1000, 0.85), Effort(1000, 3000, 0.95))
+USUAL = Effort(300, 750, 0.8)
+CAREFUL = Effort(1000, 2500, 0.95)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -100,6 +101,7 @@ def sample(
     seed: int = 0,
     draws: int = 2000,
     jitter: float = 0.5,
+    effort: Effort = USUAL,
 ) -> Posterior:
     """Draw from a model's posterior by NUTS, with a second, more careful attempt if need be.
 
@@ -122,6 +124,8 @@ def sample(
         The number of draws to return, evenly spaced over the four chains.
     jitter : float
         Each chain starts within this distance of the starting values, on the sampler's scale.
+    effort : Effort
+        The first attempt's. An easy posterior passes the check with less.
 
     Raises
     ------
@@ -132,7 +136,7 @@ def sample(
         if not isinstance(value, int | np.integer) or value < least:
             raise InputError(f"{name} must be a whole number from {least} up, not {value!r}.")
     arrays = {name: _typed(values) for name, values in data.items()}
-    options = (tuple(report), int(seed), int(draws), jitter)
+    options = (tuple(report), int(seed), int(draws), jitter, (effort, CAREFUL))
     stored = remembered(
         lambda: _checked_draws(model, arrays, what, *options), (model, sample), arrays, options
     )
@@ -189,12 +193,13 @@ def _checked_draws(
     seed: int,
     draws: int,
     jitter: float,
+    attempts: tuple[Effort, ...],
 ) -> Arrays:
     with _LOCK, _quiet():
         kinds = tuple((name, values.dtype.name, values.ndim) for name, values in data.items())
         compiled = _compiled(model, kinds, report)
         start, arguments, shapes = compiled.with_data(data)
-    for attempt, effort in enumerate(ATTEMPTS, start=1):
+    for attempt, effort in enumerate(attempts, start=1):
         effort = effort._replace(length=max(effort.length, -(-draws // CHAINS)))
         try:
             chains, divergences = _nuts(compiled, arguments, start, jitter, effort, (seed, attempt))
@@ -209,7 +214,7 @@ def _checked_draws(
             kept = flat[np.arange(draws) * len(flat) // draws]
             return _split(kept, shapes) | {"_diagnostics": np.array(checks)}
     raise ConvergenceError(
-        f"{what} did not converge in {len(ATTEMPTS)} attempts: R-hat {found.rhat:.3f} (at most "
+        f"{what} did not converge in {len(attempts)} attempts: R-hat {found.rhat:.3f} (at most "
         f"{MAX_RHAT}), bulk ESS {found.ess:.0f} (at least {MIN_ESS}), {found.divergences} of "
         f"{found.transitions} transitions divergent. Try another window, or wider age groups."
     )
@@ -304,17 +309,20 @@ class _Compiled:
             gradient = pt.concatenate([part.ravel() for part in pt.grad(density, free)])
             outputs = [density, gradient, pt.concatenate([part.ravel() for part in quantities])]
             # The sampler holds one flat vector. Where each variable lies in it is data too.
-            point, layout = pt.dvector("point"), pt.lvector("layout")
+            point, sizes, lengths = pt.dvector("point"), pt.lvector("sizes"), pt.lvector("lengths")
             inputs = {shared: shared.type() for shared in self.data.values()}
+            parts = pt.split(point, sizes, n_splits=len(free)) if len(free) > 1 else [point]
             pieces, at = {}, 0
-            for value in free:
-                shape = [layout[at + 2 + axis] for axis in range(value.ndim)]
-                piece = point[layout[at] : layout[at + 1]] if shape else point[layout[at]]
-                pieces[value] = piece.reshape(shape) if value.ndim > 1 else piece
-                at += 2 + value.ndim
-            outputs = graph_replace(outputs, pieces | inputs, strict=False)
+            for value, part in zip(free, parts, strict=True):
+                shape = [lengths[at + axis] for axis in range(value.ndim)]
+                pieces[value] = part if value.ndim == 1 else part.reshape(shape)
+                at += value.ndim
             function = pytensor.function(
-                [point, layout, *inputs.values()], outputs, mode="NUMBA", on_unused_input="ignore"
+                [point, sizes, lengths, *inputs.values()],
+                graph_replace(outputs, pieces | inputs, strict=False),
+                # Shape assertions come in a different order each time, which defeats the cache.
+                mode=pytensor.compile.get_mode("NUMBA").including("local_remove_all_assert"),
+                on_unused_input="ignore",
             )
         self.evaluate = function.vm.jit_fn
 
@@ -328,12 +336,10 @@ class _Compiled:
             self.data[name].set_value(values)
         point = self.start(0)
         pieces = [np.asarray(point[name], dtype=float) for name in self.free]
-        layout, at = [], 0
-        for piece in pieces:
-            layout += [at, at + piece.size, *piece.shape]
-            at += piece.size
         start = np.concatenate([piece.ravel() for piece in pieces])
-        arguments = [np.array(layout, dtype=np.int64), *data.values()]
+        sizes = np.array([piece.size for piece in pieces], dtype=np.int64)
+        lengths = np.array([length for piece in pieces for length in piece.shape], dtype=np.int64)
+        arguments = [sizes, lengths, *data.values()]
         # Numba compiles at the first call. Fast maths would round differently on a warm cache.
         with pytensor.config.change_flags(numba__fastmath=False):
             self.evaluate(start, *arguments)

@@ -1,0 +1,262 @@
+"""BMM: the Bayesian Lee–Carter model, after Wiśniowski et al. (2015)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, ClassVar, Literal
+
+import numpy as np
+import xarray as xr
+
+from fmm.demography.surface import describe, last_year, locate, with_years
+from fmm.errors import InputError
+from fmm.models.base import Fit, Model, require_choice
+from fmm.models.bayes import density
+from fmm.models.bayes.priors import Priors
+from fmm.models.bayes.sampling import Diagnostics, sample
+from fmm.models.forecast import Scale, SimulatedForecast
+from fmm.models.scale import COUNTS, Zeros, from_scale, natural_scale, to_scale
+
+# NumPy's Poisson generator stops near here, where its noise has long ceased to matter.
+_LARGEST_MEAN = 1e15
+
+
+@dataclass(frozen=True, kw_only=True)
+class BayesianLeeCarter(Model):
+    """The thesis's Bayesian rival, after Wiśniowski et al. (2015): equations 2.75 to 2.78.
+
+    For each sex, with exposure R (1 for counts that have none)::
+
+        events_xt ~ Poisson(γ_xt R_xt)
+        ln γ_xt = a_x + b_x k_t + ε_xt,    ε_xt ~ N(0, σ²)
+        k_t = c + φ k_(t-1) + ξ_t,         Σ k_t = 0
+
+    The shocks ξ_t of the two sexes are normal, with a correlation ρ. The priors are
+    σ ~ half-t(2.5, 0.5), φ ~ N(0.5, 0.2²) within (0, 1), ρ ∝ 1 − ρ², and those of `Priors`.
+
+    The loadings sum to one where all ages move together. An age that moves against the rest
+    enters that sum, and its prior, with a minus sign, so that rises and falls cannot cancel.
+
+    Rates without exposure are taken as γ itself. Net migration takes the place of ln γ, after
+    each age is centred and divided by its standard deviation over the years.
+
+    Parameters
+    ----------
+    index : {"walk", "ar1"}, optional
+        A random walk with drift (φ = 1), or AR(1). By default the first for mortality and data
+        with no name, and the second for fertility and migration.
+    likelihood : {"poisson", "gaussian"}, optional
+        By default Poisson for counts and for rates with exposure.
+    scale : {"log", "identity"}, optional
+        By default logarithms, but for net migration.
+    zeros : float or "error"
+        The events that stand for a zero in the Gaussian form. The Poisson form needs no repair.
+    priors : Priors
+    draws : int
+        The draws that the fit keeps, and so the paths in a forecast.
+    seed : int
+        The sampler's seed.
+
+    Examples
+    --------
+    >>> BayesianLeeCarter(priors=Priors(drift=10)).priors.drift
+    10
+    """
+
+    joint: ClassVar[bool] = True
+    allows_missing: ClassVar[bool] = True
+    min_periods: ClassVar[int] = 4
+
+    index: Literal["walk", "ar1"] | None = None
+    likelihood: Literal["poisson", "gaussian"] | None = None
+    scale: Scale | None = None
+    zeros: Zeros = 0.5
+    priors: Priors = field(default_factory=Priors)
+    draws: int = 2000
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        require_choice("index", self.index, (None, "walk", "ar1"))
+        require_choice("likelihood", self.likelihood, (None, "poisson", "gaussian"))
+        require_choice("scale", self.scale, (None, "log", "identity"))
+
+    def _fit(self, data: xr.DataArray) -> BayesianFit:
+        if data.ndim > 3 or (data.ndim == 3 and len(data) > 2):
+            raise InputError(
+                f"{describe(data)}: {type(self).__name__} takes one series or two, such as the "
+                f"sexes, not {dict(data.sizes)}. Fit each country on its own."
+            )
+        scale = self.scale or natural_scale(str(data.name))
+        countable = scale == "log" and (data.name in COUNTS or "exposure" in data.coords)
+        likelihood = self.likelihood or ("poisson" if countable else "gaussian")
+        index = self.index or ("walk" if data.name in (None, "mortality", "deaths") else "ar1")
+
+        cells, origin, unit = self._cells(data, likelihood, scale)
+        scales = self.priors.scales()
+        arranged, direction = density.arrange(cells, scales.pop("a_scale"), scales.pop("b_scale"))
+        found = sample(
+            density.lee_carter,
+            arranged | scales | {"walk": float(index == "walk")},
+            report=density.REPORTED,
+            what=f"The Bayesian fit to {describe(data).lower()} up to {last_year(data)}",
+            seed=self.seed,
+            draws=self.draws,
+        )
+        by_age = {"direction": direction, "origin": origin, "unit": unit}
+        posterior = _labelled(found.draws, by_age, data)
+        fitted = np.median(_mean_surface(posterior, posterior.k.values), axis=0)
+        with np.errstate(divide="ignore"):
+            observed = np.log(data.values) if scale == "log" else data.values
+        labels = data.drop_vars("exposure", errors="ignore")
+        return BayesianFit(
+            model=self,
+            data=data,
+            parameters=posterior.drop_vars(list(by_age)).median("draw"),
+            fitted=labels.copy(data=from_scale(fitted, scale)),
+            residuals=labels.copy(data=np.where(np.isinf(observed), np.nan, observed - fitted)),
+            posterior=posterior,
+            diagnostics=found.diagnostics,
+            likelihood=likelihood,
+            scale=scale,
+        )
+
+    def _cells(
+        self, data: xr.DataArray, likelihood: str, scale: Scale
+    ) -> tuple[density.Cells, np.ndarray, np.ndarray]:
+        """The cells by sex, age and year, and each age's origin and unit."""
+        shape = (-1, *data.shape[-2:])
+        exposure = _exposure(data) if likelihood == "poisson" else np.ones(data.shape)
+        unknown = data.copy(data=np.isnan(data.values) | ~(exposure > 0))
+        if (empty := unknown & unknown.all("year")).any():
+            raise InputError(
+                f"{describe(data)} is unknown in every year of an age group: {locate(empty)}. "
+                "Use wider age groups, or a lower open age."
+            )
+        origin = np.zeros(data.shape[:-1]).reshape(shape[:2])
+        unit = np.ones(origin.shape)
+        if likelihood == "poisson":
+            if scale != "log":
+                raise InputError("The Poisson form works on logarithms: use likelihood='gaussian'.")
+            if (data < 0).any():
+                raise InputError(
+                    f"{describe(data)} is negative at {locate(data < 0)}, and cannot be a count. "
+                    "For net migration, use scale='identity'."
+                )
+            counts = (data.values * exposure).reshape(shape)
+            return density.Cells.poisson(counts, exposure.reshape(shape)), origin, unit
+        values = to_scale(data, scale, self.zeros).reshape(shape)
+        if scale == "identity":
+            origin, unit = np.nanmean(values, axis=2), np.nanstd(values, axis=2)
+            values = (values - origin[..., None]) / np.where(unit > 0, unit, 1)[..., None]
+        return density.Cells.gaussian(values), origin, unit
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class BayesianFit(Fit):
+    """A fitted `BayesianLeeCarter`. Its ``parameters`` and ``fitted`` are posterior medians.
+
+    Attributes
+    ----------
+    posterior : xarray.Dataset
+        Draws of ``a``, ``b``, ``k``, ``drift`` (c), ``slope`` (φ), ``shock`` (the standard
+        deviation of ξ), ``noise`` (σ) and, for two sexes, ``correlation`` (ρ). With them, by age:
+        the sign of the loading's prior (``direction``), and the ``origin`` and ``unit`` by which
+        net migration was standardised.
+    diagnostics : Diagnostics
+    likelihood, scale : str
+        The form that was fitted.
+    """
+
+    posterior: xr.Dataset
+    diagnostics: Diagnostics
+    likelihood: str
+    scale: Scale
+
+    @cached_property
+    def in_sample(self) -> SimulatedForecast:
+        """The observations as the model would replicate them, cell noise and Poisson noise included.
+
+        The centre is ``fitted``.
+        """
+        rng = np.random.default_rng(0)
+        values = self._noisy(self.posterior.k.values, rng)
+        if self.likelihood == "poisson":
+            exposure = _exposure(self.data)
+            at_risk = np.where(exposure > 0, exposure, 1)
+            values = np.where(exposure > 0, _events(values * at_risk, rng) / at_risk, values)
+        return SimulatedForecast(with_years(self.data, values, self.data.year), self.fitted)
+
+    @cached_property
+    def in_sample_mean(self) -> SimulatedForecast:
+        """The draws of a_x + b_x k_t alone, whose interval is not meant to cover observations."""
+        values = from_scale(_mean_surface(self.posterior, self.posterior.k.values), self.scale)
+        return SimulatedForecast(with_years(self.data, values, self.data.year), self.fitted)
+
+    def _forecast(self, years: np.ndarray, rng: np.random.Generator) -> SimulatedForecast:
+        p = self.posterior
+        shocks = rng.standard_normal((years.size, *p.shock.shape))
+        if "correlation" in p:
+            rho = p.correlation.values
+            shocks[..., 1] = rho * shocks[..., 0] + np.sqrt(1 - rho**2) * shocks[..., 1]
+        path = [p.k.values[..., -1]]
+        for shock in shocks:
+            path.append(p.drift.values + p.slope.values * path[-1] + p.shock.values * shock)
+        values = self._noisy(np.stack(path[1:], axis=-1), rng)
+        # Rates are forecast free of Poisson noise, which depends on an exposure not yet known.
+        if self.likelihood == "poisson" and "exposure" not in self.data.coords:
+            values = _events(values, rng)
+        return SimulatedForecast(with_years(self.data, values, years))
+
+    def _noisy(self, index: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """Rates or expected counts for paths of the index, with fresh cell noise."""
+        values = _mean_surface(self.posterior, index)
+        noise = self.posterior.noise.values[..., None] * self.posterior.unit.values
+        values += noise[..., None] * rng.standard_normal(values.shape)
+        return from_scale(values, self.scale)
+
+    def _facts(self) -> dict[str, Any]:
+        facts: dict[str, Any] = {"likelihood": self.likelihood}
+        if "correlation" in self.parameters:
+            facts["correlation of the sexes"] = float(self.parameters.correlation)
+        return facts | self.diagnostics.facts()
+
+
+def _exposure(data: xr.DataArray) -> np.ndarray:
+    if "exposure" not in data.coords:
+        return np.ones(data.shape)
+    return data.exposure.broadcast_like(data).transpose(*data.dims).values
+
+
+def _events(means: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    return np.where(means < _LARGEST_MEAN, rng.poisson(np.minimum(means, _LARGEST_MEAN)), means)
+
+
+def _mean_surface(posterior: xr.Dataset, index: np.ndarray) -> np.ndarray:
+    """a_x + b_x k_t for each draw, in the data's own units."""
+    unit = posterior.unit.values
+    values = (unit * posterior.b.values)[..., None] * index[..., None, :]
+    values += (posterior.origin.values + unit * posterior.a.values)[..., None]
+    return values
+
+
+def _labelled(
+    draws: dict[str, np.ndarray], by_age: dict[str, np.ndarray], data: xr.DataArray
+) -> xr.Dataset:
+    series = data.dims[0] if data.ndim == 3 else "series"
+    sexes, ages = by_age["unit"].shape
+    a, b, k = density.split(draws["abk"], sexes, ages)
+    variables: dict[str, Any] = {
+        "a": (("draw", series, "age"), a),
+        "b": (("draw", series, "age"), b / ages),
+        "k": (("draw", series, "year"), k * ages),
+        "drift": (("draw", series), draws["drift"] * ages),
+        "slope": (("draw", series), draws["slope"]),
+        "shock": (("draw", series), draws["shock"] * ages),
+        "noise": (("draw", series), draws["noise"]),
+    }
+    variables |= {name: ((series, "age"), values) for name, values in by_age.items()}
+    if sexes == 2:
+        variables["correlation"] = ("draw", draws["correlation"])
+    posterior = xr.Dataset(variables, data.drop_vars("exposure", errors="ignore").coords)
+    return posterior if data.ndim == 3 else posterior.isel(series=0)

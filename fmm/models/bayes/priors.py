@@ -1,0 +1,58 @@
+"""The priors of the Bayesian Lee–Carter model that the thesis's sensitivity analysis varies."""
+
+from dataclasses import asdict, dataclass
+
+import numpy as np
+import xarray as xr
+
+from fmm.errors import InputError
+
+#: The median of the prior on the index's yearly or five-yearly shock, where its factor is 1.
+SHOCK = 0.1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Priors:
+    """Factors on four prior variances. With N age groups, the priors are:
+
+    ======= ===============================================
+    a       a_x ~ N(0, 10² · a)
+    b       b_x ~ N(±1/N, b / N²), given Σ ±b_x = 1
+    k       ln(σ_k / N) ~ N(ln(0.1 · √k), 1)
+    drift   c / N ~ N(0, drift)
+    ======= ===============================================
+
+    σ_k is the standard deviation of the shocks to k_t, and c is its drift. Dividing them by N
+    gives the change in the average age group, which means the same on any grid of ages.
+    """
+
+    a: float = 1.0
+    b: float = 1.0
+    k: float = 1.0
+    drift: float = 1.0
+
+    def __post_init__(self) -> None:
+        for name, factor in asdict(self).items():
+            if not isinstance(factor, int | float | np.number) or not 0 < factor < np.inf:
+                raise InputError(f"The factor on {name}'s prior must be above 0, not {factor!r}.")
+
+    def scales(self) -> dict[str, float]:
+        """The priors' standard deviations, and the median shock, for the average age group."""
+        return {
+            "a_scale": 10 * self.a**0.5,
+            "b_scale": self.b**0.5,
+            "k_scale": SHOCK * self.k**0.5,
+            "drift_scale": self.drift**0.5,
+        }
+
+    def log_density(self, posterior: xr.Dataset) -> np.ndarray:
+        """These priors' log density at each draw of a fit, but for a constant."""
+        ages, scales = posterior.sizes["age"], self.scales()
+        standardised = (
+            posterior.a / scales["a_scale"],
+            (ages * posterior.b - posterior.direction) / scales["b_scale"],
+            np.log(posterior.shock / ages / scales["k_scale"]),
+            posterior.drift / ages / scales["drift_scale"],
+        )
+        draws = posterior.sizes["draw"]
+        return -0.5 * sum((np.asarray(z) ** 2).reshape(draws, -1).sum(axis=1) for z in standardised)
