@@ -198,7 +198,7 @@ def _checked(flows: xr.DataArray) -> xr.DataArray:
     dims = set(flows.dims) if isinstance(flows, xr.DataArray) else set()
     if dims - {"age"} != {"origin", "destination"}:
         raise InputError(
-            "A table of flows is a DataArray with the dimensions origin, destination and perhaps age."
+            "Flows must be a DataArray with the dimensions origin, destination and perhaps age."
         )
     _require_like(flows, flows, "The table")
     if not flows.sum() > 0:

@@ -34,40 +34,45 @@ class Part(NamedTuple):
 
     function: Callable[..., np.ndarray]
     bounds: Mapping[str, Bounds]
-    #: Starting values from the outline and the age of the young adults' peak.
-    start: Callable[[Outline, float], tuple[float, ...]]
+    #: Starting values from the outline, and from 0 for an early, sharp term or 1 for a broad one.
+    start: Callable[[Outline, int], tuple[float, ...]]
+
+
+def _labour_start(s: Outline, broad: int) -> tuple[float, ...]:
+    top = max(range(17, 41), key=s.at) + 5 * broad
+    return 1.8 * s.at(top), 0.1, top - 3, 0.35
 
 
 PARTS = {
     "childhood": Part(
         childhood,
         {"c": POSITIVE, "a1": POSITIVE, "alpha1": (0.01, 2)},
-        lambda s, top: (s.at(80) / 2, s.at(0), 0.1),
+        lambda s, broad: (s.at(80) / 2, s.at(0), 0.1),
     ),
     "labour": Part(
         peak,
         {"a2": POSITIVE, "alpha2": (0.01, 1), "mu2": (10, 50), "lambda2": (0.03, 2)},
-        lambda s, top: (1.8 * s.at(top), 0.1, top - 3, 0.35),
+        _labour_start,
     ),
     "skewed": Part(
         peak,
         {"a3": POSITIVE, "alpha3": (0.03, 1), "mu3": (50, 80), "lambda3": (0.05, 2)},
-        lambda s, top: (s.at(63), 0.2, 62, 0.3),
+        lambda s, broad: (s.at(63), 0.2 - 0.1 * broad, 62 - 4 * broad, 0.3 - 0.15 * broad),
     ),
     "symmetric": Part(
         bell,
         {"a3": POSITIVE, "mu3": (50, 80), "sigma3": (1, 20)},
-        lambda s, top: (s.at(63) / 3, 63, 6),
+        lambda s, broad: (s.at(63) / 3, 63 - 4 * broad, 5 + 7 * broad),
     ),
     "elderly": Part(
         exponential,
         {"a4": POSITIVE, "alpha4": (0.005, 0.2)},
-        lambda s, top: (s.at(80) / 100, 0.04),
+        lambda s, broad: (s.at(80) / 100, 0.04),
     ),
     "student": Part(
         peak,
         {"a5": POSITIVE, "alpha5": (0.2, 3), "mu5": (15, 25), "lambda5": (0.3, 3)},
-        lambda s, top: (s.at(19), 0.8, 19, 1.2),
+        lambda s, broad: (s.at(19), 0.8, 19, 1.2),
     ),
 }
 
@@ -117,8 +122,7 @@ class RogersCastro(CurveModel):
         parts = [PARTS[name] for name in ("childhood", "labour", *extras) if name]
 
         def starts(s: Outline) -> list[list[float]]:
-            top = max(range(17, 41), key=s.at)
-            return [[v for part in parts for v in part.start(s, age)] for age in (top, top + 5)]
+            return [[v for part in parts for v in part.start(s, broad)] for broad in (0, 1)]
 
         bounds = {name: limits for part in parts for name, limits in part.bounds.items()}
         return Formula(model_schedule, bounds, starts)
