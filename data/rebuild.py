@@ -20,6 +20,7 @@ import warnings
 import zipfile
 import zlib
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -141,7 +142,7 @@ def _texts(values: Any, digits: int) -> list[str]:
 
 
 def _labels(ages: list[int]) -> list[str]:
-    pairs = zip(ages, ages[1:], strict=False)
+    pairs = pairwise(ages)
     return [f"{a}" if b == a + 1 else f"{a}-{b - 1}" for a, b in pairs] + [f"{ages[-1]}+"]
 
 

@@ -7,6 +7,8 @@ from collections.abc import Iterable
 from functools import cache
 from typing import NamedTuple
 
+from fmm.errors import InputError
+
 
 class Place(NamedTuple):
     """A population: its ISO 3166 or HMD code and its name, or a user's own label as both."""
@@ -132,8 +134,18 @@ def suggestions(label: str, others: Iterable[str] = ()) -> list[Place]:
     keys = [key for key in places if len(key) > 2]
     near = [key for key in keys if len(wanted) > 3 and wanted in key]
     near = difflib.get_close_matches(wanted, keys, 3, 0.8) + near
-    near += difflib.get_close_matches(wanted, keys, 3, 0.65)
+    near = near or difflib.get_close_matches(wanted, keys, 3, 0.65)
     return list(dict.fromkeys(places[key] for key in near))[:3]
+
+
+def unknown(label: str, others: Iterable[str] = (), advice: str = "") -> InputError:
+    """The error for a label that names no place, with what it may have meant."""
+    near = [
+        place.name if place.name == place.code else f"{place.name} ({place.code})"
+        for place in suggestions(label, others)
+    ]
+    hint = f"Did you mean {' or '.join(near)}?" if near else "Give an ISO or HMD code, or a name."
+    return InputError(f"Unknown country {label!r}. {hint} {advice}".rstrip())
 
 
 def _key(label: str) -> str:

@@ -12,7 +12,7 @@ import numpy as np
 import xarray as xr
 
 from fmm.data.choosing import candidates
-from fmm.data.countries import Place, is_known, iso3, resolve, suggestions
+from fmm.data.countries import Place, is_known, iso3, resolve, unknown
 from fmm.data.embedded import embedded_series
 from fmm.data.folders import Data, Findings, search
 from fmm.data.residual import cohort_residual
@@ -138,7 +138,7 @@ class Country:
         It is for comparison. No other method returns any of its values.
         """
         request = Request(sex, years, step, 1, open_age)
-        for shaped in candidates(_measure(measure), self._projections, request):
+        for shaped in candidates(measure_named(measure), self._projections, request):
             source = f"Projected by {shaped.data.attrs['source']}"
             return shaped.data.assign_attrs(source=source)
         raise MissingDataError(f"There is no UN projection of the {measure} of {self.name}.")
@@ -149,7 +149,7 @@ class Country:
         return {name: checksum for one in self._series for name, checksum in one.files.items()}
 
     def _best(self, name: str, request: Request) -> Shaped:
-        measure = _measure(name)
+        measure = measure_named(name)
         if measure == "fertility" and request.sex == "male":
             raise MissingDataError("Fertility is that of women; leave out sex='male'.")
         for shaped in candidates(measure, self._series, request):
@@ -218,7 +218,8 @@ def load_all(data: Data, measure: str | None = None) -> dict[str, Country]:
     return {
         series[0].country: assemble(resolve(series[0].country), series)
         for _, series in sorted(by_country.items())
-        if measure is None or sources_of(_measure(measure), [s for s in series if not s.projected])
+        if measure is None
+        or sources_of(measure_named(measure), [s for s in series if not s.projected])
     }
 
 
@@ -244,15 +245,8 @@ def nothing_for(place: Place, data: Data, found: Findings) -> InputError:
             f"--data, or try `fmm data fetch {place.code}`."
         )
     labels = {one.country for one in search(data, None).series}
-    near = [
-        p.name if p.code == p.name else f"{p.name} ({p.code})"
-        for p in suggestions(place.code, labels)
-    ]
-    hint = f" Did you mean {' or '.join(near)}?" if near else ""
-    return InputError(
-        f"Unknown country {place.code!r}.{hint} Give an ISO code, a name, an HMD code, or the "
-        f"label in your own files. {' '.join(found.passed_over[:3])}".rstrip()
-    )
+    advice = ["A label of your own needs its files, through --data.", *found.passed_over[:3]]
+    return unknown(place.code, labels, " ".join(advice))
 
 
 def _sound(found: Findings) -> Findings:
@@ -265,7 +259,8 @@ def _sound(found: Findings) -> Findings:
     return found
 
 
-def _measure(name: str) -> str:
+def measure_named(name: str) -> str:
+    """A measure's name as the tidy form spells it."""
     measure = str(name).replace("_", "-")
     if measure not in MEASURES:
         raise InputError(f"The measure must be one of {', '.join(MEASURES)}, not {name!r}.")

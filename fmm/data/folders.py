@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from fmm import _files
+from fmm.data.countries import is_known, same_country
 from fmm.data.series import Origin, Series, from_table
 from fmm.errors import InputError
 
@@ -64,38 +65,41 @@ def data_paths(data: Data = None) -> list[Path]:
 def search(data: Data, country: str | None) -> Findings:
     """Read the files for one country, or for all that they name."""
     found = Findings()
-    for file, name, named, fetched in _files_in(data_paths(data)):
+    for file, name, root in _files_in(data_paths(data)):
+        # Each country's downloads have a folder of their own, whose name says whose they are.
+        fetched = root == downloads()
+        owner = file.relative_to(root).parts[0] if fetched else None
+        if owner and not (is_known(owner) and same_country(owner, country or owner)):
+            continue
         try:
             checksum = _files.checksum(file)
-            series, reason = _parsed(file, checksum, country)
+            series, reason = _parsed(file, checksum, owner or country)
         except InputError as error:
             found.errors.append(error)
             continue
         except OSError as error:
             found.errors.append(InputError(f"{file}: cannot be read ({error.strerror})."))
             continue
-        if reason and named:
+        if reason and file == root:
             found.errors.append(InputError(reason))
         elif reason:
             found.passed_over.append(reason)
-        found.tables += not reason
+        found.tables += not reason and not fetched
         for one in series:
             origin = Origin.FETCHED if fetched else one.origin
-            if not (fetched and one.origin == Origin.UNLABELLED):
-                where = {"folder": str(file.parent), "files": {name: checksum}}
-                found.series.append(replace(one, origin=origin, **where))  # type: ignore[arg-type]
+            files = {name: checksum}
+            found.series.append(replace(one, origin=origin, folder=str(file.parent), files=files))
     return found
 
 
-def _files_in(paths: list[Path]) -> Iterator[tuple[Path, str, bool, bool]]:
-    """Each file once: its path, a name no other has, whether it was named, whether fetched."""
+def _files_in(paths: list[Path]) -> Iterator[tuple[Path, str, Path]]:
+    """Each file once, with a name that no other has and the path that led to it."""
     if not paths:
         return
     from fmm.data.reading import find
 
     seen, names = set[Path](), set[str]()
-    for at, path in enumerate(paths):
-        fetched = at == len(paths) - 1 and path == downloads()
+    for path in paths:
         for file in find([path]):
             if file.resolve() in seen:
                 continue
@@ -103,7 +107,7 @@ def _files_in(paths: list[Path]) -> Iterator[tuple[Path, str, bool, bool]]:
             name = name if name not in names else str(file)
             seen.add(file.resolve())
             names.add(name)
-            yield file, name, path.is_file(), fetched
+            yield file, name, path
 
 
 def _parsed(file: Path, checksum: str, country: str | None) -> tuple[list[Series], str]:
@@ -127,7 +131,8 @@ def _parsed(file: Path, checksum: str, country: str | None) -> tuple[list[Series
 
 
 def _companions(file: Path) -> list[Path]:
-    return [file.with_name(name) for name in ("fmm.toml", "tfr.txt")]
+    """The other files that bear on how a file is read."""
+    return [file.with_name("tfr.txt"), *(up / "fmm.toml" for up in file.absolute().parents)]
 
 
 @cache

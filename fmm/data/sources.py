@@ -167,15 +167,15 @@ def _aligned(
     edges = np.intersect1d(edges_of(a), edges_of(b))
     if not years.size or edges.size < 2:
         return None
-    a, b = group_ages(a.isel(year=in_a), edges), b.isel(year=in_b)
-    if mothers and np.isinf(edges[-1]) and edges.size > 2 and b.age.values[-1] > edges[-2]:
-        # Births at 50+ are set against the next age group, not against all older women.
-        end = edges_of(b)[
-            np.searchsorted(edges_of(b), 2 * edges[-2] - edges[-3]).clip(max=b.sizes["age"])
-        ]
-        b = group_ages(b, np.append(edges[:-1], end))
-        return a, b.assign_coords(age_width=a.age_width.variable)
-    return a, group_ages(b, edges)
+    a, b, bounds = a.isel(year=in_a), b.isel(year=in_b), edges_of(b)
+    if not (mothers and np.isinf(edges_of(a)[-1])):
+        return group_ages(a, edges), group_ages(b, edges)
+    # Births at 50+ are set against a group as wide as the one before, not against all older women.
+    starts = edges[edges < bounds[-1]]
+    width = starts[-1] - starts[-2] if starts.size > 1 else 1
+    end = bounds[min(np.searchsorted(bounds, starts[-1] + width), bounds.size - 1)]
+    a, b = group_ages(a, np.append(starts, np.inf)), group_ages(b, np.append(starts, end))
+    return a, b.assign_coords(age_width=a.age_width.variable)
 
 
 def _with_exposure(rates: xr.DataArray, population: xr.DataArray) -> xr.DataArray:

@@ -50,11 +50,17 @@ def regroup(
     >>> from fmm.demography.surface import surface
     >>> rates = surface([[0.01], [0.04]], [60, 61], [2000], measure="mortality",
     ...                 exposure=[[200], [100]])
-    >>> round(regroup(rates, step=5).item(), 6)
+    >>> round(regroup(rates, step=5, period=1).item(), 6)
     0.02
     """
     grouped = group_ages(data, age_edges(data, step, open_age, max_age))
-    return group_years(grouped, period or step or 1)
+    periods = group_years(grouped, period or step or 1)
+    if periods.sizes["year"] == 0:
+        raise InputError(
+            f"{describe(data)} holds no whole period of {period or step} years. "
+            "With period=1 the years stay as they are."
+        )
+    return periods
 
 
 def edges_of(data: xr.DataArray) -> np.ndarray:

@@ -1,0 +1,142 @@
+"""What to know about a country's series before fitting them: gaps, zeros, breaks and totals."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from fmm.data.country import Country
+from fmm.data.inventory import inventory
+from fmm.data.series import Origin, Series, year_ranges
+from fmm.data.sources import cite
+from fmm.demography.regroup import life_table_weights
+from fmm.demography.surface import SEXES, age_labels, locate
+
+KINDS = ("gap", "zeros", "break", "totals")
+
+#: From this age an empty cell is to be expected, and the default open age takes care of it.
+_VERY_OLD = 95
+#: A jump is a change of more than this many robust standard deviations of the series' changes...
+_JUMP = 6
+#: ... that is also more than this, on the scale of logarithms.
+_LEAST_JUMP = {"population": 0.03, "exposure": 0.03}
+_LEAST_OTHER_JUMP = 0.2
+
+Finding = tuple[str, str]
+
+
+def check(country: Country) -> pd.DataFrame:
+    """The findings in each series from a file, and in each embedded series that is a default.
+
+    Returns
+    -------
+    pandas.DataFrame
+        ``measure, source, kind, finding``, where ``kind`` is one of ``KINDS``.
+
+    Examples
+    --------
+    >>> from fmm import load
+    >>> check(load("FIN", data=[])).iloc[0, [0, 2]].tolist()
+    ['mortality', 'zeros']
+    """
+    defaults = inventory(country).query("default")
+    used = set(zip(defaults["measure"], defaults["source"], strict=True))
+    rows = []
+    for series in country._series:
+        if series.origin != Origin.EMBEDDED or (series.measure, cite(series)) in used:
+            findings = sorted(_findings(series), key=lambda finding: KINDS.index(finding[0]))
+            rows += [(series.measure, cite(series), *finding) for finding in findings]
+    return pd.DataFrame(rows, columns=["measure", "source", "kind", "finding"])
+
+
+def totals_checked(country: Country) -> int:
+    """How many totals in the country's files were compared with their parts."""
+    return sum(series.checked for series in country._series)
+
+
+def _findings(series: Series) -> Iterator[Finding]:
+    if series.closing:
+        yield "break", f"The territory changed at the start of {year_ranges(series.years)}."
+        return
+    data = series.surface([sex for sex in SEXES if sex in series.sexes] or ["total"])
+    if data is None:
+        return
+    young = data.isel(age=data.age.values < _VERY_OLD)
+    yield from _gaps(young)
+    if series.measure not in ("net-migration", "population", "exposure"):
+        yield from _zeros(young)
+    yield from _regridding(series)
+    if series.measure != "net-migration" and young.size:
+        yield from _jumps(young)
+    yield from _totals(series)
+
+
+def _gaps(data: xr.DataArray) -> Iterator[Finding]:
+    years = data.year.values
+    if years.size > 1:
+        absent = np.setdiff1d(np.arange(years[0], years[-1], np.diff(years).min()), years)
+        if absent.size:
+            yield "gap", f"There are no values for {year_ranges(absent)}."
+    if (missing := data.isnull()).any():
+        yield "gap", f"There is no value at {locate(missing)}."
+
+
+def _zeros(data: xr.DataArray) -> Iterator[Finding]:
+    zero = data.values == 0
+    if zero.any():
+        rows = zero.any(axis=(0, 2))
+        labels = np.array(age_labels(data))[rows]
+        single = (data.age_width.values[rows] == 1).all()
+        ages = year_ranges(data.age.values[rows]) if single else ", ".join(labels)
+        cells = f"{zero.sum():,} of {zero.size:,} cells {'is' if zero.sum() == 1 else 'are'}"
+        yield "zeros", f"{cells} zero, at age{'s' * (labels.size > 1)} {ages}."
+
+
+def _regridding(series: Series) -> Iterator[Finding]:
+    """Years whose age groups cut across those of the year before."""
+    lower, upper = series.ages, series.ages + series.widths
+    overlap = (lower[:, None] < upper) & (lower < upper[:, None]) & ~np.eye(lower.size, dtype=bool)
+    has = np.isfinite(series.values).any(axis=0)
+    changed = ((overlap @ has[:, :-1]) & has[:, 1:] & ~has[:, :-1]).any(axis=0)
+    if changed.any():
+        years = year_ranges(series.years[1:][changed])
+        yield "break", f"The age groups change in {years}, so a window across that has wider ones."
+
+
+def _jumps(data: xr.DataArray) -> Iterator[Finding]:
+    """Changes in the level of a series that are far larger than its usual ones."""
+    data = data.isel(year=np.isfinite(data.values).all(axis=(0, 1)))
+    if data.sizes["year"] < 6:
+        return
+    weights = np.ones((data.sizes["age"], 1))
+    if data.name == "mortality":
+        weights = life_table_weights(data).mean(axis=-1, keepdims=True)
+    level = (data.values * weights).sum(axis=(0, 1))
+    years = data.year.values[level > 0]
+    changes = np.diff(np.log(level[level > 0]))
+    if changes.size < 5:
+        return
+    unusual = np.abs(changes - np.median(changes))
+    least = _LEAST_JUMP.get(str(data.name), _LEAST_OTHER_JUMP)
+    limit = max(_JUMP * 1.4826 * np.median(unusual), least)
+    jumps = np.flatnonzero((unusual > limit) & (np.diff(years) == np.diff(years).min()))
+    if jumps.size:
+        largest = np.sort(jumps[np.argsort(-unusual[jumps])[:4]])
+        words = ", ".join(
+            f"{years[at + 1]} ({100 * np.expm1(changes[at]):+.0f} %)" for at in largest
+        )
+        more = f" and {jumps.size - largest.size} more" if jumps.size > largest.size else ""
+        yield "break", f"The level jumps in {words}{more}."
+
+
+def _totals(series: Series) -> Iterator[Finding]:
+    if count := len(series.disagreements):
+        year, sex, _, over, total, parts = max(
+            series.disagreements, key=lambda row: abs(row[-2] - row[-1])
+        )
+        yield (
+            "totals",
+            f"{count:,} of {series.checked:,} totals differ from their parts. The furthest off is "
+            f"a total over {over} in {year} ({sex}): {total:,.10g} against {parts:,.10g}.",
+        )

@@ -1,0 +1,39 @@
+"""A population in two tables, as in Tables 5.1 and 5.2 of Demirel (2019)."""
+
+import pandas as pd
+import xarray as xr
+
+from fmm.demography.regroup import regroup
+from fmm.demography.surface import age_labels
+
+
+def totals_by_year(population: xr.DataArray, every: int = 5) -> pd.DataFrame:
+    """The population of each round year, and its growth since the row before, in per cent.
+
+    A series with fewer than three round years is shown whole.
+
+    Examples
+    --------
+    >>> from fmm import load
+    >>> totals_by_year(load("FIN", data=[]).population()).index.tolist()
+    [1985, 1990, 1995, 2000, 2005, 2010, 2015]
+    """
+    is_round = population.year.values % every == 0
+    shown = population.isel(year=is_round) if is_round.sum() >= 3 else population
+    table = _by_sex(shown.sum("age", skipna=False), "year").rename_axis("Year")
+    return table.assign(**{"Growth (%)": 100 * (table["Total"] / table["Total"].shift() - 1)})
+
+
+def age_distribution(population: xr.DataArray, year: int, open_age: int = 95) -> pd.DataFrame:
+    """One year's population in five-year age groups, and each group's share, in per cent."""
+    column = population.sel(year=[year])
+    last = open_age if open_age in column.age.values else None
+    groups = regroup(column, step=5, period=1, open_age=last).isel(year=0)
+    table = _by_sex(groups, "age").set_axis(pd.Index(age_labels(groups), name="Age"))
+    return table.assign(**{"Share (%)": 100 * table["Total"] / table["Total"].sum()})
+
+
+def _by_sex(counts: xr.DataArray, along: str) -> pd.DataFrame:
+    table = counts.transpose(along, "sex").to_pandas().rename(columns=str.capitalize)
+    table = table.rename_axis(columns=None)
+    return table.assign(Total=table.sum(axis=1, skipna=False))
