@@ -1,0 +1,202 @@
+"""The ages and steps of a projection, and how components on other grids are brought onto them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import xarray as xr
+
+from fmm.demography.lifetable import person_years, survival_ratios, thesis_survival
+from fmm.demography.surface import SEXES, age_labels, describe, last_year
+from fmm.errors import InputError, MissingDataError
+
+Survival = Literal["life-table", "thesis"]
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Age groups and steps of one width. Its methods give arrays with the steps on a first axis.
+
+    Every method moves its values in one direction only, so it maps the ends of an interval to
+    the ends of an interval.
+
+    Attributes
+    ----------
+    step : int
+        The years in a step, and in every age group but the last, which is open.
+    starts : numpy.ndarray
+        The year in which each step starts.
+    profile : numpy.ndarray
+        A population by age group, which shares out the migrants of an open group.
+    mid_year : bool
+        Whether the steps run from 1 July. They then take half of their first and last calendar
+        years from yearly series. Longer periods are taken to run from mid-year too, as the UN's do.
+    """
+
+    step: int
+    starts: np.ndarray
+    profile: np.ndarray
+    mid_year: bool = False
+
+    @property
+    def ages(self) -> np.ndarray:
+        """The lower bounds of the age groups."""
+        return self.step * np.arange(self.profile.size)
+
+    def rates(self, data: xr.DataArray) -> np.ndarray:
+        """Rates for each step: the mean of the columns that fill it, or else interpolated."""
+        first, widths = data.year.values, data.year_width.values
+        values, begins = np.moveaxis(data.values, -1, 0), self._begins(data)
+        result = np.empty((begins.size, *values.shape[1:]))
+        for at, begin in enumerate(begins):
+            shared = np.minimum(first + widths, begin + self.step) - np.maximum(first, begin)
+            weights = np.maximum(shared, 0) / self.step
+            if weights.sum() < 1 - 1e-9 or widths[weights > 0].max() > self.step:
+                columns = np.arange(first.size)
+                place = np.interp(begin + self.step / 2, first + widths / 2, columns)
+                weights = np.maximum(1 - np.abs(columns - place), 0)
+            result[at] = sum(weights[column] * values[column] for column in np.flatnonzero(weights))
+        return result
+
+    def survival(self, mortality: xr.DataArray, rule: Survival = "life-table") -> np.ndarray:
+        """The survival ratios of each step, from death rates by single or grouped ages."""
+        rates, ages = self.rates(by_sex(mortality)), mortality.age.values
+        if rule == "thesis":
+            abridged = np.insert(self.ages, 1, 1)
+            if self.step != 5 or not np.array_equal(ages[: abridged.size], abridged):
+                raise InputError("Equation 4.33 needs five-year steps and ages 0, 1–4, 5–9, ….")
+            return thesis_survival(rates[..., : abridged.size])
+        bounds = np.union1d(ages, self.ages)
+        if bounds.size > ages.size:
+            rates = rates[..., np.searchsorted(ages, bounds, side="right") - 1]
+        lived = person_years(rates, np.diff(bounds, append=np.inf))
+        if bounds.size > self.ages.size:
+            lived = np.add.reduceat(lived, np.searchsorted(bounds, self.ages), axis=-1)
+        return survival_ratios(lived, self.step)
+
+    def fertility(self, fertility: xr.DataArray) -> np.ndarray:
+        """The birth rates of each step by age group, with total fertility unchanged."""
+        low = fertility.age.values
+        inside = self._overlap(low, low + closed_widths(fertility)) / self.step
+        return self.rates(fertility) @ inside
+
+    def migration(self, counts: xr.DataArray) -> np.ndarray:
+        """The migrants of each step, by their age at its end.
+
+        A column's migrants are spread evenly over its years and over the ages of each group. Their
+        age is that at the move or, where ``attrs["basis"]`` is ``"cohort"``, at the column's end.
+        """
+        counts = by_sex(counts)
+        first, widths = counts.year.values, counts.year_width.values
+        by_cohort = counts.attrs.get("basis") == "cohort"
+        low, high, shares = self._pieces(counts)
+        values, begins = np.moveaxis(counts.values, -1, 0), self._begins(counts)
+        flows = np.zeros((begins.size, *values.shape[1:-1], self.ages.size))
+        if not by_cohort:
+            ageing = shares @ self._landing(low + self.step / 2, high + self.step / 2)
+            return self.step * self.rates(counts / counts.year_width) @ ageing
+        # A cohort moves only in the years since its eldest were born.
+        active = np.minimum(high[:, None], widths)
+        for at, begin in enumerate(begins):
+            end = begin + self.step
+            for column in np.flatnonzero((first < end) & (first + widths > begin)):
+                close = first[column] + widths[column]
+                years = min(end, close) - np.maximum(begin, close - active[:, column])
+                part = np.maximum(years, 0) / active[:, column]
+                landing = self._landing(low + end - close, high + end - close)
+                flows[at] += values[column] @ (shares * part @ landing)
+        return flows
+
+    def births(self, births: xr.DataArray) -> np.ndarray:
+        """The births of each step, over all ages of the mother."""
+        return self.step * self.rates(births / births.year_width).sum(axis=-1)
+
+    def covered(self, data: xr.DataArray) -> np.ndarray:
+        """Whether each step lies within the years of ``data``."""
+        begins = self._begins(data)
+        return (begins >= int(data.year[0])) & (begins + self.step <= last_year(data) + 1)
+
+    def require(self, data: xr.DataArray) -> None:
+        """Refuse a component that does not cover every step."""
+        if not self.covered(data).all():
+            begins = self._begins(data)
+            needed = f"{int(begins[0])}–{int(np.ceil(begins[-1])) + self.step - 1}"
+            raise MissingDataError(
+                f"{describe(data)} covers {int(data.year[0])}–{last_year(data)}, "
+                f"but the projection needs {needed}."
+            )
+
+    def _begins(self, data: xr.DataArray) -> np.ndarray:
+        yearly = data.year_width.values.max() == 1 and data.attrs.get("basis") != "cohort"
+        return self.starts + 0.5 * (self.mid_year and yearly)
+
+    def _pieces(self, counts: xr.DataArray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Closed spans of age, and each group's shares in them. Only an open group is split."""
+        low = counts.age.values.astype(float)
+        high, shares = low + counts.age_width.values, np.eye(low.size)
+        if np.isfinite(high[-1]):
+            return low, high, shares
+        above = np.append(low[-1], self.ages[self.ages > low[-1]])
+        groups = np.minimum(above // self.step, self.ages.size - 1).astype(int)
+        tops = np.append(above[1:], above[-1] + self.step)
+        people = self.profile[groups] * (tops - above) + 1e-9
+        shares = np.hstack([shares[:, :-1], np.outer(shares[:, -1], people / people.sum())])
+        return np.append(low[:-1], above), np.append(high[:-1], tops), shares
+
+    def _landing(self, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+        """The share of each span in each group. Ages below zero belong to the first group."""
+        inside = self._overlap(low, high)
+        inside[:, 0] += np.minimum(high, 0) - np.minimum(low, 0)
+        return inside / (high - low)[:, None]
+
+    def _overlap(self, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+        tops = np.append(self.ages[1:], np.inf)
+        return np.maximum(np.minimum(high[:, None], tops) - np.maximum(low[:, None], self.ages), 0)
+
+
+def closed_widths(data: xr.DataArray) -> np.ndarray:
+    """The widths of the age groups, with an open group as wide as the one before it."""
+    widths = data.age_width.values.astype(float)
+    if np.isinf(widths[-1]):
+        if widths.size == 1:
+            raise InputError(f"{describe(data)} is needed by age, not for all ages together.")
+        widths[-1] = widths[-2]
+    return widths
+
+
+def by_sex(data: xr.DataArray) -> xr.DataArray:
+    """The surface with women and men, in that order, just before its ages."""
+    found = np.atleast_1d(data.sex.values).tolist() if "sex" in data.coords else []
+    if not set(SEXES) <= set(found):
+        raise InputError(f"{describe(data)} is needed for both sexes: female and male.")
+    ordered = data if found == list(SEXES) else data.sel(sex=list(SEXES))
+    return ordered.transpose(..., "sex", "age", "year")
+
+
+def in_cohorts(population: xr.DataArray, mortality: xr.DataArray, step: int | None) -> xr.DataArray:
+    """A population in groups of ``step`` years, open from the last age that both series tell apart.
+
+    By default the step is the width of the population's own groups.
+    """
+    population = by_sex(population)
+    for data in (population, mortality):
+        if data.age[0] != 0 or data.sizes["age"] < 3:
+            raise InputError(f"{describe(data)} is needed by age from 0 for a projection.")
+    ages = population.age.values
+    step = int(np.diff(ages).max()) if step is None else step
+    if step < 1:
+        raise InputError(f"step must be a number of years, such as 1 or 5, not {step}.")
+    bounds = np.arange(0, min(ages[-1], int(mortality.age[-1])) + 1, step)
+    if bounds.size < 3 or not np.isin(bounds, ages).all():
+        groups = ", ".join(age_labels(population)[:3])
+        raise InputError(
+            f"A step of {step} needs a population in {step}-year age groups, but it has {groups}, "
+            f"…. Use a step of {np.diff(ages).max()}, or give a population by single years of age."
+        )
+    counts = np.add.reduceat(population.values, np.searchsorted(ages, bounds), axis=-2)
+    coords = {name: c for name, c in population.coords.items() if "age" not in c.dims}
+    widths = np.diff(bounds, append=np.inf)
+    grouped = xr.DataArray(counts, coords, population.dims, "population", population.attrs)
+    return grouped.assign_coords(age=bounds, age_width=("age", widths))

@@ -1,0 +1,93 @@
+"""Summaries of fertility, of an age structure and of a period's change (section 2.4.3)."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from fmm.demography.grid import closed_widths
+from fmm.demography.surface import SurfaceLike, as_surface, describe
+from fmm.errors import InputError
+
+#: The first age of each broad group, and the first age after it (2.93–2.96).
+AGE_BANDS = {"young": (0, 15), "working": (15, 65), "old": (65, np.inf), "school": (5, 25)}
+
+
+def total_fertility(rates: SurfaceLike) -> xr.DataArray:
+    """The children of a woman who lives through the year's rates.
+
+    An open group counts as wide as the one before it.
+
+    Examples
+    --------
+    >>> from fmm.demography.surface import surface
+    >>> total_fertility(surface([[0.1], [0.2], [0.1]], [20, 25, 30], [2000])).values
+    array([2.])
+    """
+    data = as_surface(rates)
+    children = data * xr.DataArray(closed_widths(data), dims="age")
+    return children.sum("age", skipna=False).rename("total fertility")
+
+
+def between_ages(population: xr.DataArray, first: float = 0, end: float = np.inf) -> xr.DataArray:
+    """The groups from age ``first`` to just under ``end``, which must not cut through a group."""
+    low = population.age.values
+    high = low + population.age_width.values
+    for bound in (first, end):
+        if ((low < bound) & (bound < high)).any():
+            raise InputError(f"{describe(population)} has no age group that starts at {bound:g}.")
+    inside = (low >= first) & (high <= end)
+    if not inside.any():
+        raise InputError(f"{describe(population)} has no ages from {first:g} to {end:g}.")
+    return population.isel(age=inside)
+
+
+def age_structure(population: xr.DataArray) -> xr.Dataset:
+    """The total and the broad groups of a population by sex and age (2.92–2.97).
+
+    The groups are ``young`` (0–14), ``working`` (15–64), ``old`` (65 and over), ``school`` (5–24)
+    and ``childbearing`` (women of 15–49).
+    """
+    data = as_surface(population)
+    parts = {"total": data} | {name: between_ages(data, *ages) for name, ages in AGE_BANDS.items()}
+    if "sex" in data.dims:
+        parts["childbearing"] = between_ages(data, 15, 50).sel(sex=["female"])
+    summed = [dim for dim in ("sex", "age") if dim in data.dims]
+    return xr.Dataset({name: part.sum(summed, skipna=False) for name, part in parts.items()})
+
+
+def age_shares(population: xr.DataArray) -> xr.Dataset:
+    """The ``young``, ``working`` and ``old`` groups in per cent of the total."""
+    groups = age_structure(population)
+    return 100 * groups[["young", "working", "old"]] / groups["total"]
+
+
+def crude_rates(accounts: pd.DataFrame) -> pd.DataFrame:
+    """The indicators of change in each step (2.98–2.108). Rates are per 1,000 a year.
+
+    Parameters
+    ----------
+    accounts : pandas.DataFrame
+        A row per step, with its ``years``, the ``population`` at its start, its ``births``,
+        ``deaths`` and ``migration``, and the ``next`` population.
+
+    Examples
+    --------
+    >>> step = dict(years=5, population=900, births=900, deaths=300, migration=100, next=1600)
+    >>> crude_rates(pd.DataFrame([step])).loc[0, ["person-years", "birth rate"]].tolist()
+    [6000.0, 150.0]
+    """
+    middle = np.sqrt(accounts["population"] * accounts["next"])
+    lived = middle * accounts["years"]
+    ratio = accounts["next"] / accounts["population"]
+    return pd.DataFrame(
+        {
+            "mid-interval population": middle,
+            "person-years": lived,
+            "growth": accounts["next"] - accounts["population"],
+            "birth rate": 1000 * accounts["births"] / lived,
+            "death rate": 1000 * accounts["deaths"] / lived,
+            "natural increase": 1000 * (accounts["births"] - accounts["deaths"]) / lived,
+            "migration rate": 1000 * accounts["migration"] / lived,
+            "growth rate": 1000 * np.log(ratio) / accounts["years"],
+        }
+    )
