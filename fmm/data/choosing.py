@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
+import numpy as np
 import xarray as xr
 
 from fmm.data.series import Origin, Series
 from fmm.data.shaping import Request, Shaped, coverage, shape
-from fmm.data.sources import Source, cite, sources_of
+from fmm.data.sources import Source, by_age_reached, cite, sources_of
 from fmm.demography.regroup import edges_of, group_ages
 from fmm.demography.surface import SEXES
 from fmm.errors import InputError
@@ -23,19 +24,35 @@ def candidates(measure: str, series: Sequence[Series], request: Request) -> Iter
     sources = sources_of(measure, observed)
     for sexes in _sexes_to_try(measure, request):
         for _, peers in groupby(sources, key=lambda source: source.standing):
-            offers = [(one, one.surface(sexes, request.first, request.last)) for one in peers]
-            offered = [(one, data) for one, data in offers if data is not None and data.size]
-            offered.sort(key=lambda offer: offer[0].rank(offer[1], request.step, request.last))
-            faults = []
-            for source, data in offered:
+            offers, faults = [], []
+            for source in peers:
+                data = source.surface(sexes, request.first, request.last)
                 try:
-                    shaped = shape(data, request)
+                    if data is not None and data.size:
+                        offers.append((source, shape(data, request)))
                 except InputError as fault:
                     faults.append(fault)
-                    continue
-                yield _labelled(shaped, source, sources, series, request)
-            if faults and len(faults) == len(offered):
+            if faults and not offers:
                 raise faults[0]
+            for source, shaped in sorted(offers, key=lambda offer: _rank(*offer, request)):
+                yield _labelled(shaped, source, sources, series, request)
+
+
+def _rank(source: Source, shaped: Shaped, request: Request) -> tuple:
+    """The rule's steps among sources of equal standing. Less is better."""
+    data, main = shaped.data, source.main
+    complete = np.isfinite(data.values).all(axis=(0, 1))
+    width = float(np.median(data.age_width.values))
+    return (
+        request.step is not None and max(width, main.span) > request.step,
+        -int(data.year_width.values[complete].sum()),
+        by_age_reached(main),
+        "exposure" not in data.coords,
+        not source.from_counts,
+        width,
+        main.span,
+        -main.between(-np.inf, request.last).years.size,
+    )
 
 
 def _sexes_to_try(measure: str, request: Request) -> list[tuple[str, ...]]:

@@ -159,7 +159,7 @@ def _key(label: str) -> str:
 def _places() -> dict[str, Place]:
     import pycountry
 
-    places = {}
+    places: dict[str, Place] = {}
     for country in pycountry.countries:
         names = [
             getattr(country, field, country.name) for field in ("common_name", "official_name")

@@ -15,7 +15,7 @@ from fmm.data.choosing import candidates
 from fmm.data.countries import Place, is_known, iso3, resolve, unknown
 from fmm.data.embedded import embedded_series
 from fmm.data.folders import Data, Findings, search
-from fmm.data.residual import cohort_residual
+from fmm.data.migration import net_flows
 from fmm.data.series import Series, joined
 from fmm.data.shaping import Request, Shaped, Years, coverage
 from fmm.data.sources import sources_of
@@ -152,13 +152,14 @@ class Country:
         measure = measure_named(name)
         if measure == "fertility" and request.sex == "male":
             raise MissingDataError("Fertility is that of women; leave out sex='male'.")
-        for shaped in candidates(measure, self._series, request):
-            return shaped
         if measure == "net-migration":
             known = self.until(int(request.last)) if np.isfinite(request.last) else self
-            if residual := cohort_residual(known._series, request):
-                return residual
-        raise MissingDataError(self._lack(measure, request))
+            best = net_flows(known._series, request)
+        else:
+            best = next(candidates(measure, self._series, request), None)
+        if best is None:
+            raise MissingDataError(self._lack(measure, request))
+        return best
 
     def _lack(self, measure: str, request: Request) -> str:
         whose = f"{request.sex} {measure}" if request.sex else measure

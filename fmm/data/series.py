@@ -99,7 +99,7 @@ class Series:
         return group_ages(cells, edges[~straddled])
 
     def _layer(self, sex: str) -> np.ndarray:
-        female, male, total = self.values
+        female, male, total = self.values[0], self.values[1], self.values[2]
         if sex != "total":
             return female if sex == "female" else male
         if self.measure in RATES:

@@ -9,7 +9,7 @@ import xarray as xr
 
 from fmm.data.series import ALL_SEXES, year_ranges
 from fmm.demography.regroup import age_edges, edges_of, group_ages, group_years
-from fmm.demography.surface import RATES, age_labels, last_year
+from fmm.demography.surface import RATES, age_labels, last_year, locate
 from fmm.errors import InputError, MissingDataError
 
 Years = tuple[int | None, int | None]
@@ -18,8 +18,8 @@ Years = tuple[int | None, int | None]
 OLDEST_OPEN, YOUNGEST_OPEN = 100, 75
 #: The person-years that every cell of a default open group of mortality must rest on.
 LEAST_EXPOSURE = 10
-#: The fewest columns after a gap for the years before it to be left out by default.
-LEAST_RUN = 5
+#: Between gaps, the latest run of this many columns is the default, or else the longest.
+LEAST_RUN = 10
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Request:
             raise InputError(f"sex must be 'female', 'male', 'total' or None, not {self.sex!r}.")
         for option, least in (("step", 1), ("period", 1), ("open_age", 0), ("max_age", 0)):
             value = getattr(self, option)
-            if value is not None and not (isinstance(value, Integral) and value >= least):
+            if value is not None and not (isinstance(value, Integral) and int(value) >= least):
                 raise InputError(f"{option} must be a whole number from {least}, not {value!r}.")
         years = (None, None) if self.years is None else self.years
         if not (
@@ -167,26 +167,22 @@ def _without_patchy_ends(rates: xr.DataArray, notes: list[str]) -> xr.DataArray:
 
 
 def _unbroken(data: xr.DataArray, request: Request, repairs: list[str]) -> xr.DataArray:
-    """Drop incomplete years at either end, and by default all that precedes the last gap."""
+    """Drop incomplete years at either end and, with no first year named, keep one unbroken run."""
     years = data.year.values
     whole = np.flatnonzero(np.isfinite(data.values).all(axis=(0, 1)))
     if whole.size == 0:
         return data
     start, end = whole[0], whole[-1]
     if np.isinf(request.first) and whole.size > 1:
-        gaps = np.diff(years[whole])
-        after = np.flatnonzero(gaps > gaps.min()) + 1
-        if after.size and whole.size - after[-1] >= LEAST_RUN:
-            start = whole[after[-1]]
-    if start > whole[0]:
-        repairs.append(
-            f"The years before {years[start]} are left out, because of a gap after "
-            f"{years[whole[whole < start][-1]]}."
-        )
-    elif start > 0:
-        repairs.append(f"{year_ranges(years[:start])} is left out, as some ages have no value.")
-    if end < years.size - 1:
-        repairs.append(f"{year_ranges(years[end + 1 :])} is left out, as some ages have no value.")
+        runs = np.split(whole, np.flatnonzero(np.diff(years[whole]) > np.diff(years).min()) + 1)
+        run = max(reversed(runs), key=lambda run: min(run.size, LEAST_RUN))
+        start, end = (run[0], run[-1]) if run.size >= 3 else (start, end)
+    for left_out, beside in ((years[:start], start - 1), (years[end + 1 :], end + 1)):
+        if left_out.size:
+            missing = data.isel(year=[beside]).isnull()
+            side = f"before {years[start]}" if beside < start else f"after {years[end]}"
+            why = f"there is no value at {locate(missing)}" if missing.any() else f"of a gap {side}"
+            repairs.append(f"{year_ranges(left_out)} is left out, because {why}.")
     return data.isel(year=slice(start, end + 1))
 
 

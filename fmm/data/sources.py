@@ -1,4 +1,4 @@
-"""The ways to get a measure from the series at hand, and the rule that picks one."""
+"""The ways to get a measure from the series at hand, and their standing."""
 
 from __future__ import annotations
 
@@ -61,21 +61,6 @@ class Source:
         rates = above.values / np.where(below.values > 0, below.values, np.nan)
         return below.copy(data=rates).assign_coords(exposure=below.variable).rename(self.measure)
 
-    def rank(self, data: xr.DataArray, step: int | None, last: float) -> tuple:
-        """The later steps of the rule, for what the source has in a window. Less is better."""
-        finest = float(np.median(data.age_width.values))
-        years = np.isfinite(data.values).any(axis=1).all(axis=0).sum() * self.main.span
-        return (
-            step is not None and max(finest, self.main.span) > step,
-            "REACH" in self.main.definition,
-            -years,
-            self.other is None,
-            not self.from_counts,
-            finest,
-            self.main.span,
-            -self.main.between(-np.inf, last).years.size,
-        )
-
     def credit(self) -> str:
         """Who published the numbers, and what was done to them."""
         main = cite(self.main)
@@ -125,12 +110,12 @@ def _sources(measure: str, series: Sequence[Series]) -> Iterator[Source]:
     if measure == "net-migration":
         for main in of("immigration"):
             for other in of("emigration"):
-                # A file that states no definition contradicts none.
-                if len({_age_basis(main), _age_basis(other)}) == 1 and main.span == other.span:
+                if by_age_reached(main) == by_age_reached(other) and main.span == other.span:
                     yield Source(measure, main, other)
 
 
-def _age_basis(series: Series) -> bool:
+def by_age_reached(series: Series) -> bool:
+    """Whether ages are those reached in the year, which must not be mixed with completed years."""
     return "REACH" in series.definition
 
 

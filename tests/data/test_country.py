@@ -112,7 +112,7 @@ def test_empty_old_ages_lower_the_open_age(load):
 
 def test_a_gap_is_cut_off_by_default_and_kept_when_asked_for(load):
     country = load(own=tidy("mortality", gompertz, [1910, 1911, 1912, *range(1919, 1930)]))
-    with pytest.warns(RepairWarning, match="before 1919 are left out, because of a gap after 1912"):
+    with pytest.warns(RepairWarning, match="1910–1912 is left out, because of a gap before 1919"):
         assert country.mortality().year[0] == 1919
     assert country.mortality(years=(1910, 1925)).year[0] == 1910
 
@@ -206,7 +206,7 @@ def test_the_check_finds_what_was_planted_and_nothing_else(load):
     )
     flows.loc[flows.eval("year == 2005 and age == 7 and sex == 'male'"), "value"] = 0
     totals = flows.groupby(["year", "age"], as_index=False).agg(
-        {c: "first" for c in ("country", "measure", "width")} | {"value": "sum"}
+        dict.fromkeys(("country", "measure", "width"), "first") | {"value": "sum"}
     )
     totals.loc[totals.eval("year == 1991 and age == 3"), "value"] += 15
     clean = tidy("emigration", 4, range(1990, 2010), country="X")

@@ -51,7 +51,7 @@ def test_projections_are_kept_apart():
     assert kenya.fertility().year[-1] == kenya.population("total").year[-1] == 2021
     assert kenya.un_projection().year.values.tolist() == list(range(2030, 2101, 10))
     assert kenya.un_projection("fertility").year[0] == 2022
-    with pytest.raises(MissingDataError, match="from 2024.*1950–2020 every 10 years"):
+    with pytest.raises(MissingDataError, match=r"from 2024.*1950–2020 every 10 years"):
         kenya.mortality(years=(2024, None))
 
 

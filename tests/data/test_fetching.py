@@ -129,8 +129,8 @@ def un(request):
     else:
         columns, values, ages = "PopMale,PopFemale,PopTotal", "1,1,2", ["0", "1", "2+"]
     rows = [
-        f"{place},Country/Area,{variant},{y},{age},{age.strip('+')},{-1 if '+' in age else 1},{values}"
-        for place in ("404,KEN,Kenya", "800,UGA,Uganda")
+        f"{place},{variant},{y},{age},{age.strip('+')},{-1 if '+' in age else 1},{values}"
+        for place in ("404,KEN,Kenya,Country/Area", "800,UGA,Uganda,Country/Area")
         for variant in ("Medium", "High")
         for y in YEARS
         for age in ages

@@ -134,11 +134,11 @@ def _concatenated(parts: list[dict[str, Any]], time: str) -> dict[str, Any]:
     axis = whole["id"].index(time)
     blocks = [np.array(part["value"], object).reshape(part["size"]) for part in parts]
     values = np.concatenate(blocks, axis)
-    labels = {}
+    labels: dict[str, str] = {}
     for part in parts:
         category = part["dimension"][time]["category"]
         index = category["index"]
-        order = sorted(index, key=index.get) if isinstance(index, dict) else index
+        order = sorted(index, key=index.__getitem__) if isinstance(index, dict) else index
         labels |= {code: category.get("label", {}).get(code, code) for code in order}
     index = {code: at for at, code in enumerate(labels)}
     whole["dimension"][time]["category"] = {"index": index, "label": labels}

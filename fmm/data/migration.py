@@ -1,7 +1,8 @@
-"""Net migration where no flows are recorded: the inputs of the cohort residual, and its label."""
+"""Net migration: the recorded flows where they suffice, and otherwise the cohort residual."""
 
 from collections.abc import Sequence
 
+import numpy as np
 import xarray as xr
 
 from fmm.data.choosing import candidates
@@ -11,12 +12,46 @@ from fmm.demography.regroup import age_edges, group_ages, group_sexes
 from fmm.demography.residual import net_migration
 from fmm.errors import InputError, MissingDataError
 
+#: Recorded flows suffice if they cover this many years, in three columns or more, without a gap.
+LEAST_YEARS = 10
 
-def cohort_residual(series: Sequence[Series], request: Request) -> Shaped | None:
-    """The residual from the best population that has rates for the time between its counts.
+
+def net_flows(series: Sequence[Series], request: Request) -> Shaped | None:
+    """The recorded net migration, unless it is too short or broken and the residual is longer.
 
     ``series`` must already end where the request does.
     """
+    try:
+        recorded = next(candidates("net-migration", series, request), None)
+    except MissingDataError:
+        if (residual := _residual(series, request)) is None:
+            raise
+        return _instead(residual, "hold no whole period")
+    if recorded is None:
+        return _residual(series, request)
+    years = _usable_years(recorded.data)
+    if years >= LEAST_YEARS and recorded.data.sizes["year"] >= 3:
+        return recorded
+    residual = _residual(series, request)
+    if residual is None or _usable_years(residual.data) <= years:
+        return recorded
+    cause = f"cover only {coverage(recorded.data, ages=False)}" if years else "have gaps"
+    return _instead(residual, cause)
+
+
+def _usable_years(flows: xr.DataArray) -> int:
+    unbroken = np.isfinite(flows.values).all() and np.unique(np.diff(flows.year.values)).size <= 1
+    return int(flows.year_width.sum()) * bool(unbroken)
+
+
+def _instead(residual: Shaped, cause: str) -> Shaped:
+    note = f"The cohort residual stands in for the recorded flows, which {cause}."
+    source = f"{residual.data.attrs['source']} {note}"
+    return Shaped(residual.data.assign_attrs(source=source), [], [note])
+
+
+def _residual(series: Sequence[Series], request: Request) -> Shaped | None:
+    """The residual from the best population that has rates for the time between its counts."""
     if request.period not in (None, 1, request.step):
         raise InputError("A cohort residual has periods of one year or as long as its step.")
     start = request.years[0] if request.years else None
