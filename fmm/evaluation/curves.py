@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from fmm.demography.surface import last_year
 from fmm.errors import ConvergenceError, InputError
@@ -16,14 +17,15 @@ ERROR = "Error (%)"
 CONVERGED, NOT_CONVERGED, REFUSED = "converged", "did not converge", "refused"
 
 
-def absolute_error(observed: xr.DataArray, predicted: xr.DataArray) -> float:
+def absolute_error(observed: ArrayLike, predicted: ArrayLike) -> float:
     """``100 Σ|predicted − observed| / Σ|observed|``, in which the thin tails count for little.
 
     Examples
     --------
-    >>> absolute_error(xr.DataArray([0, 30, 70]), xr.DataArray([1, 28, 72]))
+    >>> absolute_error([0, 30, 70], [1, 28, 72])
     5.0
     """
+    observed, predicted = np.broadcast_arrays(observed, predicted)
     return 100 * float(np.abs(predicted - observed).sum() / np.abs(observed).sum())
 
 
@@ -68,7 +70,7 @@ class Contest:
     def table(self) -> pd.DataFrame:
         """A row for each model: its parameters, its error and its outcome."""
         rows = [
-            (name, f"{self.fits[name].summary().value['parameters a year']:.3g}", error, CONVERGED)
+            (name, f"{self.fits[name].degrees_of_freedom:.3g}", error, CONVERGED)
             for name, error in self.errors.items()
         ]
         rows += [(name, "", np.nan, outcome) for name, outcome in self.failures.items()]

@@ -53,7 +53,7 @@ class CurveModel(Model):
         """The family of curves for a surface of values per year of age."""
 
     def _fit(self, data: xr.DataArray) -> CurveFit:
-        if not self.signed and (data < 0).any():
+        if not self.signed and (data.values < 0).any():
             raise InputError(
                 f"{describe(data)} is negative at {locate(data < 0)}, where {type(self).__name__} "
                 "cannot follow it. For net migration, take a B-spline or kernel regression."
@@ -105,6 +105,11 @@ class CurveFit(Fit):
         return single.copy(data=_values(self._curve, self.estimates, single))
 
     @property
+    def degrees_of_freedom(self) -> float:
+        """The number of parameters in a year, and for a kernel the effective number."""
+        return self._curve.degrees_of_freedom(Ages.of(self.data))
+
+    @property
     def _curve(self) -> Curve:
         return self.model._curve(_per_year_of_age(self.data))
 
@@ -118,10 +123,10 @@ class CurveFit(Fit):
         change = self.model.drift * (last - self.estimates[0]) / (periods - 1)
         ahead = curve.clip(last + np.arange(1, years.size + 1)[:, None] * change)
         point = with_years(self.data, _values(curve, ahead, self.data), years)
-        if not np.isfinite(point).all():
+        if (lost := point.copy(data=~np.isfinite(point.values))).any():
             raise InputError(
                 f"{describe(self.data)}: the drifting parameters give no curve at "
-                f"{locate(~np.isfinite(point))}. Forecast fewer years, or without drift."
+                f"{locate(lost)}. Forecast fewer years, or without drift."
             )
         signed = self.data.name == "net-migration" or bool((self.data < 0).any())
         center, observed, fitted = (
@@ -135,7 +140,7 @@ class CurveFit(Fit):
 
     def _facts(self) -> dict[str, Any]:
         return {
-            "parameters a year": self._curve.degrees_of_freedom(Ages.of(self.data)),
+            "parameters a year": self.degrees_of_freedom,
             "RMSE": float(np.sqrt((self.residuals**2).mean())),
         }
 

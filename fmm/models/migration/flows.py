@@ -6,7 +6,7 @@ interaction of origin and destination.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -183,7 +183,7 @@ class GenerationDistribution:
         reference = xr.DataArray([last] * last + [last - 1], dims="origin")
         against = moves.isel(destination=reference).drop_vars("destination", errors="ignore")
         odds = moves / against.where(against > 0)
-        typical = np.exp(np.log(odds.where(odds > 0)).mean("age"))
+        typical = _geometric_mean(odds, "age")
         parameters = _effects([leavers / (people - leavers).where(people > leavers)]).assign(
             survivorship=_ratio(flows, people),
             generation=_ratio(leavers, people),
@@ -225,6 +225,11 @@ def _margin(table: xr.DataArray, dims: Sequence) -> xr.DataArray:
 def _ratio(top: xr.DataArray, bottom: xr.DataArray | int) -> xr.DataArray:
     """The quotient, with nothing over nothing as zero."""
     return top / (bottom + (bottom == 0))
+
+
+def _geometric_mean(table: xr.DataArray, dim: Hashable) -> xr.DataArray:
+    """Over the cells that are known and not zero."""
+    return xr.ufuncs.exp(xr.ufuncs.log(table.where(table > 0)).mean([dim]))
 
 
 def _rake(
@@ -274,10 +279,10 @@ def _effects(factors: Sequence[xr.DataArray]) -> xr.Dataset:
             for _ in range(SWEEPS):
                 moved = 0.0
                 for dim in terms[name].dims:
-                    mean = np.log(terms[name].where(terms[name] > 0)).mean(dim).fillna(0)
-                    terms[name] = terms[name] / np.exp(mean)
-                    multiply(np.exp(mean))
-                    moved = max(moved, float(np.abs(mean).max()))
+                    mean = _geometric_mean(terms[name], dim).fillna(1)
+                    terms[name] = terms[name] / mean
+                    multiply(mean)
+                    moved = max(moved, float(abs(mean - 1).max()))
                 if moved < 1e-10:
                     break
     return xr.Dataset(dict(sorted(terms.items(), key=lambda item: item[1].ndim)))
