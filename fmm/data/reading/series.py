@@ -1,0 +1,361 @@
+"""From a cube whose dimensions are known to tables: one for each country, measure and definition."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from fmm.data import countries
+from fmm.data.reading import axes, extras, totals, units, words
+from fmm.data.reading.cube import Cube, Dimension, listing
+from fmm.data.reading.labels import sex_of, time_of
+from fmm.data.reading.options import Options, settle
+from fmm.data.reading.origin import UN, Origin
+from fmm.data.reading.table import COLUMNS, NotATableError, Table, implied_span
+from fmm.data.reading.words import OTHER, RATES, fold, measure_of
+from fmm.errors import InputError
+
+NO_COUNTRY = "unknown"
+_PREFERRED = ("complet", "age in completed years", "estimates", "medium")
+
+
+@dataclass(frozen=True)
+class Request:
+    """One file, what is asked of it, and what the user says about it."""
+
+    path: Path
+    country: str | None
+    measure: str | None
+    options: Options
+
+    def wants(self, label: str) -> bool:
+        """Whether this is the country asked for."""
+        return self.country is None or countries.same_country(label, self.country)
+
+
+@dataclass(frozen=True)
+class _Quantity:
+    measure: str
+    unit: str | None
+    date: str | None
+
+
+def tables(cube: Cube, origin: Origin, request: Request) -> list[Table]:
+    """The tables of a cube, with the preferred definition of each series first."""
+    cube = _complete(cube, origin, request)
+    cube, quantities = _quantities(cube, origin, request)
+    cube, assumed = _places(cube, origin, request)
+    found = []
+    for part in _split(cube):
+        place, quantity, definition = (
+            d.labels[0] for d in part.playing("country", "quantity", "definition")
+        )
+        table = _table(part, quantities[quantity], origin, request)
+        if len(table.frame):
+            stated = ", ".join(filter(None, [definition, table.definition]))
+            found.append((place, replace(table, definition=stated, assumed_country=assumed)))
+    # Of two labels for one country the fuller comes first, as Eurostat's DE_TOT does before DE.
+    found.sort(
+        key=lambda pair: (
+            not any(fold(pair[1].definition).endswith(p) for p in _PREFERRED),
+            -len(pair[0]),
+            pair[1].date == "mid-year",
+        )
+    )
+    labels: dict[str, set[str]] = {}
+    for place, table in found:
+        labels.setdefault(table.country, set()).add(place)
+    return sorted(
+        (
+            replace(t, definition=", ".join(filter(None, [t.definition, f"country={place}"])))
+            if len(labels[t.country]) > 1
+            else t
+            for place, t in found
+        ),
+        key=lambda table: table.country,
+    )
+
+
+def _constant(cube: Cube, role: str, label: str) -> Cube:
+    dimension = Dimension(role, role, [label], np.zeros(len(cube.values), np.int32))
+    return replace(cube, dimensions=[*cube.dimensions, dimension])
+
+
+def _complete(cube: Cube, origin: Origin, request: Request) -> Cube:
+    """The cube with a year, an age and a definition for every value."""
+    options = request.options
+    if any(len(month.labels) > 1 for month in cube.playing("month")):
+        raise NotATableError(f"{cube.where}: a series by month, not by year.")
+    if not cube.playing("age"):
+        labels = [label for d in cube.playing("measure") for label in d.labels]
+        named = {options.measure or origin.named or request.measure, *map(measure_of, labels)}
+        if not cube.playing("time") or not named & (set(words.MEASURES) - set(RATES)):
+            raise NotATableError(
+                f"{cube.where}: no table by age. If it is one, call that column age."
+            )
+        cube = _constant(cube, "age", "total")
+    if not cube.playing("time"):
+        if (year := options.year or origin.year) is None:
+            raise InputError(
+                f"{cube.where}: no column, header or title gives the year. {settle('year', '2019')}"
+            )
+        if not options.year:
+            cube.notes.append(f"Took the year {year} from the title or the file's name.")
+        cube = _constant(cube, "time", str(year))
+    if definitions := cube.playing("definition"):
+        first = definitions[0]
+        # The UN's estimates and its medium variant are one series.
+        labels = [
+            "" if fold(x) in ("estimates", "medium") else f"{first.name}={x}" for x in first.labels
+        ]
+        others = [d for d in cube.dimensions if d.role != "definition"]
+        return replace(cube, dimensions=[*others, first.relabelled(labels)])
+    return _constant(cube, "definition", "")
+
+
+def _quantities(cube: Cube, origin: Origin, request: Request) -> tuple[Cube, dict[str, _Quantity]]:
+    """The cube with a dimension ``quantity``, and without the values that are of no use."""
+    options, described = request.options, cube.playing("measure")
+    key = extras.key_of(cube, described)
+    firsts = np.unique(key, return_index=True)[1]
+    texts = [[d.labels[d.codes[first]] for d in described] for first in firsts]
+    default = options.measure or origin.named or request.measure or origin.hinted
+    measures = [_measure(labels, default, origin) for labels in texts]
+    if not any(measure in words.MEASURES for measure in measures):
+        if default == OTHER and request.measure:
+            default = request.measure
+        if default == OTHER or (all(measures) and not options.measure):
+            raise NotATableError(f"{cube.where}: none of its quantities is one that fmm uses.")
+        if default is None:
+            raise InputError(
+                f"{cube.where}: no title or column says what the numbers are. "
+                + settle("measure", ", ".join(words.MEASURES))
+            )
+        measures = [default if options.measure else measure or default for measure in measures]
+    elif options.measure and len(set(measures)) == 1:
+        measures = [options.measure] * len(measures)
+    for dimension in described:
+        if fold(dimension.name) == "measure" and not default:
+            for label in (x for x in dimension.labels if not measure_of(x)):
+                raise InputError(
+                    f"{cube.place_of(dimension, label)}: {label!r} is not a measure. "
+                    f"The measures are {', '.join(words.MEASURES)}."
+                )
+    if unused := [" ".join(t) for t, m in zip(texts, measures, strict=True) if m in (None, OTHER)]:
+        cube.notes.append(f"Left out quantities that fmm does not use: {listing(unused)}.")
+
+    quantities, names = {}, []
+    for labels, measure in zip(texts, measures, strict=True):
+        names.append("")
+        if measure in words.MEASURES and request.measure in (None, measure):
+            unit = units.stated(measure, labels, origin, options)
+            date = options.date or next(filter(None, map(words.date_of, labels)), origin.date)
+            quantity = _Quantity(measure, unit, date if measure == "population" else None)
+            names[-1] = repr(quantity)
+            quantities[names[-1]] = quantity
+    dimension = Dimension("quantity", "quantity", names, key).relabelled(names)
+    cube = replace(cube, dimensions=[*cube.dimensions, dimension])
+    return (cube if all(names) else cube.take(np.array(names, dtype=bool)[key])), quantities
+
+
+def _measure(labels: list[str], default: str | None, origin: Origin) -> str | None:
+    """The measure that the labels of one value name, such as "Deaths" and "per 1,000"."""
+    named = [measure for measure in map(measure_of, labels) if measure]
+    if OTHER in named:
+        return OTHER
+    if default == "exposure" and named == ["population"] and origin.publisher:
+        return default  # the UN heads its exposures PopFemale and PopMale
+    measure = named[0] if named else None
+    for label in labels:
+        if not measure_of(label):
+            measure = measure_of(label, measure or default) or measure
+    return measure
+
+
+def _places(cube: Cube, origin: Origin, request: Request) -> tuple[Cube, bool]:
+    """The values of the country asked for, and whether the file had to be taken on trust."""
+    if not cube.playing("country"):
+        for region in cube.playing("region"):
+            whole = [x for x in region.labels if len(x) > 3 and countries.is_known(x)]
+            asked = request.country and request.country in region.labels and not whole
+            if asked:  # a region may be forecast as a country is
+                dimensions = [
+                    replace(d, role="country") if d is region else d for d in cube.dimensions
+                ]
+                return _places(replace(cube, dimensions=dimensions), origin, request)
+        label = request.options.country or origin.country
+        cube = _constant(cube, "country", label or request.country or NO_COUNTRY)
+        if not label and not request.country:
+            cube.notes.append("The file names no country; the option country gives it one.")
+        if not label:
+            return cube, True
+    places = cube.playing("country")[0]
+    wanted = np.array([request.wants(label) for label in places.labels], dtype=bool)
+    return (cube if wanted.all() else cube.take(wanted[places.codes])), False
+
+
+def _split(cube: Cube) -> Iterator[Cube]:
+    if not len(cube.values):
+        return
+    key = extras.key_of(cube, cube.playing("country", "quantity", "definition"))
+    order = np.argsort(key, kind="stable")
+    for indices in np.split(order, np.flatnonzero(np.diff(key[order])) + 1):
+        yield cube.take(indices)
+
+
+def _settled(
+    cube: Cube, quantity: _Quantity, origin: Origin, options: Options
+) -> tuple[Cube, str | None]:
+    """The cube with its labels as numbers ("1990 5 0", "85 inf") and its sexes spelt out."""
+    measure, notes = quantity.measure, cube.notes
+    if not cube.playing("sex"):
+        implied = origin.sex if measure != "births" or origin.publisher else None
+        sex = "female" if measure == "fertility" else options.sex or implied
+        if sex is None and measure != "births":
+            notes.append("No sex is given, so took it to be both; the option sex says otherwise.")
+        cube = _constant(cube, "sex", sex or "total")
+    time, sexes, age = cube.playing("time", "sex", "age")
+    if measure == "population":
+        years = axes.days(time.labels, quantity.date, " ".join(cube.titles), notes)
+    else:
+        span = options.span or 1
+        times = [time_of(label) for label in time.labels]
+        if (
+            not options.span
+            and cube.playing("width")
+            and all(t and t.kind == "year" for t in times)
+        ):
+            span = implied_span(measure, [t.year for t in times if t])
+            notes += [
+                "Read years five apart as five-year periods; the option span says otherwise."
+            ] * (span > 1)
+        years = axes.periods(time.labels, span, cube.where, notes)
+    names = [sex_of(label, codes=True) or "" for label in sexes.labels]
+    if measure == "fertility" and set(names) == {"total"}:
+        names = ["female"] * len(names)
+    starts, widths = axes.age_groups(age.labels, measure, notes)
+    settled = [
+        time.relabelled(
+            [
+                f"{y} {n} {c:d}"
+                for y, n, c in zip(years.year, years.span, years.closing.tolist(), strict=True)
+            ]
+        ),
+        sexes.relabelled(names),
+        age.relabelled([f"{start} {width}" for start, width in zip(starts, widths, strict=True)]),
+    ]
+    others = [d for d in cube.dimensions if d.role not in ("time", "sex", "age")]
+    keep = years.keep[time.codes]
+    if options.sex and len(set(names)) > 1:
+        keep &= (np.array(names) == options.sex)[sexes.codes]
+    cube = replace(cube, dimensions=settled + others)
+    return (cube if keep.all() else cube.take(keep)), years.date
+
+
+def _table(cube: Cube, quantity: _Quantity, origin: Origin, request: Request) -> Table:
+    measure, options = quantity.measure, request.options
+    country = countries.resolve(cube.playing("country")[0].labels[0]).code
+    tidy = bool(cube.playing("width"))
+    cube, date = _settled(cube, quantity, origin, options)
+    if not len(cube.values):
+        return Table(
+            frame=pd.DataFrame(columns=COLUMNS), path=request.path, country=country, measure=measure
+        )
+    marked = _marked_as_projected(cube)
+    factor = words.UNITS[quantity.unit or "persons"][0]
+    audit = totals.Audit(totals.resolution_of(cube.values) * factor)
+    counts = None if measure in RATES else audit
+    if factor != 1:
+        cube.notes.append(f"Converted from {str(quantity.unit).replace('-', ' ')}.")
+        cube = replace(cube, values=(cube.values * factor).round(12 if measure in RATES else 6))
+    if not origin.shares:
+        units.check(cube, measure, quantity.unit, tidy)
+    cube, confined = extras.collapse(cube, country, counts, options)
+    notes = cube.notes + [f"The table covers only {part}." for part in confined]
+
+    block, spans, closes = _block(cube, notes)
+    if counts:
+        totals.over_sexes(block, audit, notes)
+    cells = totals.over_ages(block, counts, notes)
+    if cube.breaks.any():
+        time = cube.playing("time")[0].take(cube.breaks)
+        flagged = sorted(label.split()[0] for label in time.labels)
+        notes.append(f"The publisher flags a break in the series in {listing(flagged, 12)}.")
+    projected = np.isin(block.years, marked) | _projected(block.years, spans, date, origin, options)
+    year = cells["year"]
+    frame = pd.DataFrame(
+        {
+            "country": country,
+            "measure": measure,
+            "year": block.years[year],
+            "span": spans[year],
+            "sex": np.array(totals.SEXES, dtype=object)[cells["sex"]],
+            **{name: cells[name] for name in ("age", "width", "value")},
+            "projected": projected[year],
+        }
+    )
+    closing = closes[year]
+    return Table(
+        frame=frame[~closing].reset_index(drop=True) if closing.any() else frame,
+        closing=frame[closing].reset_index(drop=True),
+        path=request.path,
+        country=country,
+        measure=measure,
+        publisher=origin.publisher,
+        definition=", ".join(confined),
+        date=date,
+        notes=tuple(dict.fromkeys([*origin.notes, *notes, *audit.notes()])),
+        checked=audit.checked,
+        disagreements=audit.frame(),
+    )
+
+
+def _marked_as_projected(cube: Cube) -> list[int]:
+    """The years that a column ``projected`` marks."""
+    time = cube.playing("time")[0]
+    pairs = [pair for column in cube.playing("projected") for pair in time.joined(column)[1]]
+    return [int(year.split()[0]) for year, mark in pairs if fold(mark) in ("true", "1", "yes")]
+
+
+def _projected(
+    years: np.ndarray, spans: np.ndarray, date: str | None, origin: Origin, options: Options
+) -> np.ndarray:
+    if options.projected_from is not None:
+        return years + spans > options.projected_from
+    if origin.projected_from is None:
+        return np.zeros(len(years), bool)
+    # The UN's estimates close with the population of the next 1 January.
+    closes = date == "january" and origin.publisher.startswith(UN)
+    return years + spans - closes > origin.projected_from
+
+
+def _block(cube: Cube, notes: list[str]) -> tuple[totals.Block, np.ndarray, np.ndarray]:
+    """The values on a full grid, with the span of each year and whether it closes a territory."""
+    time, sex, age = cube.playing("time", "sex", "age")
+    times, year = np.unique(
+        [[int(n) for n in x.split()] for x in time.labels], axis=0, return_inverse=True
+    )
+    groups = np.array([[float(n) for n in label.split()] for label in age.labels])
+    shape = len(times), len(totals.SEXES), len(groups)
+    sexes = np.array([totals.SEXES.index(label) for label in sex.labels])
+    cell = np.ravel_multi_index((year.ravel()[time.codes], sexes[sex.codes], age.codes), shape)
+    values, given = np.full(shape, np.nan), np.zeros(shape, bool)
+    values.flat[cell], given.flat[cell] = cube.values, True
+    if given.sum() < len(cell):
+        kept = values.flat[cell]
+        clash = (kept != cube.values) & ~(np.isnan(kept) & np.isnan(cube.values))
+        if clash.any():
+            first = int(np.argmax(clash))
+            second = np.flatnonzero(cell == cell[first])[-1]
+            y, s, a = np.unravel_index(cell[first], shape)
+            other = "" if cube.lines is None else f" on line {cube.lines[second]}"
+            raise InputError(
+                f"{cube.place(first)}: two values for year {times[y, 0]}, sex {totals.SEXES[s]}, age "
+                f"{groups[a, 0]:g}: {cube.values[first]:.10g}, and {kept[first]:.10g}{other}. "
+                "Remove the duplicate, or add a column of text that tells them apart."
+            )
+        notes.append(f"{len(cell) - given.sum():,} duplicate values were counted once.")
+    block = totals.Block(values, given, times[:, 0], groups[:, 0].astype(int), groups[:, 1])
+    return block, times[:, 1], times[:, 2].astype(bool)
