@@ -1,0 +1,261 @@
+"""Forecasts for a country: choose the data and the windows, fit the components, and project."""
+
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, Literal
+
+import numpy as np
+import xarray as xr
+
+from fmm.data.country import Country
+from fmm.demography.grid import Grid, by_sex
+from fmm.demography.surface import COMPONENTS, RATES, describe, last_year, year_step
+from fmm.errors import InputError, MissingDataError, RepairWarning
+from fmm.models.base import require_choice
+from fmm.models.forecast import Forecast
+from fmm.models.methods import model_for
+from fmm.projection.inputs import after_observed, lay_out
+from fmm.projection.model import project
+from fmm.projection.result import PopulationForecast
+from fmm.projection.scenarios import Scenario
+
+Migration = Literal["auto", "gross", "net", "none"]
+Report = Callable[[int, int, str], None]
+
+#: By default a window starts after the Second World War, unless that leaves it few years.
+FIRST_YEAR, FEWEST_YEARS = 1950, 30
+#: Nothing that is fitted to a century says anything about a time further off than this.
+LONGEST_HORIZON = 300
+
+
+def forecast_component(
+    country: Country,
+    component: str,
+    *,
+    to: int,
+    method: str = "calibrated",
+    step: int | None = None,
+    fit_from: int | None = None,
+    fit_until: int | None = None,
+    scenario: Scenario | None = None,
+    seed: int = 0,
+) -> Forecast:
+    """Forecast one component of a country by sex and age.
+
+    The options are those of `forecast_population`. With ``step=5`` rates have five-year periods,
+    while migration keeps single years in five-year age groups, as in the thesis. A model of
+    coarser data keeps its own step, and its forecast is interpolated.
+
+    Examples
+    --------
+    >>> import fmm
+    >>> forecast_component(fmm.load("KEN", data=[]), "mortality", to=2040, method="naive")
+    <JointForecast of mortality, 2030 to 2040 (sex: 2, age: 22, year: 2)>
+    """
+    require_choice("component", component, COMPONENTS)
+    require_choice("step", step, (None, 1, 5))
+    model_for(method, component)
+    if scenario is not None and component not in {shock.component for shock in scenario.shocks}:
+        raise InputError(f"The scenario has no shock to {component}.")
+    data = _observations(_known(country, fit_from, fit_until), component, step, fit_from)
+    if step == 1 and (data.age_width.values[:-1].max(initial=1) > 1 or year_step(data) > 1):
+        raise InputError(
+            f"A step of 1 needs {component} by single ages and years. Use a step of 5, or give "
+            f"finer data than these: {data.attrs['source']}"
+        )
+    forecast = _forecast(data, to, method, seed)
+    if step is not None and year_step(data) > step:
+        forecast = _refined(forecast, data, step, to)
+    if (end := last_year(forecast.center)) > to:
+        _note(f"The steps pass {to}, so the forecast runs to {end}.")
+    return forecast if scenario is None else scenario.apply(forecast, component, seed=seed)
+
+
+def forecast_population(
+    country: Country,
+    *,
+    to: int,
+    method: str = "calibrated",
+    step: int | None = None,
+    fit_from: int | None = None,
+    fit_until: int | None = None,
+    migration: Migration = "auto",
+    scenario: Scenario | None = None,
+    draws: int | None = None,
+    seed: int = 0,
+    report: Report | None = None,
+) -> PopulationForecast:
+    """Forecast each component of a country, and project its latest population with them.
+
+    Each component is fitted to the years that it has. Between the base population and the end of
+    its window it enters as observed, and after that as forecast.
+
+    Parameters
+    ----------
+    country : Country
+        From `fmm.load`.
+    to : int
+        The year to reach, or to pass with a note if no step ends in it.
+    method : str
+        Such as ``calibrated``, ``thesis``, ``bayes`` or ``lee-carter``.
+    step : {1, 5}, optional
+        By default 1 where population and mortality have single ages, and otherwise 5.
+    fit_from : int, optional
+        The first year to fit: by default 1950, or earlier if that leaves fewer than 30.
+    fit_until : int, optional
+        The last calendar year that anything may see, by default the last of the data.
+    migration : {"auto", "gross", "net", "none"}
+        By default immigration and emigration where both are recorded, and otherwise net migration.
+    scenario : Scenario, optional
+    draws : int, optional
+        The most sample paths to use.
+    seed : int
+    report : callable, optional
+        Called with the stages done, their number and the name of the next.
+
+    Examples
+    --------
+    >>> import fmm
+    >>> forecast_population(fmm.load("JPN", data=[]), to=2030, method="naive")
+    <PopulationForecast from 2020 to 2030, in steps of 5>
+    """
+    require_choice("step", step, (None, 1, 5))
+    require_choice("migration", migration, ("auto", "gross", "net", "none"))
+    known = _known(country, fit_from, fit_until)
+    base = _latest_population(known)
+    with _quietly():
+        ages = known.mortality(years=(fit_from, None))
+        step = step or (1 if max(base.age_width[1], ages.age_width[:2].max()) == 1 else 5)
+        _, grid = lay_out(base, ages, to, step)
+    names = [*RATES, *_flows(known, migration, method, fit_from)]
+    for name in names:
+        model_for(method, name)
+    observed = {name: _observations(known, name, step, fit_from, latest=True) for name in names}
+    forecasts: dict[str, Any] = {}
+    for done, (name, data) in enumerate(observed.items()):
+        if report:
+            report(done, len(names) + 1, name)
+        if step == 1 and data.age_width.values[:-1].max(initial=1) > 1:
+            _note(f"{describe(data)} has grouped ages, and is taken as even within each group.")
+        end = max(int(grid.starts[-1]) + step - (not grid.mid_year), last_year(data) + 1)
+        forecasts[name.replace("-", "_")] = _forecast(data, end, method, seed)
+    if report:
+        report(len(names), len(names) + 1, "population")
+    rng = np.random.default_rng([seed, len(COMPONENTS)])
+    return project(
+        base,
+        **forecasts,
+        to=to,
+        step=step,
+        observed=observed,
+        scenario=scenario,
+        draws=draws,
+        seed=rng,
+    )
+
+
+def _known(country: Country, fit_from: int | None, fit_until: int | None) -> Country:
+    if not isinstance(country, Country):
+        raise InputError(f"The country must come from fmm.load, as in fmm.load({country!r}).")
+    if fit_from is not None and fit_until is not None and fit_from > fit_until:
+        raise InputError(f"The window starts in {fit_from}, after its end in {fit_until}.")
+    return country if fit_until is None else country.until(fit_until)
+
+
+def _observations(
+    country: Country, name: str, step: int | None, fit_from: int | None, *, latest: bool = False
+) -> xr.DataArray:
+    """A component's window. With ``latest``, its periods count back from the last year."""
+    with _quietly():
+        whole = country.component(name, years=(fit_from, None))
+    first, last = int(whole.year[0]), last_year(whole)
+    if fit_from is None:
+        first = max(first, min(FIRST_YEAR, last + 1 - FEWEST_YEARS))
+    period = step if name in RATES else 1
+    if latest and fit_from is None and period and year_step(whole[..., -2:]) == 1:
+        first += (last + 1 - first) % period
+    # A residual between mid-year populations needs the year after its last.
+    end = last if name in RATES else None
+    return country.component(name, years=(first, end), step=step, period=period)
+
+
+def _latest_population(country: Country) -> xr.DataArray:
+    """The last population of the best source, or a later one that is as fine and as well placed."""
+    best = country.population().isel(year=[-1])
+    with warnings.catch_warnings(record=True) as objections:
+        warnings.simplefilter("always", RepairWarning)
+        try:
+            later = country.population(years=(int(best.year[0]) + 1, None)).isel(year=[-1])
+        except MissingDataError:
+            return best
+    as_fine = later.sizes["sex"] >= best.sizes["sex"] and later.sizes["age"] > 2
+    as_fine = as_fine and later.age_width[:-1].max() <= best.age_width[:-1].max()
+    return later if as_fine and not objections else best
+
+
+def _flows(country: Country, migration: Migration, method: str, fit_from: int | None) -> list[str]:
+    """The components of migration to model: those asked for, or else the best at hand."""
+    kinds = {"gross": ["immigration", "emigration"], "net": ["net-migration"], "none": []}
+    if migration != "auto":
+        return kinds[migration]
+
+    def usable(name: str) -> bool:
+        try:
+            with _quietly():
+                data = country.component(name, years=(fit_from, None))
+        except MissingDataError:
+            return False
+        by_sex_and_age = data.sizes["sex"] == 2 and data.sizes["age"] > 1
+        return by_sex_and_age and data.sizes["year"] >= model_for(method, name).min_periods
+
+    if all(map(usable, kinds["gross"])):
+        return kinds["gross"]
+    if usable("net-migration"):
+        return kinds["net"]
+    _note("The data hold too little migration by sex and age, so the population is closed.")
+    return []
+
+
+def _forecast(data: xr.DataArray, to: int, method: str, seed: int) -> Forecast:
+    """Each component has its own random stream. The forecast keeps its data's provenance."""
+    name = str(data.name)
+    if to > last_year(data) + LONGEST_HORIZON:
+        raise InputError(f"Cannot forecast to {to}, over {LONGEST_HORIZON} years after the data.")
+    rng = np.random.default_rng([seed, COMPONENTS.index(name)])
+    forecast = model_for(method, name).fit(data).forecast(to, seed=rng)
+    return forecast.map(lambda array: array.assign_attrs(data.attrs))
+
+
+def _refined(forecast: Forecast, data: xr.DataArray, step: int, to: int) -> Forecast:
+    """A coarse forecast at every ``step`` years: rates interpolated, and counts shared out."""
+    _note(f"The model has steps of {year_step(data)} years, and its forecast is interpolated.")
+    width = min(int(data.year_width[-1]), step)
+    starts = np.arange(last_year(data) + 1 + step - width, to + 1 + step - width, step)
+
+    def refine(array: xr.DataArray) -> xr.DataArray:
+        grid = Grid(width, starts, np.ones(array.sizes["age"]))
+        if array.attrs.get("basis") == "cohort":
+            values = grid.migration(by_sex(array))
+        else:
+            joined = after_observed(array, data, int(starts[0]))
+            values = grid.rates(
+                joined if array.name in RATES else joined * width / joined.year_width
+            )
+        labels = array.isel(year=np.zeros_like(starts))
+        columns = {"year": starts, "year_width": ("year", np.full(starts.size, width))}
+        return labels.assign_coords(columns).copy(data=np.moveaxis(values, 0, -1))
+
+    return forecast.map(refine)
+
+
+def _note(message: str) -> None:
+    warnings.warn(message, RepairWarning, stacklevel=3)
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """For a look at the data that is repeated in earnest, so that each note is given once."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RepairWarning)
+        yield

@@ -1,0 +1,128 @@
+"""The population model: from a base population and its components to a forecast."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import xarray as xr
+
+from fmm.demography.cohort import SEX_RATIO
+from fmm.demography.grid import Survival
+from fmm.errors import InputError
+from fmm.fuzzy.numbers import Norm
+from fmm.models.base import Seed, require_choice
+from fmm.models.forecast import Forecast, FuzzyForecast, SimulatedForecast
+from fmm.models.joint import JointForecast, cuts_of
+from fmm.projection.inputs import Component, as_forecast, in_steps, lay_out, shocked
+from fmm.projection.result import PopulationForecast
+from fmm.projection.run import Run
+from fmm.projection.scenarios import Scenario
+
+#: The paths that are sampled from components that have a joint law.
+DRAWS = 500
+
+
+def project(
+    base: xr.DataArray,
+    *,
+    mortality: Component,
+    fertility: Component,
+    immigration: Component | None = None,
+    emigration: Component | None = None,
+    net_migration: Component | None = None,
+    to: int,
+    step: int | None = None,
+    observed: Mapping[str, xr.DataArray] | None = None,
+    scenario: Scenario | None = None,
+    survival: Survival = "life-table",
+    norm: Norm = "minimum",
+    sex_ratio: float = SEX_RATIO,
+    draws: int | None = None,
+    seed: Seed = 0,
+) -> PopulationForecast:
+    """Project a population by the cohort-component method (section 4.4 of the thesis).
+
+    Where every uncertain component has sample paths, or can give them, each path passes through
+    the steps. Otherwise the cuts pass through them in fuzzy arithmetic. The components may lie on
+    any grids of ages and years that cover the projection.
+
+    Parameters
+    ----------
+    base : xarray.DataArray
+        The observed population by sex and age. Of several years, the last is used.
+    mortality, fertility, immigration, emigration, net_migration : Forecast or xarray.DataArray
+        Forecasts, or surfaces taken as certain. With no migration the population is closed.
+    to : int
+        The year to reach, or to pass with a note if no step ends in it.
+    step : int, optional
+        The years in a step and in an age group, by default the width of the base's groups.
+    observed : dict, optional
+        Surfaces by component name, for the years before that component's forecast starts.
+    scenario : Scenario, optional
+    survival : {"life-table", "thesis"}
+        Survival ratios from each step's life table, or those of equation 4.33.
+    norm : {"minimum", "weakest"}
+        The sums within a fuzzy step: spreads add, or only the largest remains. Products are always
+        those of the weakest t-norm.
+    sex_ratio : float
+        Boys born for each girl.
+    draws : int, optional
+        The most paths to use: by default all that the components have, or 500 if they are sampled.
+    seed : int or numpy.random.Generator
+
+    Examples
+    --------
+    >>> import fmm
+    >>> kenya = fmm.load("KEN", data=[])
+    >>> rates = {"mortality": kenya.mortality(), "fertility": kenya.fertility()}
+    >>> project(kenya.population(years=(2000, 2000)), **rates, to=2010)
+    <PopulationForecast from 2000 to 2010, in steps of 5>
+    """
+    require_choice("survival", survival, ("life-table", "thesis"))
+    require_choice("norm", norm, ("minimum", "weakest"))
+    if not 0 < sex_ratio < 2:
+        raise InputError(f"sex_ratio is the boys born for each girl, like 1.05, not {sex_ratio}.")
+    named = {"mortality": mortality, "fertility": fertility, "immigration": immigration}
+    named |= {"emigration": emigration, "net-migration": net_migration}
+    given = {name: part for name, part in named.items() if part is not None}
+    components = {name: as_forecast(part, name) for name, part in given.items()}
+    base, grid = lay_out(base, components["mortality"].center, to, step)
+    rng = np.random.default_rng(seed)
+
+    uncertain = {n: components[n] for n, part in given.items() if isinstance(part, Forecast)}
+    paths = _paths(uncertain, draws, rng)
+    parts = {
+        name: part.map(partial(in_steps, grid=grid, observed=(observed or {}).get(name)))
+        for name, part in {**components, **paths}.items()
+    }
+    count = max((part.draws.sizes["draw"] for part in paths.values()), default=0)
+    if scenario is not None:
+        parts = shocked(parts, scenario, grid, count, rng)
+
+    # The components now have a column for each step, whatever the date on which steps begin.
+    run = Run(base, replace(grid, mid_year=False), survival, sex_ratio)
+    center, accounts = run.central({name: part.center for name, part in parts.items()})
+    sampled = run.sampled(parts, center) if paths else None
+    population: Forecast = sampled or run.fuzzy(parts, center, norm)
+    if sampled and any(isinstance(part, FuzzyForecast) for part in uncertain.values()):
+        population = cuts_of(sampled)
+    return PopulationForecast(
+        base=base, population=population, paths=sampled, components=components, accounts=accounts
+    )
+
+
+def _paths(
+    forecasts: dict[str, Forecast], draws: int | None, rng: np.random.Generator
+) -> dict[str, SimulatedForecast]:
+    """Equally many paths of each forecast, or none at all if one of them can give none."""
+    if draws is not None and draws < 2:
+        raise InputError(f"draws must be at least 2, not {draws}.")
+    ready = {name: one for name, one in forecasts.items() if isinstance(one, SimulatedForecast)}
+    joint = {name: one for name, one in forecasts.items() if isinstance(one, JointForecast)}
+    if len(ready) + len(joint) < len(forecasts):
+        return {}
+    held = [one.draws.sizes["draw"] for one in ready.values()]
+    count = min(held, default=DRAWS) if draws is None else min([draws, *held])
+    cut = {n: SimulatedForecast(one.draws[:count], one.center) for n, one in ready.items()}
+    return cut | {name: one.simulate(count, rng) for name, one in joint.items()}

@@ -1,0 +1,131 @@
+"""A population forecast, with its totals and its accounts."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from fmm.demography.indicators import age_structure, between_ages, crude_rates
+from fmm.demography.surface import SEXES
+from fmm.errors import InputError
+from fmm.models.base import require_choice
+from fmm.models.forecast import Forecast, FuzzyForecast, Interval, SimulatedForecast
+from fmm.models.joint import ALPHAS, cuts_of
+
+Rule = Literal["quantiles", "plain", "weakest"]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class PopulationForecast:
+    """A population by sex and age at the end of each step.
+
+    Attributes
+    ----------
+    base : xarray.DataArray
+        The observed population that it starts from. ``attrs["date"]`` holds for every year.
+    population : Forecast
+        The forecast. Its centre is the projection of the components' centres.
+    paths : SimulatedForecast or None
+        The sample paths behind the intervals, unless they come from fuzzy arithmetic.
+    components : dict
+        The forecasts of the components, on their own grids and before any scenario.
+    accounts : pandas.DataFrame
+        The central path, a row per step by its first year:
+        ``next = population + births − deaths + migration``.
+    """
+
+    base: xr.DataArray
+    population: Forecast
+    paths: SimulatedForecast | None
+    components: dict[str, Forecast]
+    accounts: pd.DataFrame
+
+    @property
+    def step(self) -> int:
+        """The years in a step and in an age group."""
+        return int(self.base.age_width[0])
+
+    @property
+    def center(self) -> xr.DataArray:
+        """The point forecast by sex, age and year."""
+        return self.population.center
+
+    def interval(self, level: float = 0.95) -> Interval:
+        """The interval by sex, age and year."""
+        return self.population.interval(level)
+
+    def to_frame(self, level: float = 0.95) -> pd.DataFrame:
+        """A row per year, sex and age."""
+        return self.population.to_frame(level)
+
+    @cached_property
+    def total(self) -> Forecast:
+        """The whole population by year, by the default rule of `sum`."""
+        return self.sum()
+
+    def sum(
+        self,
+        rule: Rule | None = None,
+        *,
+        sex: str | None = None,
+        ages: tuple[float, float] = (0, np.inf),
+    ) -> Forecast:
+        """The total by year, or that of one sex or of a span of ages (4.34).
+
+        Parameters
+        ----------
+        rule : {"quantiles", "plain", "weakest"}, optional
+            ``quantiles`` sums each path, and is the default where there are paths. ``plain`` adds
+            the ends of the groups' intervals, as Table 5.21 of the thesis does, and is the default
+            otherwise. ``weakest`` is the weakest t-norm, which keeps only the largest spread.
+        sex : {"female", "male"}, optional
+        ages : (int, int), optional
+            The first and the last age, such as ``(15, 64)`` or ``(65, math.inf)``.
+        """
+        rule = rule or ("plain" if self.paths is None else "quantiles")
+        require_choice("rule", rule, ("quantiles", "plain", "weakest"))
+        require_choice("sex", sex, (None, *SEXES))
+
+        def part(array: xr.DataArray) -> xr.DataArray:
+            chosen = between_ages(array, ages[0], ages[1] + 1) if ages != (0, np.inf) else array
+            return chosen if sex is None else chosen.sel(sex=[sex])
+
+        def summed(array: xr.DataArray) -> xr.DataArray:
+            return array.sum(["sex", "age"], skipna=False, keep_attrs=True)
+
+        if rule == "quantiles":
+            if self.paths is None:
+                raise InputError("Fuzzy arithmetic has no paths. Sum by 'plain' or 'weakest'.")
+            totals = self.paths.map(part).map(summed)
+            return cuts_of(totals) if isinstance(self.population, FuzzyForecast) else totals
+        groups = as_cuts(self.population.map(part))
+        if rule == "plain":
+            return groups.map(summed)
+        center = summed(groups.center)
+        left, right = groups.center - groups.lower, groups.upper - groups.center
+        ends = center - left.max(["sex", "age"]), center + right.max(["sex", "age"])
+        lower, upper = (end.transpose("alpha", ...).rename(center.name) for end in ends)
+        return FuzzyForecast(lower, upper)
+
+    def indicators(self) -> pd.DataFrame:
+        """The indicators of section 2.4.3 on the central path, by the year that ends each step."""
+        groups = age_structure(self.center).reset_coords(drop=True).to_dataframe()
+        return groups.join(crude_rates(self.accounts).set_axis(groups.index))
+
+    def __repr__(self) -> str:
+        first, last = int(self.base.year[0]), int(self.center.year[-1])
+        return f"<PopulationForecast from {first} to {last}, in steps of {self.step}>"
+
+
+def as_cuts(forecast: Forecast, alphas: np.ndarray | None = None) -> FuzzyForecast:
+    """A forecast as nested cuts: its intervals at the levels 1 − α."""
+    if alphas is None and isinstance(forecast, FuzzyForecast):
+        return forecast
+    alphas = ALPHAS if alphas is None else alphas
+    cuts = cuts_of(forecast) if isinstance(forecast, SimulatedForecast) else forecast
+    labels = forecast.center.expand_dims(alpha=alphas)
+    lower, upper = zip(*(cuts.interval(1 - alpha) for alpha in alphas), strict=True)
+    return FuzzyForecast(labels.copy(data=np.stack(lower)), labels.copy(data=np.stack(upper)))

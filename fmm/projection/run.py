@@ -1,0 +1,123 @@
+"""The steps of a projection, one after another: for the centre, for paths and for cuts."""
+
+import warnings
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from fmm.demography.cohort import Step, advance
+from fmm.demography.grid import Grid, Survival
+from fmm.demography.surface import with_years
+from fmm.errors import InputError, RepairWarning
+from fmm.fuzzy import FuzzyArray
+from fmm.fuzzy.numbers import Norm
+from fmm.models.forecast import Forecast, FuzzyForecast, SimulatedForecast
+from fmm.models.joint import ALPHAS
+from fmm.projection.arithmetic import advance_fuzzy
+from fmm.projection.inputs import SIGNS
+from fmm.projection.result import as_cuts
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """A base population and the rules that carry it on. Components have a column for each step."""
+
+    base: xr.DataArray
+    grid: Grid
+    survival: Survival
+    sex_ratio: float
+
+    def central(self, parts: Mapping[str, xr.DataArray]) -> tuple[xr.DataArray, pd.DataFrame]:
+        """The population that these values lead to, and its accounts."""
+        steps = Step(*map(np.stack, zip(*self._steps(parts), strict=True)))
+        center = self._labelled(steps.population)
+        totals = np.append(self.base.values.sum(), steps.population.sum(axis=(1, 2)))
+        events = {name: getattr(steps, name).sum(axis=1) for name in Step._fields[1:]}
+        accounts = pd.DataFrame(
+            {"years": self.grid.step, "population": totals[:-1], **events, "next": totals[1:]},
+            pd.Index(self.grid.starts, name="year"),
+        )
+        planned = sum(
+            SIGNS[name] * part.values.sum() for name, part in parts.items() if name in SIGNS
+        )
+        if (excess := accounts["migration"].sum() - planned) >= 1:
+            warnings.warn(
+                f"Emigration would exceed some cohorts, by {excess:,.0f} persons in all on the "
+                "central path. Those cohorts fall to zero, and the accounts count only who left.",
+                RepairWarning,
+                stacklevel=3,
+            )
+        return center, accounts
+
+    def sampled(self, parts: Mapping[str, Forecast], center: xr.DataArray) -> SimulatedForecast:
+        """The population on each path. A component with no paths keeps to its centre."""
+        arrays = {
+            name: part.draws if isinstance(part, SimulatedForecast) else part.center
+            for name, part in parts.items()
+        }
+        people = np.stack([step.population for step in self._steps(arrays)])
+        return SimulatedForecast(self._labelled(people), center)
+
+    def fuzzy(self, parts: Mapping[str, Forecast], center: xr.DataArray, norm: Norm) -> Forecast:
+        """The population's cuts, by fuzzy arithmetic."""
+        cuts = {name: as_cuts(part) for name, part in parts.items()}
+        alphas = ALPHAS[max(part.lower.alpha.values[0] for part in cuts.values()) <= ALPHAS]
+        numbers = {name: self._number(name, as_cuts(part, alphas)) for name, part in cuts.items()}
+        people = FuzzyArray(
+            np.broadcast_to(self.base.values[..., 0], (alphas.size, 2, center.age.size))
+        )
+        flows = FuzzyArray(np.zeros((self.grid.starts.size, *people.shape)))
+        for name in (name for name in SIGNS if name in numbers):
+            flows = flows.add(numbers[name] * SIGNS[name], norm)
+        left, right = [], []
+        for at in range(self.grid.starts.size):
+            rates = numbers["mortality"][at], numbers["fertility"][at], flows[at]
+            people = advance_fuzzy(
+                people, *rates, step=self.grid.step, sex_ratio=self.sex_ratio, norm=norm
+            )
+            left.append(people.left)
+            right.append(people.right)
+        spreads = (self._labelled(np.stack(side)).values for side in (left, right))
+        lower, upper = FuzzyArray(center.values, *spreads).cut(0)
+        labels = center.expand_dims(alpha=alphas)
+        return FuzzyForecast(labels.copy(data=np.maximum(lower, 0)), labels.copy(data=upper))
+
+    def _steps(self, parts: Mapping[str, xr.DataArray]) -> Iterator[Step]:
+        arrays = {name: self._array(name, part) for name, part in parts.items()}
+        people = self.base.values[..., 0]
+        for at in range(self.grid.starts.size):
+            flows = sum(
+                (sign * arrays[n][at] for n, sign in SIGNS.items() if n in arrays),
+                np.zeros(people.shape),
+            )
+            rates = arrays["mortality"][at], arrays["fertility"][at], flows
+            step = advance(people, *rates, step=self.grid.step, sex_ratio=self.sex_ratio)
+            people = step.population
+            yield step
+
+    def _array(self, name: str, part: xr.DataArray) -> np.ndarray:
+        """What the step takes from a component, with the steps on the first axis."""
+        if name == "mortality":
+            return self.grid.survival(part, self.survival)
+        return self.grid.fertility(part) if name == "fertility" else np.moveaxis(part.values, -1, 0)
+
+    def _number(self, name: str, cuts: FuzzyForecast) -> FuzzyArray:
+        """The same for each end. High mortality gives the low end of survival (4.31–4.33)."""
+        ends = np.stack([self._array(name, end) for end in (cuts.lower, cuts.upper)])
+        center = ends[0, :, -1:]
+        lower, upper = np.minimum(ends.min(axis=0), center), np.maximum(ends.max(axis=0), center)
+        return FuzzyArray.from_ends(lower, center, upper)
+
+    def _labelled(self, people: np.ndarray) -> xr.DataArray:
+        years = self.grid.starts + self.grid.step
+        finite = np.isfinite(people).reshape(years.size, -1).all(axis=1)
+        if not finite.all():
+            raise InputError(
+                f"The population grows beyond all bounds by {years[np.argmin(finite)]}. "
+                "Choose an earlier year, another window or another method."
+            )
+        result = with_years(self.base, np.moveaxis(people, 0, -1), years)
+        return result.drop_attrs(deep=False).assign_attrs(date=self.base.attrs["date"])
