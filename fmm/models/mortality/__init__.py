@@ -47,6 +47,7 @@ def _method(model: Model, *others: str) -> Method:
 
 # Cohort models start at 5, above the abridged groups 0 and 1–4. Plat's start at 20, and those of
 # Cairns, Blake and Dowd at 55, where log rates are close to a line in age.
+# A free cohort loading seldom has a finite optimum over all ages, so it starts at 55 too.
 METHODS = {
     "linear": _method(LinearTrend()),
     "arima": _method(Arima()),
@@ -60,7 +61,7 @@ METHODS = {
     "li-hardy": _method(LiHardy()),
     "gravity": _method(Gravity()),
     "apc": _method(AgePeriodCohort(from_age=5)),
-    "renshaw-haberman": _method(RenshawHaberman(from_age=5, cohort_loading=True)),
+    "renshaw-haberman": _method(RenshawHaberman(from_age=55, cohort_loading=True)),
     "renshaw-haberman-2": _method(RenshawHaberman(from_age=5)),
     "plat-period": _method(Plat(from_age=20, cohort="none")),
     "plat": _method(Plat(from_age=20)),

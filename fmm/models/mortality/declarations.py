@@ -63,7 +63,8 @@ class RenshawHaberman(Family):
     Parameters
     ----------
     cohort_loading : bool
-        Whether to estimate b⁰. Without it the loading is 1 (2.5).
+        Whether to estimate b⁰. Without it the loading is 1 (2.5). With it the likelihood often has
+        no finite maximum, and the fit then raises ConvergenceError.
     cohort_trend : bool
         Whether γ may have a linear trend. When k is nearly straight, the data can hardly tell that
         trend from k's. The two may then grow without bound in opposite directions, or settle at

@@ -35,8 +35,10 @@ class Family(Simulating):
     A cell is left out if its rate is missing or its exposure is zero. A coordinate ``weight`` on
     the data multiplies each cell's log-likelihood, and a weight of zero leaves the cell out too.
 
-    The period effects are forecast as one random walk with drift. A cohort effect from which the
-    trend was removed is forecast as AR(1), and any other as ARIMA(1,1,0) with drift.
+    The period effects are forecast as one random walk with drift. The data can hardly tell a smooth
+    cohort effect from age and period effects, so it may be large and yet cancel against them.
+    The smooth part of γ therefore joins that walk, as the change that it makes at each age, and
+    only the rest is followed along the cohorts, as AR(1).
 
     Parameters
     ----------
@@ -48,6 +50,9 @@ class Family(Simulating):
     corner_cohorts : int, optional
         How many cohorts a cohort model leaves out at each end, where they have few cells. By
         default three for single years, and none for wider groups.
+    cohort_degree : int
+        The degree of the polynomial that counts as the smooth part of γ. With 0, all of γ is
+        forecast as AR(1), as is customary for M7 and Plat's model.
     start : {"fitted", "observed"}
         The last period's rates that a forecast starts from. A missing rate counts as fitted.
     refits : int
@@ -63,6 +68,7 @@ class Family(Simulating):
     likelihood: Literal["auto", "poisson", "binomial", "normal"] = "auto"
     from_age: int | None = None
     corner_cohorts: int | None = None
+    cohort_degree: int = 4
     start: Literal["fitted", "observed"] = "fitted"
     refits: int = 0
     zeros: Zeros = 0.5
@@ -71,6 +77,7 @@ class Family(Simulating):
         super().__post_init__()
         require_choice("likelihood", self.likelihood, ("auto", *LIKELIHOODS))
         require_choice("start", self.start, ("fitted", "observed"))
+        require_count("cohort_degree", self.cohort_degree, 0)
         require_count("refits", self.refits, 0)
         require_count("corner_cohorts", self.corner_cohorts or 0, 0)
 
@@ -117,7 +124,8 @@ class Family(Simulating):
 
     def _grid(self, data: xr.DataArray, likelihood: str) -> Grid:
         terms, family = self.terms(midpoints(data) - 0.5), LIKELIHOODS[likelihood]
-        return Grid(data, type(self).__name__, terms, family, self.corner_cohorts, self.zeros)
+        options = self.corner_cohorts, self.cohort_degree, self.zeros
+        return Grid(data, type(self).__name__, terms, family, *options)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

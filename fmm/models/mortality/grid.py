@@ -16,6 +16,9 @@ from fmm.models.mortality.newton import Axis, Effects, Problem, Term
 from fmm.models.mortality.paths import autoregression, labelled, random_walk
 from fmm.models.scale import Zeros
 
+#: No real cohort differs from its neighbours by this much in log mortality, a factor of 150.
+RUNAWAY = 5
+
 
 @dataclass(frozen=True)
 class Grid:
@@ -26,6 +29,7 @@ class Grid:
     terms: Sequence[Term]
     likelihood: Likelihood
     corner_cohorts: int | None
+    cohort_degree: int
     zeros: Zeros
 
     @cached_property
@@ -54,7 +58,7 @@ class Grid:
         """The cells that enter the fit."""
         outcome, size = self._observed
         used = np.isfinite(outcome) & (size * self.weight > 0)
-        if self._has_cohorts:
+        if self._cohort:
             step = self._cohort_step()
             corner = 3 * (step == 1) if self.corner_cohorts is None else self.corner_cohorts
             cohort = self._positions(0)["cohort"]
@@ -109,6 +113,7 @@ class Grid:
         """The effects in their standard form, and the number of steps that found them."""
         try:
             effects, steps = problem.solve(start)
+            self._require_bounded(effects)
         except ConvergenceError as error:
             raise ConvergenceError(
                 f"{self.name} did not converge on {describe(self.data).lower()}: {error}. "
@@ -128,7 +133,7 @@ class Grid:
                 for name, axis in axes.items()
             },
         )
-        if not self._has_cohorts:
+        if not self._cohort:
             return parameters
         first = data.year.values[0] - data.age.values[-1]
         return parameters.assign_coords(
@@ -136,14 +141,21 @@ class Grid:
         )
 
     def surface(self, effects: Effects) -> np.ndarray:
-        """η in every cell. Cohorts that were left out take their point forecast."""
-        return self._predictor(self._extended(effects, 0, 0, np.random.default_rng(0)), 0)[0]
+        """η in every cell. Cohorts that were left out take their expected effect."""
+        expected = np.random.default_rng(0)
+        return self._trend(effects) + self._cohort_part(effects, 0, 0, expected)[0]
 
     def paths(
         self, effects: Effects, steps: int, draws: int, rng: np.random.Generator
     ) -> np.ndarray:
-        """Paths of η in the ``steps`` periods that follow."""
-        return self._predictor(self._extended(effects, steps, draws, rng), steps)
+        """Paths of η in the ``steps`` periods that follow.
+
+        The trend is linear in the period effects, so its random walk is theirs.
+        """
+        eta = random_walk(self._trend(effects).reshape(-1, self.shape[2]), steps, draws, rng)
+        eta = eta.reshape(draws + 1, *self.shape[:2], steps)
+        eta += self._cohort_part(effects, steps, draws, rng)
+        return eta
 
     def _positions(self, steps: int) -> dict[Axis, np.ndarray]:
         """The place of each cell along each axis: the data's cells, or those of ``steps`` more."""
@@ -152,27 +164,36 @@ class Grid:
         population, age, year = np.ogrid[:populations, :ages, period]
         return {"population": population, "age": age, "year": year, "cohort": year - age + ages - 1}
 
-    def _predictor(self, paths: Effects, steps: int) -> np.ndarray:
-        at = self._positions(steps)
-        eta = np.zeros((max(map(len, paths.values())), *self.shape[:2], at["year"].size))
+    def _trend(self, effects: Effects) -> np.ndarray:
+        """η with only the smooth part of the cohort effect."""
+        at, eta = self._positions(0), np.zeros(self.shape)
+        if self._cohort:
+            effects = effects | {self._cohort.name: self._smooth(effects[self._cohort.name])}
         for term in self.terms:
-            values = {name: paths[name][:, at[axis]] for name, axis in term.effects.items()}
+            values = {name: effects[name][at[axis]] for name, axis in term.effects.items()}
             eta += term.product(values, at["age"])
         return eta
 
-    def _extended(
+    def _cohort_part(
         self, effects: Effects, steps: int, draws: int, rng: np.random.Generator
-    ) -> Effects:
-        """Each effect with a leading axis of paths, along which only the future varies."""
-        paths = {name: effect[None] for name, effect in effects.items()}
-        if steps:
-            period = [term.name for term in self.terms if term.axis == "year"]
-            future = random_walk(np.array([effects[name] for name in period]), steps, draws, rng)
-            paths |= {name: _joined(effects[name], future[:, j]) for j, name in enumerate(period)}
-        for term in self.terms:
-            if term.axis == "cohort":
-                paths[term.name] = _cohort_paths(effects[term.name], term, steps, draws, rng)
-        return paths
+    ) -> np.ndarray:
+        """Paths of what the rest of the cohort effect adds to η, carried on as AR(1)."""
+        if not (term := self._cohort):
+            return np.zeros(1)
+        at, rest = self._positions(steps), effects[term.name] - self._smooth(effects[term.name])
+        known = np.flatnonzero(np.isfinite(rest))
+        past = np.interp(np.arange(known[-1] + 1), known, rest[known])
+        future = autoregression(past[None, known[0] :], rest.size - past.size + steps, draws, rng)
+        whole = np.hstack([np.broadcast_to(past, (draws + 1, past.size)), future[:, 0]])
+        values = {name: effects[name][at[axis]] for name, axis in term.loadings}
+        return term.product(values | {term.name: whole[:, at["cohort"]]}, at["age"])
+
+    def _smooth(self, effect: np.ndarray) -> np.ndarray:
+        """The polynomial nearest to a cohort effect."""
+        known = np.isfinite(effect)
+        degree = min(self.cohort_degree, int(known.sum()) - 1)
+        powers = np.polynomial.legendre.legvander(np.linspace(-1, 1, effect.size), degree)
+        return powers @ np.linalg.lstsq(powers[known], effect[known])[0]
 
     def _standardised(self, effects: Effects) -> Effects:
         """Age loadings that sum to one and are orthogonal, and other loadings that average one."""
@@ -207,8 +228,8 @@ class Grid:
         return isinstance(self.likelihood, Normal) or self._observed[0] > 0
 
     @property
-    def _has_cohorts(self) -> bool:
-        return any(term.axis == "cohort" for term in self.terms)
+    def _cohort(self) -> Term | None:
+        return next((term for term in self.terms if term.axis == "cohort"), None)
 
     def _cohort_step(self) -> int:
         step, widths = year_step(self.data), self.data.age_width.values
@@ -222,6 +243,16 @@ class Grid:
                 "or the years, or start at a later age with from_age."
             )
         return step
+
+    def _require_bounded(self, effects: Effects) -> None:
+        """A cohort seen only at ages whose loading tends to zero has an effect without bound."""
+        if self._cohort and self._cohort.loadings:
+            reach = prod(np.abs(effects[name]).max() for name in self._cohort.effects)
+            if reach > RUNAWAY:
+                raise ConvergenceError(
+                    f"the cohort term ran away to {reach:.3g} on the scale of logarithms, which "
+                    "a cohort loading of 1 (the method renshaw-haberman-2) prevents"
+                )
 
     def _require_cells(self, axis: Axis, others: tuple[int, int]) -> None:
         """Each effect along an axis needs a cell with deaths at every place on that axis."""
@@ -237,21 +268,3 @@ class Grid:
                 f"{describe(self.data)} has deaths in {found[at]} of its usable cells {place}, and "
                 f"{self.name} needs {needed}. Take wider age groups, or other ages or years."
             )
-
-
-def _cohort_paths(
-    effect: np.ndarray, term: Term, steps: int, draws: int, rng: np.random.Generator
-) -> np.ndarray:
-    """A cohort effect with its gaps bridged, and carried on from its last estimate."""
-    known = np.flatnonzero(np.isfinite(effect))
-    past = np.interp(np.arange(known[-1] + 1), known, effect[known])
-    series, ahead = past[None, known[0] :], effect.size - past.size + steps
-    if term.constraints > 1:
-        return _joined(past, autoregression(series, ahead, draws, rng)[:, 0])
-    changes = np.diff(series)
-    future = changes.mean() + autoregression(changes - changes.mean(), ahead, draws, rng)[:, 0]
-    return _joined(past, past[-1] + future.cumsum(axis=1))
-
-
-def _joined(past: np.ndarray, future: np.ndarray) -> np.ndarray:
-    return np.hstack([np.broadcast_to(past, (len(future), past.size)), future])

@@ -49,8 +49,8 @@ def shocks_like(
     ``lost`` degrees of freedom went into the fit that left those errors.
     """
     left, singular, _ = np.linalg.svd(errors, full_matrices=False)
-    root = left * singular / np.sqrt(max(errors.shape[1] - lost, 1))
-    return root @ noise(rng, draws, singular.size, steps)
+    root = (left * singular)[:, singular > 1e-9 * singular.max(initial=0)]
+    return root / np.sqrt(max(errors.shape[1] - lost, 1)) @ noise(rng, draws, root.shape[1], steps)
 
 
 def random_walk(

@@ -5,7 +5,7 @@ import numpy as np
 #: Bending the age axis by this power gives infancy and youth the knots that they need.
 AGE_POWER = 0.4
 #: The weight, relative to the data's, that holds a curve monotone.
-STIFF = 1e6
+STIFF = 1e8
 
 
 def basis(ages: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
