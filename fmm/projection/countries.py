@@ -15,7 +15,7 @@ from fmm.errors import InputError, MissingDataError, RepairWarning
 from fmm.models.base import require_choice
 from fmm.models.forecast import Forecast
 from fmm.models.methods import model_for
-from fmm.projection.inputs import after_observed, lay_out
+from fmm.projection.inputs import after_observed, lay_out, require_within_reach
 from fmm.projection.model import project
 from fmm.projection.result import PopulationForecast
 from fmm.projection.scenarios import Scenario
@@ -25,8 +25,6 @@ Report = Callable[[int, int, str], None]
 
 #: By default a window starts after the Second World War, unless that leaves it few years.
 FIRST_YEAR, FEWEST_YEARS = 1950, 30
-#: Nothing that is fitted to a century says anything about a time further off than this.
-LONGEST_HORIZON = 300
 
 
 def forecast_component(
@@ -51,7 +49,7 @@ def forecast_component(
     --------
     >>> import fmm
     >>> forecast_component(fmm.load("KEN", data=[]), "mortality", to=2040, method="naive")
-    <JointForecast of mortality, 2030 to 2040 (sex: 2, age: 22, year: 2)>
+    <JointForecast of mortality, 2030 to 2040 (sex: 2, age: 21, year: 2)>
     """
     require_choice("component", component, COMPONENTS)
     require_choice("step", step, (None, 1, 5))
@@ -64,6 +62,7 @@ def forecast_component(
             f"A step of 1 needs {component} by single ages and years. Use a step of 5, or give "
             f"finer data than these: {data.attrs['source']}"
         )
+    require_within_reach(to, last_year(data))
     forecast = _forecast(data, to, method, seed)
     if step is not None and year_step(data) > step:
         forecast = _refined(forecast, data, step, to)
@@ -220,8 +219,6 @@ def _flows(country: Country, migration: Migration, method: str, fit_from: int | 
 def _forecast(data: xr.DataArray, to: int, method: str, seed: int) -> Forecast:
     """Each component has its own random stream. The forecast keeps its data's provenance."""
     name = str(data.name)
-    if to > last_year(data) + LONGEST_HORIZON:
-        raise InputError(f"Cannot forecast to {to}, over {LONGEST_HORIZON} years after the data.")
     rng = np.random.default_rng([seed, COMPONENTS.index(name)])
     forecast = model_for(method, name).fit(data).forecast(to, seed=rng)
     return forecast.map(lambda array: array.assign_attrs(data.attrs))

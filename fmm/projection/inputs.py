@@ -15,6 +15,7 @@ from fmm.projection.scenarios import Scenario, Shock
 
 Component = Forecast | xr.DataArray
 SIGNS = {"immigration": 1, "emigration": -1, "net-migration": 1}
+LONGEST_HORIZON = 300
 
 
 def as_forecast(part: Component, name: str) -> Forecast:
@@ -37,13 +38,22 @@ def lay_out(
     first, step = int(base.year[0]), int(base.age_width[0])
     if base.ndim != 3:
         raise InputError(f"The base must be one population by sex and age, not by {base.dims}.")
-    if not isinstance(to, Integral) or to <= first:
+    require_within_reach(to, first)
+    if to <= first:
         raise InputError(f"Cannot forecast to {to}: the base population is that of {first}.")
     starts = np.arange(first, to, step)
     if (end := starts[-1] + step) > to:
         note = f"Steps of {step} years from {first} pass {to}, so the forecast runs to {end}."
         warnings.warn(note, RepairWarning, stacklevel=3)
     return base, Grid(step, starts, base.values.sum(axis=(0, 2)), base.attrs["date"] == "mid-year")
+
+
+def require_within_reach(to: int, last: int) -> None:
+    """Refuse a target that is no year, or is so far off that it must be a slip."""
+    if not isinstance(to, Integral) or to > last + LONGEST_HORIZON:
+        raise InputError(
+            f"Cannot forecast to {to!r}: choose a year up to {last + LONGEST_HORIZON}."
+        )
 
 
 def in_steps(array: xr.DataArray, grid: Grid, observed: xr.DataArray | None) -> xr.DataArray:
