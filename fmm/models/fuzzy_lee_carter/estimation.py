@@ -1,0 +1,138 @@
+"""The estimation phase: fuzzy parameters that come closest to the fuzzified data (4.3.1.2)."""
+
+import itertools
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from fmm.fuzzy import FuzzyArray, diamond_distance
+from fmm.models.fuzzy_lee_carter.fuzzification import Fuzzification
+
+Solver = Literal["exact", "nelder-mead"]
+
+
+@dataclass(frozen=True, eq=False)
+class Parameters:
+    """``A = (a, alpha)`` and ``B = (b, beta)`` by age, and ``K = (k, delta)`` by year."""
+
+    a: np.ndarray
+    b: np.ndarray
+    k: np.ndarray
+    alpha: np.ndarray
+    beta: np.ndarray
+    delta: np.ndarray
+
+    def at(self, k: np.ndarray, delta: np.ndarray) -> FuzzyArray:
+        """``A ⊕ B ⊗ K`` under the weakest t-norm (4.9), for any path of the fuzzy index."""
+        return FuzzyArray(
+            self.a[:, None] + np.outer(self.b, k),
+            _spread(self.b, k, self.alpha, self.beta, delta),
+        )
+
+    @property
+    def numbers(self) -> FuzzyArray:
+        """The fitted fuzzy numbers."""
+        return self.at(self.k, self.delta)
+
+    def objective(self, target: FuzzyArray) -> float:
+        """The summed Diamond distance from the fuzzified data (4.20)."""
+        return float(diamond_distance(self.numbers, target).sum())
+
+
+def starting_values(fuzzified: Fuzzification) -> Parameters:
+    """The fuzzification's own coefficients, with a crisp index."""
+    a, b, k = fuzzified.factors
+    if np.allclose(k, fuzzified.f):
+        return Parameters(a, b, k, fuzzified.s0, fuzzified.s1, np.zeros(k.size))
+    # A regression on time has no slope of spreads that would carry over to the index.
+    alpha = fuzzified.numbers.spread.mean(axis=1)
+    return Parameters(a, b, k, alpha, np.zeros(a.size), np.zeros(k.size))
+
+
+def estimate(target: FuzzyArray, start: Parameters, solver: Solver = "exact") -> Parameters:
+    """Minimise the Diamond distance from ``target``, setting out from ``start``."""
+    return block_descent(target, start) if solver == "exact" else nelder_mead(target, start)
+
+
+def block_descent(target: FuzzyArray, start: Parameters, tolerance: float = 1e-5) -> Parameters:
+    """Improve alpha, beta and delta in turn, each to its exact minimum given the other two.
+
+    The centres stay, since they already match those of the target. The descent stops when a round
+    gains less than ``tolerance`` of the objective. Its end is a minimum in each block. As with
+    any solver, it need not be the global one, and other parameters can give the same fit.
+    """
+    goal, ones = target.spread, np.ones(start.k.size)
+    size_b, size_k = np.abs(start.b), np.abs(start.k)
+    alpha, beta, delta = start.alpha, start.beta, start.delta
+    loss = np.inf
+    while True:
+        by_delta = np.outer(size_b, delta)
+        alpha = _best(alpha, ones, np.maximum(by_delta, np.outer(beta, size_k)), goal)
+        beta = _best(beta, size_k, np.maximum(by_delta, alpha[:, None]), goal)
+        by_age = np.maximum(alpha[:, None], np.outer(beta, size_k))
+        delta = _best(delta, size_b, by_age.T, goal.T)
+        previous, loss = loss, ((np.maximum(by_age, np.outer(size_b, delta)) - goal) ** 2).sum()
+        if not previous - loss > tolerance * loss + 1e-20 * (goal**2).sum():
+            return replace(start, alpha=alpha, beta=beta, delta=delta)
+
+
+def _best(
+    current: np.ndarray, weight: np.ndarray, floor: np.ndarray, goal: np.ndarray
+) -> np.ndarray:
+    """For each row, the v ≥ 0 that minimises ``Σ_j (max(floor_j, weight_j·v) − goal_j)²``.
+
+    Term j starts to depend on v at ``floor_j / weight_j``. Between two such breaks the sum is a
+    parabola, so the minimum is the best of the parabolas' vertices, each held to its own piece.
+    """
+    if not (felt := weight > 0).all():
+        if not felt.any():
+            return current
+        weight, floor, goal = weight[felt], floor[:, felt], goal[:, felt]
+    rows = np.arange(len(floor))
+    order = np.argsort(floor / weight, axis=1)
+    w, m, e = weight[order], floor[rows[:, None], order], goal[rows[:, None], order]
+    breaks = m / w
+    square, cross = np.cumsum(w * w, axis=1), np.cumsum(w * e, axis=1)
+    v = np.maximum(cross / square, breaks)
+    v[:, :-1] = np.minimum(v[:, :-1], breaks[:, 1:])
+    # The change in the sum, from its value while every term rests on its floor.
+    change = v * (v * square - 2 * cross) + np.cumsum(m * (2 * e - m), axis=1)
+    piece = change.argmin(axis=1)
+    helps = change[rows, piece] < -1e-12 * (e * e).sum(axis=1)
+    # A parameter that helps nowhere keeps its value, as far as it stays out of the way.
+    return np.where(helps, v[rows, piece], np.minimum(current, breaks[:, 0]))
+
+
+def nelder_mead(target: FuzzyArray, start: Parameters) -> Parameters:
+    """The thesis's search over b, k and all spreads, with the budget of MATLAB's fminsearch.
+
+    That is 200 evaluations for each parameter. Unlike the thesis, it takes spreads by their
+    absolute value, since a negative spread has no meaning.
+    """
+    from scipy.optimize import minimize
+
+    blocks = (start.b, start.k, start.alpha, start.beta, start.delta)
+    ends = np.cumsum([0, *map(len, blocks)])
+    parts = [slice(first, last) for first, last in itertools.pairwise(ends)]
+    centred, goal = target.center - start.a[:, None], target.spread
+
+    def unpack(vector: np.ndarray) -> list[np.ndarray]:
+        b, k, *spreads = (vector[part] for part in parts)
+        return [b, k, *map(np.abs, spreads)]
+
+    def objective(vector: np.ndarray) -> float:
+        b, k, *spreads = unpack(vector)
+        centres, widths = np.outer(b, k) - centred, _spread(b, k, *spreads) - goal
+        return float(3 * np.vdot(centres, centres) + 2 * np.vdot(widths, widths))
+
+    options = {"maxfev": 200 * ends[-1], "maxiter": 200 * ends[-1]}
+    found = minimize(objective, np.concatenate(blocks), method="Nelder-Mead", options=options)
+    return Parameters(start.a, *unpack(found.x))
+
+
+def _spread(
+    b: np.ndarray, k: np.ndarray, alpha: np.ndarray, beta: np.ndarray, delta: np.ndarray
+) -> np.ndarray:
+    product = np.maximum(np.outer(np.abs(b), delta), np.outer(beta, np.abs(k)))
+    return np.maximum(alpha[:, None], product)

@@ -1,0 +1,77 @@
+"""From the fitted terms to fuzzy values of the future (section 4.3.3)."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from fmm.demography.surface import with_years
+from fmm.errors import InputError
+from fmm.models.forecast import FuzzyForecast
+from fmm.models.fuzzy_lee_carter.levels import Term, combined
+from fmm.models.index import Extrapolator, IndexModel
+
+if TYPE_CHECKING:
+    from fmm.models.fuzzy_lee_carter.model import FuzzyFit
+
+Index = str | Extrapolator
+
+
+def forecast(fit: FuzzyFit, years: np.ndarray, rng: np.random.Generator) -> FuzzyForecast:
+    """Carry each term's index and its spread forward, and put the terms together again."""
+    unit, spreads = _unit(fit), _extrapolator(fit.model.spread_index)
+    values = []
+    for term, index in _indices(fit):
+        k = unit * index.extrapolate(term.parameters.k / unit, years.size, rng)
+        delta = unit * spreads.extrapolate(term.parameters.delta / unit, years.size, rng)
+        values.append(term.at(k, np.maximum(delta, 0)))
+    numbers = combined(values[0], values[1:])
+    if fit.model.start == "observed":
+        numbers = numbers + fit.residuals.values[:, -1:]
+    return FuzzyForecast.triangular(
+        numbers, with_years(fit.data, numbers.center, years), fit.model.scale
+    )
+
+
+def index_choices(fit: FuzzyFit) -> pd.DataFrame:
+    """The model that carries each series forward, with its posterior probability."""
+    rows = {}
+    for number, (term, index) in enumerate(_indices(fit)):
+        names = ("k", "delta") if number == 0 else (f"r{number}", f"tau{number}")
+        series = (term.parameters.k, term.parameters.delta)
+        models = (index, _extrapolator(fit.model.spread_index))
+        for name, values, model in zip(names, series, models, strict=True):
+            if not isinstance(model, IndexModel):
+                rows[name] = (type(model).__name__, np.nan)
+            elif np.ptp(values) == 0:
+                rows[name] = ("constant", np.nan)
+            else:
+                summary = model.fit(values / _unit(fit)).summary()["value"]
+                rows[name] = (summary["chosen"], summary["probability"])
+    table = pd.DataFrame.from_dict(rows, orient="index", columns=["model", "probability"])
+    return table.rename_axis("series")
+
+
+def _indices(fit: FuzzyFit) -> list[tuple[Term, Extrapolator]]:
+    given = fit.model.cluster_index
+    by_class = given if isinstance(given, tuple) else (given,) * len(fit.clusters)
+    if fit.clusters and len(by_class) != len(fit.clusters):
+        raise InputError(
+            f"cluster_index names {len(by_class)} models for {len(fit.clusters)} classes."
+        )
+    pairs = [(fit.profile, fit.model.index), *zip(fit.clusters, by_class, strict=False)]
+    return [(term, _extrapolator(index)) for term, index in pairs]
+
+
+def _extrapolator(index: Index) -> Extrapolator:
+    return IndexModel(choice=index) if isinstance(index, str) else index
+
+
+def _unit(fit: FuzzyFit) -> float:
+    """The unit in which the index meets its priors, which were made for logarithms.
+
+    Counts have no scale of their own, so their index is measured in its own standard deviations.
+    """
+    return 1.0 if fit.model.scale == "log" else float(fit.profile.parameters.k.std()) or 1.0

@@ -1,0 +1,224 @@
+"""Where each component is heading: the centres of the calibrated method.
+
+The defaults were set on countries whose codes begin with J to Z, so that those from A to I can
+score them. The manual's page on backtests says how each was chosen. Times are in years.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from fmm.errors import InputError
+from fmm.models.fuzzy_lee_carter.history import History
+
+#: The usual yearly change of log death rates, by age: the median of 1965–69 to 2005–09.
+USUAL_PACE = {5: -0.035, 25: -0.015, 75: -0.015, 100: -0.003}
+#: A faster yearly change than this is a crisis or a recovery from one, and is not carried on.
+FASTEST = 0.06
+#: The total fertility at which a decline has none, and all, of the momentum of a transition.
+TRANSITION = (2.0, 4.0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Constants:
+    """Options that are all numbers, none of them negative."""
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            value = getattr(self, field.name)
+            if isinstance(value, int | float) and not value >= 0:
+                raise InputError(f"{field.name} cannot be negative, and is {value}.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Trend(Constants, ABC):
+    """A rule that carries the latest level forward.
+
+    Parameters
+    ----------
+    signal : float
+        The yearly deviation of the lasting change that one age does not share with its neighbours.
+    bandwidth : float
+        The years of age over which changes are smoothed.
+    memory : float
+        The years in which the weight of the past falls by a factor e.
+    """
+
+    signal: float
+    bandwidth: float
+    memory: float
+
+    def centers(self, history: History, origins: np.ndarray, periods: int) -> np.ndarray:
+        """Forecasts from each of the columns ``origins``: sexes by ages by origins by periods."""
+        level, weight = history.filtered(self.signal, self.bandwidth)
+        ahead = history.step * np.arange(1, periods + 1)
+        return self._carry(history, level, weight[..., origins], origins, ahead)
+
+    @abstractmethod
+    def _carry(
+        self,
+        history: History,
+        level: np.ndarray,
+        weight: np.ndarray,
+        origins: np.ndarray,
+        ahead: np.ndarray,
+    ) -> np.ndarray:
+        """The levels at ``origins``, carried forward by each number of years in ``ahead``."""
+
+    def _smooth(self, history: History, drift: np.ndarray, weight: np.ndarray) -> np.ndarray:
+        kernel = history.kernel(self.bandwidth)
+        return kernel @ (drift * weight) / (kernel @ weight)
+
+    def _recent_drift(self, history: History, level: np.ndarray, origins: np.ndarray) -> np.ndarray:
+        return history.recent(np.diff(level) / history.step, self.memory)[..., origins - 1]
+
+
+@dataclass(frozen=True, kw_only=True)
+class MortalityTrend(Trend):
+    """Recent change fades into a long-run decline that the sexes share.
+
+    ``ln m(h) = level + long·h + trust·(recent − long)·τ·(1 − exp(−h/τ))``, with τ the
+    ``persistence``. The long-run pace mixes the fit's own ``b_x × drift of k_t`` with the pace
+    usual at that age. As it is the same for both sexes, the gap between them settles.
+
+    Parameters
+    ----------
+    own : float
+        The share of the country's own fit in the long-run pace.
+    trust : float
+        The share of the recent departure from that pace that carries on at first.
+    coherence : float
+        How far each sex's recent change is drawn to the mean of both.
+    """
+
+    signal: float = 0.015
+    bandwidth: float = 5.0
+    memory: float = 5.0
+    persistence: float = 10.0
+    own: float = 0.25
+    trust: float = 0.5
+    coherence: float = 0.4
+
+    def _carry(
+        self,
+        history: History,
+        level: np.ndarray,
+        weight: np.ndarray,
+        origins: np.ndarray,
+        ahead: np.ndarray,
+    ) -> np.ndarray:
+        fitted = (history.fitted[..., origins] - history.fitted[..., :1]) / (origins * history.step)
+        own = np.clip(self._smooth(history, fitted, weight).mean(axis=0), -FASTEST, 0)
+        usual = np.interp(history.ages, list(USUAL_PACE), list(USUAL_PACE.values()))
+        long = self.own * own + (1 - self.own) * usual[:, None]
+        recent = self._smooth(history, self._recent_drift(history, level, origins), weight)
+        recent += self.coherence * (recent.mean(axis=0) - recent)
+        passing = self.trust * np.clip(recent - long, -FASTEST, FASTEST)
+        return (
+            level[..., origins, None]
+            + long[..., None] * ahead
+            + passing[..., None] * self.persistence * _gone(ahead, self.persistence)
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class FertilityTrend(Trend):
+    """The age pattern keeps shifting for a generation, while total fertility soon steadies.
+
+    Parameters
+    ----------
+    persistence : float
+        How long a shift of the age pattern lasts.
+    momentum : float
+        How long a change of total fertility lasts.
+    transition : float
+        How much longer a fall lasts where fertility is still high.
+    ultimate, reversion : float
+        The total fertility that is approached in the end, and the time that takes. A surface that
+        lacks some of the ages 20 to 39 has no total, and does not revert.
+    """
+
+    signal: float = 0.02
+    bandwidth: float = 3.0
+    memory: float = 1.0
+    persistence: float = 25.0
+    momentum: float = 3.0
+    transition: float = 20.0
+    ultimate: float = 1.7
+    reversion: float = 120.0
+
+    def _carry(
+        self,
+        history: History,
+        level: np.ndarray,
+        weight: np.ndarray,
+        origins: np.ndarray,
+        ahead: np.ndarray,
+    ) -> np.ndarray:
+        widths = history.widths[:, None, None]
+        start = level[..., origins, None]
+        births = widths * np.exp(start)
+        total = births.sum(axis=1, keepdims=True)
+        recent = self._smooth(history, self._recent_drift(history, level, origins), weight)
+        overall = (recent[..., None] * births).sum(axis=1, keepdims=True) / total
+        shift = np.clip(recent[..., None] - overall, -FASTEST, FASTEST)
+        pattern = start + shift * self.persistence * _gone(ahead, self.persistence)
+        pattern -= np.log((widths * np.exp(pattern)).sum(axis=1, keepdims=True))
+        lasting = self.momentum + self.transition * np.interp(total, TRANSITION, (0, 1)) * (
+            overall < 0
+        )
+        future = np.log(total) + np.clip(overall, -FASTEST, FASTEST) * lasting * _gone(
+            ahead, lasting
+        )
+        if self._is_schedule(history, total):
+            future += (np.log(self.ultimate) - future) * _gone(ahead, self.reversion)
+        return pattern + future
+
+    @staticmethod
+    def _is_schedule(history: History, total: np.ndarray) -> bool:
+        half = history.widths / 2
+        whole = history.ages[0] - half[0] <= 20 and history.ages[-1] + half[-1] >= 40
+        if whole and total.min() > 20:
+            raise InputError(
+                f"Fertility sums to {total.min():.0f} births a woman or more. The values are "
+                "probably per 1,000 women, or counts of births: give rates per woman-year."
+            )
+        return bool(whole)
+
+
+@dataclass(frozen=True, kw_only=True)
+class MigrationTrend(Trend):
+    """A flow has no drift, and returns from its latest level to its recent mean.
+
+    Parameters
+    ----------
+    reversion : float
+        The time that the return takes.
+    fading : float
+        The time in which a net flow, which is not on logarithms, shrinks by a factor e.
+    """
+
+    signal: float = 0.1
+    bandwidth: float = 5.0
+    memory: float = 5.0
+    reversion: float = 10.0
+    fading: float = 40.0
+
+    def _carry(
+        self,
+        history: History,
+        level: np.ndarray,
+        weight: np.ndarray,
+        origins: np.ndarray,
+        ahead: np.ndarray,
+    ) -> np.ndarray:
+        start = level[..., origins, None]
+        mean = history.recent(history.values, self.memory)[..., origins, None]
+        path = start + (mean - start) * _gone(ahead, self.reversion)
+        return path if history.logged else path * (1 - _gone(ahead, self.fading))
+
+
+def _gone(ahead: np.ndarray, time: float | np.ndarray) -> np.ndarray:
+    """The share of something that has faded after ``ahead`` years."""
+    return -np.expm1(-ahead / np.maximum(time, 1e-9))
