@@ -1,0 +1,136 @@
+"""Backtests and residual checks of the monthly models."""
+
+import warnings
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from scipy.special import chdtrc
+
+from fmm.errors import InputError, RepairWarning
+from fmm.evaluation.scores import mape
+from fmm.models.monthly import SPECIFICATIONS, MonthlyForecast, TrendSeason, TrendSeasonFit
+from fmm.models.monthly.series import When, month_label, month_number, month_numbers, span, window
+
+NAIVE = "last year again"
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A fit, its forecast of the months that were held out, and what happened in them."""
+
+    fit: TrendSeasonFit
+    forecast: MonthlyForecast
+    outcome: xr.DataArray
+
+    @classmethod
+    def run(cls, model: TrendSeason, data: xr.DataArray, fit_until: When) -> "Trial":
+        """Fit up to a year or month, and forecast the rest of the data."""
+        after, last = month_number(fit_until, end=True) + 1, month_numbers(data.month.values)[-1]
+        if after > last:
+            raise InputError(f"No month after {fit_until} is left to test on: {span(data)}.")
+        fit = model.fit(window(data, last=fit_until))
+        forecast = fit.forecast(month_label(last), seed=model.seed)
+        return cls(fit, forecast, window(data, first=month_label(after)))
+
+    def one_month_ahead(self) -> "Trial":
+        """The same fit, but with each month predicted after seeing the one before."""
+        ahead = self.fit.one_month_ahead(self.outcome, seed=self.fit.model.seed)
+        return replace(self, forecast=ahead)
+
+    def scores(self) -> dict[str, float]:
+        """The paper's measures, and the ordinary MAPE.
+
+        ``RMSFE`` is on the model's scale. So is ``relative error``, which the paper calls MAPE and
+        which divides by the forecast. ``MAPE`` is in per cent of the observed counts, and
+        ``cover 95`` and ``cover 90`` are the per cent of outcomes inside each interval.
+        """
+        found = _point_scores(self.fit.model, self.forecast.center, self.outcome)
+        outcome = self.outcome.values
+        for level in (95, 90):
+            lower, upper = (end.values for end in self.forecast.interval(level / 100))
+            inside = (lower <= outcome) & (outcome <= upper)
+            found[f"cover {level}"] = float(100 * inside[np.isfinite(outcome)].mean())
+        return found
+
+    def naive_scores(self) -> dict[str, float]:
+        """The errors of repeating the latest fitted value of each calendar month."""
+        latest = self.fit.data.groupby("month.month").last()
+        repeated = latest.sel(month=self.outcome.month.dt.month.values).transpose(..., "month")
+        return _point_scores(self.fit.model, self.outcome.copy(data=repeated.values), self.outcome)
+
+
+def _point_scores(
+    model: TrendSeason, center: xr.DataArray, outcome: xr.DataArray
+) -> dict[str, float]:
+    with warnings.catch_warnings(action="ignore", category=RepairWarning):
+        predicted, observed = (model.on_scale(one).values for one in (center, outcome))
+    known = np.isfinite(observed) & np.isfinite(predicted)
+    return {
+        "RMSFE": float(np.sqrt(np.mean((predicted - observed)[known] ** 2))),
+        "relative error": mape(predicted[known], observed[known]) / 100,
+        "MAPE": mape(outcome.values[known], center.values[known]),
+    }
+
+
+def compare(
+    model: TrendSeason,
+    data: xr.DataArray,
+    fit_until: When,
+    report: Callable[[int, int, str], None] = lambda *_: None,
+) -> dict[str, Trial]:
+    """A trial of each of the five specifications, with the model's other options."""
+    trials: dict[str, Trial] = {}
+    for done, name in enumerate(SPECIFICATIONS, 1):
+        trials[name] = Trial.run(replace(model, specification=name), data, fit_until)
+        report(done, len(SPECIFICATIONS), name)
+    return trials
+
+
+def league(trials: dict[str, Trial]) -> pd.DataFrame:
+    """A row of scores for each trial of one window, and one for the naive forecast."""
+    rows = {name: trial.scores() for name, trial in trials.items()}
+    rows[NAIVE] = next(iter(trials.values())).naive_scores()
+    return pd.DataFrame(rows).T.rename_axis("model").drop(columns="relative error")
+
+
+def held_out_from(data: xr.DataArray) -> str:
+    """The last month to fit so that a quarter of the data, and at most ten years, is held out."""
+    months = month_numbers(data.month.values)
+    return month_label(months[-1] - min(months.size // 4, 120))
+
+
+def innovations(fit: TrendSeasonFit) -> xr.DataArray:
+    """The residuals less what the month before foretold. They should be independent."""
+    before = fit.residuals.shift(month=1).fillna(0)
+    return fit.residuals - float(fit.parameters.alpha.mean()) * before
+
+
+def autocorrelations(errors: xr.DataArray, lags: int = 24) -> np.ndarray:
+    """The autocorrelation at lags 1, 2, … months, pooled over any ages.
+
+    Examples
+    --------
+    >>> autocorrelations(xr.DataArray([1.0, -1, 1, -1], dims="month"), 2)
+    array([-0.75,  0.5 ])
+    """
+    centred = np.nan_to_num(errors.values - np.nanmean(errors.values))
+    products = [(centred[..., lag:] * centred[..., :-lag]).sum() for lag in range(1, lags + 1)]
+    return np.array(products) / (centred**2).sum()
+
+
+def residual_checks(fits: Iterable[TrendSeasonFit]) -> pd.DataFrame:
+    """Each fit's innovations: their deviation, two autocorrelations, and Box and Pierce's test."""
+    rows = {}
+    for fit in fits:
+        errors = innovations(fit)
+        first, *_, yearly = autocorrelations(errors, 12)
+        rows[fit.model.label] = {
+            "deviation": float(errors.std()),
+            "lag 1": first,
+            "lag 12": yearly,
+            "Box–Pierce p": float(chdtrc(1, int(errors.count()) * first**2)),
+        }
+    return pd.DataFrame(rows).T.rename_axis("model")
