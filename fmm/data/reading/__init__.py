@@ -12,8 +12,8 @@
 ========================  ==========================================================
 """
 
-from fmm.data.reading.reader import read
+from fmm.data.reading.reader import companions, read
 from fmm.data.reading.sources import find
 from fmm.data.reading.table import NotATableError, Table, tidy
 
-__all__ = ["NotATableError", "Table", "find", "read", "tidy"]
+__all__ = ["NotATableError", "Table", "companions", "find", "read", "tidy"]

@@ -1,5 +1,6 @@
 """Ages and years, where the meaning of one label depends on the others."""
 
+import itertools
 import math
 from collections import Counter
 from typing import NamedTuple
@@ -118,7 +119,7 @@ def periods(labels: list[str], span: int, where: str, notes: list[str]) -> Years
         )
     keep &= ~partial & ~within
     kept = sorted(set(zip(year[keep], spans[keep], strict=True)))
-    for (first, size), (second, _) in zip(kept, kept[1:], strict=False):
+    for (first, size), (second, _) in itertools.pairwise(kept):
         if first + size > second:
             raise InputError(
                 f"{where}: the periods that start in {first} and {second} overlap. "

@@ -9,7 +9,7 @@ import numpy as np
 from fmm.data import countries
 from fmm.data.reading import words
 from fmm.data.reading.cube import Cube, Dimension, listing
-from fmm.data.reading.labels import ALL_AGES, age_of, sex_of, take_apart, time_of
+from fmm.data.reading.labels import ALL_AGES, age_of, sex_of, take_apart, time_of, unguarded
 from fmm.data.reading.options import Options, settle
 from fmm.data.reading.words import fold, measure_of
 from fmm.errors import InputError
@@ -31,7 +31,7 @@ def recognise(cube: Cube, options: Options) -> Cube:
     """
     dimensions, titles, breaks = [], list(cube.titles), cube.breaks
     for dimension in cube.dimensions:
-        labels = [options.renamed(_unguarded(label), dimension.name) for label in dimension.labels]
+        labels = [options.renamed(unguarded(label), dimension.name) for label in dimension.labels]
         if labels != dimension.labels:
             dimension = dimension.relabelled(labels)
         if dimension.role == "title":
@@ -50,11 +50,6 @@ def recognise(cube: Cube, options: Options) -> Cube:
     for role in (*_PARSERS, "country"):
         cube = _single(cube, role)
     return _with_widths(cube)
-
-
-def _unguarded(label: str) -> str:
-    """A label without the apostrophe that keeps a spreadsheet from running it."""
-    return label[1:] if re.match(r"'[=+\-@\t\r]", label) else label
 
 
 def _by_labels(dimensions: list[Dimension]) -> list[Dimension]:
@@ -82,8 +77,8 @@ def _role_by_labels(dimension: Dimension, taken: set[str]) -> str:
         if kinds - {"bare", "unknown"} or (unnamed and "bare" in kinds):
             return "age"
     if "sex" not in taken:
-        only_sex = all(
-            take_apart(label, {"sex"})["rest"] in ("", "unknown") for label in labels[:9]
+        only_sex = all(map(sex_of, labels)) and all(
+            re.fullmatch(r"\d?|unknown", take_apart(label, {"sex"})["rest"]) for label in labels[:9]
         )
         if only_sex and {"female", "male"} & set(map(sex_of, labels)):
             return "sex"
@@ -102,24 +97,40 @@ def _role_by_labels(dimension: Dimension, taken: set[str]) -> str:
 def _apart(dimension: Dimension, all_: list[Dimension]) -> list[Dimension]:
     """The dimensions that are joined in one, such as "Males 2019 Population"."""
     missing = set(_PARSERS) - {other.role for other in all_}
-    if dimension.role not in ("", "measure") or not missing or len(dimension.labels) > 10**5:
+    labels = dimension.labels
+    if dimension.role not in ("", "measure") or not missing or len(labels) > 10**5:
         return [dimension]
-    if not dimension.across and dimension.role == "" and dimension.name not in ("", "section"):
-        missing -= {"time"} if "age" in missing else {"time", "age"}
-    parts = [take_apart(label, missing) for label in dimension.labels]
-    found = []
-    for role in sorted(missing):
-        given = [part[role] for part in parts if role in part]
-        if role == "age" and not any(age.kind != "unknown" for age in map(age_of, given) if age):
-            given = []
-        if given and (dimension.across or 2 * len(given) >= len(parts)):
-            labels = [part.get(role, "total") for part in parts]
-            found.append(dimension.relabelled(labels, name=role, role=role))
-    if not found:
+    dashed = all(re.search(r"[^\W\d] - | - [^\W\d]", label) for label in labels)
+    parts = [take_apart(label, missing, dashed=dashed) for label in labels]
+    roles = {
+        role for role in missing if _holds(dimension, role, [p[role] for p in parts if role in p])
+    }
+    if not roles:
         return [dimension]
-    parts = [take_apart(label, {part.role for part in found}) for label in dimension.labels]
+    if roles != missing:
+        parts = [take_apart(label, roles, dashed=dashed) for label in labels]
+    # A label without a role is its total only if it says so, or has nothing strange in it.
+    usual = {part["rest"] for part in parts if roles <= set(part)} | {""}
+    plain = [part["rest"] in usual or measure_of(part["rest"], "deaths") for part in parts]
+    found = [
+        dimension.relabelled(
+            [p.get(role, "total" if ok else p["rest"]) for p, ok in zip(parts, plain, strict=True)],
+            name=role,
+            role=role,
+        )
+        for role in sorted(roles)
+    ]
     rest = dimension.relabelled([part["rest"] or "total" for part in parts])
     return found if rest.labels == ["total"] else [*found, rest]
+
+
+def _holds(dimension: Dimension, role: str, given: list[str]) -> bool:
+    """Whether the parts found for a role are more than a chance number or word."""
+    if role == "age":
+        kinds = {age.kind for age in map(age_of, given) if age} - {"unknown"}
+        if not kinds or (kinds == {"bare"} and not dimension.across):
+            return False
+    return bool(given) and (dimension.across or 2 * len(given) >= len(dimension.labels))
 
 
 def _names_quantities(dimension: Dimension) -> bool:
@@ -221,5 +232,5 @@ def _with_length(role: str, start: str, size: str) -> str | None:
     if age.kind != "bare":
         return start
     if whole:
-        return f"[{age.first}, {age.first + int(whole[1])})"
+        return f"[{age.first},{age.first + int(whole[1])})"
     return f"{age.first}+" if fold(size) in ("", "-1", "inf", "na", "nan", "+", "open") else None

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fmm.data import countries
-from fmm.data.reading import totals, words
+from fmm.data.reading import sources, totals, words
 from fmm.data.reading.cube import Cube, Dimension, listing
 from fmm.data.reading.dimensions import SUM
 from fmm.data.reading.options import Options, settle
@@ -73,31 +73,28 @@ def _confines(extra: Dimension, country: str) -> bool:
     return not (whole or extra.across or extra.role == "measure" or label.isdigit() or not label)
 
 
+def nation(region: Dimension, cube: Cube) -> str | None:
+    """The label among regions that is their country, as Georgia is not among the United States."""
+    sums = np.bincount(region.codes, np.nan_to_num(abs(cube.values)))
+    label = region.labels[int(np.argmax(sums))]
+    name = label.lstrip("0 ")
+    levels = sums.sum() / sums.max() - 1 if sums.any() else 0
+    whole = levels < 1 or abs(levels - round(levels)) < 0.02
+    return label if whole and len(name) > 3 and countries.is_known(name) else None
+
+
 def _total(extra: Dimension, cube: Cube, country: str) -> int | None:
     """The label that stands for all the others: the largest of those that claim to."""
+    wholes = ("", extra.total, nation(extra, cube) if extra.role == "region" else None)
     claims = [
         index
         for index, label in enumerate(extra.labels)
-        if label in ("", extra.total)
+        if label in wholes
         or words.is_total(label)
-        or (extra.role == "region" and len(label) > 3 and countries.is_known(label.lstrip("0 ")))
+        or (len(label) > 3 and countries.same_country(label, country))
     ]
-    if not claims:
-        return None
     sums = np.bincount(extra.codes, np.nan_to_num(abs(cube.values)))
-    best = max(claims, key=lambda index: sums[index])
-    # Georgia is also a state, and Luxembourg a province.
-    label = extra.labels[best]
-    if countries.is_known(label) and not countries.same_country(label, country):
-        return (
-            best
-            if 2 * sums[best] >= 0.99 * sums.sum()
-            or sums[best] == sums.max()
-            and len(claims) == 1
-            and 3 * sums[best] >= 0.99 * sums.sum()
-            else None
-        )
-    return best
+    return max(claims, key=lambda index: sums[index], default=None)
 
 
 def _without(
@@ -129,6 +126,7 @@ def _without(
             f"{cube.where}: {name} has several labels and no total: {listing(extra.labels)}. "
             f"{choose[:-1]}; {why}."
         )
+    sources.refuse_beyond(len(first) * len(extra.labels), sources.MAX_CELLS, "cells", cube.where)
     parts = np.full((len(first), len(extra.labels)), np.nan)
     parts[key, extra.codes] = cube.values
     if np.isfinite(parts).sum() < np.isfinite(cube.values).sum():

@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from fmm.data.reading import numbers, sources
+from fmm.data.reading import numbers
 from fmm.data.reading.cube import listing
 from fmm.data.reading.table import NotATableError
 from fmm.errors import InputError

@@ -1,11 +1,11 @@
 """Finding the header of a grid, and telling its columns of labels from those of values."""
 
+import itertools
 import re
 from collections import Counter
 from dataclasses import dataclass
 
 from fmm.data import countries
-from fmm.data.reading import words
 from fmm.data.reading.grids import SPACES, Grid, Row
 from fmm.data.reading.labels import age_of, sex_of, time_of
 from fmm.data.reading.numbers import is_value
@@ -71,69 +71,63 @@ def find_header(head: list[Row], grid: Grid, options: Options) -> Header:
     above = [row + [""] * (width - len(row)) for row in rows[top:body]]
     stubs, values = _columns(above, sample)
     if not values:
-        raise NotATableError(f"{grid.where}: no column of numbers.")
+        damaged = {"age", "time"} <= {role for _, role in stubs.values()}
+        raise (InputError if damaged else NotATableError)(f"{grid.where}: no column of numbers.")
     titles = [[cell for cell in row if cell] for row in rows[:top] if row]
     return Header(titles, above, body, stubs, values, width)
 
 
 def _first_data_row(rows: list[list[str]], grid: Grid) -> int:
-    lengths = Counter(len(row) for row in rows if len(row) > 1 and any(map(is_value, row)))
-    width = max(lengths, key=lambda length: (lengths[length], length), default=2)
-    headed, dated = False, False
-    for index, row in enumerate(rows):
-        filled = [cell for cell in row if cell]
-        if not filled or (len(filled) < 3 and is_remark(filled[0])) or filled[0].startswith("# "):
-            continue
-        named = any(role_of(part) in _KEYS for cell in filled[:30] for part in cell.split("\\"))
-        if grid.delimiter == SPACES:
-            numeric = 2 * sum(map(is_value, row)) >= len(row)
-            if headed and numeric and not named:
-                return index
-            headed = named and abs(len(row) - width) <= 1
-            continue
-        if headed and any(map(is_value, row[1:] if len(row) > 1 else ())):
-            texts = [cell for cell in filled if not is_value(cell)]
-            # Years or ages across the top are numbers too, but have no label to their left.
-            margin = next(i for i, cell in enumerate(row) if cell)
-            unlabelled = margin > 0 and not any(
-                len(r) > margin and r[margin] for r in rows[:index] if _has_name(r)
-            )
-            across = unlabelled and all(map(time_of, filled)) or unlabelled and _ages_across(filled)
-            years = not dated and len(filled) > 2 and all(map(time_of, filled[1:]))
-            years = years and not (age_of(filled[0]) or time_of(filled[0]))
-            if not (across or years or (named and not _repeats(row, rows[index + 1 :], texts))):
-                return index
-        if len(row) >= max(2, width - 1) or (named and len(filled) > 1 and _is_header(filled)):
-            headed = True
-        dated |= headed and any(time_of(cell) or role_of(cell) == "time" for cell in filled)
-    if any({"age", "time"} <= set(map(role_of, row)) for row in rows if len(row) < 30) and (
-        grid.delimiter != SPACES
-    ):
+    first = _below_names(rows) if grid.delimiter == SPACES else _below_header(rows)
+    if first is not None:
+        return first
+    if any(len(row) < 30 and {"age", "time"} <= set(map(role_of, row)) for row in rows[-2:]):
         raise InputError(f"{grid.where}: a header, but no rows of numbers below it.")
     raise NotATableError(f"{grid.where}: no table with a header and rows of numbers.")
 
 
+def _below_names(rows: list[list[str]]) -> int | None:
+    """In a text split at spaces, the first row of numbers below as many names."""
+    filled = [(index, row) for index, row in enumerate(rows) if row]
+    for (_, above), (index, row) in itertools.pairwise(filled):
+        numeric = 2 * sum(map(is_value, row)) >= len(row)
+        if numeric and abs(len(row) - len(above)) < 2 and _has_name(above) and not _has_name(row):
+            return index
+    return None
+
+
+def _below_header(rows: list[list[str]]) -> int | None:
+    """The first row of numbers that has a row as wide as the table above it, and is no header."""
+    lengths = Counter(len(row) for row in rows if len(row) > 1 and any(map(is_value, row)))
+    width = max(lengths, key=lambda length: (lengths[length], length), default=2)
+    headed = dated = False
+    for index, row in enumerate(rows):
+        filled = [cell for cell in row if cell]
+        if not filled or (len(filled) < 3 and is_remark(filled[0])) or filled[0].startswith("# "):
+            continue
+        if headed and len(row) > 1 and any(map(is_value, row)) and not _heads(row, dated):
+            return index
+        headed |= len(row) >= max(2, width - 1) or sum(bool(role_of(c)) for c in filled[:30]) > 1
+        dated |= headed and any(time_of(cell) or role_of(cell) == "time" for cell in filled)
+    return None
+
+
+def _heads(row: list[str], dated: bool) -> bool:
+    """Whether the numbers in a row are years or ages across the top."""
+    filled = [cell for cell in row if cell]
+    if not row[0] and (all(map(time_of, filled)) or all(map(age_of, filled))):
+        return True
+    leading = list(itertools.takewhile(lambda cell: not is_value(cell), filled))
+    if leading and role_of(leading[0].split("\\")[0]) in _KEYS:
+        return True
+    labels, years = filled[:1], filled[1:]
+    is_label = age_of(labels[0]) or time_of(labels[0])
+    return not dated and not is_label and len(years) > 1 and all(map(time_of, years))
+
+
 def _has_name(row: list[str]) -> bool:
-    return any(role_of(cell) in _KEYS for cell in row[:30])
-
-
-def _is_header(cells: list[str]) -> bool:
-    return sum(role_of(cell) != "" for cell in cells) > 1
-
-
-def _ages_across(cells: list[str]) -> bool:
-    ages = [age_of(cell) for cell in cells]
-    steps = {b.first - a.first for a, b in zip(ages, ages[1:], strict=False) if a and b}
-    return all(ages) and len({step for step in steps if step > 0} - {1, 4, 5}) == 0
-
-
-def _repeats(row: list[str], below: list[list[str]], texts: list[str]) -> bool:
-    """Whether the row's words that look like names of columns are labels, as "Country/Area" is."""
-    names = [(i, cell) for i, cell in enumerate(row) if cell in texts and role_of(cell) in _KEYS]
-    return bool(names) and all(
-        any(other[i : i + 1] == [cell] for other in below[:1]) or (i > 0 and is_value(row[0]))
-        for i, cell in names
-    )
+    """Whether a cell names a dimension."""
+    return any(role_of(cell.split("\\")[0]) in _KEYS for cell in row[:30])
 
 
 def _opens_section(row: list[str], above: list[list[str]]) -> bool:
@@ -160,48 +154,41 @@ def _continues(row: list[str], below: list[list[str]], sample: list[list[str]]) 
 def _columns(
     header: list[list[str]], sample: list[list[str]]
 ) -> tuple[dict[int, tuple[str, str]], list[int]]:
+    """The columns of labels, with their names and roles, and the columns of values."""
     stubs: dict[int, tuple[str, str]] = {}
     values: list[int] = []
     for column, above in enumerate(zip(*header, strict=True)):
-        names = [cell for cell in above if cell]
-        name = names[-1].split("\\")[0].strip() if names else ""
+        name = next(filter(None, reversed(above)), "").split("\\")[0].strip()
         cells = [row[column] for row in sample if len(row) > column and row[column]]
-        numeric = 2 * sum(map(is_value, cells)) > len(cells)
-        role = role_of(name)
-        if role == "time" and cells and not any(map(time_of, cells)) and all(map(age_of, cells)):
-            role = "age" if len(names) == 1 and fold(name).endswith("s") else ""
-        if role == "code" and numeric and {"name", "country"} & set(map(fold, header[-1])):
-            role = "ignored"  # the UN's own numbers, beside its names
-        if role == "region" and _names_countries(name, header[-1], cells):
-            role = "country"
-        if role == "value":
-            if cells or fold(name) != "observation value":
-                values.append(column)
-        elif role:
-            stubs[column] = (name, role)
-        elif not names:
-            if values and numeric and len(header) > 1:
-                values.append(column)
-            elif cells or not values:
-                stubs[column] = ("", "ignored" if values and not numeric else "")
-        elif _heads_values(name) and (numeric or not cells or values):
+        numbers = sum(map(is_value, cells))
+        role = _role(name, header[-1], cells)
+        if role:
+            holds_values = role == "value"
+        elif not name:  # labels in the margin, or flags beside their values
+            holds_values = bool(values) and 2 * numbers > len(cells) and len(header) > 1
+            role = "ignored" if values and not (cells and numbers == len(cells)) else ""
+        elif time_of(name) or age_of(name) or sex_of(name) or measure_of(name):
+            holds_values = bool(numbers or values or not cells)
+        else:  # numbers to the left of a dimension are codes
+            beyond_labels = values or (column > 0 and not _has_name(header[-1][column:]))
+            holds_values = bool(beyond_labels) and 2 * numbers >= len(cells)
+        if holds_values:
             values.append(column)
-        elif numeric and (values or (column > 0 and not _has_name(header[-1][column:]))):
-            values.append(column)
-        elif cells or not values:
-            stubs[column] = (name, "")
         else:
-            values.append(column)
+            stubs[column] = (name, role)
     return stubs, values
 
 
-def _heads_values(name: str) -> bool:
-    known = time_of(name) or age_of(name) or sex_of(name) or measure_of(name)
-    return bool(known) and not words.has("nacional", fold(name))
-
-
-def _names_countries(name: str, names: list[str], cells: list[str]) -> bool:
-    """The UN's ``name`` and the HFD's ``Code`` hold countries."""
-    if name == "name":
-        return "country_code" in names
-    return name == "Code" and all(len(cell) > 2 and countries.is_known(cell) for cell in cells)
+def _role(name: str, names: list[str], cells: list[str]) -> str:
+    """The role of a column, where its neighbours or its cells overrule its name."""
+    if (name == "Type" and "Parent code" in names) or (name == "Observation value" and not cells):
+        return "ignored"
+    if name == "country_code" and {"name", "country"} & set(names) and all(map(is_value, cells)):
+        return "ignored"  # the UN's own numbers, beside its names
+    if name == "name" and "country_code" in names:
+        return "country"
+    if name == "Code" and all(len(cell) > 2 and countries.is_known(cell) for cell in cells):
+        return "code"
+    if fold(name) == "years" and not any(map(time_of, cells)):
+        return "age"
+    return role_of(name)

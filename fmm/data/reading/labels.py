@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -49,14 +50,16 @@ _UP = (
     r"|meer|aldre|a?eldre|mer|derover|daruver|yli|enemman|wiecej)"
 )
 _UNDER = r"<|lt|under|below|less than|unter|moins d[e']|menos de|menores de|meno di|jonger dan|alle"
-_FORMS = [
+_BELOW = r"(?:to|bis|-) ?(?:under|unter|less than|<)|tot"
+_OVER = r"over|above|>|gt|uber|plus de|mas de|oltre|yli"
+_FORMS: list[tuple[str, Callable[..., Age]]] = [
     (r"(\d+)(?:\.0+)?", lambda a: Age(a, a, "bare")),
-    (r"(\d+) ?(?:(?:to|bis|-) ?(?:under|unter|less than|<)|tot) ?(\d+)", lambda a, b: Age(a, b - 1)),
+    (rf"(\d+) ?(?:{_BELOW}) ?(\d+)", lambda a, b: Age(a, b - 1)),
     (r"\[(\d+) ?[,;-] ?(\d+)[)\[]", lambda a, b: Age(a, b - 1)),
     (rf"(?:from |de |von |da |van )?(\d+) ?(?:{_TO}| ) ?(\d+)", lambda a, b: Age(a, b, "range")),
     (rf"(?:de )?(\d+) ?(?:{_UP})", lambda a: Age(a, math.inf)),
     (r"(?:ge|>=|≥) ?(\d+)", lambda a: Age(a, math.inf)),
-    (r"(?:over|above|>|gt|uber|plus de|mas de|oltre|yli) ?(\d+)", lambda a: Age(a, math.inf, "over")),
+    (rf"(?:{_OVER}) ?(\d+)", lambda a: Age(a, math.inf, "over")),
     (r"(\d+) ?-", lambda a: Age(a, math.inf, "dash")),
     (rf"(?:{_UNDER}) ?(\d+)", lambda a: Age(0, a - 1)),
     (r"(?:-|<=|≤|le|up to|bis|fino a) ?(\d+)", lambda a: Age(0, a)),
@@ -65,9 +68,16 @@ _FORMS = [
 _YEAR = r"(1[5-9]\d\d|2[0-3]\d\d)"
 
 
+def unguarded(label: str) -> str:
+    """A label without the apostrophe that keeps a spreadsheet from running it."""
+    return label[1:] if re.match(r"'[=+\-@\t\r]", label) else label
+
+
 def _bare(label: str) -> str:
     """A folded label without its marks of footnotes and of text."""
-    return re.sub(r"^'|(?: ?\*+| ?\((?:\d|[a-z])\)| ?\[[^\]]*\]| \d\))$", "", fold(label)).strip()
+    return re.sub(
+        r"^'|(?: ?\*+| ?\((?:\d|[a-z])\)| ?\[[^\]]*\]|(?<![,;]) \d\))$", "", fold(label)
+    ).strip()
 
 
 @lru_cache(maxsize=2**14)
@@ -88,13 +98,19 @@ def age_of(label: str) -> Age | None:
         r"(?<=\d)(?=[a-z])|(?<=[a-z])(?=\d)|-(?=year|jahrige|vuotiaat|aringar)", " ", text
     )
     text = re.sub(rf"\b(?:{_YEARS}|jahrige|aringar)\b\.?(?! (?:mas|ouder|meer))", " ", text)
-    text = re.sub(rf"\b(?:{words.AGE})\b|^x ", " ", re.sub(r"\b(?:one|un)\b", "1", text))
+    text = re.sub(
+        rf"(?<!und )(?<!oder )\b(?:{words.AGE})\b|^x ", " ", re.sub(r"\b(?:one|un)\b", "1", text)
+    )
     text = " ".join(text.split())
     for pattern, make in _FORMS:
         if match := re.fullmatch(pattern, text):
-            age = make(*map(int, match.groups()))  # type: ignore[operator]
+            age = make(*map(int, match.groups()))
             possible = age.first <= min(age.last, OLDEST) and not 2 * OLDEST < age.last < math.inf
             return age if possible else None
+    # PxWeb may put a code before the text, as in "105+ 105 years or older".
+    if coded := re.fullmatch(r"(\d+)\S* (\d.*)", _bare(label)):
+        age = age_of(coded[2])
+        return age if age and age.first == int(coded[1]) else None
     return None
 
 
@@ -167,10 +183,11 @@ def sex_of(label: str, *, codes: bool = False) -> str | None:
     return None
 
 
-def take_apart(label: str, roles: set[str]) -> dict[str, str]:
+def take_apart(label: str, roles: set[str], *, dashed: bool = False) -> dict[str, str]:
     """The parts of a joined label that play the given roles, and the ``rest``.
 
     Words for a total are dropped: a role that a label leaves out is the total of that role.
+    If the parts are ``dashed``, "Males - 14" is age 14, and not the ages up to 14.
 
     >>> take_apart("Males 0 - 4 Population 31 Dec", {"age", "sex", "time"})
     {'sex': 'males', 'age': '0 - 4', 'rest': 'population 31 dec'}
@@ -195,6 +212,7 @@ def take_apart(label: str, roles: set[str]) -> dict[str, str]:
     both = rf"\b(?:{sex})(?: \w{{1,3}} (?:{sex}))?\b|^[mf](?= )|(?<= )[mf]$"
     if "sex" in roles and (match := re.search(both, text)):
         parts["sex"] = cut(match)
+    text = re.sub(r"\|\s+- |(?<= )-\s+\|", " | ", text) if dashed else text
     if "age" in roles and (age := _longest_age(text)):
         parts["age"], text = age, text.replace(age, " | ", 1)
     text = re.sub(rf"\b(?:{words.TOTAL}|sexes|sexos|{words.AGE})\b|[|,;:()\[\]]", " ", text)
@@ -203,11 +221,17 @@ def take_apart(label: str, roles: set[str]) -> dict[str, str]:
 
 
 def _longest_age(text: str) -> str | None:
+    """The longest run of words that names an age."""
     tokens = list(re.finditer(r"[^\s,;:()]+", text))[:40]
+    holding = [
+        n for n, token in enumerate(tokens) if re.search(rf"\d|^(?:{words.UNKNOWN})$", token[0])
+    ]
     for size in range(min(len(tokens), 7), 0, -1):
-        for first, last in zip(tokens, tokens[size - 1 :], strict=False):
-            run = text[first.start() : last.end()]
-            age = None if "|" in run or run.startswith("- ") and first.start() > 3 else age_of(run)
+        for start in range(len(tokens) - size + 1):
+            run = text[tokens[start].start() : tokens[start + size - 1].end()]
+            if "|" in run or not any(start <= n < start + size for n in holding):
+                continue
+            age = age_of(run)
             if age and age != ALL_AGES and (age.kind != "unknown" or size == 1):
                 return run
     return None

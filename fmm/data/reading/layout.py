@@ -1,6 +1,5 @@
 """From a grid to a cube: the body of a table, filtered by country as it streams."""
 
-import itertools
 import sys
 from collections.abc import Callable, Iterable, Iterator
 
@@ -34,30 +33,27 @@ def only_country(
     columns = country_columns(header)
     first, reach = columns[0], max(columns)
     verdicts: dict[str, bool] = {}
-    keep = True
+    keep, previous = True, ""
     for row in rows:
         cells = row[1]
-        if len(cells) > reach:
-            label = cells[first] or next((cells[c] for c in columns if cells[c]), "")
-            if label in verdicts:
-                keep = verdicts[label]
-            elif label.strip():
-                if sum(map(bool, cells)) < 3 and not any(map(numbers.is_value, cells)):
-                    yield row
-                keep = verdicts[label] = wanted(label.strip())
-                if sum(map(bool, cells)) < 3 and not any(map(numbers.is_value, cells)):
-                    continue
-            if keep:
+        if len(cells) <= reach:
+            yield row
+            continue
+        label = cells[first] or next((cells[c] for c in columns if cells[c]), "")
+        if label != previous and label.strip():
+            if label not in verdicts:
+                verdicts[label] = wanted(label.strip())
+            keep, previous = verdicts[label], label
+            if not keep and sum(map(bool, cells)) < 3 and not any(map(numbers.is_value, cells)):
                 yield row
-        elif cells:
+        if keep:
             yield row
 
 
 def to_cube(rows: Iterable[Row], header: Header, grid: Grid, options: Options) -> Cube | None:
     """The cube of a table's body, or None if no row holds a value."""
     lines, cells, lengths = _collect(rows, header, grid.where)
-    is_data = _data_rows(cells, header)
-    if not is_data.any():
+    if not len(cells) or not (is_data := _data_rows(cells, header)).any():
         return None
     reach = (
         (header.width if grid.delimiter == SPACES else header.values[-1] + 1)
@@ -131,42 +127,28 @@ def _data_rows(cells: np.ndarray, header: Header) -> np.ndarray:
     is_data = np.zeros(len(cells), bool)
     for column in header.values:
         rest = np.flatnonzero(~is_data)
-        is_data[rest] = [
-            cell[:1].isdigit() and cell[-1].isdigit() and " " not in cell or numbers.is_value(cell)
-            for cell in cells[rest, column]
-        ]
-    if not len(cells):
-        return is_data
-    remarks = [label for label in set(cells[:, 0]) if not label[:1].isdigit() and is_remark(label)]
-    for row in np.flatnonzero(np.isin(cells[:, 0], remarks)):
+        is_data[rest] = list(map(numbers.is_value, cells[rest, column]))
+    remarks = {label for label in set(cells[:, 0]) if not label[:1].isdigit() and is_remark(label)}
+    for row in (row for row, label in enumerate(cells[:, 0]) if label in remarks):
         is_data[row] &= np.count_nonzero(cells[row] != "") > 2 and not cells[row, 0].startswith("#")
+    if is_data.all():
+        return is_data
 
     # A row with no numbers is still data if it is labelled as data: it is empty, or damaged.
-    keys = {c: role for c, (_, role) in header.stubs.items() if role not in ("ignored", "flag")}
-    used = (
-        {column: set(cells[is_data, column]) - {""} for column in keys} if not is_data.all() else {}
-    )
+    roles = {c: role for c, (_, role) in header.stubs.items() if role not in ("ignored", "flag")}
+    used = {column: set(cells[is_data, column]) - {""} for column in roles}
     for row in np.flatnonzero(~is_data):
-        filled = [column for column in keys if cells[row, column]]
-        known = [
-            cells[row, c] in used[c]
-            or (
-                keys[c] in ("age", "")
-                and any(map(str.isdigit, cells[row, c]))
-                and age_of(cells[row, c])
-            )
-            or (keys[c] == "time" and time_of(cells[row, c]))
-            for c in filled
-        ]
-        outer = len(filled) == 1 and not used[filled[0]]
-        is_data[row] = (
-            any(known)
-            and not outer
-            and (
-                len(filled) > 1 or len(keys) == 1 or filled[0] == max(keys) or row == len(cells) - 1
-            )
-        )
+        filled = [column for column in roles if cells[row, column]]
+        if len(filled) == 1 and filled[0] != max(roles) and row < len(cells) - 1:
+            continue  # an outer label, on a row of its own above those that it covers
+        is_data[row] = any(_is_label(cells[row, c], roles[c], used[c]) for c in filled)
     return is_data
+
+
+def _is_label(cell: str, role: str, used: set[str]) -> bool:
+    if role in ("age", "") and any(map(str.isdigit, cell)) and age_of(cell):
+        return True
+    return cell in used or (role == "time" and time_of(cell) is not None)
 
 
 def _stub_labels(
@@ -228,7 +210,7 @@ def _across(header: Header, rows: int) -> Iterator[Dimension]:
         if index < len(header.rows) - 1:
             labels = _filled(labels, ~given & ~opened)
         opened |= given if given.sum() > 1 else False
-        corner = next(itertools.chain((c for c in reversed(row[: header.values[0]]) if c), [""]))
+        corner = next(filter(None, reversed(row[: header.values[0]])), "")
         name = corner.split("\\")[1].strip() if "\\" in corner else ACROSS
         codes, unique = pd.factorize(labels)
         role = role_of(name) if role_of(name) in ("time", "code", "age", "sex") else ""

@@ -35,9 +35,9 @@ class Numbers(NamedTuple):
 
 def is_value(cell: str) -> bool:
     """Whether a cell holds a number, or a sign that stands for one."""
-    return bool(
-        cell and (_NUMBER.fullmatch(cell) or _MISSING.fullmatch(cell) or _NIL.fullmatch(cell))
-    )
+    if cell.replace(".", "", 1).isdecimal():
+        return True
+    return bool(cell) and any(sign.fullmatch(cell) for sign in (_NUMBER, _MISSING, _NIL))
 
 
 def parse(
@@ -61,11 +61,11 @@ def parse(
         decimal, note = _decimal_mark(unique, usual, place)
         notes += [note] if note else []
     values, breaks = np.full(len(unique), np.nan), np.zeros(len(unique), bool)
-    plain = re.compile(r"-?\d+(?:\.\d+)?" if decimal == "." else r"-?\d+").fullmatch
-    for index, cell in enumerate(unique):
-        if plain(cell):
-            values[index] = float(cell)
-        elif _NIL.fullmatch(cell):
+    points = int(decimal == ".")
+    plain = np.array([cell.replace(".", "", points).isdecimal() for cell in unique], dtype=bool)
+    values[plain] = unique[plain].astype(float)
+    for index, cell in zip(np.flatnonzero(~plain), unique[~plain], strict=True):
+        if _NIL.fullmatch(cell):
             values[index] = 0
             notes.append("Read a dash as zero.")
         elif not _MISSING.fullmatch(cell):
@@ -85,17 +85,10 @@ def parse(
 
 def _decimal_mark(cells: np.ndarray, usual: str, place: Callable[[str], str]) -> tuple[str, str]:
     """The decimal mark that the cells prove or the format implies, and a note if it is inferred."""
-    text = "\n".join(cell for cell in cells if not cell.endswith(STORED))
-    proofs = {}
-    for mark, other in (".,", ",."):
-        if mark in text or other in text:
-            m, o = re.escape(mark), re.escape(other)
-            proof = (
-                rf"{m}(?:\d\d?|\d{{4,}})(?![\d.,])|(?:\d{{4}}|\b0|{_GAP}\d{{3}}|{o}\d{{3}}){m}\d"
-            )
-            if match := re.search(rf"{proof}|{o}\d{{3}}{o}\d|{m}\d+[eE][-+]?\d", text):
-                start = text.rfind("\n", 0, match.start()) + 1
-                proofs[mark] = text[start:].partition("\n")[0]
+    text = "\n".join(cells)
+    if STORED in text:
+        text = "\n".join(cell for cell in cells if not cell.endswith(STORED))
+    proofs = {mark: proof for mark in ".," if (proof := _proof_of(mark, text))}
     if len(proofs) == 1:
         return next(iter(proofs)), ""
     if proofs:
@@ -103,10 +96,10 @@ def _decimal_mark(cells: np.ndarray, usual: str, place: Callable[[str], str]) ->
             f"{place(proofs[','])}: {proofs[',']!r} has a decimal comma, but {proofs['.']!r} has "
             "a decimal point. Write all numbers in one way."
         )
-    doubtful = re.search(r"^.*\d([.,])\d{3}.*$", text, re.M)
+    doubtful = re.search(r"([.,])\d{3}", text)
     if not doubtful:
         return ".", ""
-    cell, mark = doubtful[0], doubtful[1]
+    cell, mark = _cell_at(doubtful, text), doubtful[1]
     if mark == usual or re.search(r"^-?\d{4,}$", text, re.M):
         return mark, ""
     # Fixed decimals would be written on small numbers too; separators of thousands are not.
@@ -117,3 +110,20 @@ def _decimal_mark(cells: np.ndarray, usual: str, place: Callable[[str], str]) ->
         f"{place(cell)}: in {cell!r} the {mark!r} may be a decimal mark or may separate "
         f"thousands. {settle('decimal', 'decimal=. or decimal=,')}"
     )
+
+
+def _proof_of(mark: str, text: str) -> str | None:
+    """A cell that makes sense only with this decimal mark."""
+    other = "," if mark == "." else "."
+    m, o = re.escape(mark), re.escape(other)
+    patterns = {
+        mark: rf"{m}(?:(?:\d\d?|\d{{4,}})(?![\d.,])|\d+[eE][-+]?\d)"  # not a group of three
+        rf"|(?:\d{{4}}|(?<![\d.,])0|{_GAP}\d{{3}}|{o}\d{{3}}){m}\d|(?<![\d.,]){m}\d",
+        other: rf"{o}\d{{3}}{o}\d",
+    }
+    matches = (re.search(pattern, text) for sign, pattern in patterns.items() if sign in text)
+    return next((_cell_at(match, text) for match in matches if match), None)
+
+
+def _cell_at(match: re.Match[str], text: str) -> str:
+    return text[text.rfind("\n", 0, match.start()) + 1 :].partition("\n")[0]

@@ -51,11 +51,17 @@ def settle(option: str, example: str) -> str:
     return f"Settle it with the option {option} (such as {example}), or in {SETTINGS}."
 
 
+def settings_for(path: Path) -> Path | None:
+    """The ``fmm.toml`` in a file's folder, or the nearest above it."""
+    files = (folder / SETTINGS for folder in path.absolute().parents)
+    return next(filter(Path.is_file, files), None)
+
+
 def options_for(path: Path, given: Mapping[str, Any]) -> Options:
     """The options for a file: those of the nearest ``fmm.toml``, overridden by those given."""
     found: dict[str, Any] = {}
     path = path.absolute()
-    if settings := next((f / SETTINGS for f in path.parents if (f / SETTINGS).is_file()), None):
+    if settings := settings_for(path):
         try:
             sections = tomllib.loads(settings.read_text(encoding="utf-8-sig"))
         except (OSError, ValueError) as error:

@@ -148,7 +148,9 @@ def describe(
         return replace(origin, hinted=code or origin.hinted)
     offices = (office for office, marks in _OFFICES.items() if re.search(marks, everything, re.M))
     publisher, country = next(offices, ("", None))
-    if country == "SWE" and not origin.date:  # Sweden counts its people at the end of the year
+    if not origin.date and (
+        country == "SWE" or "folkmangd" in everything
+    ):  # Sweden counts its people at the end of the year
         origin = replace(origin, date="december")
     country = country or _country_in(titles) or _country_of(name)
     return replace(origin, publisher=publisher, country=country)

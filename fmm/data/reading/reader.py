@@ -14,8 +14,8 @@ from fmm.data.reading import grids, layout, series, sources, structured
 from fmm.data.reading.cube import Cube
 from fmm.data.reading.dimensions import recognise
 from fmm.data.reading.header import Header, find_header
-from fmm.data.reading.labels import age_of, take_apart, time_of
-from fmm.data.reading.options import SETTINGS, Options, check, options_for, settle
+from fmm.data.reading.labels import age_of, take_apart, time_of, unguarded
+from fmm.data.reading.options import SETTINGS, Options, check, options_for, settings_for, settle
 from fmm.data.reading.origin import Origin, describe, from_first_lines
 from fmm.data.reading.series import Request
 from fmm.data.reading.table import NotATableError, Table
@@ -109,6 +109,12 @@ def read(
     return _merged(found, path)
 
 
+def companions(path: Path) -> list[Path]:
+    """The other files on which the reading of a file may depend, for the key of a cache."""
+    beside = (path.with_name(f"{stem}.txt") for stem in ("tfr", "tfrprojMed", "popF", "popM"))
+    return [file for file in (settings_for(path), *beside) if file and file.is_file()]
+
+
 def _parts(
     source: sources.Source, request: Request, passed: list[NotATableError]
 ) -> Iterator[tuple[str, list[Table]]]:
@@ -159,7 +165,7 @@ def _cube(grid: grids.Grid, request: Request) -> tuple[Cube | None, list[str]]:
     if request.country and layout.country_columns(header):
         rename = request.options.renamed
         rows = layout.only_country(
-            rows, header, lambda label: request.wants(rename(label.lstrip("'")))
+            rows, header, lambda label: request.wants(rename(unguarded(label)))
         )  # type: ignore[assignment]
     return layout.to_cube(rows, header, grid, request.options), [
         name for name, _ in header.stubs.values()
@@ -274,7 +280,8 @@ def _merged(parts: list[tuple[str, list[Table]]], path: Path) -> list[Table]:
             continue
         first_name, first = merged[key]
         frame = pd.concat([first.frame, table.frame]).drop_duplicates()
-        rival = frame.duplicated(["year", "sex", "age"]).any()
+        series = [set(zip(t.frame["year"], t.frame["sex"], strict=True)) for t in (first, table)]
+        rival = len(frame) > len(first.frame) and not series[0].isdisjoint(series[1])
         if rival and name.startswith("sheet="):
             raise InputError(
                 f"{path}: {first_name} and {name} give different {table.measure} for the same "

@@ -136,6 +136,10 @@ def _quantities(cube: Cube, origin: Origin, request: Request) -> tuple[Cube, dic
         measures = [default if options.measure else measure or default for measure in measures]
     elif options.measure and len(set(measures)) == 1:
         measures = [options.measure] * len(measures)
+    elif (*set(measures), default) in (("deaths", "mortality"), ("births", "fertility")) and str(
+        origin.unit
+    ).startswith("per-"):
+        measures = [default] * len(measures)  # a column "Deaths" below "Deaths per 1,000"
     for dimension in described:
         if fold(dimension.name) == "measure" and not default:
             for label in (x for x in dimension.labels if not measure_of(x)):
@@ -176,21 +180,20 @@ def _measure(labels: list[str], default: str | None, origin: Origin) -> str | No
 
 def _places(cube: Cube, origin: Origin, request: Request) -> tuple[Cube, bool]:
     """The values of the country asked for, and whether the file had to be taken on trust."""
+    regions = cube.playing("region")
+    asked = next((region for region in regions if request.country in region.labels), None)
+    if asked and not cube.playing("country") and not countries.is_known(request.country or ""):
+        # A region may be forecast as a country is.
+        dimensions = [replace(d, role="country") if d is asked else d for d in cube.dimensions]
+        cube = replace(cube, dimensions=dimensions)
     if not cube.playing("country"):
-        for region in cube.playing("region"):
-            whole = [x for x in region.labels if len(x) > 3 and countries.is_known(x)]
-            asked = request.country and request.country in region.labels and not whole
-            if asked:  # a region may be forecast as a country is
-                dimensions = [
-                    replace(d, role="country") if d is region else d for d in cube.dimensions
-                ]
-                return _places(replace(cube, dimensions=dimensions), origin, request)
-        label = request.options.country or origin.country
-        cube = _constant(cube, "country", label or request.country or NO_COUNTRY)
+        nations = (extras.nation(region, cube) for region in regions if len(cube.values))
+        label = request.options.country or origin.country or next(filter(None, nations), "")
         if not label and not request.country:
             cube.notes.append("The file names no country; the option country gives it one.")
         if not label:
-            return cube, True
+            return _constant(cube, "country", request.country or NO_COUNTRY), True
+        cube = _constant(cube, "country", label.removeprefix("00 "))
     places = cube.playing("country")[0]
     wanted = np.array([request.wants(label) for label in places.labels], dtype=bool)
     return (cube if wanted.all() else cube.take(wanted[places.codes])), False
@@ -203,6 +206,10 @@ def _split(cube: Cube) -> Iterator[Cube]:
     order = np.argsort(key, kind="stable")
     for indices in np.split(order, np.flatnonzero(np.diff(key[order])) + 1):
         yield cube.take(indices)
+
+
+def _is_tidy(cube: Cube) -> bool:
+    return any(fold(width.name) == "width" for width in cube.playing("width"))
 
 
 def _settled(
@@ -222,11 +229,7 @@ def _settled(
     else:
         span = options.span or 1
         times = [time_of(label) for label in time.labels]
-        if (
-            not options.span
-            and cube.playing("width")
-            and all(t and t.kind == "year" for t in times)
-        ):
+        if not options.span and _is_tidy(cube) and all(t and t.kind == "year" for t in times):
             span = implied_span(measure, [t.year for t in times if t])
             notes += [
                 "Read years five apart as five-year periods; the option span says otherwise."
@@ -257,7 +260,7 @@ def _settled(
 def _table(cube: Cube, quantity: _Quantity, origin: Origin, request: Request) -> Table:
     measure, options = quantity.measure, request.options
     country = countries.resolve(cube.playing("country")[0].labels[0]).code
-    tidy = bool(cube.playing("width"))
+    tidy = _is_tidy(cube)
     cube, date = _settled(cube, quantity, origin, options)
     if not len(cube.values):
         return Table(

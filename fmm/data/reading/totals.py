@@ -55,8 +55,8 @@ class Audit:
             return []
         year, sex, _, over, total, parts = max(self.rows, key=lambda row: abs(row[4] - row[5]))
         return [
-            f"{len(self.rows):,} of {self.checked:,} totals differ from the sum of their parts, most "
-            f"of all that over {over} for {year} ({sex}): {total:,.10g} against {parts:,.10g}."
+            f"{len(self.rows):,} of {self.checked:,} totals differ from the sum of their parts. "
+            f"The furthest is over {over} in {year} ({sex}): {total:,.10g} against {parts:,.10g}."
         ]
 
     def frame(self) -> pd.DataFrame:

@@ -52,7 +52,7 @@ _COLUMNS = {
     "flag": r"(?:obs )?(?:flags?|status)(?: and footnotes)?|observation status.*",
     "title": r"dataflow|structure (?:id|name)|statisti(?:k|cs) label",
     "ignored": (
-        r"index|sort ?order|notes?|comments?|remarks?|footnotes?|source|id|loc ?id|loc type.*|type"
+        r"index|sort ?order|notes?|comments?|remarks?|footnotes?|source|id|loc ?id|loc type.*"
         r"|parent (?:id|code)|var ?id|mid ?period|sex ?id|(?:sdmx|location) code|iso2 .*|structure"
         r"|freq|frequency|time frequency|last update|conf status|confidentiality.*|last observed"
         r"|(?:\d )?(?:merkmal|auspraegung|variable|variable attribute|value variable) code"
@@ -68,7 +68,8 @@ _COLUMNS = {
     "region": (
         r"regions?|regio(?:'s|ne|nen)?|areas?|alue|omrade|lan|fylke|kommune?r?|kunta|maakunta|land"
         r"|county|state|provinc\w+|municip\w+|district|canton|kanton|bundesland(?:er)?|gemeinden?"
-        r"|gemeente|departement|comunidad.*|territor\w+|geography|name|code|city|place|total nacional"
+        r"|gemeente|departement|comunidad.*|territor\w+|geography|name|code|city|place"
+        r"|total nacional"
     ),
     "time": (
         r"(?:calendar |reference |ref )?(?:years?|periods?|date)|yr|time(?: period)?|jahre?|zeit"
@@ -150,18 +151,19 @@ UNITS = {
     "thousands": (
         1e3,
         r"thousand|\bths\b|tausend|\bin tsd|milliers|\bmiles\b|migliaia|tusental|tuhatta|duizend"
-        rf"|(?:\bx|\bin|[(,]) ?{_THOUSAND}\b|{_THOUSAND} (?:pers|inhab)|(?:^|[( ])'?000s\b|\('?000\)",
+        rf"|(?:\bx|\bin|[(,]) ?{_THOUSAND}\b|{_THOUSAND} (?:pers|inhab)"
+        r"|(?:^|[( ])'?000s\b|\('?000\)",
     ),
     "persons": (1.0, r"^(?:nr|number|persons?)$"),
 }
 DATES = {
     "december": (
-        r"\b31(?:st|\.)? ?(?:de |of )?(?:de[csz]|dic|joulu)\w*\.?|\bdec\w*\.? 31(?:st)?\b|\b31\.12\b\.?"
-        r"|end of (?:the )?year|year[ -]end|jahresende"
+        r"\b31(?:st|\.)? ?(?:de |of )?(?:de[csz]|dic|joulu)\w*\.?|\bdec\w*\.? 31(?:st)?\b"
+        r"|\b31\.12\b\.?|end of (?:the )?year|year[ -]end|jahresende"
     ),
     "january": (
-        r"\b1(?:st|er|\.|o|°)? ?(?:de |of )?(?:jan|enero|gennaio|tammi)\w*\.?|\bjan\w*\.? 1(?:st)?\b"
-        r"|\b0?1\.0?1\.|(?:beginning|start) of (?:the )?year|jahresanfang"
+        r"\b1(?:st|er|\.|o|°)? ?(?:de |of )?(?:jan|enero|gennaio|tammi)\w*\.?"
+        r"|\bjan\w*\.? 1(?:st)?\b|\b0?1\.0?1\.|(?:beginning|start) of (?:the )?year|jahresanfang"
     ),
     "mid-year": (
         r"\bmid[ -]?(?:year|(?=\d{4}))|\b1(?:st|er|\.)? ?(?:de |of )?(?:jul|juil|luglio)\w*\.?"
