@@ -1,0 +1,74 @@
+"""Results that need the publishers' files, stored so that every edition can show them.
+
+A study is a module of this package with ``compute(data) -> {name: table or figure}``. Its stored
+results lie in ``book/reference/STUDY``, which `fmm.book.reference` writes and checks.
+"""
+
+import json
+import pkgutil
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from fmm._files import resource
+from fmm.data.folders import Data, data_paths
+from fmm.errors import InputError, MissingDataError
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Results:
+    """A study's tables and figures by name. A stored figure is the path of its picture."""
+
+    name: str
+    items: dict[str, Any]
+    stored: bool
+
+    def __getitem__(self, key: str) -> Any:
+        return self.items[key]
+
+
+def names() -> list[str]:
+    """The studies that exist."""
+    return [module.name for module in pkgutil.iter_modules(__path__)]
+
+
+def compute(name: str, data: list[Path]) -> Results:
+    """A study's results from these files."""
+    if name not in names():
+        raise InputError(f"Unknown study {name!r}. The studies are {', '.join(names())}.")
+    if not data:
+        raise MissingDataError(f"The study {name} needs the publishers' files. Give --data.")
+    return Results(name, import_module(f"{__name__}.{name}").compute(data), stored=False)
+
+
+def stored(name: str, root: Path | None = None) -> Results:
+    """A study's stored results."""
+    folder = (root or resource("book", "reference")) / name
+    if not (folder / "manifest.json").is_file():
+        raise MissingDataError(f"The study {name} has no stored results. Run `fmm reference`.")
+    manifest = json.loads((folder / "manifest.json").read_text(encoding="utf-8"))
+    if manifest["format_version"] > FORMAT_VERSION:
+        raise InputError(f"{folder} was written by a later release of fmm.")
+    items: dict[str, Any] = {}
+    for file in map(folder.joinpath, manifest["files"]):
+        items[file.stem] = file
+        if file.suffix == ".csv":
+            text = manifest["text_columns"][file.name]
+            table = pd.read_csv(
+                file, dtype=dict.fromkeys(text, str), keep_default_na=False, na_values=[""]
+            )
+            items[file.stem] = table.fillna(dict.fromkeys(text, ""))
+    return Results(name, items, stored=True)
+
+
+def results(name: str, data: Data = None) -> Results:
+    """A study's results: computed now if its inputs are at hand, and otherwise the stored ones."""
+    try:
+        return compute(name, data_paths(data))
+    except MissingDataError:
+        return stored(name)

@@ -1,0 +1,43 @@
+"""``fmm reference``: the stored results of the reference edition."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fmm.cli._common import DataOption, progress
+
+
+def reference(
+    data: DataOption = None,
+    study: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Only this study. Repeatable.")
+    ] = None,
+    check: Annotated[
+        bool, typer.Option("--check", help="Write nothing, and exit with 1 if a result is stale.")
+    ] = False,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder of stored results.")] = Path(
+        "book/reference"
+    ),
+) -> None:
+    """Compute the results that the book stores, from the publishers' files."""
+    from fmm.book import reference as stored
+    from fmm.book import studies
+    from fmm.data.folders import data_paths
+
+    names, paths, faults = study or studies.names(), data_paths(data or None), []
+    with progress("reference") as report:
+        for done, name in enumerate(names):
+            report(done, len(names), name)
+            if check:
+                faults += [f"{name}: {file}" for file in stored.stale(name, paths, out)]
+            else:
+                stored.write(name, paths, out)
+        report(len(names), len(names), "done")
+    if faults:
+        typer.echo("\n  ".join(["Stale results; run `fmm reference`:", *faults]), err=True)
+        raise typer.Exit(1)
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(reference)

@@ -1,0 +1,1 @@
+"""How each paper's printed numbers are computed again. See `fmm.evaluation.ledger`."""
