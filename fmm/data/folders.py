@@ -112,10 +112,10 @@ def _files_in(paths: list[Path]) -> Iterator[tuple[Path, str, Path]]:
 
 def _parsed(file: Path, checksum: str, country: str | None) -> tuple[list[Series], str]:
     """A file's series, or else the reason why it is no table."""
-    from fmm.data.reading import NotATableError, read
+    from fmm.data.reading import NotATableError, companions, read
 
-    companions = [_files.checksum(path) for path in _companions(file) if path.is_file()]
-    key = json.dumps([_version(), str(file.resolve()), checksum, companions, country])
+    beside = [_files.checksum(path) for path in companions(file) if path.is_file()]
+    key = json.dumps([_version(), str(file.absolute()), checksum, beside, country])
     name = f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.npz"
     # The cache is a convenience: an entry that is absent, damaged or unwritable costs only time.
     with suppress(OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
@@ -128,11 +128,6 @@ def _parsed(file: Path, checksum: str, country: str | None) -> tuple[list[Series
     with suppress(OSError, InputError):
         _remember(_files.cache("tables") / name, series, reason)
     return series, reason
-
-
-def _companions(file: Path) -> list[Path]:
-    """The other files that bear on how a file is read."""
-    return [file.with_name("tfr.txt"), *(up / "fmm.toml" for up in file.absolute().parents)]
 
 
 @cache
@@ -149,21 +144,28 @@ def _version() -> str:
 
 
 def _remember(path: Path, series: list[Series], reason: str) -> None:
+    """Store the series as one run of numbers, and JSON for the rest."""
     plain = [one.name for one in fields(Series) if one.name not in _ARRAYS]
     facts = [{name: getattr(one, name) for name in plain} for one in series]
-    arrays = {
-        f"{name}{at}": getattr(one, name) for at, one in enumerate(series) for name in _ARRAYS
-    }
-    text = json.dumps([facts, reason], default=lambda number: number.item())
+    shapes = [one.values.shape for one in series]
+    numbers = [getattr(one, name).ravel() for one in series for name in _ARRAYS]
+    text = json.dumps([facts, shapes, reason], default=lambda number: number.item())
     with _files.whole_file(path) as draft:
-        np.savez(draft, facts=np.frombuffer(text.encode(), np.uint8), **arrays)
+        np.savez(
+            draft,
+            facts=np.frombuffer(text.encode(), np.uint8),
+            numbers=np.concatenate([np.empty(0), *numbers]),
+        )
 
 
 def _recall(path: Path) -> tuple[list[Series], str]:
     with path.open("rb") as stream, np.load(stream, allow_pickle=False) as stored:
-        facts, reason = json.loads(stored["facts"].tobytes())
-        for at, one in enumerate(facts):
-            one |= {name: stored[f"{name}{at}"] for name in _ARRAYS}
-            one |= {"notes": tuple(one["notes"]), "origin": Origin(one["origin"])}
-            one["disagreements"] = tuple(map(tuple, one["disagreements"]))
+        facts, shapes, reason = json.loads(stored["facts"].tobytes())
+        numbers = stored["numbers"]
+    for one, (sexes, ages, years) in zip(facts, shapes, strict=True):
+        *parts, numbers = np.split(numbers, np.cumsum([sexes * ages * years, ages, ages, years]))
+        one["values"], one["widths"] = parts[0].reshape(sexes, ages, years), parts[2]
+        one["ages"], one["years"] = parts[1].astype(int), parts[3].astype(int)
+        one["notes"], one["origin"] = tuple(one["notes"]), Origin(one["origin"])
+        one["disagreements"] = tuple(map(tuple, one["disagreements"]))
     return [Series(**one) for one in facts], reason

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from fmm.data.choosing import candidates
-from fmm.data.series import Series
+from fmm.data.series import Origin, Series
 from fmm.data.shaping import Request, Shaped, coverage
 from fmm.demography.regroup import age_edges, group_ages, group_sexes
 from fmm.demography.residual import net_migration
@@ -17,7 +17,7 @@ LEAST_YEARS = 10
 
 
 def net_flows(series: Sequence[Series], request: Request) -> Shaped | None:
-    """The recorded net migration, unless it is too short or broken and the residual is longer.
+    """The recorded net migration, unless it is unfit for a model and the residual is better.
 
     ``series`` must already end where the request does.
     """
@@ -29,14 +29,19 @@ def net_flows(series: Sequence[Series], request: Request) -> Shaped | None:
         return _instead(residual, "hold no whole period")
     if recorded is None:
         return _residual(series, request)
-    years = _usable_years(recorded.data)
-    if years >= LEAST_YEARS and recorded.data.sizes["year"] >= 3:
-        return recorded
+    flows = recorded.data
+    detailed = flows.sizes["age"] > 1 and flows.sizes.get("sex", 2) == 2
+    years = _usable_years(flows) * detailed
+    if years and recorded.data.sizes["year"] >= 3:
+        if years >= LEAST_YEARS:
+            return recorded
+        # Flows that can be fitted at all give way only to a population that is the user's too.
+        series = [s for s in series if s.measure != "population" or s.origin != Origin.EMBEDDED]
     residual = _residual(series, request)
     if residual is None or _usable_years(residual.data) <= years:
         return recorded
     cause = f"cover only {coverage(recorded.data, ages=False)}" if years else "have gaps"
-    return _instead(residual, cause)
+    return _instead(residual, cause if detailed else "are not by sex and age")
 
 
 def _usable_years(flows: xr.DataArray) -> int:

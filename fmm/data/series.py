@@ -121,7 +121,7 @@ def from_table(table: Table) -> list[Series]:
         (table.closing, False, True),
     ]
     found = []
-    for frame, is_projected, is_closing in parts:
+    for frame, is_projected, is_closing in (part for part in parts if len(part[0])):
         frame, notes = _comparable(frame[frame["value"].notna()])
         if frame.empty:
             continue
@@ -182,20 +182,17 @@ def _comparable(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
 
 
 def _gridded(frame: pd.DataFrame, measure: str) -> dict:
-    # As complex numbers, pairs of age and width sort in order.
-    pairs = frame["age"].to_numpy(float).astype(complex)
-    pairs.imag = frame["width"].to_numpy(float)
-    groups, rows = np.unique(pairs, return_inverse=True)
+    ages, widths, rows = _groups(frame["age"].to_numpy(int), frame["width"].to_numpy(float))
     years, columns = np.unique(frame["year"].to_numpy(int), return_inverse=True)
     layers = pd.Index(ALL_SEXES).get_indexer(frame["sex"])
-    values = np.full((len(ALL_SEXES), groups.size, years.size), np.nan)
+    values = np.full((len(ALL_SEXES), ages.size, years.size), np.nan)
     values[layers, rows, columns] = frame["value"].to_numpy(float)
     if measure == "fertility" and np.isnan(values[0]).all():
         values = values[::-1]
     return {
         "values": values,
-        "ages": groups.real.astype(int),
-        "widths": groups.imag,
+        "ages": ages,
+        "widths": widths,
         "years": years,
         "span": int(frame["span"].iloc[0]),
     }
@@ -221,25 +218,30 @@ def _complement(a: Series, b: Series) -> bool:
 
 
 def _join(a: Series, b: Series) -> Series:
-    frames = []
-    for series in (a, b):
-        layer, row, column = np.nonzero(np.isfinite(series.values))
-        cells = {
-            "sex": np.array(ALL_SEXES)[layer],
-            "age": series.ages[row],
-            "width": series.widths[row],
-            "year": series.years[column],
-            "value": series.values[layer, row, column],
-        }
-        frames.append(pd.DataFrame(cells).assign(span=series.span))
+    ages, widths, rows = _groups(np.append(a.ages, b.ages), np.append(a.widths, b.widths))
+    years, columns = np.unique(np.append(a.years, b.years), return_inverse=True)
+    values = np.full((2, len(ALL_SEXES), ages.size, years.size), np.nan)
+    values[0][:, rows[: a.ages.size, None], columns[: a.years.size]] = a.values
+    values[1][:, rows[a.ages.size :, None], columns[a.years.size :]] = b.values
     return replace(
         a,
-        **_gridded(pd.concat(frames), a.measure),
+        values=np.fmax(values[0], values[1]),
+        ages=ages,
+        widths=widths,
+        years=years,
         notes=tuple(dict.fromkeys(a.notes + b.notes)),
         checked=a.checked + b.checked,
         disagreements=a.disagreements + b.disagreements,
         files=a.files | b.files,
     )
+
+
+def _groups(ages: np.ndarray, widths: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The distinct age groups in order, and the place of each one given among them."""
+    pairs = ages.astype(complex)  # As complex numbers, pairs sort by age and then by width.
+    pairs.imag = widths
+    groups, places = np.unique(pairs, return_inverse=True)
+    return groups.real.astype(int), groups.imag, places
 
 
 def year_ranges(years: Iterable[int], most: int = 4) -> str:

@@ -72,6 +72,8 @@ def shape(data: xr.DataArray, request: Request) -> Shaped:
     notes, repairs = [data.attrs["note"]] if "note" in data.attrs else [], list[str]()
     if data.name == "fertility":
         data = _without_patchy_ends(data, notes)
+    elif data.name != "mortality":
+        data = _with_whole_top(data, notes)
     open_age = request.open_age
     if open_age is None and request.max_age is None:
         open_age = _default_open_age(data, request)
@@ -164,6 +166,19 @@ def _without_patchy_ends(rates: xr.DataArray, notes: list[str]) -> xr.DataArray:
         return rates
     notes.append("The youngest or oldest mothers are left out, since some years lack them.")
     return rates.isel(age=kept)
+
+
+def _with_whole_top(counts: xr.DataArray, notes: list[str]) -> xr.DataArray:
+    """Count nobody above the last age given, in the years whose counts stop short after 95."""
+    known = np.isfinite(counts.values)
+    old = (counts.age.values >= 95)[:, None]
+    above_last = np.cumsum(known[:, ::-1], axis=1)[:, ::-1] == 0
+    blank = above_last & (known & old).any(axis=1, keepdims=True)
+    if not blank.any():
+        return counts
+    years = year_ranges(counts.year.values[blank.any(axis=(0, 1))])
+    notes.append(f"The highest ages have no value in {years}, which counts as nobody.")
+    return counts.copy(data=np.where(blank, 0, counts.values))
 
 
 def _unbroken(data: xr.DataArray, request: Request, repairs: list[str]) -> xr.DataArray:

@@ -95,6 +95,18 @@ def test_net_migration_from_gross_flows(load):
     assert flows.sel(year=2002).values.tolist() == [2 * (25 - 10)] * 15 + [2 * (26 * 5 - 10)]
 
 
+def test_flows_too_short_to_fit_give_way_to_the_residual(load):
+    country = load(flows=tidy("net-migration", 5, [2000, 2001]))
+    with pytest.warns(RepairWarning, match="stands in for the recorded flows.*2000–2001"):
+        assert country.net_migration().attrs["basis"] == "cohort"
+
+
+def test_counts_that_stop_at_99_in_some_years(load):
+    flows = tidy("emigration", 1, range(2000, 2004)).query("age < 100 or year == 2003")
+    counts = load(flows=flows).emigration("male")
+    assert counts.sum("age").values.tolist() == [100, 100, 100, 101]
+
+
 def test_an_open_age_that_changes_gives_the_groups_that_all_years_share(load):
     early, late = tidy("immigration", 1, [2000], range(86)), tidy("immigration", 1, [2001, 2002])
     country = load(flows=pd.concat([early, late]))

@@ -337,7 +337,7 @@ def test_no_network_is_said_without_waiting(server, monkeypatch, run):
             monkeypatch.setenv(kind.variable(), f"http://127.0.0.1:{deaf.getsockname()[1]}")
         status, out, err = run("data", "fetch", "FIN")
     assert status == 2 and "cannot reach 127.0.0.1" in err and "no network" in out
-    assert server.pauses == [] and not list(server.folder.iterdir())
+    assert server.pauses == [] and not files(server.folder)
 
 
 @pytest.mark.parametrize(
