@@ -1,4 +1,4 @@
-"""The classical Lee–Carter model."""
+"""The classical Lee–Carter model, and the variants of Lee–Miller and Booth–Maindonald–Smith."""
 
 from __future__ import annotations
 
@@ -8,7 +8,9 @@ from typing import Any, Literal, get_args
 import numpy as np
 import xarray as xr
 
-from fmm.demography.surface import COMPONENTS, with_years
+from fmm.demography.surface import COMPONENTS, with_years, year_step
+from fmm.errors import InputError
+from fmm.models.adjustments import Adjustment, adjusted, required_exposure
 from fmm.models.base import Fit, Method, Model, require_choice
 from fmm.models.factors import Estimator, rank_one
 from fmm.models.forecast import Scale, SimulatedForecast
@@ -17,7 +19,7 @@ from fmm.models.scale import Zeros, from_scale, natural_scale, to_scale
 
 @dataclass(frozen=True, kw_only=True)
 class LeeCarter(Model):
-    """Lee and Carter's model ``ln m_xt = a_x + b_x·k_t + ε_xt`` (3.1).
+    """Lee and Carter's model ``ln m_xt = a_x + b_x·k_t + ε_xt`` (2.2 and 3.1).
 
     The index is a random walk with drift. Intervals hold its future steps and the error of its
     drift, and nothing for ε, as in the original.
@@ -25,6 +27,13 @@ class LeeCarter(Model):
     Parameters
     ----------
     estimator : {"svd", "column-sums"}
+    factors : int
+        With two it is equation 2.3. The indices then walk together, and ``b``, ``k``, ``drift``
+        and ``sigma`` gain a dimension ``factor``.
+    adjust : {"none", "deaths", "life-expectancy", "poisson"}
+        Estimate the first index again, so that each year's fitted rates give the observed total
+        of deaths (as in the original), give the observed life expectancy, or maximise the Poisson
+        likelihood.
     start : {"fitted", "observed"}
         Whether centre, interval and paths set out from the last fitted or observed values.
     scale : {"log", "identity"}
@@ -42,6 +51,8 @@ class LeeCarter(Model):
     """
 
     estimator: Estimator = "svd"
+    factors: int = 1
+    adjust: Adjustment = "none"
     start: Literal["fitted", "observed"] = "fitted"
     scale: Scale = "log"
     zeros: Zeros = 0.5
@@ -50,27 +61,98 @@ class LeeCarter(Model):
     def __post_init__(self) -> None:
         require_choice("estimator", self.estimator, get_args(Estimator))
         require_choice("start", self.start, ("fitted", "observed"))
+        require_choice("adjust", self.adjust, get_args(Adjustment))
+        require_choice("factors", self.factors, (1, 2, 3))
+        if self.adjust != "none" and self.scale != "log":
+            raise InputError("An adjustment of the index needs scale='log'.")
 
     def _fit(self, data: xr.DataArray) -> LeeCarterFit:
         values = to_scale(data, self.scale, self.zeros)
-        a, b, k = factors = rank_one(values, self.estimator)
+        first = self._first(data, values)
+        a, b, k = self._estimate(data[:, first:], values[:, first:])
+        steps, k = np.diff(k), np.pad(k, ((0, 0), (first, 0)), constant_values=np.nan)
         parameters = xr.Dataset(
             {
                 "a": ("age", a),
-                "b": ("age", b),
-                "k": ("year", k),
-                "drift": np.diff(k).mean(),
-                "sigma": np.diff(k).std(ddof=1),
+                "b": (("factor", "age"), b),
+                "k": (("factor", "year"), k),
+                "drift": ("factor", steps.mean(axis=1)),
+                "sigma": ("factor", steps.std(axis=1, ddof=1)),
             },
             {name: data[name].variable for name in ("age", "age_width", "year", "year_width")},
         )
+        fitted = a[:, None] + b.T @ k
         return LeeCarterFit(
             model=self,
             data=data,
-            parameters=parameters,
-            fitted=data.copy(data=from_scale(factors.values(), self.scale)),
-            residuals=data.copy(data=values - factors.values()),
+            parameters=parameters.squeeze("factor") if self.factors == 1 else parameters,
+            fitted=data.copy(data=from_scale(fitted, self.scale)),
+            residuals=data.copy(data=values - fitted),
         )
+
+    def _first(self, data: xr.DataArray, values: np.ndarray) -> int:
+        """The position of the first period to fit."""
+        return 0
+
+    def _estimate(self, data: xr.DataArray, values: np.ndarray) -> tuple[np.ndarray, ...]:
+        """a, and b and k with a row for each factor."""
+        parts = [rank_one(values, self.estimator)]
+        for _ in range(1, self.factors):
+            parts.append(rank_one(values - sum(part.values() for part in parts), self.estimator))
+        a, b, k = parts[0].a, np.array([p.b for p in parts]), np.array([p.k for p in parts])
+        change = adjusted(data, a[:, None] + b.T @ k, b[0], self.adjust)
+        k[0] += change - change.mean()
+        return a + b[0] * change.mean(), b, k
+
+
+@dataclass(frozen=True, kw_only=True)
+class LeeMiller(LeeCarter):
+    """Lee–Carter from 1950, with k matched to life expectancy, starting from the observed rates.
+
+    Parameters
+    ----------
+    fit_from : int
+        Earlier periods are left out, as long as three remain. Their fitted values are missing.
+    """
+
+    adjust: Adjustment = "life-expectancy"
+    start: Literal["fitted", "observed"] = "observed"
+    fit_from: int = 1950
+
+    def _first(self, data: xr.DataArray, values: np.ndarray) -> int:
+        first = int(np.searchsorted(data.year.values, self.fit_from))
+        return first if data.sizes["year"] - first >= self.min_periods else 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class BoothMaindonaldSmith(LeeCarter):
+    """Lee–Carter with k by Poisson likelihood, on the recent years in which k is straightest.
+
+    Each first year is judged by the Poisson deviance with k replaced by its line, over the
+    deviance with k itself. The fitted values before the chosen year are missing.
+
+    Parameters
+    ----------
+    shortest : int
+        The fewest years to fit. At least five periods are kept in any case.
+    """
+
+    adjust: Adjustment = "poisson"
+    shortest: int = 20
+
+    def _first(self, data: xr.DataArray, values: np.ndarray) -> int:
+        exposure = required_exposure(data, "take lee-miller, which needs none")
+        rates, periods = data.values, max(5, -(-self.shortest // year_step(data)))
+
+        def ratio(first: int) -> float:
+            a, b, k = self._estimate(data[:, first:], values[:, first:])
+            time = np.linspace(-0.5, 0.5, k.shape[1])
+            fits = a[:, None] + b.T @ np.array([(k[:, -1:] - k[:, :1]) * time, k])
+            shortfall = rates[:, first:] * (values[:, first:] - fits - 1) + np.exp(fits)
+            straight, free = (exposure[:, first:] * shortfall).sum(axis=(1, 2))
+            return straight / max(free, 1e-9)
+
+        return min(range(data.sizes["year"] - periods + 1), key=ratio, default=0)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -80,24 +162,34 @@ class LeeCarterFit(Fit):
     model: LeeCarter
 
     def _forecast(self, years: np.ndarray, rng: np.random.Generator) -> SimulatedForecast:
-        a, b, k, drift, sigma = (
-            self.parameters[n].values for n in ("a", "b", "k", "drift", "sigma")
-        )
+        a = self.parameters.a.values
+        b, k = (np.atleast_2d(self.parameters[name].values) for name in "bk")
         if self.model.start == "observed":
             a = a + self.residuals.values[:, -1]
-        ahead = np.arange(1, years.size + 1)
-        noise = sigma * rng.standard_normal((self.model.draws, years.size + 1))
-        errors = noise[:, :1] * ahead / np.sqrt(k.size - 1) + noise[:, 1:].cumsum(axis=1)
+        steps, ahead = np.diff(k[:, np.isfinite(k[0])]), np.arange(1, years.size + 1)
+        variances, axes = np.linalg.eigh(np.atleast_2d(np.cov(steps)))
+        noise = rng.standard_normal((self.model.draws, len(k), years.size + 1))
+        noise = axes * np.sqrt(np.abs(variances)) @ noise
+        errors = noise[..., :1] * ahead / np.sqrt(steps.shape[1]) + noise[..., 1:].cumsum(axis=-1)
 
         def values(index: np.ndarray) -> xr.DataArray:
-            linear = a[:, None] + b[:, None] * index[..., None, :]
+            linear = a[:, None] + b.T @ index
             return with_years(self.data, from_scale(linear, self.model.scale), years)
 
-        line = k[-1] + drift * ahead
+        line = k[:, -1:] + steps.mean(axis=1, keepdims=True) * ahead
         return SimulatedForecast(values(line + errors), point=values(line))
 
     def _facts(self) -> dict[str, Any]:
-        return {name: float(self.parameters[name]) for name in ("drift", "sigma")}
+        facts = {name: float(np.ravel(self.parameters[name])[0]) for name in ("drift", "sigma")}
+        fitted = self.data.year.values[np.isfinite(self.fitted.values[0])]
+        return facts | ({"fitted from": int(fitted[0])} if fitted[0] > self.data.year[0] else {})
 
 
-METHODS = {"lee-carter": Method(COMPONENTS, lambda name: LeeCarter(scale=natural_scale(name)))}
+METHODS = {
+    "lee-carter": Method(COMPONENTS, lambda name: LeeCarter(scale=natural_scale(name))),
+    "lee-carter-2": Method(
+        COMPONENTS, lambda name: LeeCarter(factors=2, scale=natural_scale(name))
+    ),
+    "lee-miller": Method(("mortality",), lambda name: LeeMiller()),
+    "booth-maindonald-smith": Method(("mortality",), lambda name: BoothMaindonaldSmith()),
+}

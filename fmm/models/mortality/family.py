@@ -15,10 +15,11 @@ from fmm.demography.surface import (
     midpoints,
 )
 from fmm.errors import InputError
+from fmm.models.adjustments import known_exposure
 from fmm.models.base import Fit, Seed, require_choice
 from fmm.models.forecast import SimulatedForecast
 from fmm.models.mortality.grid import Grid
-from fmm.models.mortality.likelihood import LIKELIHOODS, known_exposure
+from fmm.models.mortality.likelihood import LIKELIHOODS
 from fmm.models.mortality.newton import Effects, Term
 from fmm.models.mortality.paths import (
     Simulating,

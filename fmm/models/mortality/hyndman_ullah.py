@@ -8,9 +8,9 @@ import xarray as xr
 
 from fmm.demography.surface import midpoints
 from fmm.errors import InputError
+from fmm.models.adjustments import known_exposure
 from fmm.models.base import Fit
 from fmm.models.forecast import SimulatedForecast
-from fmm.models.mortality.likelihood import known_exposure
 from fmm.models.mortality.paths import (
     Simulating,
     as_forecast,

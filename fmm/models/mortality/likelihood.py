@@ -7,6 +7,7 @@ import xarray as xr
 
 from fmm.demography.surface import describe, locate
 from fmm.errors import InputError
+from fmm.models.adjustments import required_exposure
 from fmm.models.scale import Zeros, to_scale
 
 
@@ -157,21 +158,8 @@ LIKELIHOODS: dict[str, Likelihood] = {
 }
 
 
-def known_exposure(data: xr.DataArray) -> np.ndarray | None:
-    """The person-years of each cell, if they are known wherever the rate is."""
-    if "exposure" not in data.coords:
-        return None
-    exposure = data.exposure.variable.set_dims(dict(data.sizes)).values
-    return None if (np.isnan(exposure) & ~np.isnan(data.values)).any() else exposure
-
-
 def _exposure_for_counts(data: xr.DataArray) -> np.ndarray:
-    exposure = known_exposure(data)
-    if exposure is None:
-        raise InputError(
-            f"{describe(data)} lacks the exposure of some or all of its cells, so deaths cannot "
-            "be counted. Supply exposures, or use likelihood='normal' to fit the log rates."
-        )
+    exposure = required_exposure(data, "fit the log rates with likelihood='normal'")
     negative = (data.values < 0) | (exposure < 0)
     if negative.any():
         raise InputError(

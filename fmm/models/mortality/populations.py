@@ -11,12 +11,12 @@ import xarray as xr
 
 from fmm.demography.surface import describe
 from fmm.errors import InputError
+from fmm.models.adjustments import known_exposure
 from fmm.models.base import Fit, require_choice
 from fmm.models.factors import rank_one
 from fmm.models.forecast import SimulatedForecast
 from fmm.models.mortality.declarations import AGE, LEE_CARTER
 from fmm.models.mortality.family import Family
-from fmm.models.mortality.likelihood import known_exposure
 from fmm.models.mortality.newton import Term
 from fmm.models.mortality.paths import (
     Simulating,

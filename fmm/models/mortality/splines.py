@@ -5,7 +5,7 @@ import numpy as np
 #: Bending the age axis by this power gives infancy and youth the knots that they need.
 AGE_POWER = 0.4
 #: The weight, relative to the data's, that holds a curve monotone.
-STIFF = 1e8
+STIFF = 1e6
 
 
 def basis(ages: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
@@ -56,12 +56,17 @@ def smooth(
         return (weights * errors**2).sum() / (values.size - (inverse * information).sum()) ** 2
 
     system = information + min(np.logspace(-4, 4, 17), key=score) * roughness
-    rises = np.diff(design, axis=0)[ages[:-1] >= (np.inf if rising_from is None else rising_from)]
+    old = ages >= (np.inf if rising_from is None else rising_from)
+    rises = np.diff(design[old], axis=0)
     held = np.zeros((values.shape[1], len(rises)), dtype=bool)
     while True:
         ties = STIFF * scale * (rises.T * held[:, None]) @ rises
         coefficients = np.linalg.solve(system + ties, moments)[..., 0]
         falling = (coefficients @ rises.T < 0) & ~held
         if not falling.any():
-            return design @ coefficients.T
+            break
         held |= falling
+    curves = design @ coefficients.T
+    # The ties are stiff but not rigid, and leave falls in the fifth decimal place.
+    curves[old] = np.maximum.accumulate(curves[old])
+    return curves
