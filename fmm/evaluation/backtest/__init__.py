@@ -82,9 +82,9 @@ def backtest(
 
     Examples
     --------
-    >>> found = backtest("FIN", "fertility", data=[], origins=[2000], horizon=5, workers=1)
+    >>> found = backtest("KEN", "mortality", data=[], origins=[2000], horizon=20, workers=1)
     >>> found.scores()[["method", "cells"]].values.tolist()
-    [['calibrated', 45], ['naive', 45]]
+    [['calibrated', 84], ['naive', 84]]
     """
     require_choice("component", component, (*COMPONENTS, "population"))
     if workers is not None and workers < 1:

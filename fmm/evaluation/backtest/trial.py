@@ -47,7 +47,9 @@ class Trial(ABC):
             if isinstance(part, xr.DataArray):
                 for array in (part.variable, *part.coords.variables.values()):
                     values = array.values
-                    digest.update(values.astype(str if values.dtype == object else None).tobytes())
+                    digest.update(
+                        (values.astype(str) if values.dtype == object else values).tobytes()
+                    )
             digest.update(repr(getattr(part, "name", part)).encode())
         return digest.hexdigest()
 

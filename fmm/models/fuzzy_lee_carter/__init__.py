@@ -7,6 +7,7 @@ from fmm.models.scale import natural_scale
 
 METHODS = {
     "thesis": Method(COMPONENTS, FuzzyLeeCarter.thesis),
+    "calibrated": Method(COMPONENTS, FuzzyLeeCarter.calibrated),
     "koissi-shapiro": Method(COMPONENTS, lambda name: KoissiShapiro(scale=natural_scale(name))),
 }
 

@@ -2,23 +2,27 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, Self, get_args
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from fmm.demography.surface import SurfaceLike, as_surface
 from fmm.errors import InputError
 from fmm.fuzzy import FuzzyArray
 from fmm.models.base import Fit, Model, require_choice
 from fmm.models.forecast import Forecast, FuzzyForecast, Scale
 from fmm.models.fuzzy_lee_carter import forecasting
+from fmm.models.fuzzy_lee_carter.calibration import PRESETS, CalibratedFit
 from fmm.models.fuzzy_lee_carter.clustering import Distance, classes, slope_dissimilarity
 from fmm.models.fuzzy_lee_carter.estimation import Solver
 from fmm.models.fuzzy_lee_carter.forecasting import Index
 from fmm.models.fuzzy_lee_carter.fuzzification import Regressor
 from fmm.models.fuzzy_lee_carter.levels import Term, combined, fit_term
+from fmm.models.fuzzy_lee_carter.spreads import Spreads
+from fmm.models.fuzzy_lee_carter.trends import MigrationTrend, Trend
 from fmm.models.index import FORMS
 from fmm.models.scale import Zeros, from_scale, natural_scale, to_scale
 
@@ -50,6 +54,12 @@ class FuzzyLeeCarter(Model):
         priors. ``cluster_index`` may be a tuple with an entry for each class.
     start : {"fitted", "observed"}
         Whether the forecast sets out from the last fitted or the last observed values.
+    trend : Trend, optional
+        A rule for the forecast's centre, in place of the index models and ``start``. It sets out
+        from the latest level, damps recent change, and keeps the sexes together.
+    spreads : Spreads, optional
+        Spreads from that rule's past errors out of sample, in place of the envelope of the fit's
+        residuals. The cut at α then holds about 1 − α of outcomes. See `calibrated`.
     scale : {"log", "identity"}
         Net migration, which can be negative, needs ``"identity"``.
     zeros : float or "error"
@@ -74,6 +84,8 @@ class FuzzyLeeCarter(Model):
     spread_index: Index = "select"
     cluster_index: Index | tuple[Index, ...] = "select"
     start: Literal["fitted", "observed"] = "fitted"
+    trend: Trend | None = None
+    spreads: Spreads | None = None
     scale: Scale = "log"
     zeros: Zeros = 0.5
 
@@ -91,6 +103,12 @@ class FuzzyLeeCarter(Model):
             raise InputError(f"h must be at least 0 and below 1, not {self.h}.")
         if not 0 <= self.p <= 1:
             raise InputError(f"p must lie between 0 and 1, not {self.p}.")
+        if not (isinstance(self.trend, Trend | None) and isinstance(self.spreads, Spreads | None)):
+            raise InputError("trend and spreads take objects: see FuzzyLeeCarter.calibrated(...).")
+        if self.spreads and not self.trend:
+            raise InputError("spreads are learnt from the errors of a trend, so give a trend too.")
+        if self.trend and self.scale != "log" and not isinstance(self.trend, MigrationTrend):
+            raise InputError(f"{type(self.trend).__name__} needs scale='log'.")
 
     @classmethod
     def thesis(cls, component: str) -> Self:
@@ -98,6 +116,32 @@ class FuzzyLeeCarter(Model):
         return cls(
             levels=2 if component.endswith("migration") else 1, scale=natural_scale(component)
         )
+
+    @classmethod
+    def calibrated(cls, component: str) -> Self:
+        """The options under which the cut at α holds about 1 − α of outcomes, out of sample.
+
+        Fit both sexes in one call, so that their forecasts stay together.
+
+        Examples
+        --------
+        >>> import fmm
+        >>> rates = fmm.load("KEN", data=[]).mortality()
+        >>> fmm.FuzzyLeeCarter.calibrated("mortality").fit(rates).forecast(to=2050)
+        <JointForecast of mortality, 2030 to 2050 (sex: 2, age: 21, year: 3)>
+        """
+        require_choice("component", component, tuple(PRESETS))
+        trend, spreads = PRESETS[component]
+        scale = natural_scale(component)
+        return cls(estimator="svd", solver=None, trend=trend, spreads=spreads, scale=scale)
+
+    def fit(self, data: SurfaceLike) -> Fit:
+        """Fit the model to values by age and year. A trend forecasts the sexes together."""
+        data = as_surface(data)
+        if self.trend is None or data.dims[:-2] not in ((), ("sex",)):
+            return super().fit(data)
+        plain = replace(self, trend=None, spreads=None).fit(data)
+        return CalibratedFit.of(self, self.trend, plain)
 
     def _fit(self, data: xr.DataArray) -> FuzzyFit:
         values = to_scale(data, self.scale, self.zeros)
