@@ -1,0 +1,140 @@
+"""One call from notebooks to a finished book."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from fmm._files import checksum, resource, whole_folder
+from fmm.book import chapters as notebooks
+from fmm.book import fingerprint
+from fmm.book.colophon import colophon, versions
+from fmm.book.execution import Job, execute
+from fmm.book.staging import stage_chapter, stage_pages
+from fmm.data.country import load
+from fmm.data.folders import Data, data_paths, downloads
+from fmm.errors import FmmError
+
+FORMAT_VERSION = 1
+
+
+def build_book(
+    country: str = "FIN",
+    data: Data = None,
+    *,
+    chapters: Sequence[str] = (),
+    parameters: Mapping[str, Any] | None = None,
+    out: Path | None = None,
+    workers: int | None = None,
+    progress: Callable[[int, int, str], None] = lambda *_: None,
+    sources: Path | None = None,
+) -> Path:
+    """Run the chapters for a country and build the book. Returns the path of its front page.
+
+    ``out`` gets ``html/``, the executed ``notebooks/`` and ``manifest.json``, all at once or not at
+    all. ``sources`` is the folder that holds ``book/``, ``notebooks/`` and the settings.
+    """
+    sources = sources or resource()
+    chosen = notebooks.choose(sources / "notebooks", chapters)
+    given = notebooks.checked_parameters(chosen, parameters or {})
+    paths = data_paths(data)
+    place = load(country, data)
+    out = out or Path("_build", re.sub(r"[^\w-]+", "_", place.code).strip("_") or "book")
+    inputs = fingerprint.checksums(paths)
+    jobs = [_job(chapter, {"country": place.code} | given, inputs, sources) for chapter in chosen]
+    pages = fingerprint.checksums([sources / name for name in ("book", "_config.yml", "_toc.yml")])
+    manifest: dict[str, Any] = {
+        "format_version": FORMAT_VERSION,
+        "key": fingerprint.digest([job.key for job in jobs], pages, place.code, bool(chapters)),
+        "country": place.code,
+        "name": place.name,
+        "edition": "reference" if inputs else "open",
+        "parameters": {name: _shown(value) for name, value in given.items()},
+        "versions": versions(),
+        "inputs": inputs | fingerprint.checksums([resource("data", "embedded")]),
+    }
+    if _is_current(out, manifest["key"], jobs):
+        progress(1, 1, "nothing has changed")
+        return out / "html" / "index.html"
+    with whole_folder(out) as draft:
+        own = [path for path in paths if path != downloads()]
+        execute(jobs, own, workers or min(os.cpu_count() or 1, 8), progress)
+        manifest["chapters"] = {job.chapter.name: _record(job) for job in jobs}
+        _assemble(jobs, manifest, sources, draft, partial=bool(chapters))
+        progress(len(jobs) + 1, len(jobs) + 1, "pages")
+    return out / "html" / "index.html"
+
+
+def _job(
+    chapter: notebooks.Chapter, given: Mapping[str, Any], inputs: dict[str, str], sources: Path
+) -> Job:
+    parameters = {name: value for name, value in given.items() if name in chapter.defaults}
+    text = chapter.path.read_text("utf-8")
+    # What a chapter may read: files named by a parameter, and the folders that its code asks for.
+    read = [Path(value) for value in parameters.values() if _is_file(value)]
+    read += [sources / "book" / "reference"] * ("studies" in text)
+    read += [sources / "book" / "equations"] * ("equations" in text)
+    data = inputs if "data" in chapter.defaults else None
+    key = fingerprint.digest(
+        text, parameters, data, fingerprint.checksums(read), fingerprint.library(), versions()
+    )
+    return Job(chapter, parameters, key)
+
+
+def _is_file(value: object) -> bool:
+    return isinstance(value, str) and os.path.isfile(value)  # noqa: PTH113 (it never raises)
+
+
+def _shown(value: Any) -> Any:
+    """A parameter as the book may show it: a file by its name and checksum, not by its folder."""
+    return f"{Path(value).name} ({checksum(Path(value))[:12]})" if _is_file(value) else value
+
+
+def _is_current(out: Path, key: str, jobs: list[Job]) -> bool:
+    try:
+        built = json.loads((out / "manifest.json").read_text("utf-8"))["key"]
+    except (OSError, ValueError, KeyError, TypeError):
+        return False
+    files = [out / "notebooks" / f"{job.chapter.name}.ipynb" for job in jobs]
+    return built == key and all(map(Path.is_file, [out / "html" / "index.html", *files]))
+
+
+def _record(job: Job) -> dict[str, Any]:
+    seconds = json.loads(job.result.read_text("utf-8"))["metadata"]["fmm"]["seconds"]
+    return {"seed": {**job.chapter.defaults, **job.parameters}.get("seed"), "seconds": seconds}
+
+
+def _assemble(
+    jobs: list[Job], manifest: dict[str, Any], sources: Path, draft: Path, partial: bool
+) -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        stage = Path(scratch, "book")
+        stage_pages(sources, stage, [job.chapter.name for job in jobs] if partial else [])
+        (stage / "colophon.md").write_text(colophon(manifest), "utf-8")
+        (draft / "notebooks").mkdir()
+        for job in jobs:
+            name = f"{job.chapter.name}.ipynb"
+            shutil.copyfile(job.result, draft / "notebooks" / name)
+            stage_chapter(job.result, stage / name)
+        _jupyter_book(stage, strict_links=not partial)
+        shutil.move(stage / "_build" / "html", draft / "html")
+    # The download button gives the notebook that runs, not the one that was dressed for the page.
+    shutil.copytree(draft / "notebooks", draft / "html" / "_sources", dirs_exist_ok=True)
+    (draft / "manifest.json").write_text(json.dumps(manifest, indent=1) + "\n", "utf-8")
+
+
+def _jupyter_book(stage: Path, strict_links: bool) -> None:
+    """Build the pages, with warnings as errors."""
+    program = [sys.executable, "-P", "-c", "from jupyter_book.cli.main import main; main()"]
+    flags = ["-W", "--keep-going", "--all", "-q", *["-n"] * strict_links]
+    run = subprocess.run([*program, "build", stage, *flags], capture_output=True, text=True)
+    if run.returncode:
+        log = re.sub(r"\x1b\[[\d;]*m", "", run.stderr).replace(f"{stage}{os.sep}", "")
+        faults = [line for line in log.splitlines() if re.search("WARNING|ERROR|CRITICAL", line)]
+        raise FmmError("\n".join(["The pages did not build:", *(faults or log.splitlines())[-40:]]))

@@ -1,0 +1,78 @@
+"""The book's notebooks, and the parameters that each of them takes."""
+
+import ast
+import difflib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import jupytext
+from nbformat import NotebookNode
+
+from fmm.errors import InputError
+
+#: What a parameter must be where its default, None, does not tell.
+YEARS = ("fit_from", "fit_until", "horizon")
+
+
+@dataclass(frozen=True)
+class Chapter:
+    """A notebook in jupytext's percent format."""
+
+    path: Path
+
+    @property
+    def name(self) -> str:
+        return self.path.stem
+
+    def notebook(self) -> NotebookNode:
+        return jupytext.read(self.path, fmt="py:percent")
+
+    @cached_property
+    def defaults(self) -> dict[str, Any]:
+        """The names and values in the cell tagged ``parameters``."""
+        cells = [c for c in self.notebook().cells if "parameters" in c.metadata.get("tags", ())]
+        return {
+            ast.unparse(line.targets[0]): ast.literal_eval(line.value)
+            for cell in cells
+            for line in ast.parse(cell.source).body
+            if isinstance(line, ast.Assign)
+        }
+
+
+def choose(folder: Path, names: Iterable[str] = ()) -> list[Chapter]:
+    """The chapters of these names, or all."""
+    chapters = {path.stem: Chapter(path) for path in sorted(folder.glob("*.py"))}
+    for name in names:
+        _require_known("chapter", name, chapters)
+    return [chapters[name] for name in dict.fromkeys(names or chapters)]
+
+
+def checked_parameters(chapters: list[Chapter], given: Mapping[str, Any]) -> dict[str, Any]:
+    """Refuse what no chapter takes, since papermill would pass over it in silence."""
+    defaults = {name: value for chapter in chapters for name, value in chapter.defaults.items()}
+    for name, value in given.items():
+        if name in ("country", "data"):
+            raise InputError(f"Give the {name} with --{name}, not as a parameter.")
+        _require_known("parameter", name, defaults.keys() - {"country", "data"})
+        default = defaults[name]
+        if value is None and default is None:
+            continue
+        if (name in YEARS or type(default) is int) and not (type(value) is int and value >= 0):
+            raise InputError(f"The parameter {name} must be a whole number, not {value!r}.")
+        if type(default) is float and type(value) not in (int, float):
+            raise InputError(f"The parameter {name} must be a number, not {value!r}.")
+        if name == "alpha" and not 0 < value < 1:
+            raise InputError(f"The parameter alpha must lie between 0 and 1, not {value}.")
+    return dict(given)
+
+
+def _require_known(kind: str, name: str, known: Iterable[str]) -> None:
+    if name not in (names := sorted(known)):
+        close = difflib.get_close_matches(name, names, n=1)
+        hint = f" Did you mean {close[0]}?" if close else ""
+        raise InputError(
+            f"Unknown {kind} {name!r}.{hint} Choose from: {', '.join(names) or 'none'}."
+        )
