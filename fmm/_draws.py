@@ -29,8 +29,8 @@ def remembered(
 ) -> Arrays:
     """The stored result for this code, data and options, or else that of ``compute``, now stored.
 
-    A function stands for the source of its whole module. A damaged entry is computed again, and
-    a cache that cannot be written only costs time.
+    A function stands for the source of its whole module, and of each module whose functions it
+    names. A damaged entry is computed again, and a cache that cannot be written only costs time.
     """
     path = _entry(code, data, options)
     if path is None:
@@ -49,8 +49,9 @@ def _entry(
     """Where the result belongs, or None where no hash could tell when it is out of date."""
     if any(function.__closure__ for function in code):
         return None
+    named = (f.__globals__.get(name) for f in code for name in f.__code__.co_names)
     try:
-        sources = [(f.__qualname__, inspect.getsource(sys.modules[f.__module__])) for f in code]
+        sources = [_source(function) for function in (*code, *filter(inspect.isfunction, named))]
         folder = cache("draws")
     except (OSError, TypeError, KeyError):
         return None
@@ -59,3 +60,11 @@ def _entry(
     for name, values in sorted(data.items()):
         digest.update(repr((name, values.dtype.str, values.shape)).encode() + values.tobytes())
     return folder / f"{digest.hexdigest()}.npz"
+
+
+def _source(function: Callable[..., Any]) -> tuple[object, ...]:
+    """The module's text, and the running code, as the file may have changed since its import."""
+    running = function.__code__
+    numbers = [constant for constant in running.co_consts if isinstance(constant, int | float)]
+    text = inspect.getsource(sys.modules[function.__module__])
+    return function.__qualname__, text, running.co_code, running.co_names, numbers

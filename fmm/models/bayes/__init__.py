@@ -2,8 +2,10 @@
 
 from fmm.demography.surface import COMPONENTS
 from fmm.models.base import Method
+from fmm.models.bayes.hierarchical import AzoseRaftery
 from fmm.models.bayes.lee_carter import BayesianFit, BayesianLeeCarter
 from fmm.models.bayes.priors import Priors
+from fmm.models.bayes.reported_flows import fit_reported_flows
 from fmm.models.scale import natural_scale
 
 METHODS = {
@@ -15,4 +17,11 @@ METHODS = {
     )
 }
 
-__all__ = ["METHODS", "BayesianFit", "BayesianLeeCarter", "Priors"]
+__all__ = [
+    "METHODS",
+    "AzoseRaftery",
+    "BayesianFit",
+    "BayesianLeeCarter",
+    "Priors",
+    "fit_reported_flows",
+]

@@ -2,56 +2,24 @@
 
 One declaration serves every component, likelihood and size, so it is compiled once. It works on
 flat vectors and leaves the bookkeeping to NumPy, because each node of its graph costs time to
-compile. Two changes of variable, which do not alter the model, let NUTS cross the posterior in a
-few steps:
-
-- a, b and k are sampled in a basis that keeps their constraints, and in which their least-squares
-  errors are uncorrelated.
-- A cell's own log rate is sampled in standard deviations from where its count and the surface
-  together put it. That suits a count of 0 as well as one of 99.
+compile. a, b and k are sampled in a basis that keeps their constraints, and in which their
+least-squares errors are uncorrelated, so that NUTS crosses the posterior in a few steps.
 
 Here b is N·b_x and k is k_t / N, for N age groups: k is the change in the average age group.
 """
 
 from types import SimpleNamespace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from scipy.linalg import block_diag, null_space
-from scipy.special import digamma, polygamma
 
-#: From this count up, a cell's likelihood is taken as normal in the log rate, with its exact mean
-#: and variance. Its skewness is then below 0.1, and the cell's noise integrates out.
-LARGE_COUNT = 100
+from fmm.models.bayes.cells import Cells, observe, whitening
+
+#: Nearer to 1, the sexes' indices close into a funnel that the sampler cannot enter.
+MAX_CORRELATION = 0.95
 
 REPORTED = ("abk", "drift", "slope", "shock", "noise", "correlation")
-
-
-class Cells(NamedTuple):
-    """Arrays by sex, age and year. An unknown cell has a ``value`` of NaN.
-
-    ``value`` and ``variance`` are the mean and variance of the log rate that the cell's own
-    observation implies.
-    """
-
-    value: np.ndarray
-    variance: np.ndarray
-    count: np.ndarray
-    exposure: np.ndarray
-
-    @classmethod
-    def gaussian(cls, values: np.ndarray) -> "Cells":
-        """Values that are observed with the cell noise alone."""
-        shape = values.shape
-        return cls(values, np.zeros(shape), np.full(shape, np.inf), np.ones(shape))
-
-    @classmethod
-    def poisson(cls, counts: np.ndarray, exposure: np.ndarray) -> "Cells":
-        """Counts of events. A cell with no exposure tells nothing."""
-        exposure = np.where(exposure > 0, exposure, np.nan)
-        events = np.fmax(counts, 0.5)
-        value = np.where(np.isnan(counts), np.nan, digamma(events) - np.log(exposure))
-        return cls(value, polygamma(1, events), counts, exposure)
 
 
 def arrange(cells: Cells, a_scale: float, b_scale: float) -> tuple[dict[str, Any], np.ndarray]:
@@ -63,14 +31,13 @@ def arrange(cells: Cells, a_scale: float, b_scale: float) -> tuple[dict[str, Any
     direction = np.where(b < 0, -1.0, 1.0)
     precision = np.repeat([a_scale**-2, b_scale**-2, 0], [ages, ages, years])
 
-    # Where each sex's a, b and k lie in one vector, and the cells with the small counts first.
+    # Where each sex's a, b and k lie in one vector.
     at_a, at_b, at_k = split(np.arange(sexes * precision.size), sexes, ages)
-    small = known & (cells.count < LARGE_COUNT)
-    cell = sex, age, year = tuple(np.vstack([np.argwhere(small), np.argwhere(known & ~small)]).T)
+    (sex, age, year), data = cells.flat()
     steps = np.arange(sexes * (years - 1)).reshape(sexes, -1)
-    data = {
+    data |= {
         "start": np.hstack([a, b, k]).ravel(),
-        "basis": block_diag(*(_basis(*one, precision) for one in zip(b, k, weight, strict=True))),
+        "basis": _basis(b, k, weight, precision),
         "prior_mean": np.hstack([0 * a, direction, 0 * k]).ravel(),
         "prior_precision": np.tile(precision, sexes),
         "sexes": np.arange(sexes),
@@ -78,15 +45,11 @@ def arrange(cells: Cells, a_scale: float, b_scale: float) -> tuple[dict[str, Any
         "cell_b": at_b[sex, age],
         "cell_k": at_k[sex, year],
         "cell_sex": sex,
-        "value": value[cell],
-        "variance": cells.variance[cell],
-        "count": cells.count[small],
-        "expected": cells.exposure[small] * np.exp(value[small]),
         "step_from": at_k[:, :-1].ravel(),
         "step_to": at_k[:, 1:].ravel(),
         "step_sex": steps.ravel() // (years - 1),
         "partner": steps[::-1].ravel(),
-        "paired": float(sexes == 2),
+        "paired": np.array(float(sexes == 2)),
     }
     return data, direction
 
@@ -119,14 +82,24 @@ def _least_squares(
 
 
 def _basis(b: np.ndarray, k: np.ndarray, weight: np.ndarray, prior: np.ndarray) -> np.ndarray:
-    """The moves of one sex's (a, b, k) that keep Σ±b and Σk, each about one standard error long."""
-    b_column = b[:, None]
-    a_a, a_b, b_b = (np.diag(weight @ k**power) for power in range(3))
-    a_k, b_k, k_k = weight * b_column, weight * b_column * k, np.diag(b**2 @ weight + 1)
-    information = np.block([[a_a, a_b, a_k], [a_b, b_b, b_k], [a_k.T, b_k.T, k_k]]) + np.diag(prior)
-    free = block_diag(np.eye(b.size), null_space([np.sign(b)]), null_space([np.ones(k.size)]))
-    values, vectors = np.linalg.eigh(free.T @ information @ free)
-    return free @ (vectors / np.sqrt(values)) @ vectors.T
+    """The moves of a, b and k that keep Σ±b and Σk, each about one standard error long."""
+    (sexes, ages), years = b.shape, k.shape[1]
+    blocks, moves = [], []
+    for loading, index, w in zip(b, k, weight, strict=True):
+        a_a, a_b, b_b = (np.diag(w @ index**power) for power in range(3))
+        a_k, k_k = w * loading[:, None], np.diag(loading**2 @ w)
+        b_k = a_k * index
+        blocks += [
+            np.block([[a_a, a_b, a_k], [a_b, b_b, b_k], [a_k.T, b_k.T, k_k]]) + np.diag(prior)
+        ]
+        moves += [np.eye(ages), null_space([np.sign(loading)]), null_space([np.ones(years)])]
+    # The index's own prior, at a rough guess of the shocks' size and correlation.
+    shock = np.maximum(np.diff(k).std(axis=1), 0.01)
+    covariance = np.outer(shock, shock) * (0.85 + 0.15 * np.eye(sexes))
+    step = np.diff(np.eye(prior.size)[2 * ages :], axis=0)
+    information = block_diag(*blocks) + np.kron(np.linalg.inv(covariance), step.T @ step)
+    free = block_diag(*moves)
+    return free @ whitening(free.T @ information @ free)
 
 
 def lee_carter(**data: Any) -> None:
@@ -145,20 +118,11 @@ def lee_carter(**data: Any) -> None:
     pm.Potential("inertia_prior", -0.5 * ((inertia - 0.5) / 0.2) ** 2)
     slope = pm.Deterministic("slope", d.walk + (1 - d.walk) * inertia)
     shock = pm.LogNormal("shock", pt.log(d.k_scale), 1, shape=sexes)
-    rho = d.paired * pm.Deterministic("correlation", 2 * pm.Beta("agreement", 2, 2) - 1)
+    rho = d.paired * pm.Uniform("correlation", -MAX_CORRELATION, MAX_CORRELATION)
     size = shock[d.step_sex]
     z = (abk[d.step_to] - drift[d.step_sex] - slope[d.step_sex] * abk[d.step_from]) / size
     distance = z * (z - rho * z[d.partner]) / (1 - rho**2)
     pm.Potential("index", -0.5 * distance - pt.log(size) - 0.25 * pt.log(1 - rho**2))
 
     noise = pm.HalfStudentT("noise", nu=2.5, sigma=0.5, shape=sexes)
-    gap = d.value - abk[d.cell_a] - abk[d.cell_b] * abk[d.cell_k]
-    spread = noise[d.cell_sex] ** 2 + d.variance
-    pm.Potential("cells", -0.5 * (gap**2 / spread + pt.log(spread)))
-
-    # For a small count, exchange the normal stand-in above for the Poisson likelihood itself.
-    small = d.count.shape[0]
-    own = d.variance[:small]
-    share = own / spread[:small]
-    offset = pt.sqrt(own * (1 - share)) * pm.Normal("cell", shape=small) - share * gap[:small]
-    pm.Potential("counts", d.count * offset - d.expected * pt.exp(offset) + 0.5 * offset**2 / own)
+    observe(d, abk[d.cell_a] + abk[d.cell_b] * abk[d.cell_k], noise[d.cell_sex])

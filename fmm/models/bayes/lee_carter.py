@@ -13,6 +13,7 @@ from fmm.demography.surface import describe, last_year, locate, with_years
 from fmm.errors import InputError
 from fmm.models.base import Fit, Model, require_choice
 from fmm.models.bayes import density
+from fmm.models.bayes.cells import Cells
 from fmm.models.bayes.priors import Priors
 from fmm.models.bayes.sampling import Diagnostics, sample
 from fmm.models.forecast import Scale, SimulatedForecast
@@ -33,7 +34,7 @@ class BayesianLeeCarter(Model):
         k_t = c + φ k_(t-1) + ξ_t,         Σ k_t = 0
 
     The shocks ξ_t of the two sexes are normal, with a correlation ρ. The priors are
-    σ ~ half-t(2.5, 0.5), φ ~ N(0.5, 0.2²) within (0, 1), ρ ∝ 1 − ρ², and those of `Priors`.
+    σ ~ half-t(2.5, 0.5), φ ~ N(0.5, 0.2²) within (0, 1), ρ ~ U(−0.95, 0.95), and those of `Priors`.
 
     The loadings sum to one where all ages move together. An age that moves against the rest
     enters that sum, and its prior, with a minus sign, so that rises and falls cannot cancel.
@@ -93,7 +94,7 @@ class BayesianLeeCarter(Model):
         index = self.index or ("walk" if data.name in (None, "mortality", "deaths") else "ar1")
 
         cells, origin, unit = self._cells(data, likelihood, scale)
-        scales = self.priors.scales()
+        scales = self.priors.scales(scale)
         arranged, direction = density.arrange(cells, scales.pop("a_scale"), scales.pop("b_scale"))
         found = sample(
             density.lee_carter,
@@ -123,7 +124,7 @@ class BayesianLeeCarter(Model):
 
     def _cells(
         self, data: xr.DataArray, likelihood: str, scale: Scale
-    ) -> tuple[density.Cells, np.ndarray, np.ndarray]:
+    ) -> tuple[Cells, np.ndarray, np.ndarray]:
         """The cells by sex, age and year, and each age's origin and unit."""
         shape = (-1, *data.shape[-2:])
         exposure = _exposure(data) if likelihood == "poisson" else np.ones(data.shape)
@@ -144,12 +145,12 @@ class BayesianLeeCarter(Model):
                     "For net migration, use scale='identity'."
                 )
             counts = (data.values * exposure).reshape(shape)
-            return density.Cells.poisson(counts, exposure.reshape(shape)), origin, unit
+            return Cells.poisson(counts, exposure.reshape(shape)), origin, unit
         values = to_scale(data, scale, self.zeros).reshape(shape)
         if scale == "identity":
             origin, unit = np.nanmean(values, axis=2), np.nanstd(values, axis=2)
             values = (values - origin[..., None]) / np.where(unit > 0, unit, 1)[..., None]
-        return density.Cells.gaussian(values), origin, unit
+        return Cells.gaussian(values), origin, unit
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -175,7 +176,7 @@ class BayesianFit(Fit):
 
     @cached_property
     def in_sample(self) -> SimulatedForecast:
-        """The observations as the model would replicate them, cell noise and Poisson noise included.
+        """The observations as the model would replicate them, with cell and Poisson noise.
 
         The centre is ``fitted``.
         """

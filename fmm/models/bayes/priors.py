@@ -6,9 +6,11 @@ import numpy as np
 import xarray as xr
 
 from fmm.errors import InputError
+from fmm.models.forecast import Scale
 
-#: The median of the prior on the index's yearly or five-yearly shock, where its factor is 1.
-SHOCK = 0.1
+#: The prior median of the shock to the average age group: a tenth on logarithms, and half a
+#: standard deviation for net migration.
+SHOCK = {"log": 0.1, "identity": 0.5}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,7 +25,8 @@ class Priors:
     ======= ===============================================
 
     σ_k is the standard deviation of the shocks to k_t, and c is its drift. Dividing them by N
-    gives the change in the average age group, which means the same on any grid of ages.
+    gives the change in the average age group, which means the same on any grid of ages. For net
+    migration, which is standardised, 0.5 takes the place of 0.1.
     """
 
     a: float = 1.0
@@ -36,18 +39,18 @@ class Priors:
             if not isinstance(factor, int | float | np.number) or not 0 < factor < np.inf:
                 raise InputError(f"The factor on {name}'s prior must be above 0, not {factor!r}.")
 
-    def scales(self) -> dict[str, float]:
+    def scales(self, scale: Scale) -> dict[str, float]:
         """The priors' standard deviations, and the median shock, for the average age group."""
         return {
             "a_scale": 10 * self.a**0.5,
             "b_scale": self.b**0.5,
-            "k_scale": SHOCK * self.k**0.5,
+            "k_scale": SHOCK[scale] * self.k**0.5,
             "drift_scale": self.drift**0.5,
         }
 
-    def log_density(self, posterior: xr.Dataset) -> np.ndarray:
+    def log_density(self, posterior: xr.Dataset, scale: Scale) -> np.ndarray:
         """These priors' log density at each draw of a fit, but for a constant."""
-        ages, scales = posterior.sizes["age"], self.scales()
+        ages, scales = posterior.sizes["age"], self.scales(scale)
         standardised = (
             posterior.a / scales["a_scale"],
             (ages * posterior.b - posterior.direction) / scales["b_scale"],

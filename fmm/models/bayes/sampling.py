@@ -39,8 +39,8 @@ class Effort(NamedTuple):
     target_accept: float
 
 
-USUAL = Effort(300, 750, 0.8)
-CAREFUL = Effort(1000, 2500, 0.95)
+USUAL = Effort(300, 1000, 0.8)
+CAREFUL = Effort(800, 2000, 0.95)
 
 
 @dataclass(frozen=True, kw_only=True)
