@@ -11,7 +11,7 @@ from fmm.data.inventory import inventory
 from fmm.data.series import Origin, Series, year_ranges
 from fmm.data.sources import cite
 from fmm.demography.regroup import life_table_weights
-from fmm.demography.surface import SEXES, age_labels, locate
+from fmm.demography.surface import SEXES, locate
 
 KINDS = ("gap", "zeros", "break", "totals")
 
@@ -86,11 +86,14 @@ def _zeros(data: xr.DataArray) -> Iterator[Finding]:
     zero = data.values == 0
     if zero.any():
         rows = zero.any(axis=(0, 2))
-        labels = np.array(age_labels(data))[rows]
-        single = (data.age_width.values[rows] == 1).all()
-        ages = year_ranges(data.age.values[rows]) if single else ", ".join(labels)
+        first, widths = data.age.values[rows], data.age_width.values[rows]
+        closed = np.where(np.isinf(widths), 1, widths).astype(int)
+        ages = [
+            age + more for age, width in zip(first, closed, strict=True) for more in range(width)
+        ]
+        words = year_ranges(ages, most=len(ages)) + "+" * bool(np.isinf(widths[-1]))
         cells = f"{zero.sum():,} of {zero.size:,} cells {'is' if zero.sum() == 1 else 'are'}"
-        yield "zeros", f"{cells} zero, at age{'s' * (labels.size > 1)} {ages}."
+        yield "zeros", f"{cells} zero, at age{'s' * (len(ages) > 1)} {words}."
 
 
 def _regridding(series: Series) -> Iterator[Finding]:

@@ -80,7 +80,10 @@ def _labelled(
         )
     elif source.main.origin == Origin.EMBEDDED and any(s.origin < Origin.FETCHED for s in series):
         notes.append(f"Your files hold no {source.measure}.")
-    sentences = [f"{source.credit()}: {coverage(data)}{_dated(source)}.", *notes, *repairs]
+    what = source.measure.replace("-", " ").capitalize()
+    what = f"Projected {source.measure}" if source.main.projected else what
+    opening = f"{what} from {source.credit()}: {coverage(data)}{_dated(source)}."
+    sentences = [opening, *notes, *repairs]
     attrs = {"source": " ".join(dict.fromkeys(sentences)), "publisher": source.main.publisher}
     if source.measure == "population":
         attrs["date"] = source.main.date or "january"

@@ -91,7 +91,7 @@ class Country:
         """
         shaped = self._best(name, Request(sex, years, step, period, open_age, max_age))
         for repair in shaped.repairs:
-            message = f"{str(shaped.data.name).capitalize()}: {repair}"
+            message = f"{str(shaped.data.name).replace('-', ' ').capitalize()}: {repair}"
             warnings.warn(message, RepairWarning, stacklevel=2)
         return shaped.data
 
@@ -139,8 +139,7 @@ class Country:
         """
         request = Request(sex, years, step, 1, open_age)
         for shaped in candidates(measure_named(measure), self._projections, request):
-            source = f"Projected by {shaped.data.attrs['source']}"
-            return shaped.data.assign_attrs(source=source)
+            return shaped.data
         raise MissingDataError(f"There is no UN projection of the {measure} of {self.name}.")
 
     @property

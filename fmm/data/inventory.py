@@ -53,7 +53,7 @@ def _rows(country: Country, measure: str) -> Iterator[tuple]:
     rows = []
     for source in sources_of(measure, [one for one in country._series if not one.closing]):
         for extent in _extent(source):
-            default = chosen.startswith(f"{source.credit()}:")
+            default = chosen.partition(" from ")[2].startswith(f"{source.credit()}:")
             chosen = "" if default else chosen
             rows.append((measure, source.credit(), *extent, default))
     yield from sorted(rows, key=lambda row: not row[-1])

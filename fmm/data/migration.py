@@ -81,7 +81,7 @@ def _residual(series: Sequence[Series], request: Request) -> Shaped | None:
             for data in (population, mortality, births)
         )
         source = (
-            f"The cohort residual ({inputs}): {coverage(flows)}, by age at the period's end. "
+            f"Net migration as the cohort residual ({inputs}): {coverage(flows)}, by age at the period's end. "
             "It is computed, not recorded, and holds any error of its inputs."
         )
         if request.sex is not None:

@@ -187,6 +187,8 @@ def _gridded(frame: pd.DataFrame, measure: str) -> dict:
     layers = pd.Index(ALL_SEXES).get_indexer(frame["sex"])
     values = np.full((len(ALL_SEXES), ages.size, years.size), np.nan)
     values[layers, rows, columns] = frame["value"].to_numpy(float)
+    if measure not in RATES and ages[-1] >= 100:
+        widths[-1] = np.inf  # Such counts end with the oldest person, not with a cut.
     if measure == "fertility" and np.isnan(values[0]).all():
         values = values[::-1]
     return {

@@ -68,7 +68,7 @@ class Source:
             return main
         link = "less" if self.measure == "net-migration" else "over"
         what = f"{self.main.measure} {link} {self.other.measure}"
-        if (self.main.publisher, self.main.origin) != (self.other.publisher, self.other.origin):
+        if len({(part.publisher, part.origin, part.definition) for part in self.parts}) > 1:
             return f"{main} and {cite(self.other)}, as {what}"
         return f"{cite(replace(self.main, files=self.main.files | self.other.files))}, as {what}"
 

@@ -3,7 +3,7 @@
 import pandas as pd
 import xarray as xr
 
-from fmm.demography.regroup import regroup
+from fmm.demography.regroup import edges_of, group_ages, regroup
 from fmm.demography.surface import age_labels
 
 
@@ -37,3 +37,15 @@ def _by_sex(counts: xr.DataArray, along: str) -> pd.DataFrame:
     table = counts.transpose(along, "sex").to_pandas().rename(columns=str.capitalize)
     table = table.rename_axis(columns=None)
     return table.assign(Total=table.sum(axis=1, skipna=False))
+
+
+def broad_shares(population: xr.DataArray, year: int) -> tuple[float, float, float] | None:
+    """The per cent under 15, aged 15–64 and over 64, unless the age groups cut across these."""
+    people = population.sel(year=[year])
+    if not {0, 15, 65} <= set(people.age.values.tolist()):
+        return None
+    counts = group_ages(people, [0, 15, 65, edges_of(people)[-1]]).sum(
+        ["sex", "year"], skipna=False
+    )
+    young, working, old = (100 * counts / counts.sum(skipna=False)).values.tolist()
+    return young, working, old

@@ -3,8 +3,12 @@
 import warnings
 
 import numpy as np
+import pandas as pd
+import xarray as xr
 
 from fmm.data.country import Country
+from fmm.data.shaping import coverage
+from fmm.demography.surface import COMPONENTS
 from fmm.errors import RepairWarning
 
 #: The windows that Demirel (2019) fitted, in chapter 5.
@@ -26,15 +30,35 @@ def default_window(country: Country, component: str) -> tuple[int, int]:
     (1950, 2000)
     """
     first, last = THESIS_MIGRATION if "migration" in component else THESIS_RATES
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RepairWarning)
-        data = country.component(component)
-    starts, widths = data.year.values, data.year_width.values
-    # A residual between mid-year populations needs the year after its last.
-    ends = starts + widths - 1 + ("basis" in data.attrs and data.attrs["date"] == "mid-year")
+    data = _all_years(country, component)
+    starts, widths, ends = data.year.values, data.year_width.values, _ends(data)
     inside = (starts >= first) & (ends <= last)
     if inside.sum() >= 8 and widths[inside].sum() >= (last - first) / 2 and ends[-1] > last:
         return int(starts[inside][0]), last
     spacing = int(np.diff(starts).min()) if starts.size > 1 else 1
     held_out = min(starts.size // 4, -(-15 // spacing))
     return int(starts[0]), int(ends[-1 - held_out])
+
+
+def default_windows(country: Country) -> pd.DataFrame:
+    """For each component at hand, the default years to fit and those left to test on."""
+    rows = {}
+    for component in filter(country.has, COMPONENTS):
+        first, last = default_window(country, component)
+        data = _all_years(country, component)
+        later = data.isel(year=_ends(data) > last)
+        name = component.replace("-", " ").capitalize()
+        rows[name] = f"{first}–{last}", coverage(later, ages=False) if later.size else "none"
+    return pd.DataFrame(rows, ["Fitted", "Left to test on"]).T.rename_axis("Component")
+
+
+def _ends(data: xr.DataArray) -> np.ndarray:
+    """The last year that each column has seen: one more for a residual between mid-years."""
+    mid_year = "basis" in data.attrs and data.attrs["date"] == "mid-year"
+    return data.year.values + data.year_width.values - 1 + mid_year
+
+
+def _all_years(country: Country, component: str) -> xr.DataArray:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RepairWarning)
+        return country.component(component)

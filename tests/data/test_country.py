@@ -78,6 +78,12 @@ def test_deaths_over_the_mean_of_two_januaries(load):
     np.testing.assert_allclose(rates.sel(sex="male", age=40), [11 / 1100, 11 / 1300, 11 / 1500])
 
 
+def test_a_population_that_ends_with_its_oldest_person_has_an_open_group(load):
+    people = tidy("population", 100, range(2000, 2003), range(105), closed=True)
+    rates = load(deaths=tidy("deaths", 50, [2000, 2001]), people=people).mortality("male")
+    assert age_labels(rates)[-1] == "100+" and rates.sel(age=100).values.tolist() == [0.1, 0.1]
+
+
 def test_births_at_the_open_age_are_not_spread_over_all_older_women(load):
     births = tidy("births", 50, range(2000, 2003), range(15, 51, 5), sexes=["total"])
     rates = load(births=births, people=tidy("population", 1000, range(2000, 2004))).fertility()
