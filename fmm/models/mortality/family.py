@@ -49,8 +49,8 @@ class Family(Simulating):
     from_age : int, optional
         The youngest age to model. The fit and its forecasts hold no younger group.
     corner_cohorts : int, optional
-        How many cohorts a cohort model leaves out at each end, where they have few cells. By
-        default three for single years, and none for wider groups.
+        How many cohorts to leave out at each end, where they have few cells. By default three
+        for a cohort model on single years, and otherwise none.
     cohort_degree : int
         The degree of the polynomial that counts as the smooth part of γ. With 0, all of γ is
         forecast as AR(1), as is customary for M7 and Plat's model.

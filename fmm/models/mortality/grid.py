@@ -58,7 +58,7 @@ class Grid:
         """The cells that enter the fit."""
         outcome, size = self._observed
         used = np.isfinite(outcome) & (size * self.weight > 0)
-        if self._cohort:
+        if self._cohort or self.corner_cohorts:
             step = self._cohort_step()
             corner = 3 * (step == 1) if self.corner_cohorts is None else self.corner_cohorts
             cohort = self._positions(0)["cohort"]

@@ -1,0 +1,353 @@
+# %% [markdown]
+# (mortality-models)=
+# # Models of mortality
+#
+# The thesis reviews some two dozen ways to forecast death rates before it proposes its own. How do
+# they differ, and does a closer fit to the past give a better forecast?
+#
+# This chapter fits each of them to both sexes, hides the latest years, and forecasts those. Numbers
+# such as (2.2) are the equations of {cite:t}`demirel2019`, through whose review the papers are
+# cited. Throughout, $m_{x,t}$ is the death rate at age $x$ in year $t$.
+
+# %% tags=["parameters"]
+country = "FIN"
+data = None
+fit_from = None
+fit_until = None
+alpha = 0.05
+seed = 2019
+
+# %%
+import pandas as pd
+
+import fmm
+from fmm.book import page
+from fmm.demography.surface import age_group, age_labels, last_year, year_step
+from fmm.evaluation.mortality import COVERAGE, FITTED, HELD_OUT, compare, counted_window, older_ages
+from fmm.models import mortality as models
+from fmm.models.classical import BoothMaindonaldSmith, LeeCarter, LeeMiller
+from fmm.models.naive import RandomWalk
+from fmm.plots import mortality as plots
+
+place = fmm.load(country, data=data)
+name, level = page.escape(place.name), 1 - alpha
+first, last = counted_window(place, fit_from, fit_until)
+rates = place.mortality(years=(first, last + 20), step=5, period=1)
+older = older_ages(place, (first, last + 20))
+sex, shown = str(rates.sex.values[-1]), age_labels(rates.sel(age=age_group(rates, 70)))[0]
+page.sources(place, rates, older)
+
+# %%
+page.say(
+    f"The models see {first}–{last}, and are tested on the years from then to {last_year(rates)}. "
+    "The tables give the mean absolute percentage error (MAPE) of the rates, over all ages and "
+    f"sexes, and the share of held-out rates inside the {100 * level:g} % interval.",
+    "Exposures are not known for these years, so the models that count deaths are fitted by least "
+    "squares on log rates, or are left out."
+    if "exposure" not in rates.coords
+    else "The UN's rates are estimates, already smoothed, and not counts of registered deaths. A "
+    "Poisson likelihood then only weights each cell by its deaths, and its BIC is no test."
+    if rates.attrs["publisher"].startswith("UN")
+    else "",
+)
+
+# %% [markdown]
+# ## Each age alone
+#
+# Log rates fall almost in a straight line, so the simplest forecast extends that line (2.1):
+#
+# $$ \ln m_{x,t} = a_x + b_x t + \varepsilon_{x,t}. $$ (eq-mortality-line)
+#
+# A line forgets where the series stands today. A random walk with drift (2.25) starts from the
+# last value and adds the mean of the past changes:
+#
+# $$ \ln m_{x,t+1} = c_x + \ln m_{x,t} + \varepsilon_{x,t+1}. $$ (eq-mortality-walk)
+#
+# After $h$ steps its forecast has moved by $h c_x$ (2.26), and its variance is $h\sigma_x^2$ (2.27)
+# plus that of the estimated drift. ARIMA (2.28–2.30) lets the changes $y_t = \Delta \ln m_{x,t}$
+# remember their past:
+#
+# $$ y_t - \mu = \sum_{i=1}^p \phi_i (y_{t-i} - \mu) + \varepsilon_t + \sum_{j=1}^q \theta_j \varepsilon_{t-j}. $$ (eq-mortality-arima)
+#
+# We take $p = 0$ and $q = 1$, a random walk seen through noise. The thesis writes the last two
+# models for the rates themselves; logarithms keep the forecasts positive.
+
+# %%
+alone = compare(
+    {"Line": models.LinearTrend(), "Random walk": RandomWalk(), "ARIMA": models.Arima()},
+    rates,
+    last,
+    level=level,
+    seed=seed,
+)
+page.figure(
+    plots.each_model(alone, 70),
+    f"Death rates at ages {shown} (points), with each model's fit, forecast and interval.",
+    alt="Three panels of death rates over time, each with a model's line and forecast band.",
+    name="mortality-alone",
+)
+page.table(alone.scores, "Extrapolating each age alone.", name="mortality-alone", digits=1)
+page.say(page.escape(alone.verdict()))
+
+# %% [markdown]
+# ## Lee–Carter and its variants
+#
+# Ages forecast alone can drift into an implausible schedule. {cite:t}`lee1992` let one index $k_t$
+# move them all, each at its own pace $b_x$ (2.2):
+#
+# $$ \ln m_{x,t} = a_x + b_x k_t + \varepsilon_{x,t}, \qquad \sum_x b_x = 1, \quad \sum_t k_t = 0. $$ (eq-mortality-lee-carter)
+#
+# The index is forecast as a random walk with drift. The variants differ in how they estimate it.
+#
+# - **By SVD.** The first singular vectors of the centred log rates give $b_x$ and $k_t$. Every cell
+#   counts alike, however few its deaths.
+# - **Matched to deaths.** Each $k_t$ is then solved again, to reproduce that year's total of deaths.
+# - **By Poisson likelihood.** Deaths are Poisson, with the exposure times $m_{x,t}$ as their mean.
+#   Cells count by their deaths, and a cell with none needs no repair.
+# - **{cite:t}`lee2001`** leave out the years before 1950, match $k_t$ to life expectancy, and start
+#   the forecast from the last observed rates.
+# - **{cite:t}`booth2002`** match $k_t$ to the deaths by age, and fit only the recent years in which
+#   it is closest to a line.
+# - **Two factors** {cite:p}`renshaw2003` add the second singular vectors (2.3), so that the pattern
+#   of decline can change: $\ln m_{x,t} = a_x + b_x^{(1)} k_t^{(1)} + b_x^{(2)} k_t^{(2)} + \varepsilon_{x,t}$.
+
+# %%
+variants = {
+    "Lee–Carter by SVD": LeeCarter(),
+    "Matched to deaths": LeeCarter(adjust="deaths"),
+    "Poisson Lee–Carter": models.PoissonLeeCarter(likelihood="poisson"),
+    "Lee–Miller": LeeMiller(),
+    "Booth–Maindonald–Smith": BoothMaindonaldSmith(),
+    "Two factors": LeeCarter(factors=2),
+}
+classical = compare(variants, rates, last, level=level, seed=seed)
+page.figure(
+    plots.factors(classical, [list(variants)[at] for at in (0, 2, 3, 4)], sex),
+    f"The loadings and the index of {sex} mortality under four estimators.",
+    alt="Loadings by age on the left, and the mortality index by year on the right.",
+    name="mortality-factors",
+)
+
+# %%
+page.figure(
+    plots.each_model(classical, 70),
+    f"Death rates at ages {shown} under the variants of Lee–Carter.",
+    alt="A panel for each variant, with observed death rates, the fit and the forecast band.",
+    name="mortality-variants",
+)
+page.table(classical.scores, "Lee–Carter's variants.", name="mortality-variants", digits=1)
+page.say(page.escape(classical.verdict()))
+
+# %% [markdown]
+# These intervals hold the uncertainty of the index alone. They leave out $\varepsilon_{x,t}$, which
+# is large wherever deaths are few.
+#
+# ## Smooth curves over age
+#
+# Neighbouring ages have similar rates, which Lee–Carter ignores. {cite:t}`dejong2006` build $a_x$
+# and $b_x$ from a few B-splines, the columns of $X$, and treat $k_t$ as a hidden random walk (2.12):
+#
+# $$ \ln \mathbf{m}_t = X\mathbf{a} + X\mathbf{b}\,k_t + \boldsymbol{\varepsilon}_t. $$ (eq-mortality-de-jong)
+#
+# {cite:t}`hyndman2007` first smooth each year's log rates into a curve $f_t(x)$ (2.13). They then
+# take several principal components about a weighted mean curve (2.14–2.15):
+#
+# $$ f_t(x) = a(x) + \sum_{j=1}^J b_j(x)\,k_{t,j} + e_t(x), \qquad a(x) = \sum_t w_t f_t(x). $$ (eq-mortality-hyndman)
+#
+# The weights are equal, or they fade into the past as $\lambda(1-\lambda)^{n-t}$, with the $\lambda$
+# that forecasts best inside the fitting window. We take $J = 6$, a random walk with drift for the
+# first score and AR(1) for the others. The thesis mentions a concave curve, which suits fertility;
+# for mortality ours may not fall after age 65. Both models' intervals include the residual error.
+
+# %%
+smooth = compare(
+    {
+        "De Jong–Tickle": models.DeJongTickle(),
+        "Hyndman–Ullah": models.HyndmanUllah(),
+        "Weighted Hyndman–Ullah": models.HyndmanUllah(decay="auto"),
+    },
+    rates,
+    last,
+    level=level,
+    seed=seed,
+)
+if "Hyndman–Ullah" in smooth.fits:
+    page.figure(
+        plots.functional(smooth.fits["Hyndman–Ullah"], sex),
+        f"Hyndman and Ullah's decomposition of {sex} mortality.",
+        alt="Smoothed rates of the first and last year, three components by age, and their scores.",
+        name="mortality-functional",
+    )
+
+# %%
+page.figure(
+    plots.each_model(smooth, 70),
+    f"Death rates at ages {shown} under the smooth models.",
+    alt="A panel for each smooth model, with observed death rates, the fit and the forecast band.",
+    name="mortality-smooth",
+)
+page.table(smooth.scores, "Models that smooth over age.", name="mortality-smooth", digits=1)
+page.say(page.escape(smooth.verdict()))
+
+# %% [markdown]
+# ## Several populations
+#
+# Forecast apart, two populations diverge without limit. These models tie populations $i$ together.
+# Here they are the two sexes; countries along a leading dimension work in the same way.
+#
+# {cite:t}`russolillo2011` scale one Lee–Carter term for each population (2.6), and
+# {cite:t}`debon2011` shift it (2.7):
+#
+# $$ \ln m_{x,t,i} = a_x + b_x k_t I_i, \qquad \ln m_{x,t,i} = a_x + b_x k_t + I_i. $$ (eq-mortality-shared)
+#
+# Both are meant for similar regions, and give everyone the same $a_x$, which asks much of the two
+# sexes. {cite:t}`li2005` add to a common factor $B_x K_t$ one of each population's own, whose index
+# returns to zero (2.8):
+#
+# $$ \ln m_{x,t,i} = a_{x,i} + B_x K_t + b_{x,i} k_{t,i}. $$ (eq-mortality-li-lee)
+#
+# The last two fit Lee–Carter to each population, and let the larger lead with a random walk $k^*_t$
+# (2.10). For {cite:t}`li2011` the other index is a line in the leader's (2.9). In the gravity model
+# of {cite:t}`dowd2011` it is pulled towards it (2.11):
+#
+# $$ k_t = \alpha + \beta k_t^* + \varepsilon_t, \qquad \Delta k_t = \phi\,(k_{t-1} - k^*_{t-1}) + \mu + C\varepsilon^*_t + \varepsilon_t. $$ (eq-mortality-gravity)
+
+# %%
+joint = compare(
+    {
+        "Each sex alone": LeeCarter(),
+        "Russolillo": models.RussolilloGiordanoHaberman(),
+        "Debón": models.Debon(),
+        "Li–Lee": models.LiLee(),
+        "Li–Hardy": models.LiHardy(),
+        "Gravity": models.Gravity(),
+    },
+    rates,
+    last,
+    level=level,
+    seed=seed,
+)
+if rates.sizes["sex"] == 2:
+    page.figure(
+        plots.sex_gap(joint, last + 50),
+        "Male over female mortality, as a geometric mean over ages, forecast for fifty years.",
+        alt="The observed ratio of male to female death rates, and a line for each model's forecast.",
+        name="mortality-sex-gap",
+    )
+page.table(joint.scores, "Models of both sexes at once.", name="mortality-joint", digits=1)
+page.say(page.escape(joint.verdict()))
+
+# %% [markdown]
+# ## Cohorts and the older ages
+#
+# People born in the same year $t - x$ may carry an advantage through life. {cite:t}`renshaw2006`
+# add such a cohort effect $\gamma$ to Lee–Carter (2.4):
+#
+# $$ \ln m_{x,t} = a_x + b_x k_t + b_x^{(0)} \gamma_{t-x}. $$ (eq-mortality-renshaw)
+#
+# Their second form, RH2, sets $b_x^{(0)} = 1$ (2.5). With $b_x = 1$ too, it is the
+# age–period–cohort model, APC. The first form's likelihood often has no finite maximum, and fmm
+# then says so and withholds the numbers.
+#
+# At older ages log mortality is nearly a line in age. {cite:t}`cairns2006` give each year its own
+# level and slope (2.16), and three variants add a cohort effect (2.17–2.19):
+#
+# $$
+# \ln m_{x,t} = k_t^{(1)} + (x - \bar x)\,k_t^{(2)} +
+# \begin{cases}
+# 0 & \text{CBD} \\
+# \gamma_{t-x} & \text{M6} \\
+# q_x k_t^{(3)} + \gamma_{t-x} & \text{M7} \\
+# (x_c - x)\,\gamma_{t-x} & \text{M8.}
+# \end{cases}
+# $$ (eq-mortality-cbd)
+#
+# Here $q_x$ is $(x - \bar x)^2$ less its mean (2.20), and $x_c$ is the age at which a cohort's
+# effect would have faded. {cite:t}`plat2009` brings back $a_x$, and adds a term for the younger
+# ages. The thesis lists the same four variants of it (2.21–2.24):
+#
+# $$
+# \ln m_{x,t} = a_x + k_t^{(1)} + (\bar x - x)\,k_t^{(2)} + (\bar x - x)^+ k_t^{(3)} +
+# \begin{cases}
+# 0 & \text{no cohort} \\
+# \gamma_{t-x} & \text{Plat} \\
+# q_x k_t^{(4)} + \gamma_{t-x} & \text{quadratic} \\
+# (x_c - x)\,\gamma_{t-x} & \text{fading.}
+# \end{cases}
+# $$ (eq-mortality-plat)
+#
+# All of them are sums of products of age, period and cohort effects, so one fitter serves them all.
+# It takes Poisson deaths, as here, or binomial deaths with the log odds of dying on the left.
+#
+# Since cohort = year − age, a smooth cohort effect can stand in for age and period effects, and
+# may be huge while it cancels against them. Forecasting the parts separately would break that
+# balance. So fmm carries the smooth part of $\gamma$, a polynomial of degree four, forward with the
+# period effects as one random walk with drift. The rest follows the cohorts as AR(1). This departs
+# from the papers, which forecast all of $\gamma$ by one time series; `cohort_degree=0` does that.
+
+# %%
+corner = 3 if year_step(older) == 1 else 0
+family = {
+    "Lee–Carter": models.PoissonLeeCarter(corner_cohorts=corner),
+    "APC": models.AgePeriodCohort(),
+    "Renshaw–Haberman": models.RenshawHaberman(cohort_loading=True),
+    "RH2": models.RenshawHaberman(),
+    "CBD": models.CairnsBlakeDowd(corner_cohorts=corner),
+    "M6": models.CairnsBlakeDowd(cohort="constant"),
+    "M7": models.CairnsBlakeDowd(cohort="constant", quadratic=True),
+    "M8": models.CairnsBlakeDowd(cohort="fading"),
+    "Plat, no cohort": models.Plat(cohort="none", corner_cohorts=corner),
+    "Plat": models.Plat(),
+    "Plat, quadratic": models.Plat(quadratic=True),
+    "Plat, fading": models.Plat(cohort="fading"),
+}
+cohorts = compare(family, older, last, level=level, seed=seed)
+groups, step = age_labels(older), year_step(older)
+page.say(
+    "A cohort can be followed only where age groups are as wide as the step between periods. "
+    + (
+        f"Here that step is {step} years, so the ages are grouped as {groups[0]}, …, {groups[-1]}."
+        if step > 1
+        else f"Here they are the single ages {groups[0]} to {groups[-1]}. The three oldest and the "
+        "three youngest cohorts have too few cells, and are left out of every model's fit, so "
+        "that the likelihoods can be compared."
+    )
+)
+page.figure(
+    plots.residual_maps(cohorts, sex),
+    f"What each model leaves unexplained in {sex} mortality. A diagonal streak is a missed cohort "
+    "effect, and a horizontal band a missed age effect.",
+    alt="A heat map of residuals by year and age for each model.",
+    name="mortality-residuals",
+)
+
+# %%
+table = cohorts.with_bic()
+page.table(
+    table,
+    "Models of the older ages. Parameters and BIC are summed over the sexes; a lower BIC is better.",
+    name="mortality-cohorts",
+    digits={"parameters": 0, "BIC": 0, FITTED: 1, HELD_OUT: 1, COVERAGE: 1},
+)
+page.say(f"BIC prefers “{table.BIC.idxmin()}”.", page.escape(cohorts.verdict()))
+
+# %% [markdown]
+# ## The answer
+
+# %%
+scores = pd.concat([part.scores for part in (alone, classical, smooth, joint)])
+scores = scores.drop("Each sex alone")
+ranks = scores[HELD_OUT].rank(method="min")
+page.say(
+    f"Of the {len(scores)} models of all ages, the best forecast for {name} is that of "
+    f"“{ranks.idxmin()}”, with an error of {scores[HELD_OUT].min():.1f} %. The closest fit, that of "
+    f"“{scores[FITTED].idxmin()}”, takes place {ranks[scores[FITTED].idxmin()]:.0f} as a forecast, "
+    f"and the rank correlation between the two errors is "
+    f"{scores[FITTED].rank().corr(ranks):.2f}. At the older ages “{table[HELD_OUT].idxmin()}” "
+    f"forecasts best, and BIC's choice takes place "
+    f"{table[HELD_OUT].rank(method='min')[table.BIC.idxmin()]:.0f} of {len(table)}. "
+    f"Of the models of all ages, {(scores[COVERAGE] < 100 * level).sum()} have intervals that hold "
+    f"less than the {100 * level:g} % that they promise.",
+    "One country and one window are thin evidence. `fmm backtest --component mortality --method "
+    "NAME` repeats the test over many of both.",
+)
