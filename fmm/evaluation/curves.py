@@ -70,11 +70,12 @@ class Contest:
     def table(self) -> pd.DataFrame:
         """A row for each model: its parameters, its error and its outcome."""
         rows = [
-            (name, f"{self.fits[name].degrees_of_freedom:.3g}", error, CONVERGED)
+            (name, self.fits[name].degrees_of_freedom, error, CONVERGED)
             for name, error in self.errors.items()
         ]
-        rows += [(name, "", np.nan, outcome) for name, outcome in self.failures.items()]
-        return pd.DataFrame(rows, columns=["Model", "Parameters", ERROR, "Outcome"])
+        rows += [(name, None, np.nan, outcome) for name, outcome in self.failures.items()]
+        table = pd.DataFrame(rows, columns=["Model", "Parameters", ERROR, "Outcome"], dtype=object)
+        return table.astype({ERROR: float})
 
 
 def sweep(models: Mapping[str, Model], schedules: Mapping[str, xr.DataArray]) -> pd.DataFrame:

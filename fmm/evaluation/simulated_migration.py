@@ -27,7 +27,8 @@ def simulate_schedule(seed: int, persons: int = 200_000) -> xr.DataArray:
     ages = Ages(np.arange(91))
     expected = persons * ages.mean(model_schedule(ages.nodes, **SCHEDULE))
     moves = np.random.default_rng(seed).poisson(expected)
-    return surface(moves[:, None] / persons, ages.edges[:-1], [0], measure="migration rate")
+    rates = surface(moves[:, None] / persons, ages.edges[:-1], [0], measure="moves per person")
+    return rates.assign_attrs(simulated=True)
 
 
 def flow_effects(later: bool = False) -> xr.Dataset:

@@ -1,6 +1,10 @@
+import pkgutil
+
 import numpy as np
+import pandas as pd
 import pytest
 
+from fmm._files import resource
 from fmm.demography.surface import surface
 from fmm.evaluation import simulated_migration as simulated
 from fmm.evaluation.curves import hold_out, sweep
@@ -29,3 +33,10 @@ def test_the_simulated_schedule_s_parameters_come_back_through_the_noise():
     table = simulated.recovery(simulated.SCHEDULE, estimates)
     assert len(table) == 11
     assert np.abs(table["Difference (%)"]).max() < 2
+
+
+def test_every_equation_leads_to_a_function():
+    files = [resource("book", "equations", f"{name}.csv") for name in ("fertility", "migration")]
+    rows = pd.concat(pd.read_csv(file, dtype=str) for file in files)
+    assert rows.equation.tolist() == [f"2.{number}" for number in range(31, 69)]
+    assert all(callable(pkgutil.resolve_name(path)) for path in rows.function)

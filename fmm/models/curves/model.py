@@ -58,7 +58,7 @@ class CurveModel(Model):
                 f"{describe(data)} is negative at {locate(data < 0)}, where {type(self).__name__} "
                 "cannot follow it. For net migration, take a B-spline or kernel regression."
             )
-        density = _per_year_of_age(data)
+        density = per_year_of_age(data)
         curve = self._curve(density)
         if curve.size > (groups := data.sizes["age"]):
             raise InputError(
@@ -111,7 +111,7 @@ class CurveFit(Fit):
 
     @property
     def _curve(self) -> Curve:
-        return self.model._curve(_per_year_of_age(self.data))
+        return self.model._curve(per_year_of_age(self.data))
 
     def _forecast(self, years: np.ndarray, rng: np.random.Generator) -> SimulatedForecast:
         if (periods := self.data.sizes["year"]) < 3:
@@ -156,7 +156,8 @@ def _spans(data: xr.DataArray) -> np.ndarray | int:
     return Ages.of(data).widths[:, None] if data.name in (*COUNTS, "net-migration") else 1
 
 
-def _per_year_of_age(data: xr.DataArray) -> xr.DataArray:
+def per_year_of_age(data: xr.DataArray) -> xr.DataArray:
+    """Rates as they are, and counts over the widths of their groups."""
     return data.copy(data=data.values / _spans(data))
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
-from scipy.interpolate import PchipInterpolator
+from scipy.interpolate import CubicHermiteSpline
 
 from fmm.demography.surface import as_surface
 from fmm.errors import InputError
@@ -128,7 +128,7 @@ def _schedules(standard: xr.DataArray) -> tuple[Ages, np.ndarray]:
     return Ages.of(standard), rates
 
 
-def _standard_share(standard: xr.DataArray | None) -> PchipInterpolator:
+def _standard_share(standard: xr.DataArray | None) -> CubicHermiteSpline:
     """The share of a standard's births that come before an exact age."""
     ages, schedules = _schedules(booth_standard() if standard is None else standard)
     rates = schedules.mean(axis=0)

@@ -2,7 +2,7 @@
 
 import numpy as np
 import xarray as xr
-from scipy.interpolate import PchipInterpolator
+from scipy.interpolate import CubicHermiteSpline, CubicSpline
 
 from fmm.demography.surface import surface
 
@@ -46,13 +46,19 @@ def booth_standard() -> xr.DataArray:
     return surface(shares[:, None] / 5, np.arange(10, 50, 5), [0], measure="fertility")
 
 
-def cumulated(edges: np.ndarray, rates: np.ndarray) -> PchipInterpolator:
+def cumulated(edges: np.ndarray, rates: np.ndarray) -> CubicHermiteSpline:
     """The integral of rates along their last axis, as a smooth function of exact age.
 
-    Its derivative keeps each group's mean and sign, and is zero outside the groups.
+    It is a cubic spline whose slopes are limited where it would overshoot. So its derivative keeps
+    each group's mean and sign, and is zero outside the groups.
     """
-    sums = np.cumsum(rates * np.diff(edges), axis=-1)
-    zero = np.zeros_like(sums[..., :1])
-    # A flat piece at each end extends as a constant.
+    # An empty group at each end extends as a constant.
     ages = np.concatenate([edges[:1] - 1, edges, edges[-1:] + 1])
-    return PchipInterpolator(ages, np.concatenate([zero, zero, sums, sums[..., -1:]], -1), axis=-1)
+    zero = np.zeros_like(rates[..., :1])
+    padded = np.concatenate([zero, zero, rates, zero, zero], axis=-1)
+    before, after = padded[..., :-1], padded[..., 1:]
+    sums = np.cumsum(before * np.diff(ages, prepend=ages[0]), axis=-1)
+    slopes = CubicSpline(ages, sums, axis=-1)(ages, nu=1).clip(
+        3 * np.maximum(before, after).clip(max=0), 3 * np.minimum(before, after).clip(min=0)
+    )
+    return CubicHermiteSpline(ages, sums, slopes, axis=-1)

@@ -21,7 +21,12 @@ from fmm.models.fertility import (
     Topals,
     formulas,
 )
-from fmm.models.fertility.standards import booth_standard, fertility_control, natural_fertility
+from fmm.models.fertility.standards import (
+    booth_standard,
+    cumulated,
+    fertility_control,
+    natural_fertility,
+)
 
 SINGLE, FIVE = np.arange(15, 51), np.arange(15, 51, 5)
 
@@ -170,3 +175,13 @@ def test_pantazis_clark_is_the_best_approximation_of_its_rank():
     np.testing.assert_allclose(fit.estimates.T @ fit.estimates, np.eye(3), atol=1e-10)
     one_year = PantazisClark(standard=data.expand_dims(country=["A"])).fit(data.sel(year=1995))
     np.testing.assert_allclose(one_year.fitted, fit.fitted.sel(year=[1995]))
+
+
+def test_a_smooth_standard_keeps_each_group_s_rate_and_has_one_peak():
+    rates, edges = booth_standard().values[:, 0], np.arange(10, 51, 5)
+    integral = cumulated(edges, rates)
+    np.testing.assert_allclose(np.diff(integral(edges)) / 5, rates)
+    np.testing.assert_allclose(integral([0, 100]), [0, 1], atol=1e-12)
+    yearly = np.diff(integral(np.arange(10, 51)))
+    assert yearly.min() >= 0
+    assert np.count_nonzero(np.diff(np.sign(np.diff(yearly[3:])))) == 1

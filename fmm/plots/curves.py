@@ -1,0 +1,120 @@
+"""Figures for curves by age, and for tables of flows."""
+
+from collections.abc import Iterable, Mapping
+
+import pandas as pd
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from fmm.demography.surface import last_year, midpoints
+from fmm.models.base import Fit
+from fmm.models.curves import CurveFit
+from fmm.models.curves.model import per_year_of_age
+from fmm.models.migration.flows import FlowFit
+from fmm.plots import style
+from fmm.plots.style import house_style, panels
+
+
+@house_style
+def schedules(observed: xr.DataArray, fits: Mapping[str, CurveFit]) -> Figure:
+    """The last year's schedule with the fitted curves, and their errors beneath."""
+    figure, (above, below) = panels(2, 1, height=2.3, sharex=True)
+    above.get_gridspec().set_height_ratios([2.4, 1])  # type: ignore[union-attr]
+    ages = midpoints(observed)
+    for name, shade in _colours(fits).items():
+        curve = fits[name].single_years()
+        above.plot(midpoints(curve), curve[:, -1], color=shade, label=name)
+        below.plot(ages, -per_year_of_age(fits[name].residuals)[:, -1], ".-", color=shade, lw=1)
+    _observations(above, observed)
+    below.axhline(0, color=style.INK, linewidth=0.8)
+    below.set_xlabel("Age")
+    style.value_axis(below, "Fitted − observed")
+    style.legend(figure, columns=3 if len(fits) > 3 else 4)
+    return figure
+
+
+@house_style
+def forecasts(observed: xr.DataArray, fits: Mapping[str, Fit], seed: int = 0) -> Figure:
+    """A panel for each fit: its forecast of the last observed year, with the 95 % interval."""
+    figure, axes = panels(1, len(fits), height=3.2, sharey=True)
+    ages = midpoints(observed)
+    for ax, (name, shade) in zip(axes, _colours(fits).items(), strict=True):
+        forecast = fits[name].forecast(last_year(observed), seed=seed)
+        center, lower, upper, start = (
+            per_year_of_age(values)[:, -1]
+            for values in (forecast.center, *forecast.interval(), fits[name].data)
+        )
+        ax.fill_between(ages, lower, upper, color=shade, alpha=0.15, linewidth=0)
+        ax.plot(ages, center, color=shade)
+        ax.plot(ages, start, ":", color=style.GREY, label="End of fitting window")
+        _observations(ax, observed)
+        ax.set(title=name, xlabel="Age")
+        ax.label_outer()
+    style.legend(figure)
+    return figure
+
+
+@house_style
+def shapes(fit: CurveFit) -> Figure:
+    """Pantazis and Clark's shapes by age, and their weights by year."""
+    figure, (left, right) = panels(1, 2, height=3.2)
+    left.plot(midpoints(fit.data), fit.parameters["shape"].T)
+    for term, weights in enumerate(fit.parameters.coefficient, start=1):
+        right.plot(fit.data.year, weights, label=f"Term {term}")
+    left.set(title="Shapes", xlabel="Age")
+    right.set_title("Weights")
+    style.value_axis(left, style.unit(fit.data))
+    style.value_axis(right, "Weight")
+    style.year_axis(right)
+    style.legend(figure)
+    return figure
+
+
+@house_style
+def generation_and_distribution(fit: FlowFit, origin: str) -> Figure:
+    """The share who leave each region by age, and the destinations of one region's leavers."""
+    figure, (left, right) = panels(1, 2, height=3.2)
+    shares = 100 * fit.parameters[["generation", "distribution"]]
+    for region, shade in _colours(shares.origin.values.tolist()).items():
+        left.plot(shares.age, shares.generation.sel(origin=region), "o-", color=shade, label=region)
+        route = shares.distribution.sel(origin=origin, destination=region)
+        right.plot(shares.age, route, "o-", color=shade)
+    titles = {
+        "Generation, by origin": "Who leave (%)",
+        f"Distribution from {origin}": "Leavers (%)",
+    }
+    for ax, (title, unit) in zip((left, right), titles.items(), strict=True):
+        ax.set(title=title, xlabel="First age of the group", xticks=shares.age, ylim=(0, None))
+        style.value_axis(ax, unit)
+    style.legend(figure)
+    return figure
+
+
+@house_style
+def recovery(table: pd.DataFrame) -> Figure:
+    """Estimates against true values, coloured by the first word of each parameter's name."""
+    figure, (ax,) = panels()
+    ax.axline((1, 1), slope=1, color=style.GREY, linewidth=0.8, label="Equality")
+    for term, rows in table.groupby(table.Parameter.str.split().str[0], sort=False):
+        ax.plot(rows["True"], rows["Estimated"], "o", markersize=5, alpha=0.8, label=term)
+    ax.set(xlabel="True effect", ylabel="Estimated effect")
+    ax.legend()
+    return figure
+
+
+def _observations(ax: Axes, observed: xr.DataArray) -> None:
+    density = per_year_of_age(observed)
+    label = "Simulated" if observed.attrs.get("simulated") else "Observed"
+    ax.plot(midpoints(observed), density[:, -1], "o", color=style.INK, markersize=3, label=label)
+    divided = not density.equals(observed)
+    style.value_axis(ax, style.unit(observed) + ",\nper year of age" * divided)
+
+
+def _colours(names: Iterable[str]) -> dict[str, str]:
+    """Each name's own colour, or the next free one where two would share it."""
+    chosen: dict[str, str] = {}
+    for name in names:
+        choices = (style.colour(name), *style.PALETTE)
+        chosen[name] = next((one for one in choices if one not in chosen.values()), choices[0])
+    return chosen

@@ -1,0 +1,270 @@
+# %% [markdown]
+# (migration-models)=
+# # Models of migration by age and place
+#
+# At what ages do people move, and where to? How much of that can a model carry over to a year
+# for which little is known?
+#
+# Sections 2.3.1 and 2.3.2 of {cite:t}`demirel2019` review the models below, and we know their papers
+# through it. Numbers such as 2.55 are its equations.
+
+# %% tags=["parameters"]
+country = "FIN"
+data = None
+fit_from = None
+fit_until = None
+seed = 2019
+
+# %%
+import fmm
+from fmm.book import page
+from fmm.data.windows import default_window
+from fmm.demography.surface import last_year, year_labels
+from fmm.evaluation import simulated_migration as simulated
+from fmm.evaluation.curves import ERROR, Contest, hold_out
+from fmm.models.migration import (
+    MODELS,
+    GenerationDistribution,
+    LogLinear,
+    MultiplicativeComponents,
+    RogersCastro,
+)
+from fmm.plots import curves
+
+place = fmm.load(country, data=data)
+name = page.escape(place.name)
+gross = place.has("immigration")
+component = "immigration" if gross else "net-migration"
+first, last = default_window(place, component)
+first, last = fit_from or first, fit_until or last
+counts = place.component(component, years=(first, None)).isel(sex=0)
+latest, what = counts.isel(year=[-1]), f"{counts.sex.item()} {component.replace('-', ' ')}"
+past = counts.sel(year=counts.year + counts.year_width - 1 <= last)
+year, window = year_labels(latest)[0], f"{int(past.year[0])}–{last_year(past)}"
+page.sources(place, counts)
+
+# %%
+page.say(
+    f"The model schedules and the smoothers are fitted to {what} in {name}. "
+    if gross
+    else f"No gross migration by age is at hand for {name}. The model schedules cannot follow net "
+    f"migration, which can be negative, so they are fitted to a **simulated** schedule. The "
+    f"smoothers are fitted to {what}. "
+)
+
+# %% [markdown]
+# The table by origin and destination is **simulated**, whatever the country.
+#
+# ## Model schedules
+#
+# Small children move with their parents, young adults move most, and some people move when they
+# retire or grow frail. {cite:t}`rogers1981` add a curve for each stage (2.54 and 2.55):
+#
+# $$ m(x) = c + a_1 e^{-\alpha_1 x} + P_2(x) + P_3(x) + a_4 e^{\alpha_4 x} $$ (eq-migration-models-schedule)
+#
+# The thesis prints a minus sign before $\alpha_4$, which would make a second childhood slope. Each
+# peak rises at the rate $\lambda$ and falls at the rate $\alpha$, near the age $\mu$:
+#
+# $$ P_i(x) = a_i \exp\left\{-\alpha_i (x-\mu_i) - e^{-\lambda_i (x-\mu_i)}\right\} $$ (eq-migration-models-peak)
+#
+# The first three terms have 7 parameters. The rise in old age makes 9, the retirement peak $P_3$
+# makes 11, and both make 13. {cite:t}`wilson2010` adds a narrow peak $P_5$ for students (2.56),
+# which makes 17 (the thesis counts eighteen). He also replaces $P_3$ by a symmetric bell,
+# $a_3\exp\{-((x-\mu_3)/\sigma_3)^2\}$, which leaves 16.
+#
+# These curves are known to be sensitive to their starting values. The fitter reads its own from the
+# schedule, and keeps each peak within its stage of life. To see whether it finds the truth, we
+# simulate Poisson moves among 200,000 people at each age, from parameters that we made up.
+
+# %%
+invented = simulated.simulate_schedule(seed)
+estimates = RogersCastro(retirement="skewed").fit(invented).parameters.isel(year=0)
+recovered = simulated.recovery(simulated.SCHEDULE, simulated.flatten(estimates))
+page.table(
+    recovered,
+    "The 11 parameters of a simulated schedule, and their estimates.",
+    name="migration-models-recovery",
+    digits={"True": 4, "Estimated": 4, "Difference (%)": 1},
+)
+
+# %% [markdown]
+# Now all the variants, and the two smoothers of the next section, on one schedule. The error is the
+# sum of the absolute errors over the ages, as a share of the schedule's sum. A term that the data do
+# not need shrinks to nothing, and its other parameters then mean nothing. A curve with more
+# parameters than age groups refuses to fit.
+
+# %%
+schedule = latest if gross else invented
+label = f"{what} in {year}" if gross else "the simulated schedule"
+contest = Contest.of(MODELS, schedule)
+page.figure(
+    curves.schedules(schedule, contest.only("rogers-castro", "rogers-castro-13", "wilson")),
+    f"Model schedules with 7, 13 and 16 parameters, fitted to {label}.",
+    alt="Migration by age with three model schedules, and their errors beneath.",
+    name="migration-models-schedules",
+)
+
+# %%
+page.table(
+    contest.table(), f"Every curve fitted to {label}.", name="migration-models-fits", digits=1
+)
+
+# %% [markdown]
+# ## Smoothers
+#
+# {cite:t}`bernard2015` compare the model schedules with two methods that assume no shape. A cubic
+# spline is a weighted sum of B-splines, each of which spans five knots $s_j$ (2.57 and 2.58). We put
+# a knot at every fifth birthday, or fewer where the age groups are wide.
+#
+# $$ B(x) = 4 \sum_{j=1}^{5} \frac{\max(x-s_j, 0)^3}{\prod_{i\ne j} (s_i-s_j)} $$ (eq-migration-models-spline)
+#
+# Kernel regression is a moving mean with normal weights $\varphi$ (2.59). We choose the bandwidth
+# $h$ that best predicts each age from the others. Its number of parameters in the table is the
+# effective one, the sum of the weights that the ages give to themselves.
+#
+# $$ m(x) = \frac{\sum_a \varphi\big((x-a)/h\big)\, m_a}{\sum_a \varphi\big((x-a)/h\big)} $$ (eq-migration-models-kernel)
+
+# %%
+smoothers = {key: MODELS[key] for key in ("b-spline", "kernel")}
+page.figure(
+    curves.schedules(latest, Contest.of(smoothers, latest).fits),
+    f"Two smoothers of {what} in {year}.",
+    alt="Migration by age with a spline and a kernel regression, and their errors beneath.",
+    name="migration-models-smoothers",
+)
+
+# %% [markdown]
+# ## Forecasts
+#
+# As for {ref}`fertility <fertility-models>`, a forecast keeps the last curve, and its paths add the
+# curve's misfit and changes like those of the past. The width is that of the 95 % interval, as a
+# share of the observed numbers.
+
+# %%
+rivals = ({"rogers-castro": MODELS["rogers-castro"]} if gross else {}) | smoothers
+fits = Contest.of(rivals, past).fits
+scores = hold_out(fits, counts, seed=seed)
+page.table(
+    scores,
+    f"Forecasts of {what} from {window}, scored on the years since.",
+    name="migration-models-forecasts",
+    digits=1,
+)
+
+# %%
+page.figure(
+    curves.forecasts(counts, dict(list(fits.items())[:2]), seed=seed),
+    f"The schedule of {year} as forecast from {window}, with 95 % intervals.",
+    alt="Two forecast schedules with their intervals, against the observed numbers.",
+    name="migration-models-forecast",
+)
+
+# %% [markdown]
+# ## Origins and destinations
+#
+# From here on the data are **simulated**: Poisson counts $n_{ij}(x)$ of moves from region $i$ to
+# region $j$, for four regions and five age groups, each of 20,000 people.
+#
+# ### Who leaves, and where to
+#
+# {cite:t}`rogers2002` split the share of a region's people who go to $j$ into the share who leave
+# and the leavers' choice (2.60 and 2.61):
+#
+# $$ S_{ij}(x) = \frac{n_{ij}(x)}{n_{i+}(x)} = S_i(x)\,S_{j|i}(x) $$ (eq-migration-models-split)
+#
+# Saturated logit models write the odds of leaving, and the odds of $j$ against a reference $k$, as
+# products of effects (2.62 and 2.63):
+#
+# $$ \frac{S_i(x)}{1-S_i(x)} = v\,v_i^O\,v^A(x)\,v_i^{OA}(x) $$ (eq-migration-models-generation)
+#
+# $$ \frac{S_{j|i}(x)}{S_{k|i}(x)} = v_{j|i}\,v_{j|i}^A(x) $$ (eq-migration-models-distribution)
+#
+# We simulated one age pattern for all routes, so the leavers' choice should not vary with age.
+
+# %%
+moves = simulated.simulate_flows(seed)
+logits = GenerationDistribution().fit(simulated.with_stayers(moves, 20_000))
+page.figure(
+    curves.generation_and_distribution(logits, origin="North"),
+    "Simulated flows: who leaves each region, and where those from the North go.",
+    alt="The share who leave each region by age, and the shares of three destinations by age.",
+    name="migration-models-logits",
+)
+
+# %% [markdown]
+# ### Pushes, pulls and ties
+#
+# {cite:t}`raymer2006` write a flow as the total, times the origin's and the destination's shares of
+# it, times the ratio of the flow to what those three predict (2.64):
+#
+# $$ n_{ij} = T \cdot O_i \cdot D_j \cdot OD_{ij} $$ (eq-migration-models-components)
+
+# %%
+ties = MultiplicativeComponents().fit(moves.sum("age", min_count=1)).parameters.OD
+page.table(
+    ties.to_pandas().rename_axis(index="From", columns=None).reset_index(),
+    "Simulated flows: the ratios OD, by destination. With no moves within a region, most exceed 1.",
+    name="migration-models-ties",
+    digits=2,
+)
+
+# %% [markdown]
+# The log-linear model is the same product, with effects whose geometric means are 1 (2.65 and
+# 2.66). With age, it has every interaction (2.67):
+#
+# $$ n_{ij}(x) = \tau\,\tau_i^O \tau_j^D \tau^A(x)\,\tau_{ij}^{OD}\,\tau_i^{OA}(x)\,\tau_j^{DA}(x)\,\tau_{ij}^{ODA}(x) $$ (eq-migration-models-log-linear)
+#
+# The simulation has the main effects and the ties $\tau^{OD}$. A fit with those terms should
+# return them.
+
+# %%
+effects = LogLinear(terms=("OD", "A")).fit(moves).parameters
+found = simulated.recovery(simulated.flatten(simulated.flow_effects()), simulated.flatten(effects))
+page.figure(
+    curves.recovery(found[found.Parameter != "T"]),
+    "Simulated flows: the estimated effects against the true ones.",
+    alt="Estimated against true effects, with the line of equality.",
+    name="migration-models-effects",
+)
+
+# %% [markdown]
+# ### Borrowing a pattern
+#
+# Often only the totals by origin, by destination and by age are known. {cite:t}`raymer2007` then
+# take the interactions from an offset $n^*$, such as an earlier table (2.68):
+#
+# $$ n_{ij}(x) = n^*_{ij}(x)\,\tau\,\tau_i^O \tau_j^D \tau^A(x) $$ (eq-migration-models-offset)
+#
+# We simulate a later table with other pushes and pulls but the same ties, which is the case that
+# favours an offset. The first two models below use only its totals; `fit.predict(*totals)` does the
+# same when the totals are all that one has.
+
+# %%
+later = simulated.simulate_flows(seed, later=True)
+models = {
+    "Totals alone": LogLinear(),
+    "Totals and the earlier table": LogLinear(offset=moves),
+    "The true terms": LogLinear(terms=("OD", "A")),
+    "Saturated": LogLinear(terms=("ODA",)),
+}
+flows = simulated.compare_flows({key: model.fit(later) for key, model in models.items()})
+page.table(
+    flows,
+    "Simulated flows: the deviance, and the share of movers put in a wrong cell.",
+    name="migration-models-offset",
+    digits=1,
+)
+
+# %% [markdown]
+# ## The answer
+
+# %%
+errors, ahead, misplaced = contest.errors, scores[ERROR], flows["Misplaced (%)"]
+page.say(
+    f"For {label}, the closest curve is `{errors.index[0]}`, with an error of "
+    f"{errors.iloc[0]:.1f} %, and the least close is `{errors.index[-1]}`, with "
+    f"{errors.iloc[-1]:.1f} %. Carried forward from {window}, the best of the curves misses "
+    f"{what} in {name} by {ahead.min():.0f} %. In the simulated table, every effect comes back "
+    f"within {found['Difference (%)'].abs().max():.1f} %, and an earlier table cuts the misplaced "
+    f"movers from {misplaced[0]:.1f} % to {misplaced[1]:.1f} %."
+)
