@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -10,7 +11,7 @@ import xarray as xr
 
 from fmm.data.country import Country
 from fmm.demography.grid import Grid, by_sex
-from fmm.demography.surface import COMPONENTS, RATES, describe, last_year, year_step
+from fmm.demography.surface import COMPONENTS, RATES, SEXES, describe, last_year, year_step
 from fmm.errors import InputError, MissingDataError, RepairWarning
 from fmm.models.base import require_choice
 from fmm.models.forecast import Forecast
@@ -99,7 +100,7 @@ def forecast_population(
     method : str
         Such as ``calibrated``, ``thesis``, ``bayes`` or ``lee-carter``.
     step : {1, 5}, optional
-        By default 1 where population and mortality have single ages, and otherwise 5.
+        By default 1 where the population has single ages, and otherwise 5.
     fit_from : int, optional
         The first year to fit: by default 1950, or earlier if that leaves fewer than 30.
     fit_until : int, optional
@@ -122,25 +123,25 @@ def forecast_population(
     require_choice("step", step, (None, 1, 5))
     require_choice("migration", migration, ("auto", "gross", "net", "none"))
     known = _known(country, fit_from, fit_until)
-    base = _latest_population(known)
-    with _quietly():
-        ages = known.mortality(years=(fit_from, None))
-        step = step or (1 if max(base.age_width[1], ages.age_width[:2].max()) == 1 else 5)
-        _, grid = lay_out(base, ages, to, step)
-    names = [*RATES, *_flows(known, migration, method, fit_from)]
-    for name in names:
+    base = latest_population(known)
+    step = step or (1 if base.age_width.values[:-1].max(initial=1) == 1 else 5)
+    for name in RATES:
         model_for(method, name)
-    observed = {name: _observations(known, name, step, fit_from, latest=True) for name in names}
+    window = partial(_observations, known, step=step, fit_from=fit_from, latest=True)
+    observed = {name: window(name) for name in RATES}
+    with _held_back():
+        _, grid = lay_out(base, observed["mortality"], to, step)
+    observed |= _flows(window, migration, method)
     forecasts: dict[str, Any] = {}
     for done, (name, data) in enumerate(observed.items()):
         if report:
-            report(done, len(names) + 1, name)
+            report(done, len(observed) + 1, name)
         if step == 1 and data.age_width.values[:-1].max(initial=1) > 1:
             _note(f"{describe(data)} has grouped ages, and is taken as even within each group.")
         end = max(int(grid.starts[-1]) + step - (not grid.mid_year), last_year(data) + 1)
         forecasts[name.replace("-", "_")] = _forecast(data, end, method, seed)
     if report:
-        report(len(names), len(names) + 1, "population")
+        report(len(observed), len(observed) + 1, "population")
     rng = np.random.default_rng([seed, len(COMPONENTS)])
     return project(
         base,
@@ -166,54 +167,65 @@ def _observations(
     country: Country, name: str, step: int | None, fit_from: int | None, *, latest: bool = False
 ) -> xr.DataArray:
     """A component's window. With ``latest``, its periods count back from the last year."""
-    with _quietly():
-        whole = country.component(name, years=(fit_from, None))
+    with _held_back() as notes:
+        whole = country.component(name, years=(fit_from, None), step=step, period=1)
     first, last = int(whole.year[0]), last_year(whole)
     if fit_from is None:
         first = max(first, min(FIRST_YEAR, last + 1 - FEWEST_YEARS))
-    period = step if name in RATES else 1
-    if latest and fit_from is None and period and year_step(whole[..., -2:]) == 1:
+    yearly = year_step(whole[..., -2:]) == 1
+    period = step if step and yearly and name in RATES else 1
+    if latest and fit_from is None:
         first += (last + 1 - first) % period
+    if period == 1 and first == whole.year[0]:
+        _pass_on(notes)
+        return whole
     # A residual between mid-year populations needs the year after its last.
     end = last if name in RATES else None
     return country.component(name, years=(first, end), step=step, period=period)
 
 
-def _latest_population(country: Country) -> xr.DataArray:
+def latest_population(country: Country, fit_until: int | None = None) -> xr.DataArray:
     """The last population of the best source, or a later one that is as fine and as well placed."""
+    country = _known(country, None, fit_until)
     best = country.population().isel(year=[-1])
-    with warnings.catch_warnings(record=True) as objections:
-        warnings.simplefilter("always", RepairWarning)
+    with _held_back() as objections:
         try:
             later = country.population(years=(int(best.year[0]) + 1, None)).isel(year=[-1])
         except MissingDataError:
             return best
-    as_fine = later.sizes["sex"] >= best.sizes["sex"] and later.sizes["age"] > 2
-    as_fine = as_fine and later.age_width[:-1].max() <= best.age_width[:-1].max()
+    widest = [one.age_width.values[:-1].max(initial=0) or np.inf for one in (later, best)]
+    as_fine = later.sizes["sex"] >= best.sizes["sex"] and widest[0] <= widest[1]
     return later if as_fine and not objections else best
 
 
-def _flows(country: Country, migration: Migration, method: str, fit_from: int | None) -> list[str]:
-    """The components of migration to model: those asked for, or else the best at hand."""
+def _flows(
+    window: Callable[[str], xr.DataArray], migration: Migration, method: str
+) -> dict[str, xr.DataArray]:
+    """The migration to model: the kind asked for, or else the best at hand."""
     kinds = {"gross": ["immigration", "emigration"], "net": ["net-migration"], "none": []}
     if migration != "auto":
-        return kinds[migration]
+        return {name: window(name) for name in kinds[migration]}
 
-    def usable(name: str) -> bool:
+    def usable(kind: str) -> tuple[dict[str, xr.DataArray], list[warnings.WarningMessage]]:
         try:
-            with _quietly():
-                data = country.component(name, years=(fit_from, None))
+            with _held_back() as notes:
+                flows = {name: window(name) for name in kinds[kind]}
         except MissingDataError:
-            return False
-        by_sex_and_age = data.sizes["sex"] == 2 and data.sizes["age"] > 1
-        return by_sex_and_age and data.sizes["year"] >= model_for(method, name).min_periods
+            return {}, []
+        least = (len(SEXES), 2, model_for(method, kinds[kind][0]).min_periods)
+        for data in flows.values():
+            if np.less(data.shape, least).any() or data.isnull().any():
+                return {}, []
+        return flows, notes
 
-    if all(map(usable, kinds["gross"])):
-        return kinds["gross"]
-    if usable("net-migration"):
-        return kinds["net"]
-    _note("The data hold too little migration by sex and age, so the population is closed.")
-    return []
+    flows, notes = usable("net")
+    # Net migration is a cohort residual only where the recorded flows are absent or unfit.
+    if not any("basis" in data.attrs for data in flows.values()) and (gross := usable("gross"))[0]:
+        flows, notes = gross
+    _pass_on(notes)
+    if not flows:
+        _note("The data hold too little migration by sex and age, so the population is closed.")
+    return flows
 
 
 def _forecast(data: xr.DataArray, to: int, method: str, seed: int) -> Forecast:
@@ -251,8 +263,13 @@ def _note(message: str) -> None:
 
 
 @contextmanager
-def _quietly() -> Iterator[None]:
-    """For a look at the data that is repeated in earnest, so that each note is given once."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RepairWarning)
-        yield
+def _held_back() -> Iterator[list[warnings.WarningMessage]]:
+    """Keep the notes on a look at the data, which matter only if those data are then used."""
+    with warnings.catch_warnings(record=True) as notes:
+        warnings.simplefilter("always", RepairWarning)
+        yield notes
+
+
+def _pass_on(notes: list[warnings.WarningMessage]) -> None:
+    for note in notes:
+        warnings.warn(note.message, stacklevel=4)

@@ -1,0 +1,208 @@
+"""The work behind ``fmm forecast``: one country into one folder, and many in a process pool."""
+
+import json
+import platform
+import re
+import warnings
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import typer
+
+import fmm
+from fmm._files import whole_folder, write_csv
+from fmm.data.countries import iso3
+from fmm.data.country import Country, load, load_all, place_of
+from fmm.data.embedded import embedded_countries
+from fmm.data.folders import Data
+from fmm.demography.surface import COMPONENTS, RATES
+from fmm.errors import FmmError, InputError, RepairWarning
+from fmm.evaluation.backtest.running import _cores, _one_thread
+from fmm.models.base import require_choice
+from fmm.models.forecast import Forecast
+from fmm.models.methods import model_for
+from fmm.projection import PopulationForecast, Scenario, forecast_component, forecast_population
+from fmm.projection.countries import Report
+
+#: The layout of the output folder.
+FORMAT = 1
+LEVEL = 0.95
+COLUMNS = ["country", "year", "sex", "age", "width", "lower", "center", "upper"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    """The command's options, apart from where its input and its output lie."""
+
+    component: str
+    method: str
+    to: int
+    step: int | None
+    fit_from: int | None
+    fit_until: int | None
+    migration: str
+    scenario: Scenario | None
+    draws: int | None
+    seed: int
+    figures: bool
+
+    def __post_init__(self) -> None:
+        require_choice("--component", self.component, ("population", *COMPONENTS))
+        require_choice("--step", 1 if self.step is None else self.step, (1, 5))
+        require_choice("--migration", self.migration, ("auto", "gross", "net", "none"))
+        for name in RATES if self.component == "population" else [self.component]:
+            model_for(self.method, name)
+        if self.component != "population" and (self.migration != "auto" or self.draws):
+            raise InputError(f"--migration and --draws are for a population, not {self.component}.")
+
+    def run(self, country: Country, out: Path, report: Report | None = None) -> str:
+        """Write one country's forecast into ``out``, and sum it up in a line."""
+        shared = ("to", "method", "step", "fit_from", "fit_until", "scenario", "seed")
+        options: dict[str, Any] = {name: getattr(self, name) for name in shared}
+        with whole_folder(out) as draft:
+            with _noted() as notes:
+                if self.component == "population":
+                    options |= {"migration": self.migration, "draws": self.draws, "report": report}
+                    result = forecast_population(country, **options)
+                    facts, outcome = self._population(result, country, draft)
+                else:
+                    if report:
+                        report(0, 1, self.component)
+                    forecast = forecast_component(country, self.component, **options)
+                    _write_cells(forecast, country, draft / f"{self.component}.csv")
+                    facts = {"provenance": {self.component: _provenance(forecast)}}
+                    outcome = repr(forecast).strip("<>").partition(" of ")[2]
+            manifest = self._manifest(country) | facts | {"notes": notes}
+            manifest["files"] = sorted(path.name for path in draft.iterdir())
+            text = json.dumps(manifest, indent=2, ensure_ascii=False)
+            (draft / "manifest.json").write_text(text + "\n", encoding="utf-8")
+        return f"{country.name}: {outcome}. Written to {out}."
+
+    def _population(
+        self, result: PopulationForecast, country: Country, draft: Path
+    ) -> tuple[dict[str, Any], str]:
+        _write_cells(result.population, country, draft / "population.csv")
+        total = result.total.to_frame(LEVEL)
+        total.insert(0, "country", country.code)
+        write_csv(total, draft / "total.csv")
+        accounts = result.accounts.reset_index()
+        accounts.insert(0, "country", country.code)
+        write_csv(accounts, draft / "accounts.csv", digits=15)
+        if self.figures:
+            _draw(result, country, self.method, draft)
+        base = result.base
+        start = {"year": int(base.year[0]), "date": base.attrs["date"]}
+        provenance = {"population": start | {"source": base.attrs["source"]}}
+        provenance |= {name: _provenance(part) for name, part in result.components.items()}
+        paths = result.paths.draws.sizes["draw"] if result.paths else None
+        last = total.iloc[-1]
+        outcome = f"{last.center:,.0f} in {last.year} ({last.lower:,.0f} to {last.upper:,.0f})"
+        return {"step": result.step, "paths": paths, "provenance": provenance}, outcome
+
+    def _manifest(self, country: Country) -> dict[str, Any]:
+        libraries = {name: version(name) for name in ("numpy", "scipy", "pandas", "xarray")}
+        if self.method == "bayes":
+            libraries |= {name: version(name) for name in ("pymc", "nutpie")}
+        return {
+            "format": FORMAT,
+            "country": {"code": country.code, "name": country.name},
+            "options": asdict(self),
+            "seed": self.seed,
+            "level": LEVEL,
+            "versions": {"fmm": fmm.__version__, "python": platform.python_version(), **libraries},
+            "inputs": country.inputs,
+        }
+
+
+def run_many(
+    job: Job, labels: list[str], data: Data, out: Path, workers: int | None, report: Report
+) -> str:
+    """Forecast each country into a folder of its own. One that fails stops no other."""
+    tasks = _tasks(labels, data, job.component)
+    is_new = not out.exists()
+    failures = {}
+    with ProcessPoolExecutor(min(workers or _cores(), len(tasks)), initializer=_one_thread) as pool:
+        try:
+            futures = {
+                pool.submit(_attempt, job, country, data, out / folder): folder
+                for folder, country in tasks.items()
+            }
+            for done, future in enumerate(as_completed(futures), start=1):
+                if (error := future.exception()) is not None:
+                    expected = isinstance(error, FmmError | OSError)
+                    failures[futures[future]] = str(error) if expected else repr(error)
+                report(done, len(tasks), futures[future])
+        finally:
+            pool.shutdown(cancel_futures=True)
+    for folder, message in sorted(failures.items()):
+        typer.echo(f"failed: {folder}: {message}", err=True)
+    written = f"{len(tasks) - len(failures)} of {len(tasks)} countries were written to {out}"
+    if failures:
+        if is_new:
+            with suppress(OSError):
+                out.rmdir()
+        raise InputError(f"Only {written}.")
+    return f"{written}. Each manifest.json has that country's notes."
+
+
+def _tasks(labels: list[str], data: Data, component: str) -> dict[str, Country | str]:
+    """Each country, loaded or by its label, under a name that is safe for a folder."""
+    countries: dict[str, Country | str] = {}
+    if "all" in map(str.lower, labels):
+        found = load_all(data)
+        own = {code: one for code, one in found.items() if one.has(component)}
+        covered = {iso3(code) for code in own}
+        countries |= {code: code for code in embedded_countries() if code not in covered} | own
+    countries |= {place_of(label).code: label for label in labels if label.lower() != "all"}
+    tasks: dict[str, Country | str] = {}
+    for code, country in sorted(countries.items()):
+        folder = re.sub(r"[^\w-]+", "_", code)
+        while folder.lower() in map(str.lower, tasks):
+            folder += "_"
+        tasks[folder] = country
+    return tasks
+
+
+def _attempt(job: Job, country: Country | str, data: Data, out: Path) -> None:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RepairWarning)
+        job.run(load(country, data) if isinstance(country, str) else country, out)
+
+
+@contextmanager
+def _noted() -> Iterator[list[str]]:
+    """Collect the block's repairs for the manifest, and pass each on once when it ends."""
+    notes: list[str] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", RepairWarning)
+        yield notes
+    for message, warning in {str(warning.message): warning for warning in caught}.items():
+        notes.append(message)
+        warnings.warn(warning.message, stacklevel=3)
+
+
+def _write_cells(forecast: Forecast, country: Country, path: Path) -> None:
+    frame = forecast.to_frame(LEVEL).assign(country=country.code)
+    write_csv((frame if "sex" in frame else frame.assign(sex="female"))[COLUMNS], path)
+
+
+def _provenance(forecast: Forecast) -> dict[str, Any]:
+    center = forecast.center
+    facts = {key: center.attrs[key] for key in ("source", "basis") if key in center.attrs}
+    return facts | {"first_year": int(center.year[0]), "period": int(center.year_width[0])}
+
+
+def _draw(result: PopulationForecast, country: Country, method: str, draft: Path) -> None:
+    from fmm.plots.population import fan_chart, pyramids
+
+    first, last = int(result.base.year[0]), int(result.center.year[-1])
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RepairWarning)
+        past = country.population(years=(first - max(last - first, 30), first))
+    pyramids({method: result}, last, result.base).savefig(draft / "pyramid.png")
+    fan_chart({method: result.total}, past).savefig(draft / "fan-chart.png")

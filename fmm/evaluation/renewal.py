@@ -1,0 +1,88 @@
+"""A country's latest population under its latest rates, held constant: the textbook projections."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from fmm.data.country import Country
+from fmm.demography import crude_rates, leslie_matrix, leslie_projection
+from fmm.demography.assumptions import advance_by_rates, fertility_for, mortality_for
+from fmm.demography.cohort import Step, advance
+from fmm.demography.grid import Grid, in_cohorts
+from fmm.demography.surface import age_labels, with_years
+from fmm.projection.countries import latest_population
+
+STEP = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Renewal:
+    """One year each of population, mortality and fertility, in five-year groups."""
+
+    population: xr.DataArray
+    mortality: xr.DataArray
+    fertility: xr.DataArray
+
+    @classmethod
+    def of(cls, country: Country) -> "Renewal":
+        """The latest population, with the rates of its year or of the last one before."""
+        population = latest_population(country)
+        years = (None, int(population.year[0]))
+        mortality, fertility = (
+            country.component(name, years=years, step=STEP, period=1).isel(year=[-1])
+            for name in ("mortality", "fertility")
+        )
+        return cls(in_cohorts(population, mortality, STEP), mortality, fertility)
+
+    def ratios(self, mortality: xr.DataArray | None = None) -> tuple[np.ndarray, np.ndarray]:
+        """The survival ratios and the birth rates of a step."""
+        grid = Grid(STEP, self.population.year.values, self.population.values[0, :, 0])
+        survival = grid.survival(self.mortality if mortality is None else mortality)
+        return survival[0], grid.fertility(self.fertility)[0]
+
+    @property
+    def matrix(self) -> np.ndarray:
+        """The Leslie matrix of the women."""
+        survival, fertility = self.ratios()
+        return leslie_matrix(survival[0], fertility, step=STEP)
+
+    def women(self, steps: int) -> xr.DataArray:
+        """The women now and after each of so many steps, with no migration."""
+        now = self.population.sel(sex="female")
+        rows = leslie_projection(now.values[:, 0], [self.matrix] * steps)
+        return with_years(now, rows.T, int(now.year[0]) + STEP * np.arange(steps + 1))
+
+    def worksheet(self) -> pd.DataFrame:
+        """One closed step for the women, group by group."""
+        women, (survival, fertility) = self.women(1), self.ratios()
+        columns = {
+            f"Women, {int(women.year[0])}": women.values[:, 0],
+            "Survival ratio": survival[0, 1:],
+            "Birth rate": fertility,
+            "First row of the matrix": self.matrix[0],
+            f"Women, {int(women.year[1])}": women.values[:, 1],
+        }
+        return pd.DataFrame(columns, pd.Index(age_labels(women), name="Age"))
+
+    def step(self) -> Step:
+        """One closed step, with the arithmetic mean of the mothers."""
+        return advance(self.population.values[..., 0], *self.ratios(), step=STEP)
+
+    def assuming(
+        self, expectancy: np.ndarray, total_fertility: float, migration: float = 0
+    ) -> Step:
+        """One step from a life expectancy by sex, a total fertility and a migration rate."""
+        rates = mortality_for(expectancy, self.mortality.values[..., 0], self.mortality.age_width)
+        survival, pattern = self.ratios(self.mortality.copy(data=rates[..., None]))
+        fertility = fertility_for(total_fertility, pattern, STEP)
+        return advance_by_rates(self.population.values[..., 0], survival, fertility, migration)
+
+    def indicators(self, steps: dict[str, Step]) -> pd.DataFrame:
+        """The accounts and the crude rates of several steps, a column for each."""
+        accounts = pd.DataFrame([[part.sum() for part in step] for step in steps.values()])
+        accounts = accounts.set_axis(["next", *Step._fields[1:]], axis=1).set_axis(list(steps))
+        accounts = accounts.assign(years=STEP, population=float(self.population.sum()))
+        counts = accounts[["population", *Step._fields[1:], "next"]] / 1000
+        return counts.join(crude_rates(accounts).loc[:, "birth rate":]).T  # type: ignore[misc]

@@ -1,0 +1,186 @@
+"""Pyramids, totals and age shares of population forecasts.
+
+Where a function takes several forecasts, their labels choose their colours, so a method's name
+gives that method's colour.
+"""
+
+from collections.abc import Mapping
+from itertools import cycle
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter
+
+from fmm.demography import age_shares
+from fmm.demography.grid import closed_widths
+from fmm.demography.leslie import StablePopulation
+from fmm.demography.regroup import edges_of, group_ages
+from fmm.demography.surface import SEXES, midpoints
+from fmm.errors import InputError
+from fmm.models.forecast import Forecast
+from fmm.plots import style
+from fmm.plots.style import INK, colour, house_style, panels
+from fmm.projection import PopulationForecast
+
+Population = PopulationForecast | Forecast
+BANDS = {"young": "Ages 0–14", "working": "Ages 15–64", "old": "Ages 65 and over"}
+
+
+def pyramid(
+    ax: Axes,
+    forecast: Population,
+    year: int,
+    observed: xr.DataArray | None = None,
+    *,
+    method: str = "calibrated",
+    level: float = 0.95,
+) -> None:
+    """Draw one year of a forecast on ``ax``: men to the left, women to the right.
+
+    The centre is a line in a band, and an observed population is points. Of several observed
+    years, ``year`` is shown if it is among them, and otherwise the last, labelled as such.
+    """
+    cells = forecast.population if isinstance(forecast, PopulationForecast) else forecast
+    if year not in cells.center.year:
+        raise InputError(f"The forecast has no {year}, only {cells.center.year.values.tolist()}.")
+    cells = cells.sel(year=year)
+    center, (lower, upper) = cells.center, cells.interval(level)
+    edges = np.append(center.age, center.age[-1] + closed_widths(center)[-1])
+    unit, words = (1e3, "thousands") if center.max() > 5e3 else (1, "persons")
+    if observed is not None:
+        seen = year if year in observed.year else int(observed.year[-1])
+        observed = group_ages(observed.sel(year=[seen]), edges_of(center))
+    drawn = max(float(upper.max()), 0 if observed is None else float(observed.max())) / unit
+    ages, tint = np.repeat(edges, 2)[1:-1], colour(method)
+    for sex, side in zip(SEXES, (1 / unit, -1 / unit), strict=True):
+        low, middle, high = (
+            side * np.repeat(v.sel(sex=sex).values, 2) for v in (lower, center, upper)
+        )
+        band = f"{100 * level:g} % interval"
+        ax.fill_betweenx(ages, low, high, color=tint, alpha=0.25, linewidth=0, label=band)
+        ax.plot(middle, ages, color=tint, linewidth=1.2, label="Centre")
+        if observed is not None:
+            people, middles = side * observed.sel(sex=sex).values, (edges[:-1] + edges[1:]) / 2
+            size = 3.5 if edges.size < 40 else 1.5
+            ax.plot(people, middles, "o", color=INK, markersize=size, label=f"Observed, {seen}")
+    ax.axvline(0, color="0.6", linewidth=0.6)
+    ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{abs(value):,.8g}"))
+    ax.update_datalim([(-1.05 * drawn, 0), (1.05 * drawn, 0)])
+    ax.autoscale(axis="x", tight=True)
+    ax.set_ylim(0, edges[-1])
+    ax.set(xlabel=f"Men  ←  {words}  →  Women", ylabel=f"Age (the last group is {edges[-2]:g}+)")
+
+
+@house_style
+def pyramids(
+    forecasts: Mapping[str, Population],
+    year: int,
+    observed: xr.DataArray | None = None,
+    level: float = 0.95,
+) -> Figure:
+    """The pyramids of several forecasts in one year, side by side and on one scale."""
+    figure, axes = panels(1, len(forecasts), height=4.2, sharex=True, sharey=True)
+    for ax, (label, forecast) in zip(axes, forecasts.items(), strict=True):
+        pyramid(ax, forecast, year, observed, method=label, level=level)
+        ax.set_title(f"{style.label(label)}, {year}")
+        ax.label_outer()
+    style.legend(figure)
+    return figure
+
+
+@house_style
+def fan_chart(totals: Mapping[str, Population], observed: xr.DataArray | None = None) -> Figure:
+    """Forecasts of a total as nested bands of 50, 80 and 95 %, a panel for each on one scale.
+
+    ``observed`` is a population by year, which is summed over its sexes and ages.
+    """
+    figure, axes = panels(1, len(totals), height=3.4, sharey=True)
+    forecasts = {k: v.total if isinstance(v, PopulationForecast) else v for k, v in totals.items()}
+    unit, words = _unit(max(float(one.center.max()) for one in forecasts.values()))
+    for ax, (label, total) in zip(axes, forecasts.items(), strict=True):
+        years, tint = total.center.year.values, colour(label)
+        # A single year is drawn a little wide, so that its bands show.
+        across = years if years.size > 1 else years + np.array([-0.4, 0.4])
+        for level, shade in ((0.95, 0.15), (0.8, 0.3), (0.5, 0.45)):
+            ends = (end.values / unit for end in total.interval(level))
+            ax.fill_between(
+                across, *ends, color=tint, alpha=shade, lw=0, label=f"{100 * level:g} %"
+            )
+        ax.plot(years, total.center / unit, color=tint, label="Centre")
+        if observed is not None:
+            seen = observed.sum([dim for dim in observed.dims if dim != "year"], skipna=False)
+            ax.plot(seen.year, seen / unit, "o", color=INK, markersize=2.5, label="Observed")
+        if isinstance(given := totals[label], PopulationForecast):
+            ax.axvline(int(given.base.year[0]), color=style.GREY, lw=0.9, ls=":", label="Base year")
+        style.year_axis(ax)
+        ax.set_title(style.label(label))
+    axes[0].set_ylabel(f"Population ({words})")
+    style.legend(figure, columns=6)
+    return figure
+
+
+@house_style
+def age_share_trends(
+    forecasts: Mapping[str, Population], observed: xr.DataArray | None = None
+) -> Figure:
+    """The shares of the young, the working ages and the old in each central forecast."""
+    figure, axes = panels(1, len(BANDS), height=2.9)
+    shares = {label: age_shares(one.center) for label, one in forecasts.items()}
+    seen = None if observed is None else age_shares(observed)
+    for ax, (band, title) in zip(axes, BANDS.items(), strict=True):
+        for label, share in shares.items():
+            ax.plot(share.year, share[band], color=colour(label), label=style.label(label))
+        if seen is not None:
+            ax.plot(seen.year, seen[band], "o", color=INK, markersize=2.5, label="Observed")
+        style.year_axis(ax)
+        ax.set_title(title)
+    axes[0].set_ylabel("Share of the population (%)")
+    style.legend(figure, columns=6)
+    return figure
+
+
+@house_style
+def scenario_effects(
+    baseline: PopulationForecast, scenarios: Mapping[str, PopulationForecast]
+) -> Figure:
+    """What each scenario adds to the central forecast: in total by year, and by age at the end."""
+    figure, (by_year, by_age) = panels(1, 2, height=3.2)
+    for (label, result), tint in zip(scenarios.items(), cycle(style.PALETTE), strict=False):
+        change, before = (result.center - baseline.center).sum("sex"), baseline.center.sum("sex")
+        overall = 100 * change.sum("age") / before.sum("age")
+        by_year.plot(change.year, overall, "o-", color=tint, label=label)
+        by_age.plot(midpoints(change), 100 * change[:, -1] / before[:, -1], "o-", color=tint)
+    style.year_axis(by_year)
+    by_year.set(title="The total", ylabel="Change from the baseline (%)")
+    by_age.set(title=f"Each age in {int(baseline.center.year[-1])}", xlabel="Age")
+    style.legend(figure)
+    return figure
+
+
+@house_style
+def convergence(women: xr.DataArray, stable: StablePopulation) -> Figure:
+    """Women by age and year at constant rates, beside the stable population that they approach."""
+    figure, (by_age, by_year) = panels(1, 2, height=3.2)
+    totals, years = women.sum("age"), women.year.values
+    shares = 100 * women / totals
+    shown = [0, *np.searchsorted(years, years[0] + np.array([25, 75])).clip(max=years.size - 1)]
+    for at, tint in zip(shown, (INK, style.BLUE, style.SKY), strict=True):
+        line, name = ("o", f"Observed, {years[0]}") if at == 0 else ("-", str(years[at]))
+        by_age.plot(midpoints(women), shares[:, at], line, color=tint, label=name)
+    by_age.plot(midpoints(women), 100 * stable.shares, "--", color=style.VERMILION, label="Stable")
+    by_age.set(title="Age distribution", xlabel="Age", ylabel="Share of all women (%)")
+    growth = 100 * np.diff(np.log(totals.values)) / np.diff(years)
+    by_year.plot(years[1:], growth, color=style.GREY)
+    by_year.axhline(100 * stable.rate, linestyle="--", color=style.VERMILION)
+    by_year.set(title="Growth", ylabel="Per cent a year")
+    style.year_axis(by_year)
+    style.legend(figure)
+    return figure
+
+
+def _unit(largest: float) -> tuple[float, str]:
+    if largest >= 2e6:
+        return 1e6, "millions"
+    return (1e3, "thousands") if largest >= 2e3 else (1, "persons")

@@ -1,0 +1,142 @@
+# %% [markdown]
+# (scenarios)=
+# # Scenarios
+#
+# A model that is fitted to the past knows nothing of a war, an epidemic or a new law. What would
+# such an event do to the forecast, if we can say only roughly how large it would be?
+#
+# {cite:t}`demirel2019` proposes a fuzzy exogenous factor for this in section 6.3, and leaves it at
+# zero. Here we give it values. The events are **invented**, and none is a prediction.
+
+# %% tags=["parameters"]
+country = "FIN"
+data = None
+fit_from = None
+fit_until = None
+horizon = None
+alpha = 0.05
+seed = 2019
+
+# %%
+from dataclasses import replace
+from functools import partial
+
+import fmm
+from fmm.book import page
+from fmm.evaluation.what_if import outcomes
+from fmm.plots import population as plots
+from fmm.projection import Scenario, Shock, forecast_population
+from fmm.projection.countries import latest_population
+
+place = fmm.load(country, data=data)
+name = page.escape(place.name)
+options = {"method": "thesis", "step": 5, "fit_from": fit_from, "fit_until": fit_until}
+forecast = partial(forecast_population, place, seed=seed, **options)
+start = int(latest_population(place, fit_until).year[0])
+baseline = forecast(to=horizon or start + 30)
+end = int(baseline.center.year[-1])
+page.sources(place, baseline.base, *(part.center for part in baseline.components.values()))
+
+# %% [markdown]
+# ## The exogenous factor
+#
+# The method models the logarithm of a component as a fuzzy number $\tilde Y_{x,t}$. A scenario adds
+# another fuzzy number to it, at the ages and in the years that the event touches (6.1):
+#
+# $$ \tilde Y^{*}_{x,t} = \tilde Y_{x,t} \oplus_{T_w} \tilde E_{x,t} $$ (eq-scenarios-factor)
+#
+# Outside logarithms $\tilde E$ is a factor, and we state it as one: "between 0.7 and 0.9 times the
+# forecast, most plausibly 0.8". Net migration has no logarithm, and a multiple of it means little,
+# so a shock to migration may also be a number of persons a year.
+#
+# ## Three events
+#
+# Each begins in the year of the base population.
+#
+# - **A migration surge.** For five years, more people aged 20–39 arrive: each year between 0.25 %
+#   and 1 % of the base population, most plausibly 0.5 %.
+# - **A fertility fall.** Birth rates stay at 0.7 to 0.9 times their forecast, for good.
+# - **A mortality shock.** For two years, death rates from age 65 are 1.1 to 1.6 times their
+#   forecast, most plausibly 1.3.
+
+# %%
+arrivals = tuple(share * float(baseline.base.sum()) for share in (0.0025, 0.005, 0.01))
+shocks = {
+    "Migration surge": Shock("immigration", (start, start + 4), persons=arrivals, ages=(20, 39)),
+    "Fertility fall": Shock("fertility", (start, end), factor=(0.7, 0.8, 0.9)),
+    "Mortality shock": Shock("mortality", (start, start + 1), (1.1, 1.3, 1.6), ages=(65, 120)),
+}
+scenarios = {label: Scenario((shock,)) for label, shock in shocks.items()}
+results = {label: forecast(to=end, scenario=one) for label, one in scenarios.items()}
+page.figure(
+    plots.scenario_effects(baseline, results),
+    "How far each event moves the centre of the forecast.",
+    alt="The change in total population over time, and by age in the last year, for three events.",
+    name="scenarios-effects",
+)
+
+# %%
+table = outcomes({"Baseline": baseline, **results}, level=1 - alpha)
+page.table(
+    table,
+    f"The population in {end}, in thousands, with its cut at α = {alpha:g}.",
+    name="scenarios-totals",
+    digits=1,
+)
+
+# %%
+change = 1000 * (table["Centre"] - table.loc["Baseline", "Centre"])
+extra = (results["Mortality shock"].accounts - baseline.accounts)["deaths"].iloc[0]
+page.say(
+    f"The surge brings {5 * arrivals[1]:,.0f} people. By {end}, with their children and less their "
+    f"deaths, it has added {change['Migration surge']:,.0f}. The fertility fall takes away "
+    f"{-change['Fertility fall']:,.0f}. The mortality shock causes {extra:,.0f} more deaths in the "
+    f"first step, and in {end} the population is {abs(change['Mortality shock']):,.0f} below the "
+    "baseline: the gap closes as the people who died early would have died anyway."
+)
+
+# %% [markdown]
+# ## Does a vague event make the forecast vaguer?
+#
+# Under the weakest t-norm a sum has the larger of its two spreads. So the doubt about an event
+# disappears wherever the forecast's own spread is the wider one. Under the minimum t-norm, which is
+# Zadeh's extension principle, the spreads add. We take all three events together, first at their
+# most plausible sizes with no doubt at all, and then as stated under each rule.
+
+# %%
+exact = tuple(
+    replace(one, factor=one.factor and one.factor[1], persons=one.persons and one.persons[1])
+    for one in shocks.values()
+)
+rules = {
+    "Exact sizes": Scenario(exact),
+    "Vague, weakest t-norm": Scenario(tuple(shocks.values())),
+    "Vague, minimum t-norm": Scenario(tuple(shocks.values()), norm="minimum"),
+}
+joint = outcomes({key: forecast(to=end, scenario=one) for key, one in rules.items()}, 1 - alpha)
+page.table(
+    joint.drop(columns="Aged 65+ (%)"),
+    f"The population in {end} after all three events, in thousands.",
+    name="scenarios-norms",
+    digits=1,
+)
+
+# %% [markdown]
+# The same shocks can be written in a small file and given to `fmm forecast --scenario`, with any
+# method: see {ref}`scenario-files`.
+#
+# ## The answer
+
+# %%
+largest = change.abs().idxmax()
+low, high = table.loc["Baseline", ["Lower", "Upper"]]
+inside = int(table["Centre"].drop("Baseline").between(low, high).sum())
+weakest, minimum = 100 * (joint["Width"].iloc[1:] / joint["Width"].iloc[0] - 1)
+page.say(
+    f"Of the three events, the {largest.lower()} moves the population of {name} most by {end}: by "
+    f"{change[largest] / 10 / table.loc['Baseline', 'Centre']:+.1f} %. The centres of "
+    f"{('none', 'one', 'two', 'all')[inside]} of the three lie within the baseline's own interval.",
+    f"Doubt about the events' sizes widens the interval by {weakest:.1f} % under the weakest t-norm "
+    f"of {{eq}}`eq-scenarios-factor`, and by {minimum:.1f} % under the minimum. To see all that a "
+    "vague assumption could do, use the minimum.",
+)
