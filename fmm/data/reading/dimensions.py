@@ -32,6 +32,9 @@ def recognise(cube: Cube, options: Options) -> Cube:
     dimensions, titles, breaks = [], list(cube.titles), cube.breaks
     for dimension in cube.dimensions:
         labels = [options.renamed(unguarded(label), dimension.name) for label in dimension.labels]
+        if dimension.role in ("", "region"):  # "North" and "NORTH" are one
+            spellings = {fold(label): label for label in reversed(labels)}
+            labels = [spellings[fold(label)] for label in labels]
         if labels != dimension.labels:
             dimension = dimension.relabelled(labels)
         if dimension.role == "title":
@@ -77,10 +80,10 @@ def _role_by_labels(dimension: Dimension, taken: set[str]) -> str:
         if kinds - {"bare", "unknown"} or (unnamed and "bare" in kinds):
             return "age"
     if "sex" not in taken:
-        only_sex = all(map(sex_of, labels)) and all(
-            re.fullmatch(r"\d?|unknown", take_apart(label, {"sex"})["rest"]) for label in labels[:9]
-        )
-        if only_sex and {"female", "male"} & set(map(sex_of, labels)):
+        rests = (take_apart(label, {"sex"})["rest"] for label in labels)
+        if all(rest in ("", "unknown") for rest in rests) and {"female", "male"} & set(
+            map(sex_of, labels)
+        ):
             return "sex"
         if {"f", "m"} <= set(map(fold, labels)) <= {"f", "m", "b"}:
             return "sex"

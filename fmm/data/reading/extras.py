@@ -94,7 +94,8 @@ def _total(extra: Dimension, cube: Cube, country: str) -> int | None:
         or (len(label) > 3 and countries.same_country(label, country))
     ]
     sums = np.bincount(extra.codes, np.nan_to_num(abs(cube.values)))
-    return max(claims, key=lambda index: sums[index], default=None)
+    cells = np.bincount(extra.codes)
+    return max(claims, key=lambda index: (cells[index], sums[index]), default=None)
 
 
 def _without(

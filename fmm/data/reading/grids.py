@@ -33,22 +33,24 @@ def delimited(lines: Iterable[str], opening: str, where: str) -> Grid:
     if declared := re.fullmatch(r'"?sep=(.)"?', head[0]):
         delimiter = declared[1]
     else:
-        scores = {mark: _rows_with_numbers(head, mark) for mark in "\t;|," + SPACES}
-        best = max(scores.values())
-        delimiter = next(mark for mark, score in scores.items() if 2 * score >= best)
-        if not best:
+        # Commas and spaces also stand within numbers, so they must win by far.
+        scores = {mark: _numbers_found(head, mark) for mark in "\t;|," + SPACES}
+        delimiter = next(mark for mark in scores if 3 * scores[mark] >= max(scores.values()))
+        if not scores[delimiter]:
             delimiter = max("\t;|,", key=opening.count)
     rows = _split(lines, delimiter, '"' in opening, where)
-    if joined := re.match(r'"?(?:\w+,)+\w+\\', head[0]):
-        rows = _with_keys_apart(rows) if delimiter != "," or joined[0][0] == '"' else rows
+    if joined := re.search(r'^("?)(?:\w+,)+\w+\\', opening, re.M):
+        rows = _with_keys_apart(rows) if delimiter != "," or joined[1] else rows
     return Grid(where, rows, delimiter)
 
 
-def _rows_with_numbers(head: list[str], delimiter: str) -> int:
-    rows = [line.split(delimiter if delimiter != SPACES else None) for line in head]
+def _numbers_found(head: list[str], delimiter: str) -> int:
+    """How many cells hold a number when the lines are split at a delimiter."""
+    rows = [line.strip(" ").split(delimiter) for line in head]
     if sum(len(row) > 1 for row in rows) < 2:
         return 0
-    return sum(any(numbers.is_value(cell.strip('" ')) for cell in row[1:40]) for row in rows)
+    cells = (list(filter(None, row[1:]))[:20] for row in rows)
+    return sum(numbers.is_value(cell.strip('" ')) for row in cells for cell in row if cell != "-")
 
 
 def _split(lines: Iterable[str], delimiter: str, quoted: bool, where: str) -> Iterator[Row]:

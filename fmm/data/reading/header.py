@@ -15,6 +15,7 @@ from fmm.data.reading.words import fold, measure_of, role_of
 from fmm.errors import InputError
 
 _KEYS = ("age", "time", "sex", "code", "country", "region", "measure")
+_UNIT = r"[(\[].*[)\]]|units?|years|-"
 _REMARK = (
     r"#|\*|.*[a-z]:$|(?:sources?|notes?|quelle|fuente|fonte|bron|kalla|lahde|stand|copyright"
     r"|(?:last )?updated?|generated|exported|printed|downloaded)\b"
@@ -56,7 +57,7 @@ def find_header(head: list[Row], grid: Grid, options: Options) -> Header:
     if options.rename:
         rows = [[options.renamed(cell) for cell in row] for row in rows]
     first = _first_data_row(rows, grid)
-    sample = [row for row in rows[first : first + 60] if any(map(is_value, row))]
+    sample = [row for row in rows[first : first + 60] if any(map(is_value, row))] or [rows[first]]
 
     # A lone label just above the data opens a section of the body.
     body = first
@@ -105,17 +106,31 @@ def _below_header(rows: list[list[str]]) -> int | None:
         filled = [cell for cell in row if cell]
         if not filled or (len(filled) < 3 and is_remark(filled[0])) or filled[0].startswith("# "):
             continue
-        if headed and len(row) > 1 and any(map(is_value, row)) and not _heads(row, dated):
+        if headed and not _heads(row, dated) and _holds_data(row, rows[:index]):
             return index
         headed |= len(row) >= max(2, width - 1) or sum(bool(role_of(c)) for c in filled[:30]) > 1
         dated |= headed and any(time_of(cell) or role_of(cell) == "time" for cell in filled)
     return None
 
 
+def _holds_data(row: list[str], above: list[list[str]]) -> bool:
+    """Whether a row has numbers, or an age or a year where those belong, even with no number."""
+    if len(row) > 1 and any(map(is_value, row)):
+        return True
+    named = {
+        n
+        for other in above
+        for n, cell in enumerate(other[:30])
+        if role_of(cell) in ("age", "time")
+    }
+    labels = [row[n] for n in {0, *named} if n < len(row) and any(map(str.isdigit, row[n]))]
+    return any(age_of(label) or (len(row) > 1 and time_of(label)) for label in labels)
+
+
 def _heads(row: list[str], dated: bool) -> bool:
-    """Whether the numbers in a row are years or ages across the top."""
+    """Whether the numbers in a row are years or ages across the top, or its dashes are units."""
     filled = [cell for cell in row if cell]
-    if not row[0] and (all(map(time_of, filled)) or all(map(age_of, filled))):
+    if not row[0] and any(all(map(kind, filled)) for kind in (time_of, age_of, "-".__eq__)):
         return True
     leading = list(itertools.takewhile(lambda cell: not is_value(cell), filled))
     if leading and role_of(leading[0].split("\\")[0]) in _KEYS:
@@ -158,7 +173,10 @@ def _columns(
     stubs: dict[int, tuple[str, str]] = {}
     values: list[int] = []
     for column, above in enumerate(zip(*header, strict=True)):
-        name = next(filter(None, reversed(above)), "").split("\\")[0].strip()
+        names = [cell.split("\\")[0].strip() for cell in reversed(above) if cell]
+        name = names[0] if names else ""
+        if len(names) > 1 and re.fullmatch(_UNIT, fold(name)):  # a row of units below the names
+            name = names[1]
         cells = [row[column] for row in sample if len(row) > column and row[column]]
         numbers = sum(map(is_value, cells))
         role = _role(name, header[-1], cells)

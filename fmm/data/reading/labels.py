@@ -109,8 +109,8 @@ def age_of(label: str) -> Age | None:
             return age if possible else None
     # PxWeb may put a code before the text, as in "105+ 105 years or older".
     if coded := re.fullmatch(r"(\d+)\S* (\d.*)", _bare(label)):
-        age = age_of(coded[2])
-        return age if age and age.first == int(coded[1]) else None
+        spelt = age_of(coded[2])
+        return spelt if spelt and spelt.first == int(coded[1]) else None
     return None
 
 

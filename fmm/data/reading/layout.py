@@ -12,7 +12,7 @@ from fmm.data.reading.grids import SPACES, Grid, Row
 from fmm.data.reading.header import Header, is_remark, trimmed
 from fmm.data.reading.labels import age_of, time_of
 from fmm.data.reading.options import Options
-from fmm.data.reading.words import role_of
+from fmm.data.reading.words import is_total, role_of
 from fmm.errors import InputError
 
 ACROSS = "column"  # the name of a dimension in the header that has none of its own
@@ -68,6 +68,8 @@ def to_cube(rows: Iterable[Row], header: Header, grid: Grid, options: Options) -
             f"{grid.where}, line {lines[row]}: it has {lengths[row]} cells, but the header has "
             f"{header.width}. {cause}"
         )
+    grand = is_data & _grand_totals(cells, header)
+    cells[grand], is_data = "", is_data & ~grand
     end = len(is_data) - int(np.argmax(is_data[::-1]))
     footnotes = [" ".join(filter(None, row)) for row in cells[end:]]
     titles = [" ".join(row) for row in header.titles]
@@ -82,6 +84,8 @@ def to_cube(rows: Iterable[Row], header: Header, grid: Grid, options: Options) -
     usual = "." if grid.delimiter in (",", SPACES) else ""
     body = cells[:, header.values][is_data].ravel()
     values, breaks, notes = numbers.parse(body, options.decimal, usual, place)
+    if grand.any():
+        notes.append("Left out rows of grand totals, which have no age, sex or year of their own.")
     dimensions = []
     for name, role, column in labels:
         codes, unique = pd.factorize(column)
@@ -137,7 +141,7 @@ def _data_rows(cells: np.ndarray, header: Header) -> np.ndarray:
     # A row with no numbers is still data if it is labelled as data: it is empty, or damaged.
     roles = {c: role for c, (_, role) in header.stubs.items() if role not in ("ignored", "flag")}
     used = {column: set(cells[is_data, column]) - {""} for column in roles}
-    for row in np.flatnonzero(~is_data):
+    for row in np.flatnonzero(~is_data).tolist():
         filled = [column for column in roles if cells[row, column]]
         if len(filled) == 1 and filled[0] != max(roles) and row < len(cells) - 1:
             continue  # an outer label, on a row of its own above those that it covers
@@ -149,6 +153,15 @@ def _is_label(cell: str, role: str, used: set[str]) -> bool:
     if role in ("age", "") and any(map(str.isdigit, cell)) and age_of(cell):
         return True
     return cell in used or (role == "time" and time_of(cell) is not None)
+
+
+def _grand_totals(cells: np.ndarray, header: Header) -> np.ndarray:
+    """Rows such as "Total,,,1234", whose blank labels are not those of the row above."""
+    outer, *inner = [c for c, (_, role) in header.stubs.items() if role != "ignored"] or [0]
+    inner = [c for c in inner if header.stubs[c][1] in ("age", "time", "sex") and any(cells[:, c])]
+    grand = (cells[:, inner] == "").any(axis=1) & (cells[:, outer] != np.roll(cells[:, outer], 1))
+    grand[grand] = [is_total(label) for label in cells[grand, outer]]
+    return grand
 
 
 def _stub_labels(

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
+from fmm.data import countries
 from fmm.data.reading import words
 from fmm.errors import InputError
 
@@ -44,6 +45,20 @@ class Options:
     def renamed(self, label: str, column: str = "") -> str:
         """A label or a column's name after ``rename``, whose keys are LABEL or COLUMN:LABEL."""
         return self.rename.get(f"{column}:{label}", self.rename.get(label, label))
+
+
+@dataclass(frozen=True)
+class Request:
+    """One file, what is asked of it, and what the user says about it."""
+
+    path: Path
+    country: str | None
+    measure: str | None
+    options: Options
+
+    def wants(self, label: str) -> bool:
+        """Whether this is the country asked for."""
+        return self.country is None or countries.same_country(label, self.country)
 
 
 def settle(option: str, example: str) -> str:

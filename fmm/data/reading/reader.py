@@ -7,7 +7,6 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 import numpy as np
-import pandas as pd
 
 from fmm.data import countries
 from fmm.data.reading import grids, layout, series, sources, structured
@@ -15,9 +14,16 @@ from fmm.data.reading.cube import Cube
 from fmm.data.reading.dimensions import recognise
 from fmm.data.reading.header import Header, find_header
 from fmm.data.reading.labels import age_of, take_apart, time_of, unguarded
-from fmm.data.reading.options import SETTINGS, Options, check, options_for, settings_for, settle
+from fmm.data.reading.merging import merged
+from fmm.data.reading.options import (
+    SETTINGS,
+    Options,
+    Request,
+    check,
+    options_for,
+    settings_for,
+)
 from fmm.data.reading.origin import Origin, describe, from_first_lines
-from fmm.data.reading.series import Request
 from fmm.data.reading.table import NotATableError, Table
 from fmm.data.reading.words import measure_of, role_of
 from fmm.errors import InputError
@@ -89,11 +95,8 @@ def read(
     passed: list[NotATableError] = []
     with sources.reporting(str(path)):
         for source in sources.unpack(path):
-            if (
-                source.member
-                and source.head != b"xlsx\0"
-                and options.sheet not in (None, source.name.name)
-            ):
+            is_member = source.member and source.head != sources.WORKBOOK
+            if is_member and options.sheet not in (None, source.name.name):
                 continue
             try:
                 with sources.reporting(source.where):
@@ -106,7 +109,7 @@ def read(
         if options.sheet and not passed:
             raise InputError(f"{path}: it has no member {options.sheet!r}.")
         raise NotATableError(f"{path}: nothing in it is a table by age.")
-    return _merged(found, path)
+    return merged(found, path)
 
 
 def companions(path: Path) -> list[Path]:
@@ -120,7 +123,7 @@ def _parts(
 ) -> Iterator[tuple[str, list[Table]]]:
     """The tables of each sheet or data set in a file, with its name."""
     where, options = source.where, request.options
-    if source.head == b"xlsx\0":
+    if source.head == sources.WORKBOOK:
         for grid in grids.sheets(source.whole(), where, options.sheet):
             try:
                 yield f"sheet={grid.sheet}", _of_grid(grid, None, source.name, request)
@@ -142,7 +145,11 @@ def _parts(
             yield name, []
         else:
             grid = grids.delimited(sources.lines(source, encoding), opening, where)
-            yield name, _of_grid(grid, origin, source.name, request)
+            tables = _of_grid(grid, origin, source.name, request)
+            if not options.encoding and not encoding[0].startswith("utf"):
+                note = f"Decoded as {encoding[0]}; the option encoding says otherwise."
+                tables = [replace(table, notes=(*table.notes, note)) for table in tables]
+            yield name, tables
 
 
 def _of_grid(
@@ -158,18 +165,18 @@ def _of_grid(
 
 def _cube(grid: grids.Grid, request: Request) -> tuple[Cube | None, list[str]]:
     """The cube of a grid's rows for the country asked for, and the names of its label columns."""
-    head = list(itertools.islice((row for row in _without_long_gaps(grid.rows)), _HEAD_ROWS))
+
+    def wanted(label: str) -> bool:
+        return request.wants(request.options.renamed(unguarded(label)))
+
+    head = list(itertools.islice(_without_long_gaps(grid.rows), _HEAD_ROWS))
     header = find_header(head, grid, request.options)
     _require_relevant(header, head, grid.where)
-    rows = itertools.chain(head[header.body :], grid.rows)
+    rows: Iterator[grids.Row] = itertools.chain(head[header.body :], grid.rows)
     if request.country and layout.country_columns(header):
-        rename = request.options.renamed
-        rows = layout.only_country(
-            rows, header, lambda label: request.wants(rename(unguarded(label)))
-        )  # type: ignore[assignment]
-    return layout.to_cube(rows, header, grid, request.options), [
-        name for name, _ in header.stubs.values()
-    ]
+        rows = layout.only_country(rows, header, wanted)
+    columns = [name for name, _ in header.stubs.values()]
+    return layout.to_cube(rows, header, grid, request.options), columns
 
 
 def _without_long_gaps(rows: Iterator[grids.Row]) -> Iterator[grids.Row]:
@@ -184,8 +191,7 @@ def _without_long_gaps(rows: Iterator[grids.Row]) -> Iterator[grids.Row]:
 def _require_relevant(header: Header, head: list[grids.Row], where: str) -> None:
     """Pass over other tables before their faults can be reported."""
     roles = {role for _, role in header.stubs.values()}
-    names = {name for name, _ in header.stubs.values()}
-    if "month" in roles and "time" in roles and not names & {"Month of birth"}:
+    if {"month", "time"} <= roles:
         column = next(c for c, (_, role) in header.stubs.items() if role == "month")
         if len({tuple(cells[column : column + 1]) for _, cells in head[header.body :]}) > 1:
             raise NotATableError(f"{where}: a series by month, not by year.")
@@ -261,52 +267,3 @@ def _by_place_and_year(cube: Cube) -> dict[tuple[str, int], float]:
         if period and np.isfinite(value):
             found[label, period.year] = found[countries.resolve(label).code, period.year] = value
     return found
-
-
-def _merged(parts: list[tuple[str, list[Table]]], path: Path) -> list[Table]:
-    """The tables of all sheets or members. Those that continue one another become one."""
-    if len(parts) == 1:
-        return parts[0][1]
-    named = [(name, table) for name, tables in parts for table in tables]
-    named.sort(key=lambda pair: -len(pair[1].frame))
-    merged: dict[tuple[str, ...], tuple[str, Table]] = {}
-    for name, table in named:
-        key = table.country, table.measure, table.definition, str(table.date)
-        key += (
-            (str(table.frame["span"].max()),) if name.startswith("sheet=") else (_grid_of(table),)
-        )
-        if key not in merged:
-            merged[key] = name, table
-            continue
-        first_name, first = merged[key]
-        frame = pd.concat([first.frame, table.frame]).drop_duplicates()
-        series = [set(zip(t.frame["year"], t.frame["sex"], strict=True)) for t in (first, table)]
-        rival = len(frame) > len(first.frame) and not series[0].isdisjoint(series[1])
-        if rival and name.startswith("sheet="):
-            raise InputError(
-                f"{path}: {first_name} and {name} give different {table.measure} for the same "
-                f"years. {settle('sheet', name.removeprefix('sheet='))}"
-            )
-        if rival:
-            merged[*key, name] = (
-                name,
-                replace(table, definition=f"{table.definition}, sheet={name}".lstrip(", ")),
-            )
-            continue
-        merged[key] = (
-            first_name,
-            replace(
-                first,
-                frame=frame.sort_values(["year", "sex", "age"], ignore_index=True),
-                notes=tuple(dict.fromkeys(first.notes + table.notes)),
-                checked=first.checked + table.checked,
-                disagreements=pd.concat(
-                    [first.disagreements, table.disagreements], ignore_index=True
-                ),
-            ),
-        )
-    return [table for _, table in merged.values()]
-
-
-def _grid_of(table: Table) -> str:
-    return f"{table.frame['span'].max()} {sorted(set(table.frame['width']))}"

@@ -1,8 +1,9 @@
-"""From a cube whose dimensions are known to tables: one for each country, measure and definition."""
+"""From a cube of known dimensions to a table for each country, measure and definition."""
 
+import re
+from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from pathlib import Path
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,71 +12,37 @@ from fmm.data import countries
 from fmm.data.reading import axes, extras, totals, units, words
 from fmm.data.reading.cube import Cube, Dimension, listing
 from fmm.data.reading.labels import sex_of, time_of
-from fmm.data.reading.options import Options, settle
+from fmm.data.reading.options import Options, Request, settle
 from fmm.data.reading.origin import UN, Origin
-from fmm.data.reading.table import COLUMNS, NotATableError, Table, implied_span
-from fmm.data.reading.words import OTHER, RATES, fold, measure_of
+from fmm.data.reading.quantities import Quantity, name_quantities
+from fmm.data.reading.table import NotATableError, Table, implied_span
+from fmm.data.reading.words import RATES, fold, measure_of
 from fmm.errors import InputError
 
 NO_COUNTRY = "unknown"
-_PREFERRED = ("complet", "age in completed years", "estimates", "medium")
-
-
-@dataclass(frozen=True)
-class Request:
-    """One file, what is asked of it, and what the user says about it."""
-
-    path: Path
-    country: str | None
-    measure: str | None
-    options: Options
-
-    def wants(self, label: str) -> bool:
-        """Whether this is the country asked for."""
-        return self.country is None or countries.same_country(label, self.country)
-
-
-@dataclass(frozen=True)
-class _Quantity:
-    measure: str
-    unit: str | None
-    date: str | None
+_PREFERRED = r"^$|complet"  # the plain series, or age in completed years
 
 
 def tables(cube: Cube, origin: Origin, request: Request) -> list[Table]:
     """The tables of a cube, with the preferred definition of each series first."""
     cube = _complete(cube, origin, request)
-    cube, quantities = _quantities(cube, origin, request)
+    cube, quantities = name_quantities(cube, origin, request)
     cube, assumed = _places(cube, origin, request)
+    spellings = Counter(countries.resolve(x).code for x in cube.playing("country")[0].labels)
     found = []
     for part in _split(cube):
-        place, quantity, definition = (
-            d.labels[0] for d in part.playing("country", "quantity", "definition")
-        )
+        keys = part.playing("country", "quantity", "definition")
+        place, quantity, definition = (key.labels[0] for key in keys)
         table = _table(part, quantities[quantity], origin, request)
-        if len(table.frame):
-            stated = ", ".join(filter(None, [definition, table.definition]))
-            found.append((place, replace(table, definition=stated, assumed_country=assumed)))
-    # Of two labels for one country the fuller comes first, as Eurostat's DE_TOT does before DE.
-    found.sort(
-        key=lambda pair: (
-            not any(fold(pair[1].definition).endswith(p) for p in _PREFERRED),
-            -len(pair[0]),
-            pair[1].date == "mid-year",
-        )
-    )
-    labels: dict[str, set[str]] = {}
-    for place, table in found:
-        labels.setdefault(table.country, set()).add(place)
-    return sorted(
-        (
-            replace(t, definition=", ".join(filter(None, [t.definition, f"country={place}"])))
-            if len(labels[t.country]) > 1
-            else t
-            for place, t in found
-        ),
-        key=lambda table: table.country,
-    )
+        if table is None or table.frame.empty:
+            continue
+        label = f"country={place}" if spellings[table.country] > 1 else ""
+        stated = ", ".join(filter(None, [definition, table.definition, label]))
+        # Of two labels for a country, its code or else the fuller one wins: DE_TOT before DE.
+        rank = not re.search(_PREFERRED, fold(definition)), place != table.country, -len(place)
+        table = replace(table, definition=stated, assumed_country=assumed)
+        found.append(((table.country, *rank, table.date == "mid-year"), table))
+    return [table for _, table in sorted(found, key=lambda pair: pair[0])]
 
 
 def _constant(cube: Cube, role: str, label: str) -> Cube:
@@ -115,69 +82,6 @@ def _complete(cube: Cube, origin: Origin, request: Request) -> Cube:
     return _constant(cube, "definition", "")
 
 
-def _quantities(cube: Cube, origin: Origin, request: Request) -> tuple[Cube, dict[str, _Quantity]]:
-    """The cube with a dimension ``quantity``, and without the values that are of no use."""
-    options, described = request.options, cube.playing("measure")
-    key = extras.key_of(cube, described)
-    firsts = np.unique(key, return_index=True)[1]
-    texts = [[d.labels[d.codes[first]] for d in described] for first in firsts]
-    default = options.measure or origin.named or request.measure or origin.hinted
-    measures = [_measure(labels, default, origin) for labels in texts]
-    if not any(measure in words.MEASURES for measure in measures):
-        if default == OTHER and request.measure:
-            default = request.measure
-        if default == OTHER or (all(measures) and not options.measure):
-            raise NotATableError(f"{cube.where}: none of its quantities is one that fmm uses.")
-        if default is None:
-            raise InputError(
-                f"{cube.where}: no title or column says what the numbers are. "
-                + settle("measure", ", ".join(words.MEASURES))
-            )
-        measures = [default if options.measure else measure or default for measure in measures]
-    elif options.measure and len(set(measures)) == 1:
-        measures = [options.measure] * len(measures)
-    elif (*set(measures), default) in (("deaths", "mortality"), ("births", "fertility")) and str(
-        origin.unit
-    ).startswith("per-"):
-        measures = [default] * len(measures)  # a column "Deaths" below "Deaths per 1,000"
-    for dimension in described:
-        if fold(dimension.name) == "measure" and not default:
-            for label in (x for x in dimension.labels if not measure_of(x)):
-                raise InputError(
-                    f"{cube.place_of(dimension, label)}: {label!r} is not a measure. "
-                    f"The measures are {', '.join(words.MEASURES)}."
-                )
-    if unused := [" ".join(t) for t, m in zip(texts, measures, strict=True) if m in (None, OTHER)]:
-        cube.notes.append(f"Left out quantities that fmm does not use: {listing(unused)}.")
-
-    quantities, names = {}, []
-    for labels, measure in zip(texts, measures, strict=True):
-        names.append("")
-        if measure in words.MEASURES and request.measure in (None, measure):
-            unit = units.stated(measure, labels, origin, options)
-            date = options.date or next(filter(None, map(words.date_of, labels)), origin.date)
-            quantity = _Quantity(measure, unit, date if measure == "population" else None)
-            names[-1] = repr(quantity)
-            quantities[names[-1]] = quantity
-    dimension = Dimension("quantity", "quantity", names, key).relabelled(names)
-    cube = replace(cube, dimensions=[*cube.dimensions, dimension])
-    return (cube if all(names) else cube.take(np.array(names, dtype=bool)[key])), quantities
-
-
-def _measure(labels: list[str], default: str | None, origin: Origin) -> str | None:
-    """The measure that the labels of one value name, such as "Deaths" and "per 1,000"."""
-    named = [measure for measure in map(measure_of, labels) if measure]
-    if OTHER in named:
-        return OTHER
-    if default == "exposure" and named == ["population"] and origin.publisher:
-        return default  # the UN heads its exposures PopFemale and PopMale
-    measure = named[0] if named else None
-    for label in labels:
-        if not measure_of(label):
-            measure = measure_of(label, measure or default) or measure
-    return measure
-
-
 def _places(cube: Cube, origin: Origin, request: Request) -> tuple[Cube, bool]:
     """The values of the country asked for, and whether the file had to be taken on trust."""
     regions = cube.playing("region")
@@ -194,9 +98,24 @@ def _places(cube: Cube, origin: Origin, request: Request) -> tuple[Cube, bool]:
         if not label:
             return _constant(cube, "country", request.country or NO_COUNTRY), True
         cube = _constant(cube, "country", label.removeprefix("00 "))
+    cube = _one_spelling(cube)
     places = cube.playing("country")[0]
     wanted = np.array([request.wants(label) for label in places.labels], dtype=bool)
     return (cube if wanted.all() else cube.take(wanted[places.codes])), False
+
+
+def _one_spelling(cube: Cube) -> Cube:
+    """Join spellings of a country, such as FIN and fin, unless each has values of its own."""
+    places = cube.playing("country")[0]
+    codes = [countries.resolve(label).code for label in places.labels]
+    if len(set(codes)) == len(codes):
+        return cube
+    others = [d for d in cube.dimensions if d is not places]
+    joined = places.relabelled(codes)
+    key = extras.key_of(cube, [*others, joined])
+    rivals = {joined.labels[code] for code in np.unique(joined.codes[np.bincount(key)[key] > 1])}
+    labels = [x if code in rivals else code for x, code in zip(places.labels, codes, strict=True)]
+    return replace(cube, dimensions=[*others, places.relabelled(labels)])
 
 
 def _split(cube: Cube) -> Iterator[Cube]:
@@ -213,7 +132,7 @@ def _is_tidy(cube: Cube) -> bool:
 
 
 def _settled(
-    cube: Cube, quantity: _Quantity, origin: Origin, options: Options
+    cube: Cube, quantity: Quantity, origin: Origin, options: Options
 ) -> tuple[Cube, str | None]:
     """The cube with its labels as numbers ("1990 5 0", "85 inf") and its sexes spelt out."""
     measure, notes = quantity.measure, cube.notes
@@ -231,21 +150,16 @@ def _settled(
         times = [time_of(label) for label in time.labels]
         if not options.span and _is_tidy(cube) and all(t and t.kind == "year" for t in times):
             span = implied_span(measure, [t.year for t in times if t])
-            notes += [
-                "Read years five apart as five-year periods; the option span says otherwise."
-            ] * (span > 1)
+            if span > 1:
+                notes.append("Read years five apart as periods; the option span says otherwise.")
         years = axes.periods(time.labels, span, cube.where, notes)
     names = [sex_of(label, codes=True) or "" for label in sexes.labels]
     if measure == "fertility" and set(names) == {"total"}:
         names = ["female"] * len(names)
     starts, widths = axes.age_groups(age.labels, measure, notes)
+    periods = np.column_stack([years.year, years.span, years.closing])
     settled = [
-        time.relabelled(
-            [
-                f"{y} {n} {c:d}"
-                for y, n, c in zip(years.year, years.span, years.closing.tolist(), strict=True)
-            ]
-        ),
+        time.relabelled([f"{year} {span} {closing}" for year, span, closing in periods]),
         sexes.relabelled(names),
         age.relabelled([f"{start} {width}" for start, width in zip(starts, widths, strict=True)]),
     ]
@@ -257,15 +171,13 @@ def _settled(
     return (cube if keep.all() else cube.take(keep)), years.date
 
 
-def _table(cube: Cube, quantity: _Quantity, origin: Origin, request: Request) -> Table:
+def _table(cube: Cube, quantity: Quantity, origin: Origin, request: Request) -> Table | None:
     measure, options = quantity.measure, request.options
     country = countries.resolve(cube.playing("country")[0].labels[0]).code
     tidy = _is_tidy(cube)
     cube, date = _settled(cube, quantity, origin, options)
     if not len(cube.values):
-        return Table(
-            frame=pd.DataFrame(columns=COLUMNS), path=request.path, country=country, measure=measure
-        )
+        return None
     marked = _marked_as_projected(cube)
     factor = words.UNITS[quantity.unit or "persons"][0]
     audit = totals.Audit(totals.resolution_of(cube.values) * factor)
@@ -355,8 +267,8 @@ def _block(cube: Cube, notes: list[str]) -> tuple[totals.Block, np.ndarray, np.n
             y, s, a = np.unravel_index(cell[first], shape)
             other = "" if cube.lines is None else f" on line {cube.lines[second]}"
             raise InputError(
-                f"{cube.place(first)}: two values for year {times[y, 0]}, sex {totals.SEXES[s]}, age "
-                f"{groups[a, 0]:g}: {cube.values[first]:.10g}, and {kept[first]:.10g}{other}. "
+                f"{cube.place(first)}: two values for year {times[y, 0]}, sex {totals.SEXES[s]}, "
+                f"age {groups[a, 0]:g}: {cube.values[first]:.10g}, and {kept[first]:.10g}{other}. "
                 "Remove the duplicate, or add a column of text that tells them apart."
             )
         notes.append(f"{len(cell) - given.sum():,} duplicate values were counted once.")

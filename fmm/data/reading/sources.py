@@ -24,7 +24,8 @@ MAX_LINE = 10**7  # characters
 MAX_CELLS = 25 * 10**6  # cells kept after the filter by country
 MAX_MEMBERS = 20_000
 MAX_DEPTH = 3  # archives within archives
-HEAD = 2**16
+HEAD = 2**16  # bytes from which the format is told
+WORKBOOK = b"xlsx\0"  # stands for the head of a workbook
 
 
 def find(paths: Iterable[str | os.PathLike[str]] | str | os.PathLike[str]) -> list[Path]:
@@ -132,7 +133,7 @@ def _unpack(
             if {"xl/workbook.xml", "mimetype", "[Content_Types].xml"} & set(archive.namelist()):
                 if "xl/workbook.xml" in archive.namelist():
                     refuse_beyond(size, 5 * MAX_WHOLE, "bytes unpacked in a workbook", where)
-                    head = b"xlsx\0"
+                    head = WORKBOOK
                 stream.seek(0)
                 yield Source(stream, head, where, name, member)
             else:
@@ -178,7 +179,7 @@ def encoding_of(source: Source, given: str | None) -> tuple[str, str]:
         if zeros.count(0) > 0.8 * len(zeros) and head[:400].count(0) < 1.1 * len(zeros):
             return codec, "strict"
     if not head.isascii() and "\ufffd" in head[:-3].decode("utf-8", "replace")[:-1]:
-        if declared := re.search(rb'CODEPAGE="([\w-]+)"', head):
+        if declared := re.search(rb'CODEPAGE="(?!utf|UTF)([\w-]+)"', head):
             try:
                 return codecs.lookup(declared[1].decode()).name, "replace"
             except LookupError:
@@ -188,6 +189,7 @@ def encoding_of(source: Source, given: str | None) -> tuple[str, str]:
 
             if best := charset_normalizer.from_bytes(head).best():
                 return best.encoding, "replace"
+        return "cp1252", "replace"
     return "utf-8", "fmm-western"
 
 

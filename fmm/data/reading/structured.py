@@ -63,7 +63,7 @@ def _dataset(dataset: dict[str, Any], where: str, options: Options) -> Cube:
     for key, size, codes in axes:
         category, extension = described[key]["category"], described[key].get("extension", {})
         index = category.get("index") or list(category["label"])
-        ids = sorted(index, key=index.get) if isinstance(index, dict) else index
+        ids = sorted(index, key=index.__getitem__) if isinstance(index, dict) else index
         if len(ids) != size:
             raise InputError(f"{where}: {key} has {len(ids)} categories, but its size is {size}.")
         labels = {id_: str(category.get("label", {}).get(id_, id_)) for id_ in ids}

@@ -89,7 +89,7 @@ def tidy(tables: Iterable[Table]) -> tuple[pd.DataFrame, list[str]]:
         if first is not table:
             notes.append(
                 f"Gave {first.definition or 'the first table'} and left out "
-                f"{table.definition or 'a second one'}; the option select chooses."
+                f"{table.definition or 'a second one'}; the option select or sheet chooses."
             )
             continue
         frame = table.frame

@@ -91,55 +91,77 @@ def over_ages(block: Block, audit: Audit | None, notes: list[str]) -> dict[str, 
     checked against them if there is an ``audit``, which there is not for rates.
     """
     ages, widths = block.ages, block.widths
-    values = block.values[:, :3].reshape(-1, len(ages))
+    values = block.values[:, :3].reshape(-1, len(ages)).copy()  # a row for each year and sex
     given = block.given[:, :3].reshape(-1, len(ages))
-    state = given.astype(np.int8) + np.isfinite(values)  # 0 absent, 1 missing, 2 known
     is_total = (ages == 0) & np.isinf(widths)
-    detailed = ((ages >= 0) & ~is_total & (state == 2)).any()
+    detailed = ((ages >= 0) & ~is_total & np.isfinite(values)).any()
     unknown = np.nansum(values[:, ages == UNKNOWN], axis=1)
-    if detailed and audit and unknown.any():
-        by_sex = unknown.reshape(-1, 3)
-        persons = np.maximum(by_sex[:, :2].sum(axis=1), by_sex[:, 2])
-        years = listing(block.years[persons != 0])
-        notes.append(f"Left out {persons.sum():,.10g} of unknown age, in {years}.")
+    if detailed and audit:
+        _report_unknown(unknown.reshape(-1, 3), block.years, notes)
+        _fill_zeros(values, given & (ages >= 0) & ~is_total, values[:, is_total], unknown, notes)
 
-    keep = np.zeros(values.shape, bool)
-    starts = np.tile(ages, (len(values), 1))
+    # Rows with the same cells absent, missing and known share one choice of groups.
+    known = np.isfinite(values)
     patterns: dict[bytes, list[int]] = {}
-    for row in np.flatnonzero(given.any(axis=1)):
-        patterns.setdefault(state[row].tobytes(), []).append(row)
-    for rows in patterns.values():
-        pattern, first = state[rows[0]], ages.copy()
-        closed = (pattern == 2) & np.isfinite(widths)
+    for index in np.flatnonzero(given.any(axis=1)).tolist():
+        patterns.setdefault(given[index].tobytes() + known[index].tobytes(), []).append(index)
+    keep, starts = np.zeros(values.shape, bool), np.tile(ages, (len(values), 1))
+    for rows in map(np.array, patterns.values()):
+        first, has = ages.copy(), known[rows[0]]
+        closed = has & np.isfinite(widths)
         first[ages == REST] = (ages + widths)[closed].max() if closed.any() else UNKNOWN
-        usable = (pattern > 0) & (first >= 0) & (~is_total if detailed else is_total & bool(audit))
-        chosen = _finest(first, widths, usable, pattern == 2)
+        usable = given[rows[0]] & (first >= 0) & (~is_total if detailed else bool(audit))
+        chosen = _finest(first, widths, usable, has)
         keep[np.ix_(rows, chosen)], starts[rows] = True, first
-        known = chosen[pattern[chosen] == 2]
-        for wide in np.flatnonzero((pattern == 2) & (first >= 0) & ~keep[rows[0]]):
-            end = first[wide] + widths[wide]
-            inside = known[(first[known] >= first[wide]) & ((first + widths)[known] <= end)]
-            if not is_total[wide] and not _tile(first[inside], widths[inside], first[wide], end):
+        chosen, ends = chosen[has[chosen]], first + widths
+        year, sex = np.divmod(rows, 3)
+        for wide in np.flatnonzero(has & (first >= 0) & ~keep[rows[0]]):
+            inside = chosen[(first[chosen] >= first[wide]) & (ends[chosen] <= ends[wide])]
+            reach = max([90, *ends[inside]]) if is_total[wide] else ends[wide]
+            complete = _tile(first[inside], widths[inside], first[wide], reach)
+            if not (complete or is_total[wide]):
                 notes.append("Left out age groups that overlap others and do not add up to them.")
             elif audit and len(inside):
-                total, parts = values[rows, wide], values[np.ix_(rows, inside)].sum(axis=1)
-                if is_total[wide]:
-                    parts = parts + unknown[rows]
-                    reach = (first + widths)[inside].max()
-                    if reach < 90 or not _tile(first[inside], widths[inside], 0, reach):
-                        # A selection of ages may fall short of the total, but not exceed it.
-                        short = audit.differ(total, parts, len(inside)) & (parts < total)
-                        total = np.where(short, np.nan, total)
-                year, sex = np.divmod(rows, 3)
+                total = values[rows, wide]
+                parts = values[np.ix_(rows, inside)].sum(axis=1) + is_total[wide] * unknown[rows]
+                if not complete:  # a selection of ages may fall short of the total
+                    total[audit.differ(total, parts, len(inside)) & (parts < total)] = np.nan
                 labels = block.years[year], np.array(SEXES)[sex], first[wide]
                 audit.compare("age", total, parts, len(inside), *labels)
 
-    keep &= np.repeat((keep & (state == 2)).reshape(len(block.years), -1).any(axis=1), 3)[:, None]
-    row, column = np.nonzero(keep)
+    has_values = (keep & known).reshape(len(block.years), -1).any(axis=1)
+    row, column = np.nonzero(keep & np.repeat(has_values, 3)[:, None])
     order = np.lexsort((starts[row, column], row))
     row, column = row[order], column[order]
     found = {"year": row // 3, "sex": row % 3, "age": starts[row, column]}
     return found | {"width": widths[column], "value": values[row, column]}
+
+
+def _report_unknown(by_sex: np.ndarray, years: np.ndarray, notes: list[str]) -> None:
+    persons = np.maximum(by_sex[:, :2].sum(axis=1), by_sex[:, 2])
+    if persons.any():
+        notes.append(
+            f"Left out {persons.sum():,.10g} of unknown age, in {listing(years[persons != 0])}."
+        )
+
+
+def _fill_zeros(
+    values: np.ndarray,
+    is_part: np.ndarray,
+    total: np.ndarray,
+    unknown: np.ndarray,
+    notes: list[str],
+) -> None:
+    """Where the known ages make up the whole total, the missing ones can only be zero."""
+    if not total.size or (values < 0).any():
+        return
+    parts = np.nansum(np.where(is_part, values, 0), axis=1)
+    exhausted = (parts == total[:, 0]) & (parts > 0) & (unknown == 0)
+    if (zero := is_part & np.isnan(values) & exhausted[:, None]).any():
+        values[zero] = 0
+        notes.append(
+            f"Read {zero.sum():,} missing values as zero: the other ages make up the total."
+        )
 
 
 def _tile(starts: np.ndarray, widths: np.ndarray, first: float, end: float) -> bool:
@@ -157,10 +179,10 @@ def _finest(
     if np.all(starts[order][1:] >= ends[order][:-1]):
         return order
     best: list[tuple[float, list[int]]] = [(0, [])]  # weighted interval scheduling
-    for group in order:
+    for group in order.tolist():
         score, groups = best[np.searchsorted(ends[order], starts[group], side="right")]
         score += 1000 * (ends[group] - starts[group]) + 1 if known[group] else 1e-3
-        best.append(max(best[-1], (score, [*groups, group]), key=lambda option: option[0]))
+        best.append((score, [*groups, group]) if score > best[-1][0] else best[-1])
     return np.array(best[-1][1], dtype=int)
 
 

@@ -53,8 +53,8 @@ def test_hmd_file_of_all_countries(write, cells):
     [
         f"Norway, Death rates (cohort 1x1),{HMD}",
         f"Norway, Deaths (Lexis triangle),{HMD}",
-        "Norway, Period fertility rates by calendar year, age and birth order\nLast modified: 1/1/2020",
-        "Norway, Live births by calendar year, age and cohort (Lexis triangles)\nLast modified: 1/1/2020",
+        "Norway, Period fertility rates by year, age and birth order\nLast modified: 1/1/2020",
+        "Norway, Live births by year, age and cohort (Lexis triangles)\nLast modified: 1/1/2020",
     ],
 )
 def test_cohort_tables_are_not_taken_for_periods(write, title):
@@ -229,8 +229,19 @@ def test_un_long_tables(write, cells):
     assert kenya("PopulationExposure").measure == "exposure"
 
 
+def test_the_uns_region_of_micronesia_is_not_the_country(write):
+    lead = "2,Medium,2000,2000.5,0,0,1"
+    text = f"""
+        {UN},AgeGrp,AgeGrpStart,AgeGrpSpan,PopTotal
+        ,954,,,,,,,,Micronesia,{lead},12.5
+        9,583,,FSM,FM,583,4,Country/Area,954,Micronesia (Fed. States of),{lead},3.25
+        """
+    assert read(write(text), country="FSM")[0].frame["value"][0] == 3250
+
+
 def test_un_tables_with_several_quantities(write, one, cells):
-    text = f"{UN},AgeGrp,AgeGrpStart,AgeGrpSpan,ASFR,PASFR,Births\n{KENYA},2000,2000.5,20,20,1,250.5,5.1,80.2"
+    text = f"{UN},AgeGrp,AgeGrpStart,AgeGrpSpan,ASFR,PASFR,Births\n"
+    text += f"{KENYA},2000,2000.5,20,20,1,250.5,5.1,80.2"
     rates, births = read(write(text, "WPP2024_Fertility_by_Age1.csv"))
     assert (cells(rates), cells(births)) == (
         {(2000, "f", 20, 1): 0.2505},
@@ -250,7 +261,7 @@ def test_un_percentages_become_rates_with_the_total_beside_them(write, cells):
         f"{head}404\tKenya\t15-19\t10\t20\t30\n404\tKenya\t20-24\t90\t80\t70\n",
         "2019/percentASFR.txt",
     )
-    with pytest.raises(NotATableError, match="tfr.txt"):
+    with pytest.raises(NotATableError, match=r"tfr\.txt"):
         read(path)
     write("country_code\tname\t2010-2015\t2015-2020\n404\tKenya\t4\t3.5\n", "2019/tfr.txt")
     assert cells(read(path)[0]) == pytest.approx(

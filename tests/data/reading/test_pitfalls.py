@@ -84,6 +84,29 @@ def test_subtotals_give_way_to_the_finest_ages_of_each_year(one, cells):
     }
 
 
+def test_missing_ages_are_zero_only_if_the_others_make_up_the_total(one):
+    table = one("Deaths\nAge,2000,2001\nTotal,10,11\n0,10,10\n1+,:,:\n")
+    assert list(table.frame["value"].fillna(-1)) == [10, 0, 10, -1]
+
+
+def test_a_first_row_without_a_number_is_not_taken_for_the_header(one):
+    assert list(one("year,age,deaths\n2000,0,\n2000,1,5\n").frame["age"]) == [0, 1]
+    with loud("line 2.*not a number"):
+        one("year,age,deaths\n2000,0,about 4\n2000,1,5\n")
+
+
+@pytest.mark.parametrize("header", ["Age,2000,2OO1", "Year,0-4,05-Sep", "Year,Age,Females,Vīrieši"])
+def test_a_strange_label_in_the_header_is_not_taken_for_a_total(one, header):
+    row = "0,1,2" if header.startswith("Age") else "2000" + ",1" * header.count(",")
+    with loud("header: cannot read"):
+        one(f"Deaths\n{header}\n{row}\n")
+
+
+def test_spellings_of_one_place_and_a_grand_total(one):
+    rows = "FIN,All,2000,0,1\nfin,ALL,2000,1,2\nTotal,,,,3\n"
+    assert list(one(f"country,region,year,age,deaths\n{rows}").frame["value"]) == [1, 2]
+
+
 REGIONS = "region,year,age,deaths\nNorth,2000,0,1\nSouth,2000,0,20\nEast,2000,0,300\n"
 
 

@@ -17,21 +17,21 @@ from fmm.data.reading import read, tidy
 
 # The title, the names of year, sex and age, female, male, total, a range and an open group.
 LANGUAGES = [
-    ("Deaths", "Year", "Sex", "Age", "Women", "Men", "Total", "{}-{}", "{}+"),
-    ("Deaths", "time", "gender", "age_group", "female", "male", "All", "{} to {} years", "{} and over"),
-    ("Gestorbene", "Jahr", "Geschlecht", "Alter", "weiblich", "männlich", "Insgesamt", "{} bis {} Jahre", "{} Jahre und älter"),
-    ("Décès", "Année", "Sexe", "Âge", "Femmes", "Hommes", "Ensemble", "{} à {} ans", "{} ans ou plus"),
-    ("Defunciones", "Año", "Sexo", "Edad", "Mujeres", "Hombres", "Total", "De {} a {} años", "{} y más años"),
-    ("Decessi", "Anno", "Sesso", "Età", "Femmine", "Maschi", "Totale", "{}-{} anni", "{} anni e più"),
-    ("Kuolleet", "Vuosi", "Sukupuoli", "Ikä", "Naiset", "Miehet", "Yhteensä", "{} - {}", "{} -"),
-    ("Döda", "år", "kön", "ålder", "kvinnor", "män", "totalt", "{}–{} år", "{}+ år"),
-]  # fmt: skip
+    "Deaths|Year|Sex|Age|Women|Men|Total|{}-{}|{}+",
+    "Deaths|time|gender|age_group|female|male|All|{} to {} years|{} and over",
+    "Gestorbene|Jahr|Geschlecht|Alter|weiblich|männlich|Insgesamt|{} bis {} Jahre|{} und älter",
+    "Décès|Année|Sexe|Âge|Femmes|Hommes|Ensemble|{} à {} ans|{} ans ou plus",
+    "Defunciones|Año|Sexo|Edad|Mujeres|Hombres|Total|De {} a {} años|{} y más años",
+    "Decessi|Anno|Sesso|Età|Femmine|Maschi|Totale|{}-{} anni|{} anni e più",
+    "Kuolleet|Vuosi|Sukupuoli|Ikä|Naiset|Miehet|Yhteensä|{} - {}|{} -",
+    "Döda|år|kön|ålder|kvinnor|män|totalt|{}–{} år|{}+ år",
+]
 MARKS = [(".", ""), (".", ","), (",", ""), (",", "."), (",", "\u00a0"), (".", "'"), (",", " ")]
 
 
 def invent(rng):
     """The truth, and its cells labelled in one language, perhaps with totals."""
-    title, *names, female, male, total, closed, open_ = rng.choice(LANGUAGES)
+    title, *names, female, male, total, closed, open_ = rng.choice(LANGUAGES).split("|")
     years = list(range(2001, 2001 + rng.randint(1, 3)))
     width = rng.choice([1, 5, 10])
     starts = [width * n for n in range(rng.randint(2, 5))]
