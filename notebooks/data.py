@@ -24,7 +24,6 @@ from fmm.demography.surface import COMPONENTS
 from fmm.plots.data import surface
 
 place = fmm.load(country, data=data)
-name = page.escape(place.name)
 
 # %%
 shown = [measure for measure in (*COMPONENTS, "population") if place.has(measure)]
@@ -81,7 +80,7 @@ findings = checks.check(place)
 kinds = findings["kind"].value_counts().reindex(checks.KINDS, fill_value=0)
 totals = checks.totals_checked(place)
 page.say(
-    f"The number of findings for {name}, by kind: {', '.join(f'{kind} {count}' for kind, count in kinds.items())}.",
+    f"The number of findings, by kind: {', '.join(f'{kind} {count}' for kind, count in kinds.items())}.",
     f"{totals:,} totals were compared with their parts."
     if totals
     else "No file has totals to compare.",
@@ -149,7 +148,7 @@ show("net-migration", "Net migrants, red where more leave than arrive")
 # %%
 people = series.get("population")
 if people is None:
-    page.say(f"No population of {name} is at hand, so only the components can be forecast.")
+    page.say("No population is at hand, so only the components can be forecast.")
 else:
     when = "at mid-year" if people.attrs["date"] == "mid-year" else "on 1 January"
     recent = people.sel(year=slice(1940, None))
@@ -163,10 +162,10 @@ else:
         digits=digits | {"Growth (%)": 2},
     )
     page.say(
-        f"From {growth.index[0]} to {growth.index[-1]} the population of {name} "
+        f"From {growth.index[0]} to {growth.index[-1]} the population "
         f"{'grew' if last >= first else 'fell'} by {abs(100 * (last / first - 1)):.1f} %."
         if len(growth) > 1
-        else f"The population of {name} is known for one year only."
+        else "The population is known for one year only."
     )
 
 # %%
@@ -203,7 +202,7 @@ from_un = [
 ]
 years = [f"{words[m]} for {coverage(values, ages=False)}" for m, values in series.items()]
 page.say(
-    f"For {name} the book has {page.listing(years) or 'no component'}."
+    f"This build has {page.listing(years) or 'no component'}."
     + (" Net migration is a residual, and the least certain of them." if residual else ""),
     f"The UN's estimates supply the {page.listing(from_un)}. They are partly modelled, and draw on "
     "evidence from later years, so they can make a forecast look better than it would have been."

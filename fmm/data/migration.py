@@ -81,8 +81,8 @@ def _residual(series: Sequence[Series], request: Request) -> Shaped | None:
             for data in (population, mortality, births)
         )
         source = (
-            f"Net migration as the cohort residual ({inputs}): {coverage(flows)}, by age at the period's end. "
-            "It is computed, not recorded, and holds any error of its inputs."
+            f"Net migration as the cohort residual ({inputs}): {coverage(flows)}, by age at the "
+            "period's end. It is computed, not recorded, and holds any error of its inputs."
         )
         if request.sex is not None:
             flows = (group_sexes(flows) if request.sex == "total" else flows).sel(sex=request.sex)

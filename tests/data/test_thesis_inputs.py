@@ -81,6 +81,6 @@ def test_new_states_are_not_migrants(reference_data):
 @pytest.mark.parametrize("step", [None, 5])
 @pytest.mark.filterwarnings("ignore::fmm.errors.RepairWarning")
 def test_a_small_country_has_no_empty_cell(reference_data, step):
-    iceland = fmm.load("ISL", data=reference_data / "hmd")
+    iceland = fmm.load("ISL", data=sorted(reference_data.glob("hmd/ISL.*")))
     for name in ("mortality", "net-migration", "population"):
         assert np.isfinite(iceland.component(name, step=step)).all()
