@@ -58,6 +58,7 @@ def beside_peers() -> Iterator[Comparison]:
                 ours, fit = _timed(model, rates)
                 printed = subprocess.check_output([*command, path, key], text=True)
                 theirs, deviance = map(float, printed.split())
+                short = ": the peer missed the optimum" * (deviance > 1.0001 * fit.deviance)
                 yield Comparison(
                     f"{name} on {place}",
                     peer,
@@ -66,7 +67,7 @@ def beside_peers() -> Iterator[Comparison]:
                     theirs / ours,
                     f"≥ {target} × faster, at a deviance no higher",
                     theirs / ours >= target and fit.deviance <= deviance * (1 + 1e-8),
-                    f"deviance {fit.deviance:.3f} against {deviance:.3f}",
+                    f"deviance {fit.deviance:.3f} against {deviance:.3f}{short}",
                 )
 
 

@@ -63,7 +63,8 @@ class Contest:
         if not self.fits:
             return " ".join(missing)
         table = self.scores
-        closest, best, worst = table[FITTED].idxmin(), *table[HELD_OUT].agg(["idxmin", "idxmax"])
+        closest = table[FITTED].idxmin()
+        best, worst = table[HELD_OUT].idxmin(), table[HELD_OUT].idxmax()
         return " ".join(
             [
                 f"“{closest}” fits most closely, and",

@@ -57,10 +57,7 @@ def factors(contest: Contest, names: Sequence[str], sex: str) -> Figure:
 def residual_maps(contest: Contest, sex: str) -> Figure:
     """Each model's log of observed over fitted rates, by age and year, on one colour scale."""
     figure, axes = _grid(list(contest.fits))
-    errors = [
-        100 * np.log((fit.data.where(fit.data > 0) / fit.fitted).sel(sex=sex))
-        for fit in contest.fits.values()
-    ]
+    errors = [100 * _logs(fit.data / fit.fitted).sel(sex=sex) for fit in contest.fits.values()]
     limit = np.nanquantile(np.abs(errors), 0.98) if errors else 1
     for ax, error in zip(axes, errors, strict=False):
         mesh = ax.pcolormesh(*_edges(error), error, cmap="RdBu_r", vmin=-limit, vmax=limit)
@@ -77,7 +74,7 @@ def sex_gap(contest: Contest, to: int) -> Figure:
     """The ratio of male to female mortality, as a geometric mean over ages, far into the future."""
 
     def draw(rates: xr.DataArray, *line: str, label: str, color: str) -> None:
-        logs = np.log(rates.where(rates > 0))
+        logs = _logs(rates)
         ratio = np.exp((logs.sel(sex="male") - logs.sel(sex="female")).mean("age"))
         ax.plot(middle_years(rates), ratio, *line, label=label, color=color)
 
@@ -123,6 +120,11 @@ def _grid(titles: list[str]) -> tuple[Figure, list[Axes]]:
         axes[at].set_visible(False)
         axes[at - columns].tick_params(labelbottom=True)
     return figure, axes
+
+
+def _logs(rates: xr.DataArray) -> xr.DataArray:
+    """Logarithms, with zeros left blank."""
+    return rates.copy(data=np.log(rates.where(rates > 0)))
 
 
 def _edges(data: xr.DataArray) -> tuple[np.ndarray, np.ndarray]:

@@ -95,7 +95,7 @@ class Problem:
     def predictor(self, effects: Effects) -> np.ndarray:
         """η in each cell."""
         values = self._in_cells(effects)
-        return sum(term.product(values, self.positions["age"]) for term in self.terms)
+        return np.sum([term.product(values, self.positions["age"]) for term in self.terms], axis=0)
 
     def deviances(self, eta: np.ndarray) -> np.ndarray:
         """Each cell's share of the deviance. Cells without deaths count too."""

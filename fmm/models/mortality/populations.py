@@ -95,7 +95,7 @@ class _Linked(_Several):
         common = np.outer(shared["B"][1], shared["K"][1]) if shared else 0
         a, b, k = map(np.array, zip(*(rank_one(own - common) for own in logs), strict=True))
         fitted = a[..., None] + b[..., None] * k[:, None] + common
-        own = {"a": (("age",), a), "b": (("age",), b), "k": (("year",), k)}
+        own: dict[str, Any] = {"a": (("age",), a), "b": (("age",), b), "k": (("year",), k)}
         own |= {name: ((), values) for name, values in self._links(data, k).items()}
         estimates = {
             name: (data.dims[:-2] + dims, values.reshape(data.shape[:-2] + values.shape[1:]))
