@@ -105,7 +105,8 @@ page.say(page.escape(alone.verdict()))
 # - **By Poisson likelihood.** Deaths are Poisson, with the exposure times $m_{x,t}$ as their mean.
 #   Cells count by their deaths, and a cell with none needs no repair.
 # - **{cite:t}`lee2001`** leave out the years before 1950, match $k_t$ to life expectancy, and start
-#   the forecast from the last observed rates.
+#   the forecast from the last observed rates. The thesis describes a $b_x$ that changes with time;
+#   we keep it fixed, as the method is usually run.
 # - **{cite:t}`booth2002`** match $k_t$ to the deaths by age, and fit only the recent years in which
 #   it is closest to a line.
 # - **Two factors** {cite:p}`renshaw2003` add the second singular vectors (2.3), so that the pattern
@@ -140,7 +141,8 @@ page.say(page.escape(classical.verdict()))
 
 # %% [markdown]
 # These intervals hold the uncertainty of the index alone. They leave out $\varepsilon_{x,t}$, which
-# is large wherever deaths are few.
+# is large wherever deaths are few. Where a variant shortens the window, its fitted error covers
+# only the years that it kept.
 #
 # ## Smooth curves over age
 #
@@ -284,6 +286,8 @@ page.say(page.escape(joint.verdict()))
 # balance. So fmm carries the smooth part of $\gamma$, a polynomial of degree four, forward with the
 # period effects as one random walk with drift. The rest follows the cohorts as AR(1). This departs
 # from the papers, which forecast all of $\gamma$ by one time series; `cohort_degree=0` does that.
+# The degree was chosen by forecasts of 1995–2009 for five populations, Finnish men among them, so
+# Finland is not a fresh test of it.
 
 # %%
 corner = 3 if year_step(older) == 1 else 0
@@ -332,6 +336,22 @@ page.table(
 page.say(f"BIC prefers “{table.BIC.idxmin()}”.", page.escape(cohorts.verdict()))
 
 # %% [markdown]
+# ## On the command line
+#
+# `fmm forecast` and `fmm backtest` take these names, with `--component mortality --method NAME`.
+#
+# | Models | Names | From age |
+# | :-- | :-- | --: |
+# | Each age alone | `linear`, `naive`, `arima` | 0 |
+# | Lee–Carter | `lee-carter`, `poisson-lee-carter`, `lee-miller`, `booth-maindonald-smith`, `lee-carter-2` | 0 |
+# | Smooth curves | `de-jong-tickle`, `hyndman-ullah`, `hyndman-ullah-weighted` | 0 |
+# | Several populations | `russolillo`, `debon`, `li-lee`, `li-hardy`, `gravity` | 0 |
+# | APC and RH2 | `apc`, `renshaw-haberman-2` | 5 |
+# | Plat | `plat-period`, `plat`, `plat-quadratic`, `plat-fading` | 20 |
+# | Older ages | `renshaw-haberman`, `cbd`, `m6`, `m7`, `m8` | 55 |
+#
+# A method's forecast holds no age below the one shown. In Python, `from_age` sets it.
+#
 # ## The answer
 
 # %%
@@ -348,6 +368,6 @@ page.say(
     f"{table[HELD_OUT].rank(method='min')[table.BIC.idxmin()]:.0f} of {len(table)}. "
     f"Of the models of all ages, {(scores[COVERAGE] < 100 * level).sum()} have intervals that hold "
     f"less than the {100 * level:g} % that they promise.",
-    "One country and one window are thin evidence. `fmm backtest --component mortality --method "
-    "NAME` repeats the test over many of both.",
+    "One country and one window are thin evidence. `fmm backtest` repeats the test over many of "
+    "both.",
 )
