@@ -49,6 +49,8 @@ def age_groups(labels: list[str], measure: str, notes: list[str]) -> tuple[np.nd
     )
     if by_starts:
         notes.append("Read ages five years apart as the starts of groups.")
+    elif len(starts) > 2 and min(np.diff(starts)) > 1 and all(age.kind == "bare" for age in known):
+        notes.append("Read each age as a single year of age; write groups as 15-64.")
     of_mothers = measure in ("fertility", "births")
     reached = max((age.last for age in known if age.last < math.inf), default=-1)
 

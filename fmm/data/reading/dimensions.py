@@ -20,7 +20,7 @@ _PARSERS: dict[str, Callable[[str], object]] = {
     "age": age_of,
     "sex": lambda label: sex_of(label, codes=True),
 }
-_EXAMPLES = {"time": "2019", "age": "85+", "sex": "female"}
+_WANTED = {"time": "a year", "age": "an age", "sex": "a sex"}
 
 
 def recognise(cube: Cube, options: Options) -> Cube:
@@ -45,22 +45,25 @@ def recognise(cube: Cube, options: Options) -> Cube:
         elif dimension.role != "ignored":
             role = {"code": "country", "unit": "measure"}.get(dimension.role, dimension.role)
             dimensions.append(replace(dimension, role=role))
-    dimensions = _by_labels(dimensions)
+    dimensions = _by_labels(dimensions, " ".join(titles))
     dimensions = [part for dimension in dimensions for part in _apart(dimension, dimensions)]
     dimensions = [replace(d, role="measure") if _names_quantities(d) else d for d in dimensions]
     cube = replace(cube, dimensions=dimensions, titles=titles, breaks=breaks)
-    cube = _selected(cube, options)
+    cube = _without_summaries(_selected(cube, options))
     for role in (*_PARSERS, "country"):
         cube = _single(cube, role)
     return _with_widths(cube)
 
 
-def _by_labels(dimensions: list[Dimension]) -> list[Dimension]:
+def _by_labels(dimensions: list[Dimension], title: str) -> list[Dimension]:
     taken = {dimension.role for dimension in dimensions}
     found = []
     for dimension in dimensions:
         if dimension.role in ("", "region", "measure"):
             role = _role_by_labels(dimension, taken)
+            about = f"{dimension.name} {'' if dimension.role else title}"
+            if role == "country" and re.search(words.ABROAD, fold(about)):
+                role = ""
             taken.add(role)
             dimension = replace(dimension, role=role or dimension.role)
         found.append(dimension)
@@ -92,7 +95,8 @@ def _role_by_labels(dimension: Dimension, taken: set[str]) -> str:
             countries.is_known(label) and (len(label) > 3 or (len(label) == 3 and label.isupper()))
             for label in labels
         ]
-        if sum(known) > 0.6 * len(known) and len(labels) == len(dimension.labels):
+        most = sum(known) > 0.6 * len(known) and len(labels) == len(dimension.labels)
+        if most or (len(labels) > 1 and all(map(countries.is_known, labels))):
             return "country"
     return ""
 
@@ -161,6 +165,16 @@ def _selected(cube: Cube, options: Options) -> Cube:
     return cube
 
 
+def _without_summaries(cube: Cube) -> Cube:
+    """Leave out rows among the ages such as "Median age"."""
+    for ages in cube.playing("age")[:1]:
+        other = np.array([not age_of(x) and measure_of(x) == words.OTHER for x in ages.labels])
+        if other.any() and not other.all():
+            cube = cube.take(~other[ages.codes])
+            cube.notes.append(f"Left out {listing(np.array(ages.labels)[other])}.")
+    return cube
+
+
 def _single(cube: Cube, role: str) -> Cube:
     """Of the dimensions with one role, such as a code and its label, keep the most telling."""
     rivals = cube.playing(role)
@@ -177,10 +191,10 @@ def _single(cube: Cube, role: str) -> Cube:
         sound = [rival for rival, fault in zip(rivals, faults, strict=True) if not fault]
         if not sound:
             label = faults[0][0]
-            advice = f"{best.name}:{label}={_EXAMPLES[role]}"
+            advice = f"{best.name}:{label}=MEANING"
             raise InputError(
                 f"{cube.place_of(rivals[0], label)}: cannot read {label[:60]!r} as "
-                f"{'a year' if role == 'time' else 'an age' if role == 'age' else 'a sex'}. "
+                f"{_WANTED[role]}. "
                 + (settle("rename", advice) if label else "The label is missing.")
             )
         # "0-4" tells more than its start "0", and a day more than its year.
@@ -206,17 +220,19 @@ def _with_plain_sexes(dimension: Dimension) -> Dimension:
 
 
 def _with_widths(cube: Cube) -> Cube:
-    """Join the tidy form's ``width`` to its ages, and its ``span`` to its years."""
-    for role, length in (("age", "width"), ("time", "span")):
+    """Join a column of widths or of last ages to the ages, and one of spans to the years."""
+    for role, length in (("age", "width"), ("age", "last"), ("time", "span")):
         if not (cube.playing(role) and cube.playing(length)):
             continue
         starts, lengths = cube.playing(role, length)[:2]
         codes, pairs = starts.joined(lengths)
         labels = []
         for start, size in pairs:
-            label = _with_length(role, start, size)
+            label = _with_length(length, start, size)
             if label is None:
-                raise InputError(f"{cube.place_of(lengths, size)}: {size!r} is not a {length}.")
+                raise InputError(
+                    f"{cube.place_of(lengths, size)}: {size!r} is not a number of years."
+                )
             labels.append(label)
         joined = replace(starts, labels=labels, codes=codes).relabelled(labels)
         others = [d for d in cube.dimensions if d.role != role]
@@ -224,9 +240,9 @@ def _with_widths(cube: Cube) -> Cube:
     return cube
 
 
-def _with_length(role: str, start: str, size: str) -> str | None:
+def _with_length(length: str, start: str, size: str) -> str | None:
     whole = re.fullmatch(r"([1-9]\d{0,1}|1[0-2]\d)(?:[.,]0+)?", size)
-    if role == "time":
+    if length == "span":
         time = time_of(start)
         if not time or time.kind != "year" or not size:
             return start
@@ -234,6 +250,8 @@ def _with_length(role: str, start: str, size: str) -> str | None:
     age = age_of(start) or ALL_AGES
     if age.kind != "bare":
         return start
+    if length == "last" and size.isdecimal():
+        return f"{age.first}-{size}" if int(size[:4]) < 120 else f"{age.first}+"
     if whole:
         return f"[{age.first},{age.first + int(whole[1])})"
     return f"{age.first}+" if fold(size) in ("", "-1", "inf", "na", "nan", "+", "open") else None

@@ -161,7 +161,9 @@ def _continues(row: list[str], below: list[list[str]], sample: list[list[str]]) 
     if len(row) == 1:  # "Age" above the column of ages
         return role_of(row[0]) in _KEYS and not any(other[0] for other in below if other)
     if row[0] and not role_of(row[0].split("\\")[0]) and any(other[0] for other in below if other):
-        return len(filled) > 2 and len(row) > len(sample[0]) / 2 and not _has_name(below[0][1:])
+        # A title with commas in it differs from a row of labels, which are all of one kind.
+        alike = any(all(map(kind, filled[1:])) for kind in (time_of, age_of, sex_of))
+        return alike and len(filled) > 2 and not _has_name(below[0][1:])
     # "Sex, Total" above a wide table is a fact about all of it.
     return not (len(filled) == 2 and row[0] and len(row) < len(sample[0]) and _has_name(below[0]))
 

@@ -87,7 +87,9 @@ def age_of(label: str) -> Age | None:
     >>> age_of("Y_LT1"), age_of("5 bis unter 10 Jahre")[:2], age_of("100 ans ou plus")[:2]
     (Age(first=0, last=0, kind='exact'), (5, 9), (100, inf))
     """
-    text = _bare(label)
+    text = re.sub(r"^(?:of which|davon|dont):? ", "", _bare(label))
+    if len(text) > 100:
+        return None
     if text in ("y open", "open-ended age class"):
         return Age(0, math.inf, "rest")
     if not re.search(r"\d|\bone\b|\bun\b", text):
@@ -124,7 +126,7 @@ def time_of(label: str) -> Time | None:
     text = re.sub(r"[ t]00:00(?::00)?z?$", "", _bare(label))
     if match := re.fullmatch(rf"(?:year |[xy] ?)?{_YEAR}(?:\.0+|jj00|\+| ?[pre]|(-))?", text):
         return Time(int(match[1]), int(match[1]), "closing" if match[2] else "year")
-    if match := re.fullmatch(rf"{_YEAR}/p(\d+)y", text):
+    if match := re.fullmatch(rf"{_YEAR}/p(\d{{1,3}})y", text):
         return Time(int(match[1]), int(match[1]) + int(match[2]) - 1, "period")
     if match := re.fullmatch(rf"x?{_YEAR} ?(?:{_TO}|\.) ?(\d{{4}}|\d\d)", text):
         first, last = int(match[1]), int(match[2])

@@ -73,6 +73,13 @@ def to_cube(rows: Iterable[Row], header: Header, grid: Grid, options: Options) -
     end = len(is_data) - int(np.argmax(is_data[::-1]))
     footnotes = [" ".join(filter(None, row)) for row in cells[end:]]
     titles = [" ".join(row) for row in header.titles]
+    for row in np.flatnonzero(~is_data[:end]).tolist():
+        named = any(role_of(cells[row, column]) in ("age", "time") for column in header.stubs)
+        if named and any(cells[row, header.values]):
+            raise InputError(
+                f"{grid.where}, line {lines[row]}: a second table begins here, with another "
+                "header. Put each table in a file or a sheet of its own."
+            )
     labels = _stub_labels(cells[:end], is_data[:end], header)
     lines, count = lines[is_data], len(header.values)
 
@@ -192,11 +199,11 @@ def _stub_labels(
         if role == "ignored" or column in countries[1:]:
             continue
         labels, blank = cells[:, column], cells[:, column] == ""
-        if blank[is_data].all() and not any(labels) and role != "width":
+        if blank[is_data].all() and not any(labels) and role not in ("width", "last"):
             continue
         if role in ("age", "time", "sex", "code", "country", "measure"):
             labels = _filled(labels, blank)
-        elif role not in ("width", "span", "flag", "projected"):
+        elif role not in ("width", "last", "span", "flag", "projected"):
             labels = _filled(labels, blank & (leading | (name == "")))
         leading &= blank
         found.append((name, role, labels[is_data]))

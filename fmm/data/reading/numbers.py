@@ -17,6 +17,7 @@ _GAP = r"[ \u00a0\u202f\u2009'’]"
 _NUMBER = re.compile(
     rf"'?([-+−–]?)((?:\d{{1,3}}(?:{_GAP}\d{{3}})+|\d*)[\d.,]*(?<=[\d.]))([eE][-+]?\d+)?({_FLAG})?"
 )
+_LONGEST = 60  # characters
 _FORMS = {
     ".": re.compile(r"(?:\d*|[1-9]\d{0,2}(?:,\d{2,3})*,\d{3})(?:\.\d*)?"),
     ",": re.compile(r"(?:\d*|[1-9]\d{0,2}(?:\.\d{3})+)(?:,\d*)?"),
@@ -37,7 +38,9 @@ def is_value(cell: str) -> bool:
     """Whether a cell holds a number, or a sign that stands for one."""
     if cell.replace(".", "", 1).isdecimal():
         return True
-    return bool(cell) and any(sign.fullmatch(cell) for sign in (_NUMBER, _MISSING, _NIL))
+    return 0 < len(cell) < _LONGEST and any(
+        sign.fullmatch(cell) for sign in (_NUMBER, _MISSING, _NIL)
+    )
 
 
 def parse(
@@ -69,7 +72,7 @@ def parse(
             values[index] = 0
             notes.append("Read a dash as zero.")
         elif not _MISSING.fullmatch(cell):
-            match = _NUMBER.fullmatch(cell)
+            match = _NUMBER.fullmatch(cell) if len(cell) < _LONGEST else None
             mark = "." if cell.endswith(STORED) else decimal
             digits = re.sub(_GAP, "", match[2]) if match else ""
             if not match or not _FORMS[mark].fullmatch(digits) or not digits.strip(".,"):

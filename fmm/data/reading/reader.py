@@ -195,8 +195,10 @@ def _require_relevant(header: Header, head: list[grids.Row], where: str) -> None
         column = next(c for c, (_, role) in header.stubs.items() if role == "month")
         if len({tuple(cells[column : column + 1]) for _, cells in head[header.body :]}) > 1:
             raise NotATableError(f"{where}: a series by month, not by year.")
-    if {"LDB", "Lexis"} & {cell for row in header.rows for cell in row}:
+    if {"LDB", "Lexis"} & set(header.rows[-1]):
         raise NotATableError(f"{where}: the HMD's raw input, not its estimates.")
+    if {"lower", "center", "upper"} <= set(header.rows[-1]):
+        raise NotATableError(f"{where}: a forecast, not observations.")
     if "age" in roles:
         return
     across = [row[column] for row in header.rows for column in header.values[:200]]

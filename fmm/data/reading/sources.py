@@ -94,7 +94,13 @@ def reporting(where: str) -> Iterator[None]:
         raise InputError(
             f"{where}: cannot be decoded ({error}). {settle('encoding', 'cp1252')}"
         ) from error
-    except (EOFError, zlib.error, zipfile.BadZipFile, gzip.BadGzipFile) as error:
+    except (
+        EOFError,
+        zlib.error,
+        NotImplementedError,
+        zipfile.BadZipFile,
+        gzip.BadGzipFile,
+    ) as error:
         raise InputError(f"{where}: damaged or cut off ({error}). Download it again.") from error
     except OSError as error:
         raise InputError(f"{where}: cannot be read ({error.strerror or error}).") from error

@@ -46,6 +46,7 @@ UP_TO_FIRST_DIMENSION = r" (?:by|nach|efter|etter|selon|naar|according to) "
 
 _COLUMNS = {
     "width": r"width|age (?:grp )?span|age ?interval width|agegrpspan",
+    "last": r"age (?:to|end|max|upper|high)|(?:end|max|upper|to) age",
     "span": r"span",
     "projected": r"projected",
     "definition": r"agedef|age definition|variant|scenario",
@@ -170,6 +171,12 @@ DATES = {
         r"|\bjuly 1(?:st)?\b|\b30(?:th|\.)? ?jun\w*|\bjune 30\b|\b30\.0?6\.|jahresmitte"
     ),
 }
+# Countries in such a dimension are where people come from or go to, not whose table it is.
+ABROAD = (
+    r"(?:country|place) of (?:birth|origin)|citizen|nationalit|nacionalidad|\borigin|destination"
+    r"|previous|next usual|partner|staatsang|geburtsland|herkunft|fodelseland|medborgar|statsborg"
+    r"|syntymavaltio|kansalaisuus|pays de naissance|pais de nacimiento|c birth"
+)
 PROJECTION = r"projection|projected|forecast|prognos|ennuste|vorausberechn|proyecc|fr[ae]mskriv"
 
 _LETTERS = str.maketrans(

@@ -107,6 +107,27 @@ def test_spellings_of_one_place_and_a_grand_total(one):
     assert list(one(f"country,region,year,age,deaths\n{rows}").frame["value"]) == [1, 2]
 
 
+def test_a_title_with_commas_is_no_header(one, cells):
+    table = one("Deaths by age, Finland, 2020\nAge,Males,Females\n0,1,2\nMedian age,3,4\n")
+    assert (table.country, cells(table)) == ("FIN", {(2020, "m", 0, 1): 1, (2020, "f", 0, 1): 2})
+
+
+def test_first_and_last_ages_in_columns_of_their_own(one, cells):
+    table = one("year,age_from,age_to,deaths\n2000,0,14,5\n2000,15,,6\n")
+    assert cells(table) == {(2000, "t", 0, 15): 5, (2000, "t", 15, inf): 6}
+
+
+def test_countries_are_neither_summed_nor_mistaken_for_origins(one):
+    text = "{},year,age,immigration\nTotal,2000,0,4\nFI,2000,0,1\nSE,2000,0,3\n"
+    assert list(one(text.format("area"), country="SWE").frame["value"]) == [3]
+    assert list(one(text.format("citizenship"), country="SWE").frame["value"]) == [4]
+
+
+def test_a_second_table_is_not_joined_to_the_first(one):
+    with loud("line 4: a second table"):
+        one("year,age,deaths\n2000,0,5\n\nyear,age,births\n2000,20,7\n")
+
+
 REGIONS = "region,year,age,deaths\nNorth,2000,0,1\nSouth,2000,0,20\nEast,2000,0,300\n"
 
 
