@@ -3,7 +3,7 @@
 from fmm.demography.surface import COMPONENTS
 from fmm.models.base import Method
 from fmm.models.bayes.hierarchical import AzoseRaftery
-from fmm.models.bayes.lee_carter import BayesianFit, BayesianLeeCarter
+from fmm.models.bayes.lee_carter import BayesianFit, BayesianLeeCarter, natural_index
 from fmm.models.bayes.priors import Priors
 from fmm.models.bayes.reported_flows import fit_reported_flows
 from fmm.models.scale import natural_scale
@@ -12,7 +12,7 @@ METHODS = {
     "bayes": Method(
         COMPONENTS,
         lambda component: BayesianLeeCarter(
-            index="walk" if component == "mortality" else "ar1", scale=natural_scale(component)
+            index=natural_index(component), scale=natural_scale(component)
         ),
     )
 }

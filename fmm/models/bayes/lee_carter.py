@@ -23,6 +23,14 @@ from fmm.models.scale import COUNTS, Zeros, from_scale, natural_scale, to_scale
 _LARGEST_MEAN = 1e15
 
 
+def natural_index(component: str) -> Literal["walk", "ar1"]:
+    """The index that the thesis describes: level for fertility (5.2.3), else drifting (5.3.4).
+
+    It has no net migration, which we let revert, as a drift in persons a year cannot last.
+    """
+    return "ar1" if component in ("fertility", "births", "net-migration") else "walk"
+
+
 @dataclass(frozen=True, kw_only=True)
 class BayesianLeeCarter(Model):
     """The thesis's Bayesian rival, after Wiśniowski et al. (2015): equations 2.75 to 2.78.
@@ -45,8 +53,8 @@ class BayesianLeeCarter(Model):
     Parameters
     ----------
     index : {"walk", "ar1"}, optional
-        A random walk with drift (φ = 1), or AR(1). By default the first for mortality and data
-        with no name, and the second for fertility and migration.
+        A random walk with drift (φ = 1), or AR(1). By default AR(1) for fertility and net
+        migration, and the walk for the rest.
     likelihood : {"poisson", "gaussian"}, optional
         By default Poisson for counts and for rates with exposure.
     scale : {"log", "identity"}, optional
@@ -91,7 +99,7 @@ class BayesianLeeCarter(Model):
         scale = self.scale or natural_scale(str(data.name))
         countable = scale == "log" and (data.name in COUNTS or "exposure" in data.coords)
         likelihood = self.likelihood or ("poisson" if countable else "gaussian")
-        index = self.index or ("walk" if data.name in (None, "mortality", "deaths") else "ar1")
+        index = self.index or natural_index(str(data.name))
 
         cells, origin, unit = self._cells(data, likelihood, scale)
         scales = self.priors.scales(scale)

@@ -1,0 +1,177 @@
+# %% [markdown]
+# (bayesian-migration)=
+# # Bayesian models of migration
+#
+# Migration data are short, and the two ends of a flow disagree about it. What can a country borrow
+# from the others, and what can be learnt from two reports that differ?
+#
+# Section 2.3.3 of {cite:t}`demirel2019` reviews three Bayesian models, and we know their papers
+# through it. Numbers such as 2.69 are its equations. The third, the Bayesian Lee–Carter model of
+# 2.75 to 2.78, is the thesis's own rival, and is set out with [its priors](#priors). This chapter
+# is the same whichever country you chose.
+
+# %% tags=["parameters"]
+alpha = 0.05
+seed = 2019
+
+# %%
+import pandas as pd
+
+from fmm.book import page
+from fmm.evaluation import bayesian_migration as study
+from fmm.evaluation.scores import ex_post
+from fmm.models.bayes import AzoseRaftery, fit_reported_flows
+from fmm.plots import bayesian_migration as plots
+
+rates = study.net_migration_rates()
+page.note(
+    f"- Net migration in {rates.sizes['country']} countries, by decade from {int(rates.year[0])}: the "
+    "cohort residual of the embedded UN series. It holds their errors too, and the error of "
+    "interpolating death rates between every tenth year.\n"
+    "- The flows between countries are **simulated**, because no such table is at hand.",
+    "Data",
+    "seealso",
+)
+
+# %% [markdown]
+# ## Every country borrows from the rest
+#
+# {cite:t}`azose2015` let the net migration rate $r_{ct}$ of country $c$, per thousand, return
+# towards a mean of its own (2.69):
+#
+# $$
+# r_{ct} - \mu_c = \phi_c\,(r_{c,t-1} - \mu_c) + \varepsilon_{ct}, \qquad
+# \varepsilon_{ct} \sim N(0, \sigma_c^2).
+# $$ (eq-bayesian-migration-ar)
+#
+# A handful of periods cannot fix three parameters. So the countries draw theirs from common
+# distributions (2.70), which are estimated too (2.71):
+#
+# $$
+# \begin{gathered}
+# \phi_c \sim U(0, 1), \qquad \mu_c \sim N(\lambda, \tau^2), \qquad \sigma_c^2 \sim IG(a, b), \\
+# a \sim U(1, 10), \qquad b \sim U\bigl(0, 100\,(a - 1)\bigr), \\
+# \lambda \sim U(-100, 100), \qquad \tau \sim U(0, 100).
+# \end{gathered}
+# $$ (eq-bayesian-migration-levels)
+#
+# The thesis prints $a \sim U(0, 10)$, but below 1 that leaves $b$ no range. We keep the last decade
+# out of the fit, to test on. We forecast total rates only, and do not split them by age or make the
+# world's flows sum to zero.
+
+# %%
+fit = AzoseRaftery(seed=seed).fit(rates.isel(year=slice(-1)))
+forecast = fit.forecast(to=2039, seed=seed)
+symbols = {"world_mean": "λ", "world_spread": "τ", "variance_shape": "a", "variance_scale": "b"}
+world = fit.posterior[list(symbols)].to_dataframe().rename(columns=symbols)
+page.table(
+    world.quantile([0.025, 0.5, 0.975]).set_axis(["2.5 %", "Median", "97.5 %"]).T,
+    "The posterior of the world's parameters, for rates per thousand.",
+    name="bayesian-migration-world",
+)
+
+# %%
+shown = {
+    "FIN": "Finland",
+    "KEN": "Kenya",
+    "JPN": "Japan",
+    "MEX": "Mexico",
+    "ESP": "Spain",
+    "QAT": "Qatar",
+}
+page.figure(
+    plots.rates(rates, forecast, shown),
+    "Net migration rates by decade, with the median forecast and its 95 % interval. Each panel has "
+    "its own scale.",
+    alt="Six countries' net migration rates, each with a forecast band as wide as its past is erratic.",
+    name="bayesian-migration-rates",
+)
+
+# %%
+errors = study.against_simple_rules(forecast, rates)
+coverage = ex_post(forecast, rates, 1 - alpha)["coverage"]
+page.table(
+    errors,
+    "Errors over all countries in the decade left out, per thousand a year.",
+    name="bayesian-migration-errors",
+)
+
+# %% [markdown]
+# ## One flow, two reports
+#
+# The sending and the receiving country both count a flow, and they seldom agree.
+# {cite:t}`wisniowski2016` take each report $k$ of the flow from $o$ to $d$ as multinomial over the
+# groups $g$ of age and sex, given its total (2.72). That is the same as Poisson counts whose means
+# are then scaled to sum to one (2.73 and 2.74):
+#
+# $$
+# z^k_{odg} \sim \operatorname{Poisson}(v^k_{odg}), \qquad
+# \rho^k_{odg} = v^k_{odg} \Big/ \sum_h v^k_{odh}.
+# $$ (eq-bayesian-migration-poisson)
+#
+# The thesis says only that lognormal noise and a logit model follow. Ours has a free level for each
+# report, which absorbs undercounting, a common pattern $m$, a departure for each origin and for each
+# destination, and noise whose size depends on the reporter:
+#
+# $$
+# \ln v^k_{odg} \sim N\bigl(\ell^k_{od} + m_g + u_{og} + w_{dg},\ \sigma_k^2\bigr).
+# $$ (eq-bayesian-migration-pattern)
+#
+# We **simulate** the flows among four countries from {eq}`eq-bayesian-migration-pattern`, so the
+# truth is known. The sending country misses two migrants in five, and nobody reports the flow from
+# A to B.
+
+# %%
+truth = study.simulate_reports(seed=seed)
+found = fit_reported_flows(truth.reports, seed=seed)
+page.figure(
+    plots.shares(found, truth, [("C", "D"), ("A", "B")], "female"),
+    "Simulated flows: the women of each age as a share of the flow, with the estimate's 95 % "
+    "interval. The flow on the right has no report.",
+    alt="Two age profiles with the truth, the estimate's band and, on the left, two noisy reports.",
+    name="bayesian-migration-shares",
+)
+
+# %%
+recovered = study.recovery(found, truth)
+page.table(
+    recovered,
+    "Simulated flows: the error of the shares, each reporter's noise, and the coverage of the true "
+    "shares by the 95 % intervals.",
+    name="bayesian-migration-recovery",
+)
+
+# %% [markdown]
+# ## Did the samplers converge?
+#
+# A fit is refused unless every reported quantity has an R-hat of at most 1.01 and a bulk effective
+# sample size of at least 400, and at most one transition in a hundred diverged.
+
+# %%
+checks = {
+    "Hierarchical AR(1)": fit.diagnostics.facts(),
+    "Reported flows": found.diagnostics.facts(),
+}
+page.table(
+    pd.DataFrame.from_dict(checks, orient="index"),
+    "The worst quantity of each fit, over four chains.",
+    name="bayesian-migration-checks",
+    digits=3,
+)
+
+# %% [markdown]
+# ## The answer
+
+# %%
+mean_error, shares_error = errors.iloc[:, 0], recovered["MAPE (%)"]
+page.say(
+    f"With what it borrows, {{eq}}`eq-bayesian-migration-ar` misses the last decade by "
+    f"{mean_error.iloc[0]:.1f} per thousand on average, against {mean_error.iloc[1:].min():.1f} for "
+    f"the best simple rule ({mean_error.iloc[1:].idxmin().lower()}). Its {100 * (1 - alpha):g} % "
+    f"intervals cover {coverage:.0f} % of the countries.",
+    f"In the simulation, the better of the two reports gets the shares wrong by "
+    f"{shares_error.iloc[:2].min():.0f} % on average, and the model by {shares_error.iloc[2]:.0f} %. "
+    f"For the flow that nobody reported, its error is {shares_error.iloc[3]:.0f} %. The data were "
+    "drawn from the model's own form, so this shows that the fit works, and not that real flows "
+    "behave so.",
+)
