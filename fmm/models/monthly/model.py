@@ -92,7 +92,7 @@ class TrendSeason:
     zeros: Zeros = 0.5
     interaction_size: int | None = None
     trend_months: int | None = None
-    draws: int = 1600
+    draws: int = 2000
     seed: int = 0
 
     def __post_init__(self) -> None:
@@ -177,7 +177,7 @@ class TrendSeason:
     def on_scale(self, data: xr.DataArray) -> xr.DataArray:
         """The values as the model sees them: logarithms, with zeros repaired, or as they are."""
         if np.isinf(data).any():
-            raise InputError(f"The series is infinite in {_locate(np.isinf(data))}.")
+            raise InputError(f"The series is infinite in {_locate(abs(data) == np.inf)}.")
         if self.scale == "identity":
             return data
         if (data < 0).any():

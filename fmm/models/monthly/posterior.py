@@ -18,8 +18,10 @@ from fmm.models.monthly.priors import Priors
 #: A flat prior is a normal one with this many standard deviations of the series. It has to be
 #: proper, because the splines of one model repeat each other's straight parts.
 FLAT = 1e3
-#: With ten or so parameters and no funnel, short chains pass the checks.
-EFFORT = sampling.Effort(tune=150, length=400, target_accept=0.8)
+#: With a few parameters and no funnel, short chains pass the checks. The horseshoe's scales trade
+#: off against each other, and need longer ones.
+EFFORT = sampling.Effort(tune=150, length=500, target_accept=0.8)
+HORSESHOE_EFFORT = sampling.Effort(tune=300, length=1000, target_accept=0.85)
 
 
 class Draws(NamedTuple):
@@ -131,7 +133,7 @@ def draw(
         what=what,
         seed=seed,
         draws=draws,
-        effort=EFFORT,
+        effort=HORSESHOE_EFFORT if priors.horseshoe else EFFORT,
     )
     logs, alphas = np.split(found["parameters"], [len(scales)], axis=1)
     sigma, alpha = np.exp(logs[:, 0]), alphas.sum(axis=1)

@@ -1,7 +1,7 @@
 """The priors of the monthly models: the paper's own, its alternatives and its three scenarios."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fmm.errors import InputError
 
@@ -52,20 +52,17 @@ class Priors:
             raise InputError(f"Priors need finite means and positive spreads, not {self}.")
 
 
-def _flat(**others: bool) -> Priors:
-    flat = math.inf
-    return Priors(
-        intercept=(None, flat), trend=(0, flat), coefficients=flat, scale=1, tails=3, **others
-    )
-
+_FLAT = Priors(
+    intercept=(None, math.inf), trend=(0, math.inf), coefficients=math.inf, scale=1, tails=3
+)
 
 #: Section 3.2's priors and their two alternatives, the scenarios of Table 5, and ``vague``, which
 #: is ``flat`` in the units of the series.
 PRIORS = {
     "paper": Priors(),
-    "flat": _flat(),
-    "horseshoe": _flat(horseshoe=True),
-    "vague": _flat(relative=True),
+    "flat": _FLAT,
+    "horseshoe": replace(_FLAT, horseshoe=True),
+    "vague": replace(_FLAT, relative=True),
     "historical": Priors(trend=(0, 1), coefficients=1, autocorrelation=(0, 1)),
     "middle": Priors(trend=(1.5, 0.2), autocorrelation=(0.5, 0.25)),
     "high": Priors(trend=(2, 0.1), autocorrelation=(0.8, 0.1)),

@@ -1,12 +1,14 @@
 """The shape of monthly data: values by ``month``, or by ``age`` and ``month``."""
 
+from typing import TypeAlias
+
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from fmm.errors import InputError
 
-MonthlyLike = xr.DataArray | pd.Series | pd.DataFrame
+MonthlyLike: TypeAlias = xr.DataArray | pd.Series | pd.DataFrame
 #: A calendar year, which stands for all of its months, or one month such as ``"2003-06"``.
 When = int | str
 

@@ -1,0 +1,133 @@
+"""``fmm monthly``: forecast your own monthly series from its trend and season."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from fmm.cli._common import OutOption, SeedOption, progress
+
+if TYPE_CHECKING:
+    from fmm.models.monthly import MonthlyForecast, TrendSeasonFit
+
+FORMAT = 1
+YEARS_AHEAD = 2
+
+
+def register(app: typer.Typer) -> None:
+    app.command("monthly")(monthly)
+
+
+def _option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text)
+
+
+def monthly(
+    file: Annotated[Path, typer.Argument(help="A table of dates and values, and perhaps ages.")],
+    out: OutOption,
+    to: Annotated[str | None, _option("YEAR[-MM]", "Default: two years after the fit.")] = None,
+    fit_from: Annotated[str | None, _option("YEAR[-MM]", "The first month to fit.")] = None,
+    fit_until: Annotated[str | None, _option("YEAR[-MM]", "The last month to fit.")] = None,
+    specification: Annotated[str, _option("NAME", "LMNI, AMNI, LMI, AMI or NPM.")] = "AMI",
+    order: Annotated[int, _option("1..6", "The number of seasonal harmonics.")] = 2,
+    phase: Annotated[str, _option("fixed|free", "Free lets the season peak anywhere.")] = "fixed",
+    trend: Annotated[str | None, _option("linear|SIZE", "Straight, or a spline's size.")] = None,
+    errors: Annotated[str, _option("independent|ar1", "The errors' memory.")] = "independent",
+    priors: Annotated[
+        str | None, _option("NAME", "paper, flat, horseshoe, vague, historical, middle or high.")
+    ] = None,
+    scale: Annotated[str, _option("log|identity", "Identity allows negative values.")] = "log",
+    compare: Annotated[
+        bool, typer.Option("--compare", help="Also backtest all five specifications.")
+    ] = False,
+    level: Annotated[float, _option("P", "The intervals' level.")] = 0.95,
+    draws: Annotated[int, _option("N", "The number of posterior draws.")] = 2000,
+    seed: SeedOption = 0,
+    column: Annotated[str | None, _option("NAME", "The column of values.")] = None,
+    dates: Annotated[str | None, _option("dmy|mdy|ymd", "The order within a date.")] = None,
+    select: Annotated[list[str] | None, _option("NAME=VALUE", "Rows to keep. Repeatable.")] = None,
+    decimal: Annotated[str | None, _option("MARK", "The decimal mark, . or ,")] = None,
+    encoding: Annotated[str | None, _option("NAME", "Such as utf-8 or cp1252.")] = None,
+    sheet: Annotated[str | None, _option("NAME", "The sheet of a workbook.")] = None,
+) -> None:
+    """Forecast a monthly series with the Bayesian models of Milivinti and Benini."""
+    from fmm._files import whole_folder, write_csv
+    from fmm.cli.data import _pairs
+    from fmm.data.monthly import read_monthly
+    from fmm.errors import InputError
+    from fmm.evaluation import monthly as evaluation
+    from fmm.models.monthly import TrendSeason
+    from fmm.models.monthly.series import month_label, month_number, month_numbers, span, window
+    from fmm.plots import monthly as plots
+
+    options: dict[str, Any] = {
+        "specification": specification.upper(),
+        "trend": int(trend) if trend and trend.isdecimal() else trend,
+        "phase": phase,
+        "errors": errors,
+        "scale": scale,
+    }
+    model = TrendSeason(**options, order=order, priors=priors, draws=draws, seed=seed)
+    if not 0 < level < 1:
+        raise InputError(f"level must lie between 0 and 1, such as 0.95, not {level}.")
+    reading: dict[str, Any] = {"column": column, "dates": dates, "select": _pairs("select", select)}
+    reading |= {"decimal": decimal, "encoding": encoding, "sheet": sheet}
+    series = window(read_monthly(file, **reading), first=fit_from)
+    known = window(series, last=fit_until)
+    last = month_numbers(known.month.values)[-1]
+    to = to or month_label(last + 12 * YEARS_AHEAD)
+    if month_number(to, end=True) <= last:
+        raise InputError(f"Cannot forecast to {to}: the fitting window is {span(known)}.")
+
+    with whole_folder(out) as draft, progress("monthly") as report:
+        report(0, 1, f"sampling {model.label}")
+        fit = model.fit(known)
+        forecast = fit.forecast(to, seed=seed)
+        write_csv(forecast.to_frame(level), draft / "forecast.csv")
+        write_csv(forecast.yearly().to_frame(level), draft / "yearly.csv")
+        write_csv(fit.posterior_table().reset_index(), draft / "posterior.csv", digits=4)
+        plots.forecast(series, fit, forecast, level).savefig(draft / "forecast.png")
+        plots.diagnostics(fit).savefig(draft / "diagnostics.png")
+        facts = {"reading": reading, "level": level, "backtest_until": None}
+        if compare:
+            held_out = known.sizes["month"] < series.sizes["month"]
+            until = month_label(last) if held_out else evaluation.held_out_from(series)
+            scores = evaluation.league(evaluation.compare(model, series, until, report))
+            write_csv(scores.reset_index(), draft / "scores.csv", digits=4)
+            facts["backtest_until"] = until
+        _write_manifest(draft, file, fit, forecast, facts)
+    if compare:
+        typer.echo(f"Fitted until {until} and scored on the months after it:")
+        typer.echo(scores.round(3).to_string(na_rep=""))
+    elif (out / "scores.csv").exists():
+        typer.echo(f"note: {out / 'scores.csv'} is from an earlier run.", err=True)
+    typer.echo(f"{model.label}: forecast {span(forecast.center)}. Written to {out}.")
+
+
+def _write_manifest(
+    draft: Path,
+    file: Path,
+    fit: "TrendSeasonFit",
+    forecast: "MonthlyForecast",
+    facts: dict[str, Any],
+) -> None:
+    import json
+    from dataclasses import asdict
+    from importlib.metadata import version
+
+    from fmm import __version__
+    from fmm._files import checksum
+    from fmm.models.monthly.series import span
+
+    manifest = {
+        "format": FORMAT,
+        "options": asdict(fit.model) | facts,
+        "seed": fit.model.seed,
+        "fitted": span(fit.data),
+        "forecast": span(forecast.center),
+        "diagnostics": asdict(fit.diagnostics),
+        "versions": {"fmm": __version__} | {name: version(name) for name in ("pymc", "nutpie")},
+        "inputs": {file.name: checksum(file)},
+        "files": sorted(path.name for path in draft.iterdir()),
+    }
+    (draft / "manifest.json").write_text(json.dumps(manifest, indent=2) + "\n", encoding="utf-8")
