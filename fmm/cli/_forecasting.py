@@ -204,5 +204,12 @@ def _draw(result: PopulationForecast, country: Country, method: str, draft: Path
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RepairWarning)
         past = country.population(years=(first - max(last - first, 30), first))
-    pyramids({method: result}, last, result.base).savefig(draft / "pyramid.png")
-    fan_chart({method: result.total}, past).savefig(draft / "fan-chart.png")
+    figures = {
+        "pyramid": pyramids({method: result}, last, result.base),
+        "fan-chart": fan_chart({method: result}, past),
+    }
+    for name, figure in figures.items():
+        # Fixed margins spare the trial drawing that an automatic layout needs.
+        figure.set_layout_engine(None)
+        figure.subplots_adjust(left=0.1, right=0.97, top=0.92, bottom=0.78 / figure.get_figheight())
+        figure.savefig(draft / f"{name}.png")

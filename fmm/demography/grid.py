@@ -48,7 +48,7 @@ class Grid:
     def rates(self, data: xr.DataArray) -> np.ndarray:
         """Rates for each step: the mean of the columns that fill it, or else interpolated."""
         first, widths = data.year.values, data.year_width.values
-        values, begins = np.moveaxis(data.values, -1, 0), self._begins(data)
+        values, begins = _by_column(data), self._begins(data)
         result = np.empty((begins.size, *values.shape[1:]))
         for at, begin in enumerate(begins):
             shared = np.minimum(first + widths, begin + self.step) - np.maximum(first, begin)
@@ -57,7 +57,8 @@ class Grid:
                 columns = np.arange(first.size)
                 place = np.interp(begin + self.step / 2, first + widths / 2, columns)
                 weights = np.maximum(1 - np.abs(columns - place), 0)
-            result[at] = sum(weights[column] * values[column] for column in np.flatnonzero(weights))
+            used = slice(*np.flatnonzero(weights)[[0, -1]] + [0, 1])
+            result[at] = np.tensordot(weights[used], values[used], axes=1)
         return result
 
     def survival(self, mortality: xr.DataArray, rule: Survival = "life-table") -> np.ndarray:
@@ -90,13 +91,12 @@ class Grid:
         """
         counts = by_sex(counts)
         first, widths = counts.year.values, counts.year_width.values
-        by_cohort = counts.attrs.get("basis") == "cohort"
         low, high, shares = self._pieces(counts)
-        values, begins = np.moveaxis(counts.values, -1, 0), self._begins(counts)
-        flows = np.zeros((begins.size, *values.shape[1:-1], self.ages.size))
-        if not by_cohort:
+        if counts.attrs.get("basis") != "cohort":
             ageing = shares @ self._landing(low + self.step / 2, high + self.step / 2)
             return self.step * self.rates(counts / counts.year_width) @ ageing
+        values, begins = _by_column(counts), self._begins(counts)
+        flows = np.zeros((begins.size, *values.shape[1:-1], self.ages.size))
         # A cohort moves only in the years since its eldest were born.
         active = np.minimum(high[:, None], widths)
         for at, begin in enumerate(begins):
@@ -106,7 +106,7 @@ class Grid:
                 years = min(end, close) - np.maximum(begin, close - active[:, column])
                 part = np.maximum(years, 0) / active[:, column]
                 landing = self._landing(low + end - close, high + end - close)
-                flows[at] += values[column] @ (shares * part @ landing)
+                flows[at] += np.tensordot(values[column], shares * part @ landing, axes=1)
         return flows
 
     def births(self, births: xr.DataArray) -> np.ndarray:
@@ -116,7 +116,8 @@ class Grid:
     def covered(self, data: xr.DataArray) -> np.ndarray:
         """Whether each step lies within the years of ``data``."""
         begins = self._begins(data)
-        return (begins >= int(data.year[0])) & (begins + self.step <= last_year(data) + 1)
+        first, widths = data.year.values, data.year_width.values
+        return (begins >= first[0]) & (begins + self.step <= first[-1] + widths[-1])
 
     def require(self, data: xr.DataArray) -> None:
         """Refuse a component that does not cover every step."""
@@ -154,6 +155,11 @@ class Grid:
     def _overlap(self, low: np.ndarray, high: np.ndarray) -> np.ndarray:
         tops = np.append(self.ages[1:], np.inf)
         return np.maximum(np.minimum(high[:, None], tops) - np.maximum(low[:, None], self.ages), 0)
+
+
+def _by_column(data: xr.DataArray) -> np.ndarray:
+    """The values with years first, laid out so that each year is quick to read."""
+    return np.ascontiguousarray(np.moveaxis(data.values, -1, 0))
 
 
 def closed_widths(data: xr.DataArray) -> np.ndarray:

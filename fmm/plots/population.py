@@ -100,20 +100,21 @@ def fan_chart(totals: Mapping[str, Population], observed: xr.DataArray | None = 
     forecasts = {k: v.total if isinstance(v, PopulationForecast) else v for k, v in totals.items()}
     unit, words = _unit(max(float(one.center.max()) for one in forecasts.values()))
     for ax, (label, total) in zip(axes, forecasts.items(), strict=True):
-        years, tint = total.center.year.values, colour(label)
+        years, tint, start = total.center.year.values, colour(label), []
+        if isinstance(given := totals[label], PopulationForecast):
+            years, start = np.append(given.base.year, years), [float(given.base.sum())]
+            ax.axvline(years[0], color=style.GREY, linewidth=0.9, linestyle=":", label="Base year")
         # A single year is drawn a little wide, so that its bands show.
         across = years if years.size > 1 else years + np.array([-0.4, 0.4])
         for level, shade in ((0.95, 0.15), (0.8, 0.3), (0.5, 0.45)):
-            ends = (end.values / unit for end in total.interval(level))
+            ends = (np.append(start, end) / unit for end in total.interval(level))
             ax.fill_between(
                 across, *ends, color=tint, alpha=shade, lw=0, label=f"{100 * level:g} %"
             )
-        ax.plot(years, total.center / unit, color=tint, label="Centre")
+        ax.plot(years, np.append(start, total.center) / unit, color=tint, label="Centre")
         if observed is not None:
             seen = observed.sum([dim for dim in observed.dims if dim != "year"], skipna=False)
             ax.plot(seen.year, seen / unit, "o", color=INK, markersize=2.5, label="Observed")
-        if isinstance(given := totals[label], PopulationForecast):
-            ax.axvline(int(given.base.year[0]), color=style.GREY, lw=0.9, ls=":", label="Base year")
         style.year_axis(ax)
         ax.set_title(style.label(label))
     axes[0].set_ylabel(f"Population ({words})")

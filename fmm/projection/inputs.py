@@ -61,7 +61,7 @@ def in_steps(array: xr.DataArray, grid: Grid, observed: xr.DataArray | None) -> 
     if array.name == "fertility" and "sex" in array.dims:
         array = array.sel(sex="female", drop=True)
     if observed is not None:
-        array = after_observed(array, as_surface(observed), int(grid.starts[0]))
+        array = after_observed(array, observed, int(grid.starts[0]))
     grid.require(array)
     if array.name in RATES:
         array = array if array.name == "fertility" else by_sex(array)
@@ -75,8 +75,9 @@ def in_steps(array: xr.DataArray, grid: Grid, observed: xr.DataArray | None) -> 
 def after_observed(array: xr.DataArray, observed: xr.DataArray, since: int) -> xr.DataArray:
     """A forecast's array, led by the observations from the last one before the year ``since``."""
     years = observed.year.values
-    needed = (years >= years[years < since].max(initial=years[0])) & (years < int(array.year[0]))
-    if not needed.any():
+    first, width = array.year.values[0], array.year_width.values[0]
+    needed = (years >= years[years < since].max(initial=years[0])) & (years < first)
+    if first + width / 2 <= since or not needed.any():
         return array
     labels = {dim: array[dim].values for dim in ("sex", "age") if dim in array.dims}
     try:

@@ -9,6 +9,7 @@ import xarray as xr
 
 from fmm.demography.cohort import SEX_RATIO
 from fmm.demography.grid import Survival
+from fmm.demography.surface import as_surface
 from fmm.errors import InputError
 from fmm.fuzzy.numbers import Norm
 from fmm.models.base import Seed, require_choice
@@ -92,8 +93,11 @@ def project(
 
     uncertain = {n: components[n] for n, part in given.items() if isinstance(part, Forecast)}
     paths = _paths(uncertain, draws, rng)
+    past = {name.replace("_", "-"): as_surface(data) for name, data in (observed or {}).items()}
+    for name in past:
+        require_choice("A key of observed", name, tuple(named))
     parts = {
-        name: part.map(partial(in_steps, grid=grid, observed=(observed or {}).get(name)))
+        name: part.map(partial(in_steps, grid=grid, observed=past.get(name)))
         for name, part in {**components, **paths}.items()
     }
     count = max((part.draws.sizes["draw"] for part in paths.values()), default=0)

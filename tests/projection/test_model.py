@@ -140,7 +140,7 @@ def test_bad_input_is_named(base, parts):
         project(base, **parts, to=2000)
     with pytest.raises(InputError, match=r"like 1\.05"):
         project(base, **parts, to=2005, sex_ratio=105)
-    with pytest.raises(InputError, match="Population is missing.* age 10–14"):
+    with pytest.raises(InputError, match=r"Population is missing.* age 10–14"):
         project(base.where(base.age != 10), **parts, to=2005)
     parts["mortality"][1, 3, 1] = np.nan
     with pytest.raises(InputError, match=r"Mortality is missing.* 2005–2009 \(male\)"):
