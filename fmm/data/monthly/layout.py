@@ -53,6 +53,12 @@ def observations(rows: Rows, where: str) -> tuple[pd.DataFrame, pd.Series]:
             f"{where}: no row has both a date and a number. A monthly file needs a column of "
             "dates (or of years and of months) and a column of values."
         )
+    # The first dated rows may lack a readable value, and are no header for all that.
+    at = next(at for at, cell in enumerate(rows[start][1]) if readings(cell) or year_of(cell))
+    while start and any(
+        readings(cell) or year_of(cell) for cell in rows[start - 1][1][at : at + 1]
+    ):
+        start -= 1
     header = rows[start - 1][1] if start and len(rows[start - 1][1]) > 1 else []
     body = [(place, cells) for place, cells in rows[start:] if len(cells) > 1 or readings(cells[0])]
     body = [(place, cells) for place, cells in body if cells != header]

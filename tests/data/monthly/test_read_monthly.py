@@ -132,6 +132,12 @@ def test_a_bad_row_is_named(read, row, message):
         read([*lines[:3], row, *lines[4:]])
 
 
+def test_a_bad_first_value_is_not_taken_for_the_header(read):
+    header, _, *body = rows()
+    with pytest.raises(InputError, match="line 2: '#REF!' is not a number"):
+        read([header, "1998-01;#REF!", *body])
+
+
 def test_yearly_data_are_refused(read):
     with pytest.raises(InputError, match="no column holds months"):
         read(["year,n", *(f"{1950 + at},{value}" for at, value in enumerate(VALUES))])

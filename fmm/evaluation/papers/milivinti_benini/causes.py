@@ -1,0 +1,93 @@
+"""Why a number differs from print, as far as the authors' published source and our trials tell."""
+
+import re
+
+_SEASONLESS = (
+    "The authors' source computes the waves by age from each row's number instead of its month, "
+    "which leaves their models without a season; here they have one."
+)
+# The first pattern that matches "table: quantity" applies.
+_CAUSES = {
+    r"simulation [14], (AMI|NPM)": (
+        "The paper prints the AMI's and the NPM's scores in each other's row: the authors' source "
+        "records them the other way round. Its 0.19 for the AMI in simulation 4 is 0.10 there."
+    ),
+    r"simulation 1, AMNI, MAPE": "The authors' source records 0.069, which the paper cuts to 0.06.",
+    r"simulation [25], .*MAPE": (
+        "The measure divides by forecasts, and in this series some lie near zero, so a change "
+        "within Monte Carlo error moves it far."
+    ),
+    r"simulation": (
+        "The cause is not certain. The series is the authors' to the digit, and so is the form of "
+        "each spline, but the priors of their brms release are only approximated, and rounding "
+        "noise in R changes the scale of the seasonal splines' penalty."
+    ),
+    r"Table 3: short run, AMI, 95": "A misprint: the text and the authors' source both say 98.",
+    r"Table 4: long run, AMNI, (RMSFE|MAPE)": (
+        "The authors' source records an RMSFE of 0.237 and a MAPE of 0.0215 for this model."
+    ),
+    r"Table 4: long run, AMI, 9": "The authors' source records 97.2 and 94.4 for this model.",
+    r"Table [34]: .* NPM": (
+        "The cause is unknown. The surface's basis agrees with mgcv's, and its posterior with "
+        "Table 11. Beyond the data it follows a quadratic in the trend, which magnifies any "
+        "difference in the priors of its polynomial part between releases of brms."
+    ),
+    r"Table [34]:": (
+        "The cause is unknown. The windows, terms and priors are those of the authors' source; "
+        "least squares, a free phase and a fit to 1997 were tried too."
+    ),
+    r"Table (8|10): .*σ_λ\(wave": (
+        "In R, rounding noise turns the six values of a wave into up to 32 distinct knots, and "
+        "mgcv then scales its wiggly columns by about 1.75. The same curve needs a smaller σ_λ."
+    ),
+    r"Table 6: by age, AM": (
+        f"{_SEASONLESS} With such waves, least squares gives an RMSFE of 0.634 and a MAPE of "
+        "0.234, as the source records for the AMI. The rest of the way to 0.662 is unexplained."
+    ),
+    r"Table (6|16): .*NPM": (
+        f"{_SEASONLESS} The surface also rests on a random subset of knots, which is not theirs."
+    ),
+    r"Table 13: .*σ_λ\(age": (
+        "The cause is unknown. Table 15 prints 5.3 for the same spline on the same data, which "
+        "agrees with the value here; the authors' chains by age had 500 draws each."
+    ),
+    r"Table 15: .*R-hat": "The printed 1.1 is a chain that had not converged. Here R-hat ≤ 1.01.",
+    r"Table 1[35]: .*σ_λ\((trend|age)\)": (
+        "The cause is not certain. The authors' chains by age had 500 draws each, and Tables 13 "
+        "and 15 differ from each other by as much for the same spline."
+    ),
+    r"Table (6|1[2-6]):": _SEASONLESS,
+    r"historical, k=4, median year": (
+        "The printed figure is the mean of the three scenarios. The authors' source records "
+        "166,943 for this one, which is the printed rise of 68 %."
+    ),
+    r"(middle|high), ": (
+        "Table 5 gives the scenario's prior to the trend's coefficient, as here. The authors' "
+        "source gives it to every unpenalised coefficient, the splines' straight parts included, "
+        "whose signs are an accident of an eigendecomposition and cannot be recovered."
+    ),
+    r"historical, ": (
+        "The cause is unknown. The terms, priors and horizon are those of the authors' source, "
+        "whose chains here had 500 draws each."
+    ),
+    r"": "The cause is unknown. The terms and priors are those of the authors' source.",
+}
+_NOTES = {
+    r"Table 4:": "Each month is predicted after seeing the one before, as in the authors' source.",
+    r"Table 3: long": "Fitted to 1998, as in the authors' source; the text implies 1997.",
+    r"Table 1[2-6]: .*mean": "Fitted to 2005, as for Table 6; the text says 2003.",
+}
+
+
+def cause(table: str, quantity: str) -> str:
+    """What to say if this number differs from print."""
+    return _first(_CAUSES, f"{table}: {quantity}")
+
+
+def note(table: str, quantity: str) -> str:
+    """What to say of this number whatever its verdict."""
+    return _first(_NOTES, f"{table}: {quantity}")
+
+
+def _first(texts: dict[str, str], key: str) -> str:
+    return next((text for pattern, text in texts.items() if re.search(pattern, key)), "")
