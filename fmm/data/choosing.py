@@ -24,7 +24,7 @@ def candidates(measure: str, series: Sequence[Series], request: Request) -> Iter
     sources = sources_of(measure, observed)
     for sexes in _sexes_to_try(measure, request):
         for _, peers in groupby(sources, key=lambda source: source.standing):
-            offers, faults = [], []
+            offers, faults = list[tuple[Source, Shaped]](), list[InputError]()
             for source in peers:
                 data = source.surface(sexes, request.first, request.last)
                 try:
@@ -34,7 +34,8 @@ def candidates(measure: str, series: Sequence[Series], request: Request) -> Iter
                     faults.append(fault)
             if faults and not offers:
                 raise faults[0]
-            for source, shaped in sorted(offers, key=lambda offer: _rank(*offer, request)):
+            offers.sort(key=lambda offer: _rank(offer[0], offer[1], request))
+            for source, shaped in offers:
                 yield _labelled(shaped, source, sources, series, request)
 
 
