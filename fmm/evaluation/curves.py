@@ -69,7 +69,7 @@ class Contest:
 
     def table(self) -> pd.DataFrame:
         """A row for each model: its parameters, its error and its outcome."""
-        rows = [
+        rows: list[tuple] = [
             (name, self.fits[name].degrees_of_freedom, error, CONVERGED)
             for name, error in self.errors.items()
         ]

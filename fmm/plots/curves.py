@@ -29,7 +29,7 @@ def schedules(observed: xr.DataArray, fits: Mapping[str, CurveFit]) -> Figure:
     _observations(above, observed)
     below.axhline(0, color=style.INK, linewidth=0.8)
     below.set_xlabel("Age")
-    style.value_axis(below, "Fitted − observed")
+    style.value_axis(below, "Fitted − data")
     style.legend(figure, columns=3 if len(fits) > 3 else 4)
     return figure
 
@@ -105,7 +105,8 @@ def recovery(table: pd.DataFrame) -> Figure:
 
 def _observations(ax: Axes, observed: xr.DataArray) -> None:
     density = per_year_of_age(observed)
-    label = "Simulated" if observed.attrs.get("simulated") else "Observed"
+    label = "Cohort residual" if observed.attrs.get("basis") == "cohort" else "Observed"
+    label = "Simulated" if observed.attrs.get("simulated") else label
     ax.plot(midpoints(observed), density[:, -1], "o", color=style.INK, markersize=3, label=label)
     divided = not density.equals(observed)
     style.value_axis(ax, style.unit(observed) + ",\nper year of age" * divided)
