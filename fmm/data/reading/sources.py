@@ -184,7 +184,8 @@ def encoding_of(source: Source, given: str | None) -> tuple[str, str]:
     for codec, zeros in (("utf-16-le", head[1:400:2]), ("utf-16-be", head[0:400:2])):
         if zeros.count(0) > 0.8 * len(zeros) and head[:400].count(0) < 1.1 * len(zeros):
             return codec, "strict"
-    if not head.isascii() and "\ufffd" in head[:-3].decode("utf-8", "replace")[:-1]:
+    letters = re.findall(r"[^\0-\x7f]", codecs.utf_8_decode(head, "replace", False)[0])
+    if 2 * letters.count("\ufffd") > len(letters):  # more than stray bytes in UTF-8
         if declared := re.search(rb'CODEPAGE="(?!utf|UTF)([\w-]+)"', head):
             try:
                 return codecs.lookup(declared[1].decode()).name, "replace"

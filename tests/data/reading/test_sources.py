@@ -77,6 +77,11 @@ def test_a_download_that_is_cut_off(write, name, content):
         read(write(content[:-12], name))
 
 
+def test_a_stray_byte_does_not_spoil_utf_8(one):
+    table = one("Ikä,År,Döda\n0,2000,1\n".encode() + b"\xa9 The office\n")
+    assert list(table.frame["value"]) == [1]
+
+
 def test_a_fault_names_its_member(write):
     with pytest.raises(InputError, match=r"a.zip/bad.csv, line 4"):
         read(write(zipped(good=TABLE, bad=TABLE + "2000,2,many\n"), "a.zip"))
