@@ -20,7 +20,7 @@ from fmm.models.joint import JointForecast
 if TYPE_CHECKING:
     from fmm.models.fuzzy_lee_carter.model import FuzzyLeeCarter
 
-_FLOW = MigrationTrend(), Spreads(usual=((0, 0.7),), growth=0.7, saturation=10)
+_FLOW = MigrationTrend(), Spreads(usual=((0, 0.65),), growth=0.8, saturation=5)
 
 #: The trend and the spreads of each component. The manual's page on backtests says how they were set.
 PRESETS: dict[str, tuple[Trend, Spreads]] = {

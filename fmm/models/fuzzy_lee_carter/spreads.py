@@ -15,6 +15,8 @@ NOISE = 0.7
 MARGIN = 1.2
 #: The degrees of freedom of Student's t.
 FREEDOM = 6
+#: No cut reaches further than this factor, or the noisiest cell's tail would rule every total.
+WIDEST = 20
 #: The longest horizon and the oldest origin of the past forecasts, in years.
 LONGEST, OLDEST = 15, 50
 
@@ -67,7 +69,10 @@ class Spreads(Constants):
         errors /= self._usual(history, origins, periods)
         age = np.abs(last - targets) * step
         weights = (targets <= last) * np.exp(-age / self.memory) * step / periods
-        size = history.kernel(self.bandwidth) @ np.tensordot(np.abs(errors), weights)[..., None]
+        # An age with hardly any net flow must not lend its large relative errors to the others.
+        pool = history.kernel(self.bandwidth) * history.unit.T
+        pool /= pool.sum(axis=1, keepdims=True)
+        size = pool @ np.tensordot(np.abs(errors), weights)[..., None]
         size = (size + size.mean(axis=0)) / 2
         ratio = (MARGIN * size[..., 0] + self.prior) / (weights.sum() + self.prior)
         return Record(ratio, self._loadings(history, (errors * np.sqrt(weights)).sum(axis=-1)))
@@ -78,7 +83,8 @@ class Spreads(Constants):
 
         usual = self._usual(history, np.array([-1]), periods)[..., 0, :]
         multiples = np.append(-stdtrit(FREEDOM, TAILS[:-1]), 0)
-        return np.multiply.outer(multiples, ratio[..., None] * usual)
+        half = np.multiply.outer(multiples, ratio[..., None] * usual)
+        return np.minimum(half, np.log(WIDEST)) if history.logged else half
 
     def _usual(self, history: History, origins: np.ndarray, periods: int) -> np.ndarray:
         ahead = history.step * np.arange(1, periods + 1)

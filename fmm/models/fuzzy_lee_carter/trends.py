@@ -6,6 +6,7 @@ score them. The manual's page on backtests says how each was chosen. Times are i
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, fields
+from typing import ClassVar
 
 import numpy as np
 
@@ -22,13 +23,18 @@ TRANSITION = (2.0, 4.0)
 
 @dataclass(frozen=True, kw_only=True)
 class Constants:
-    """Options that are all numbers, none of them negative."""
+    """Numeric options: those named in ``shares`` lie from 0 to 1, and the others are positive."""
+
+    shares: ClassVar[tuple[str, ...]] = ()
 
     def __post_init__(self) -> None:
         for field in fields(self):
             value = getattr(self, field.name)
-            if isinstance(value, int | float) and not value >= 0:
-                raise InputError(f"{field.name} cannot be negative, and is {value}.")
+            if field.name in self.shares:
+                if not 0 <= value <= 1:
+                    raise InputError(f"{field.name} must lie between 0 and 1, not {value}.")
+            elif not isinstance(value, tuple) and not 0 < value < np.inf:
+                raise InputError(f"{field.name} must be positive and finite, not {value}.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -100,6 +106,8 @@ class MortalityTrend(Trend):
     trust: float = 0.5
     coherence: float = 0.4
 
+    shares = ("own", "trust", "coherence")
+
     def _carry(
         self,
         history: History,
@@ -165,12 +173,10 @@ class FertilityTrend(Trend):
         shift = np.clip(recent[..., None] - overall, -FASTEST, FASTEST)
         pattern = start + shift * self.persistence * _gone(ahead, self.persistence)
         pattern -= np.log((widths * np.exp(pattern)).sum(axis=1, keepdims=True))
-        lasting = self.momentum + self.transition * np.interp(total, TRANSITION, (0, 1)) * (
-            overall < 0
-        )
-        future = np.log(total) + np.clip(overall, -FASTEST, FASTEST) * lasting * _gone(
-            ahead, lasting
-        )
+        falling = np.interp(total, TRANSITION, (0, 1)) * (overall < 0)
+        lasting = self.momentum + self.transition * falling
+        change = np.clip(overall, -FASTEST, FASTEST) * lasting * _gone(ahead, lasting)
+        future = np.log(total) + change
         if self._is_schedule(history, total):
             future += (np.log(self.ultimate) - future) * _gone(ahead, self.reversion)
         return pattern + future
@@ -221,4 +227,4 @@ class MigrationTrend(Trend):
 
 def _gone(ahead: np.ndarray, time: float | np.ndarray) -> np.ndarray:
     """The share of something that has faded after ``ahead`` years."""
-    return -np.expm1(-ahead / np.maximum(time, 1e-9))
+    return -np.expm1(-ahead / time)

@@ -1,0 +1,29 @@
+"""BMM beside the other methods. A fit takes seconds, so all meet on few countries and one origin."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from fmm.book.studies import skill
+from fmm.data.country import load
+from fmm.evaluation.backtest import backtest
+from fmm.evaluation.league import league
+
+#: None of them had a say in the calibrated method's constants.
+COUNTRIES = ("DNK", "ESP", "FIN")
+
+
+def compute(data: list[Path]) -> dict[str, pd.DataFrame]:
+    countries = {code: load(code, data) for code in COUNTRIES}
+    tests = {
+        "mortality": ("Human Mortality", skill.ABRIDGED, skill.MORTALITY),
+        "fertility": ("Human Fertility", {}, skill.FERTILITY),
+        "immigration": ("Eurostat", skill.FLOWS, skill.MIGRATION),
+    }
+    leagues = {}
+    for component, (publisher, grid, design) in tests.items():
+        observed = skill.surfaces(countries, component, publisher, **grid)
+        latest = design | {"origins": design["origins"][-1:]}
+        table = league(backtest(observed, component, (*skill.MAIN, "bayes"), workers=1, **latest))
+        leagues[component] = table[table["part"] == "all"]
+    return {"leagues": skill.stacked(leagues)}
