@@ -92,7 +92,7 @@ page.say(
     f"deaths, it has added {change['Migration surge']:,.0f}. The fertility fall takes away "
     f"{-change['Fertility fall']:,.0f}. The mortality shock causes {extra:,.0f} more deaths in the "
     f"first step, and in {end} the population is {abs(change['Mortality shock']):,.0f} below the "
-    "baseline: the gap closes as the people who died early would have died anyway."
+    "baseline. That gap closes with time, since those who died early would have died later."
 )
 
 # %% [markdown]

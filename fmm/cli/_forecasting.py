@@ -60,7 +60,7 @@ class Job:
         if self.component != "population" and (self.migration != "auto" or self.draws):
             raise InputError(f"--migration and --draws are for a population, not {self.component}.")
 
-    def run(self, country: Country, out: Path, report: Report | None = None) -> str:
+    def run(self, country: Country, out: Path, report: Report = lambda *_: None) -> str:
         """Write one country's forecast into ``out``, and sum it up in a line."""
         shared = ("to", "method", "step", "fit_from", "fit_until", "scenario", "seed")
         options: dict[str, Any] = {name: getattr(self, name) for name in shared}
@@ -71,9 +71,9 @@ class Job:
                     result = forecast_population(country, **options)
                     facts, outcome = self._population(result, country, draft)
                 else:
-                    if report:
-                        report(0, 1, self.component)
+                    report(0, 1, self.component)
                     forecast = forecast_component(country, self.component, **options)
+                    report(1, 1, self.component)
                     _write_cells(forecast, country, draft / f"{self.component}.csv")
                     facts = {"provenance": {self.component: _provenance(forecast)}}
                     outcome = repr(forecast).strip("<>").partition(" of ")[2]

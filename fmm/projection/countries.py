@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from typing import Any, Literal
 
@@ -16,7 +17,7 @@ from fmm.errors import InputError, MissingDataError, RepairWarning
 from fmm.models.base import require_choice
 from fmm.models.forecast import Forecast
 from fmm.models.methods import model_for
-from fmm.projection.inputs import after_observed, lay_out, require_within_reach
+from fmm.projection.inputs import after_observed, as_net, lay_out, require_within_reach
 from fmm.projection.model import project
 from fmm.projection.result import PopulationForecast
 from fmm.projection.scenarios import Scenario
@@ -55,6 +56,8 @@ def forecast_component(
     require_choice("component", component, COMPONENTS)
     require_choice("step", step, (None, 1, 5))
     model_for(method, component)
+    if scenario is not None and component == "net-migration":
+        scenario = replace(scenario, shocks=tuple(map(as_net, scenario.shocks)))
     if scenario is not None and component not in {shock.component for shock in scenario.shocks}:
         raise InputError(f"The scenario has no shock to {component}.")
     data = _observations(_known(country, fit_from, fit_until), component, step, fit_from)
@@ -125,34 +128,25 @@ def forecast_population(
     known = _known(country, fit_from, fit_until)
     base = latest_population(known)
     step = step or (1 if base.age_width.values[:-1].max(initial=1) == 1 else 5)
-    for name in RATES:
-        model_for(method, name)
     window = partial(_observations, known, step=step, fit_from=fit_from, latest=True)
     observed = {name: window(name) for name in RATES}
     with _held_back():
         _, grid = lay_out(base, observed["mortality"], to, step)
     observed |= _flows(window, migration, method)
     forecasts: dict[str, Any] = {}
+    report, stages = report or (lambda *_: None), len(observed) + 1
     for done, (name, data) in enumerate(observed.items()):
-        if report:
-            report(done, len(observed) + 1, name)
+        report(done, stages, name)
         if step == 1 and data.age_width.values[:-1].max(initial=1) > 1:
             _note(f"{describe(data)} has grouped ages, and is taken as even within each group.")
         end = max(int(grid.starts[-1]) + step - (not grid.mid_year), last_year(data) + 1)
         forecasts[name.replace("-", "_")] = _forecast(data, end, method, seed)
-    if report:
-        report(len(observed), len(observed) + 1, "population")
+    report(stages - 1, stages, "population")
+    options: dict[str, Any] = {"observed": observed, "scenario": scenario, "draws": draws}
     rng = np.random.default_rng([seed, len(COMPONENTS)])
-    return project(
-        base,
-        **forecasts,
-        to=to,
-        step=step,
-        observed=observed,
-        scenario=scenario,
-        draws=draws,
-        seed=rng,
-    )
+    result = project(base, **forecasts, **options, to=to, step=step, seed=rng)
+    report(stages, stages, "projected")
+    return result
 
 
 def _known(country: Country, fit_from: int | None, fit_until: int | None) -> Country:

@@ -116,6 +116,13 @@ def _redirected(shock: Shock, parts: dict[str, Forecast]) -> Shock:
             f"The scenario multiplies {shock.component}, but this forecast has only "
             f"{', '.join(parts)}. Give the shock as a number of persons, not as a factor."
         )
+    return as_net(shock)
+
+
+def as_net(shock: Shock) -> Shock:
+    """A shock of so many immigrants or emigrants as one to net migration. Others stay the same."""
+    if shock.persons is None:
+        return shock
     low, middle, high = np.sort(SIGNS[shock.component] * np.broadcast_to(shock.persons, 3))
     return replace(shock, component="net-migration", persons=(low, middle, high))
 

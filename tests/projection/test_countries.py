@@ -7,7 +7,7 @@ import xarray as xr
 import fmm
 from fmm.errors import InputError, RepairWarning
 from fmm.models.forecast import FuzzyForecast
-from fmm.projection import forecast_component, forecast_population, project
+from fmm.projection import Scenario, Shock, forecast_component, forecast_population, project
 
 pytestmark = pytest.mark.filterwarnings("ignore::fmm.errors.RepairWarning")
 
@@ -76,6 +76,15 @@ def test_ten_years_of_migrants_are_shared_between_two_steps(kenya):
     assert fine.sum() == pytest.approx(own.sum())
 
 
+def test_emigrants_of_a_scenario_are_taken_from_net_migration(kenya):
+    exodus = Scenario((Shock("emigration", (2026, 2028), persons=1000, ages=(20, 39)),))
+    plain, shocked = (
+        forecast_component(kenya, "net-migration", to=2029, scenario=one).center
+        for one in (None, exodus)
+    )
+    assert (shocked - plain).sum() == pytest.approx(-3000)
+
+
 def test_single_years_are_not_made_up_from_groups(kenya):
     with pytest.raises(InputError, match="Use a step of 5"):
         forecast_population(kenya, to=2030, step=1)
@@ -93,7 +102,7 @@ def test_one_year_and_five_year_steps_agree():
 
 
 def test_recorded_flows_and_the_latest_population_are_preferred(reference_data):
-    finland = fmm.load("FIN", data=reference_data)
+    finland = fmm.load("FIN", data=[reference_data / "eurostat", reference_data / "statfin"])
     result = forecast_population(finland, to=2028, method="thesis", step=5)
     assert list(result.components) == ["mortality", "fertility", "immigration", "emigration"]
     assert result.base.sum() == 5_563_970
