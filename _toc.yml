@@ -58,6 +58,8 @@ parts:
       - file: manual/formats
       - file: manual/downloads
       - file: manual/backtests
+      - file: manual/simulations
+      - file: manual/saving
       - file: manual/api
       - file: manual/architecture
   - caption: Back matter

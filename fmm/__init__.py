@@ -16,6 +16,9 @@ _HOMES = {
     "KoissiShapiro": "fmm.models.fuzzy_lee_carter",
     "LeeCarter": "fmm.models.classical",
     "BayesianLeeCarter": "fmm.models.bayes",
+    "IndexModel": "fmm.models.index",
+    "life_expectancy": "fmm.demography",
+    "total_fertility": "fmm.demography",
     "model_for": "fmm.models.methods",
     "surface": "fmm.demography.surface",
 }

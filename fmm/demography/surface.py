@@ -217,6 +217,8 @@ def _completed(data: xr.DataArray) -> xr.DataArray:
             along = [name for name in (f"{dim}_width", "exposure") if name in data.coords]
             carried = {name: data[name].expand_dims(dim).variable for name in along}
             data = data.expand_dims(dim).assign_coords(carried)
-    blank = surface(np.zeros((data.sizes["age"], data.sizes["year"])), data.age, data.year)
-    missing = {name: c.variable for name, c in blank.coords.items() if name not in data.coords}
-    return data.assign_coords(missing).transpose(..., "age", "year").astype(float)
+    if not {"age_width", "year_width"} <= data.coords.keys():
+        blank = surface(np.zeros((data.sizes["age"], data.sizes["year"])), data.age, data.year)
+        missing = {name: c.variable for name, c in blank.coords.items() if name not in data.coords}
+        data = data.assign_coords(missing)
+    return data.transpose(..., "age", "year").astype(float)

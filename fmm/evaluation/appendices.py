@@ -1,25 +1,21 @@
 """The worked examples that the thesis prints in its Appendices A to C."""
 
-from functools import cache
-
 import numpy as np
 import pandas as pd
 
-from fmm._files import resource
+from fmm.evaluation.ledger import printed_values
 from fmm.fuzzy import FuzzyArray
 from fmm.models.factors import rank_one
 from fmm.models.fuzzy_lee_carter.fuzzification import Fuzzification, minimum_spreads
 
 
-@cache
-def printed() -> pd.DataFrame:
-    """Every number of the appendices: ``appendix, series, age, year, printed``."""
-    types = {"age": "Int64", "year": "Int64", "printed": str}
-    return pd.read_csv(resource("data", "printed", "thesis-appendices.csv"), dtype=types)
-
-
 def _rows(appendix: str) -> pd.DataFrame:
-    return printed()[printed().appendix == appendix].astype({"printed": float})
+    """An appendix's numbers, as ``series, age, year, printed``."""
+    values = printed_values("thesis", f"Appendix {appendix}")
+    labels = values.index.str.extract(
+        r"(?P<series>[^,]+)(?:, age (?P<age>\d+))?(?:, (?P<year>\d+))?"
+    )
+    return labels.astype({"age": float, "year": float}).assign(printed=values.to_numpy(float))
 
 
 def appendix_a() -> tuple[pd.Series, Fuzzification]:

@@ -1,0 +1,110 @@
+# %% [markdown]
+# (fertility)=
+# # Fertility
+#
+# *Does a model made for mortality carry over to births?*
+#
+# The thesis treats fertility as it treats {ref}`mortality <mortality>`: one level of
+# {ref}`the method <methodology>` on log rates, in five-year groups and periods, against the Bayesian
+# model BMM. Two things make this harder. Fertility can fall at one age while it rises at another,
+# which one index cannot follow for long. And the youngest and oldest groups have so few births that
+# their logarithms are mostly noise, yet they count in every score as much as the rest.
+
+# %% tags=["parameters"]
+country = "FIN"
+data = None  # a path or a list of paths; None means FMM_DATA
+fit_from = None  # None means the thesis's window, as far as the data allow
+fit_until = None
+horizon = None
+example_age = 20
+alpha = 0.05
+seed = 2019
+
+# %%
+import fmm
+from fmm.book import page, sections
+from fmm.demography.surface import age_labels
+from fmm.evaluation.comparison import compare
+from fmm.plots import series
+
+place, level = fmm.load(country, data), 1 - alpha
+window = {"fit_from": fit_from, "fit_until": fit_until, "horizon": horizon}
+rates = compare(place, "fertility", **window, level=level, seed=seed)
+page.sources(place, rates.observed, sections.windows(rates))
+
+# %% [markdown]
+# ## The rates
+
+# %%
+page.figure(
+    series.age_profiles(rates.observed),
+    "Fertility rates by the mother's age, a line for each period, on a plain and on a log scale.",
+    alt="Hump-shaped curves of fertility over age, one for each period.",
+    name="fertility-profiles",
+)
+
+# %% [markdown]
+# ## The fit
+
+# %%
+fitted = {name: rates.in_sample(name) for name in ("thesis", "bayes")}
+page.figure(
+    series.over_time(rates.data, fitted, example_age, level=level),
+    f"FMM, with nested cuts out to α = {alpha:g}, and BMM's expected rate in the window.",
+    alt="Observed fertility of one age group with a fuzzy and a Bayesian band.",
+    name="fertility-fit",
+)
+
+# %%
+methods = {"FMM": "thesis", "BMM": "bayes", "Lee–Carter": "lee-carter"}
+fit_verdict = sections.fit_errors(rates, methods, name="fertility-errors")
+
+# %%
+errors = 100 * abs(rates.fit("thesis").fitted / rates.data.where(rates.data > 0) - 1).mean("year")
+worst = errors.sel(age=errors.idxmax())
+page.say(
+    f"FMM's error is {float(errors.sel(age=slice(20, 39)).mean()):.1f} % at ages 20–39, and largest "
+    f"at {age_labels(worst)[0]}, with {float(worst):.1f} %. Cells with no births have no "
+    "percentage error, and are left out of these means."
+)
+
+# %% [markdown]
+# As for mortality, {ref}`the paired fuzzy test <methodology-test>` is the thesis's reason to stop at
+# one level.
+
+# %%
+page.say(sections.paired_tests(rates, {"Level I": "thesis"}, name="fertility-test"))
+
+# %% [markdown]
+# ## The forecast
+
+# %%
+sections.index_choices(rates, name="fertility-index")
+forecasts = {label: rates.forecast(method) for label, method in methods.items()}
+shown = {"thesis": forecasts["FMM"], "bayes": forecasts["BMM"]}
+page.figure(
+    series.over_time(rates.observed, shown, example_age, level=level, fit_until=rates.fit_until),
+    "Forecasts of one age group's fertility, and what happened.",
+    alt="Observed fertility, then a fuzzy and a Bayesian forecast band beside the later observations.",
+    name="fertility-forecast",
+)
+
+# %%
+forecast_verdict = sections.scores(rates, {"fertility": forecasts}, name="fertility-scores")
+
+# %% [markdown]
+# What a population forecast feels is the sum over ages, the total fertility rate. Its cut is the sum
+# of the ages' cuts, as if all erred the same way at once.
+
+# %%
+page.table(
+    sections.summarised(rates, forecasts["FMM"], fmm.total_fertility),
+    "Total fertility in children per woman: FMM's forecast with its cut, and the observed value.",
+    name="fertility-total",
+)
+
+# %%
+sections.printed(place, ["5.8", "5.9", "5.10", "5.11"])
+
+# %%
+page.say("## The answer", fit_verdict, forecast_verdict)

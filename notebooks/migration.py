@@ -1,0 +1,105 @@
+# %% [markdown]
+# (migration)=
+# # Migration
+#
+# *Does the second level improve the fit, and does the better fit make a better forecast?*
+#
+# Migration is where the thesis uses {ref}`the whole method <methodology>`. It models yearly counts of
+# emigrants and immigrants in five-year age groups, first with the country's profile alone and then
+# with a factor for each class of similar ages.
+#
+# Few countries publish both flows by age. Without ten unbroken years of each, this chapter takes *net*
+# migration. Where that is not recorded either, it is the change in each cohort that deaths do not
+# explain, and so holds the errors of the population counts too. Net counts can be negative, so they
+# are modelled as they are, not as logarithms.
+
+# %% tags=["parameters"]
+country = "FIN"
+data = None  # a path or a list of paths; None means FMM_DATA
+fit_from = None  # None means the thesis's window, as far as the data allow
+fit_until = None
+horizon = None
+example_age = 20
+alpha = 0.05
+seed = 2019
+
+# %%
+import fmm
+from fmm.book import page, sections, studies
+from fmm.evaluation.comparison import GROSS, migration_flows
+from fmm.plots import migration
+
+place = fmm.load(country, data)
+window = {"fit_from": fit_from, "fit_until": fit_until, "horizon": horizon}
+flows = migration_flows(place, **window, level=1 - alpha, seed=seed)
+page.sources(
+    place, *(one.observed for one in flows.values()), *map(sections.windows, flows.values())
+)
+
+# %% [markdown]
+# ## The flows
+
+# %%
+figures = {name: migration.figures(one, example_age) for name, one in flows.items()}
+sections.flow_figures(figures, "profiles")
+
+# %% [markdown]
+# ## Two levels
+#
+# Level II works on what Level I leaves. Ages whose residuals rise and fall together form a class, and
+# the proportion $p$ says how unlike its members may be ({eq}`eq-methodology-slopes`). A smaller $p$
+# means more classes, each with an index of its own, and so as a rule a closer fit.
+
+# %%
+sections.flow_figures(figures, "classes")
+sections.errors_by_proportion(flows, name="migration-proportion")
+
+# %%
+sections.flow_figures(figures, "level-1", "level-2")
+
+# %%
+level_one = next(iter(flows.values())).thesis(levels=1)
+methods = {"FMM, Level I": level_one, "FMM": "thesis", "BMM": "bayes"}
+fit_verdict = sections.fit_errors(flows, methods, name="migration-errors")
+
+# %% [markdown]
+# The gain in the window proves little. A pair of ages with its own index has one new parameter for
+# every two observations, and must fit better. {ref}`The paired test <methodology-test>` cannot tell the
+# levels apart either, since both leave residuals that sum to zero.
+
+# %%
+page.say(
+    sections.paired_tests(flows, {"I": level_one, "I and II": "thesis"}, name="migration-test")
+)
+
+# %% [markdown]
+# ## The forecast
+#
+# The real test is on years that the fit has not seen. The index of Level I and that of each class go
+# on by their most probable models.
+
+# %%
+sections.index_choices(flows, name="migration-index")
+sections.flow_figures(figures, "forecast")
+
+# %%
+forecasts = {
+    name: {label: one.forecast(method) for label, method in methods.items()}
+    for name, one in flows.items()
+}
+forecast_verdict = sections.scores(flows, forecasts, name="migration-scores")
+level_verdict = sections.second_level(flows, forecasts)
+
+# %%
+if "net-migration" in flows:
+    finland = studies.stored("thesis")
+    page.say("## The thesis's own series", "For gross flows, here are Finland's of 1990–2010.")
+    page.origin(finland)
+    stored = {name: {kind: finland[f"{name}-{kind}"] for kind in migration.KINDS} for name in GROSS}
+    sections.flow_figures(stored, *migration.KINDS, prefix="Finland. ")
+
+# %%
+sections.printed(place, ["5.12", "5.13", "5.14", "5.15", "5.16", "5.17"])
+
+# %%
+page.say("## The answer", f"{fit_verdict} {level_verdict}", forecast_verdict)

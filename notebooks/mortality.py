@@ -1,0 +1,119 @@
+# %% [markdown]
+# (mortality)=
+# # Mortality
+#
+# *Does the fuzzy method fit and forecast death rates better than its rivals?*
+#
+# The thesis fits one level of {ref}`the method <methodology>` to each sex, in five-year periods and
+# abridged ages. It holds FMM against two rivals. KSM, the fuzzy model of {cite:t}`koissi2006`, has a
+# straight line in time where FMM has an estimated index. BMM is a Bayesian Lee–Carter model after
+# {cite:t}`wisniowski2015`, set out in {eq}`eq-priors-model`. We add the classical model of
+# {cite:t}`lee1992`.
+
+# %% tags=["parameters"]
+country = "FIN"
+data = None  # a path or a list of paths; None means FMM_DATA
+fit_from = None  # None means the thesis's window, as far as the data allow
+fit_until = None
+horizon = None
+example_age = 20
+alpha = 0.05
+seed = 2019
+
+# %%
+import fmm
+from fmm.book import page, sections
+from fmm.evaluation.comparison import compare
+from fmm.plots import series
+
+place, level = fmm.load(country, data), 1 - alpha
+window = {"fit_from": fit_from, "fit_until": fit_until, "horizon": horizon}
+rates = compare(place, "mortality", **window, level=level, seed=seed)
+page.sources(place, rates.observed, sections.windows(rates))
+
+# %% [markdown]
+# ## The rates
+#
+# A Lee–Carter model needs the curves of different years to be shifted copies of one another on the
+# log scale, with each age moving by its own fixed share.
+
+# %%
+page.figure(
+    series.age_profiles(rates.observed),
+    "Death rates by age, a line for each period, on a plain and on a log scale.",
+    alt="Death rates rise steeply with age, after a high rate for infants.",
+    name="mortality-profiles",
+)
+
+# %% [markdown]
+# ## The fit
+#
+# Both fuzzy methods take in nearly every observation, since their spreads are made to. They differ
+# in how wide they have to be for it.
+
+# %%
+fitted = {name: rates.in_sample(name) for name in ("koissi-shapiro", "thesis")}
+page.figure(
+    series.over_time(rates.data, fitted, example_age, level=level),
+    f"FMM and KSM in the window. The outermost of the nested cuts is at α = {alpha:g}.",
+    alt="Observed death rates of one age group inside the fuzzy bands of two methods.",
+    name="mortality-ksm",
+)
+fitted = {name: rates.in_sample(name) for name in ("thesis", "bayes")}
+page.figure(
+    series.over_time(rates.data, fitted, example_age, level=level),
+    "FMM and BMM in the window. BMM's band is that of the expected rate, without the cells' noise.",
+    alt="Observed death rates of one age group with a fuzzy and a Bayesian band.",
+    name="mortality-fit",
+)
+
+# %%
+methods = {"FMM": "thesis", "KSM": "koissi-shapiro", "BMM": "bayes", "Lee–Carter": "lee-carter"}
+fit_verdict = sections.fit_errors(rates, methods, name="mortality-errors")
+
+# %% [markdown]
+# The thesis asks {ref}`the paired fuzzy test <methodology-test>` whether one level is enough. Bear in
+# mind that the test is nearly bound to say yes.
+
+# %%
+page.say(sections.paired_tests(rates, {"Level I": "thesis"}, name="mortality-test"))
+
+# %% [markdown]
+# ## The forecast
+#
+# The index of each sex goes on by its most probable model. A forecast sees nothing after the window,
+# so the later observations are a fair test.
+
+# %%
+sections.index_choices(rates, name="mortality-index")
+forecasts = {label: rates.forecast(methods[label]) for label in ("FMM", "BMM", "Lee–Carter")}
+shown = {"thesis": forecasts["FMM"], "bayes": forecasts["BMM"]}
+page.figure(
+    series.over_time(
+        rates.observed, shown, example_age, level=level, fit_until=rates.fit_until, log=True
+    ),
+    "Forecasts of one age group's death rate, on a log scale, and what happened.",
+    alt="Observed death rates, then a fuzzy and a Bayesian forecast band beside the later observations.",
+    name="mortality-forecast",
+)
+
+# %%
+forecast_verdict = sections.scores(rates, {"mortality": forecasts}, name="mortality-scores")
+
+# %% [markdown]
+# Life expectancy puts a whole schedule into one number. It falls as any rate rises, so the ends of
+# its cut come from the ends of the rates' cuts.
+
+# %%
+page.table(
+    sections.summarised(rates, forecasts["FMM"], fmm.life_expectancy),
+    "Life expectancy at birth in years: FMM's forecast with its cut, and the observed value.",
+    name="mortality-expectancy",
+    digits=1,
+)
+
+# %%
+sections.printed(place, ["5.3", "5.4", "5.5", "5.6", "5.7"])
+
+# %%
+page.say("## The answer", fit_verdict, forecast_verdict)
