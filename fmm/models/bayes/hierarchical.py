@@ -144,7 +144,7 @@ def hierarchy(**data: Any) -> None:
     shape = pm.Uniform("variance_shape", 1, 10, initval=2.0)
     share = pm.Uniform("variance_share", 0, 1, initval=0.02)
     scale = pm.Deterministic("variance_scale", 100 * (shape - 1) * share)
-    world_mean = pm.Uniform("world_mean", -100, 100)
+    world_mean = pm.Uniform("world_mean", -100.0, 100.0)  # As integers their range overflows.
     world_spread = pm.Uniform("world_spread", 0, 100, initval=3.0)
 
     slope = pm.Uniform("slope", 0, 1, shape=countries)
