@@ -1,0 +1,233 @@
+"""Abbasov and Mamedova's fuzzy time series, and the wholly fuzzy method that it completes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from numbers import Integral
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from fmm.demography.surface import COMPONENTS, age_group, with_years, year_step
+from fmm.errors import InputError
+from fmm.fuzzy import FuzzyArray
+from fmm.models.base import Fit, Method, Model
+from fmm.models.forecast import FuzzyForecast
+from fmm.models.fuzzy_lee_carter import FuzzyLeeCarter
+
+#: The paper's window; its C times the width of an interval (0.0001 × 8,000); and the mean of its
+#: two margins as a share of the range of the changes (1,450 of 53,100).
+WINDOW, SHARPNESS, MARGIN = 7, 0.8, 0.027
+
+
+@dataclass(frozen=True)
+class Partition:
+    """A universe of changes, cut into equal intervals with a fuzzy set on each (steps 1 to 3)."""
+
+    lower: float
+    upper: float
+    intervals: int
+    c: float
+
+    @property
+    def midpoints(self) -> np.ndarray:
+        """The middle of each interval (1)."""
+        return np.linspace(self.lower, self.upper, 2 * self.intervals + 1)[1::2]
+
+    def fuzzify(self, changes: ArrayLike) -> np.ndarray:
+        """Each change's membership ``1 / (1 + (C·(change − midpoint))²)`` of each set (2)."""
+        return 1 / (1 + (self.c * np.subtract.outer(changes, self.midpoints)) ** 2)
+
+    def table(self, changes: pd.Series) -> pd.DataFrame:
+        """The memberships, with a row for each change and the columns ``u1``, ``u2``, …"""
+        sets = [f"u{number + 1}" for number in range(self.intervals)]
+        return pd.DataFrame(self.fuzzify(changes.to_numpy()), changes.index, sets)
+
+    def defuzzify(self, memberships: np.ndarray) -> float:
+        """The mean of the midpoints, weighted by membership (step 6)."""
+        return float(memberships @ self.midpoints / memberships.sum())
+
+    def next_change(self, recent: ArrayLike) -> float:
+        """The change that follows a window of changes (steps 4 to 6)."""
+        return self.defuzzify(relation(self.fuzzify(recent)).max(axis=0))
+
+
+def relation(memberships: np.ndarray) -> np.ndarray:
+    """The matrix R of step 5: the minimum of the last row, K, and each earlier row, those of O."""
+    return np.minimum(memberships[:-1], memberships[-1])
+
+
+class Working(NamedTuple):
+    """The matrices O, K, R and F behind one year's forecast, and the change that they give."""
+
+    operation: pd.DataFrame
+    criterion: pd.Series
+    relation: pd.DataFrame
+    forecast: pd.Series
+    change: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class FuzzyTimeSeries(Model):
+    """Forecast a series from the fuzzy sets of its recent changes, after Abbasov and Mamedova.
+
+    With ``μ_j(t)`` the membership of the change of period t in the j-th set, the next change has
+    ``F_j = max_i min(μ_j(t − i), μ_j(t − 1))`` over ``i = 2, …, window``, and is then defuzzified.
+    Further ahead, each forecast change serves as if it had been observed. Age groups are forecast
+    one by one. The defaults are the paper's, in proportion to the series, so its unit is immaterial.
+
+    The paper gives no interval. Ours is the triangle whose ends follow from the smallest and the
+    largest change of the universe in every period. It is no prediction interval.
+
+    Parameters
+    ----------
+    window : int, optional
+        The past changes behind a forecast, w. By default 7, or all if there are fewer.
+    intervals : int
+        The number of fuzzy sets.
+    c : float, optional
+        The constant C, per unit of the series: the larger, the narrower the sets. By default 0.8
+        over the width of an interval.
+    universe : (float, float), optional
+        The smallest and largest change. By default those observed, with 2.7 % of their range added
+        at each end.
+
+    Examples
+    --------
+    >>> FuzzyTimeSeries().fit([100, 110, 122, 130, 141, 150]).forecast(to=7).center.values.round(1)
+    array([[159.8, 169.7]])
+
+    It can carry the indices of the fuzzy Lee–Carter model forward, too:
+
+    >>> model = FuzzyLeeCarter(index=FuzzyTimeSeries(), spread_index=FuzzyTimeSeries())
+    """
+
+    window: int | None = None
+    intervals: int = 7
+    c: float | None = None
+    universe: tuple[float, float] | None = None
+
+    def __post_init__(self) -> None:
+        window = WINDOW if self.window is None else self.window
+        for name, count in (("window", window), ("intervals", self.intervals)):
+            if not isinstance(count, Integral) or count < 2:
+                raise InputError(f"{name} must be a whole number of at least 2, not {count!r}.")
+        if self.c is not None and not 0 < self.c < np.inf:
+            raise InputError(f"c must be a positive number, not {self.c}.")
+        ends = (0, 1) if self.universe is None else self.universe
+        if np.shape(ends) != (2,) or not -np.inf < ends[0] < ends[1] < np.inf:
+            raise InputError(f"universe must be a smallest and a larger change, not {ends}.")
+
+    def partition(self, changes: np.ndarray) -> Partition:
+        """The fuzzy sets for these changes."""
+        margin = MARGIN * np.ptp(changes)
+        lower, upper = self.universe or (changes.min() - margin, changes.max() + margin)
+        # Changes that never vary leave one point, where any C gives full membership.
+        width = (upper - lower) / self.intervals or 1.0
+        return Partition(float(lower), float(upper), self.intervals, self.c or SHARPNESS / width)
+
+    def extrapolate(
+        self, series: np.ndarray, steps: int, rng: np.random.Generator | None = None
+    ) -> np.ndarray:
+        """The next ``steps`` values of a plain series. Nothing is random."""
+        changes = np.diff(series)
+        window, sets = self._window(changes.size), self.partition(changes)
+        path = list(changes[-window:])
+        for _ in range(steps):
+            path.append(sets.next_change(path[-window:]))
+        return series[-1] + np.cumsum(path[window:])
+
+    def _window(self, changes: int) -> int:
+        window = self.window or min(WINDOW, max(changes, 2))
+        if window > changes:
+            raise InputError(
+                f"A window of {window} changes needs {window + 1} periods, and the series has "
+                f"{changes + 1}. Fit more years, or take a smaller window."
+            )
+        return window
+
+    def _fit(self, data: xr.DataArray) -> FuzzyTimeSeriesFit:
+        changes = np.diff(data.values)
+        window, partitions = self._window(changes.shape[1]), tuple(map(self.partition, changes))
+        fitted = np.full(data.shape, np.nan)
+        for row, sets in enumerate(partitions):
+            for last in range(window, changes.shape[1]):
+                change = sets.next_change(changes[row, last - window : last])
+                fitted[row, last + 1] = data.values[row, last] + change
+        parameters = {
+            name: ("age", [getattr(sets, name) for sets in partitions])
+            for name in ("lower", "upper", "c")
+        }
+        return FuzzyTimeSeriesFit(
+            model=self,
+            data=data,
+            parameters=xr.Dataset(parameters, {n: data[n].variable for n in ("age", "age_width")}),
+            fitted=data.copy(data=fitted),
+            residuals=data.copy(data=data.values - fitted),
+            window=window,
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class FuzzyTimeSeriesFit(Fit):
+    """``parameters`` holds the ``lower`` and ``upper`` end of each universe, and its ``c``.
+
+    The fitted values are the paper's retrospective forecasts, one period ahead. They are missing
+    until a window of changes has passed, and their universe has seen the whole series.
+    """
+
+    model: FuzzyTimeSeries
+    window: int
+
+    def changes(self, age: int = 0) -> pd.Series:
+        """The change into each period from the one before."""
+        values = self.data.sel(age=age_group(self.data, age)).to_series()
+        return values.diff().iloc[1:].rename("change")
+
+    def partition(self, age: int = 0) -> Partition:
+        """The universe and its fuzzy sets (steps 1 to 3)."""
+        return self.model.partition(self.changes(age).to_numpy())
+
+    def memberships(self, age: int = 0) -> pd.DataFrame:
+        """The fuzzified changes (step 4, and the paper's Table 1)."""
+        return self.partition(age).table(self.changes(age))
+
+    def working(self, year: int, age: int = 0) -> Working:
+        """Steps 5 and 6 for one year: any with a window behind it, up to the first to forecast."""
+        memberships = self.memberships(age)
+        possible = memberships.index[self.window - 1 :] + year_step(self.data)
+        if year not in possible:
+            raise InputError(
+                f"The periods with a window of observed changes behind them start in {possible[0]} "
+                f"to {possible[-1]}, and none in {year}."
+            )
+        recent = memberships[memberships.index < year].iloc[-self.window :]
+        operation = recent.iloc[:-1]
+        related = pd.DataFrame(relation(recent.to_numpy()), operation.index, operation.columns)
+        change = self.partition(age).defuzzify(related.max().to_numpy())
+        return Working(operation, recent.iloc[-1], related, related.max(), change)
+
+    def _forecast(self, years: np.ndarray, rng: np.random.Generator) -> FuzzyForecast:
+        values, ahead = self.data.values, np.arange(1, years.size + 1)
+        center = np.array([self.model.extrapolate(row, years.size) for row in values])
+        lower, upper = (
+            values[:, -1:] + np.outer(self.parameters[end], ahead) for end in ("lower", "upper")
+        )
+        numbers = FuzzyArray.from_ends(np.minimum(lower, center), center, np.maximum(upper, center))
+        return FuzzyForecast.triangular(numbers, with_years(self.data, center, years), "identity")
+
+    def _facts(self) -> dict[str, Any]:
+        return {"window": self.window, "intervals": self.model.intervals}
+
+
+def wholly_fuzzy(component: str) -> FuzzyLeeCarter:
+    """The thesis's method, with a fuzzy time series in place of each Bayesian index model."""
+    series = FuzzyTimeSeries()
+    thesis = FuzzyLeeCarter.thesis(component)
+    return replace(thesis, index=series, spread_index=series, cluster_index=series)
+
+
+METHODS = {"wholly-fuzzy": Method(COMPONENTS, wholly_fuzzy)}
