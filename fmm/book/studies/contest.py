@@ -16,8 +16,8 @@ LEAST_POPULATION = 1_000_000
 #: Every so many countries, in the order of their codes, enter the tests that would take too long.
 SAMPLE = 5
 
-# Labels that differ between the revisions, matched by the UN's numbers 158 and 418.
-_CODES = {"Other non-specified areas": "TWN", "Lao People's Dem. Republic": "LAO"}
+# The 2012 revision's label for the UN's number 158.
+_CODES = {"Other non-specified areas": "TWN"}
 _ESTIMATES = ("mxF", "mxM", "popF", "popM", "percentASFR", "migrationF", "migrationM")
 
 

@@ -19,7 +19,15 @@ from fmm.models.fuzzy_lee_carter.trends import MortalityTrend
 
 MAIN = ("calibrated", "thesis", "lee-carter")
 #: The literature's models of all ages, and those that suit the old only.
-ALL_AGES = ("poisson-lee-carter", "lee-miller", "booth-maindonald-smith", "de-jong-tickle", "hyndman-ullah", "hyndman-ullah-weighted", "li-lee")  # fmt: skip
+ALL_AGES = (
+    "poisson-lee-carter",
+    "lee-miller",
+    "booth-maindonald-smith",
+    "de-jong-tickle",
+    "hyndman-ullah",
+    "hyndman-ullah-weighted",
+    "li-lee",
+)
 OLD_AGES = ("apc", "renshaw-haberman-2", "cbd", "m7", "plat")
 
 HMD = ("CHE", "DNK", "ESP", "FIN", "FRA", "GBRTENW", "JPN", "NLD", "NOR", "SWE", "USA")

@@ -1,4 +1,4 @@
-"""BMM beside the other methods. A fit takes seconds, so all meet on few countries and one origin."""
+"""BMM beside the other methods. A fit takes seconds, so the test is a small one."""
 
 from pathlib import Path
 

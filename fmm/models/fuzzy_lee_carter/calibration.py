@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 _FLOW = MigrationTrend(), Spreads(usual=((0, 0.65),), growth=0.8, saturation=5)
 
-#: The trend and the spreads of each component. The manual's page on backtests says how they were set.
+#: The trend and the spreads of each component. The manual says how they were set.
 PRESETS: dict[str, tuple[Trend, Spreads]] = {
     "mortality": (
         MortalityTrend(),
@@ -30,7 +30,9 @@ PRESETS: dict[str, tuple[Trend, Spreads]] = {
     ),
     "fertility": (
         FertilityTrend(),
-        Spreads(usual=((15, 0.33), (28, 0.135), (45, 0.275)), growth=1.4, saturation=10),
+        Spreads(
+            usual=((15, 0.33), (28, 0.135), (45, 0.275)), growth=1.4, saturation=10, beyond=0.05
+        ),
     ),
     "immigration": _FLOW,
     "emigration": _FLOW,
@@ -80,7 +82,8 @@ class CalibratedFit(Fit):
         last = np.array([self.data.sizes["year"] - 1])
         center = self.trend.centers(history, last, years.size).reshape(shape)
         if self.model.spreads is None or self.loadings is None:
-            lower, upper = (_scaled(end, scale) for end in self.plain._forecast(years, rng).interval(1))
+            support = self.plain._forecast(years, rng).interval(1)
+            lower, upper = (_scaled(end, scale) for end in support)
             numbers = FuzzyArray(center, (upper - lower) / 2)
             return FuzzyForecast.triangular(numbers, with_years(self.data, center, years), scale)
         ratio = np.atleast_2d(self.parameters["error_ratio"].values)
@@ -96,7 +99,9 @@ class CalibratedFit(Fit):
 def _history(fit: Fit, scale: Scale) -> History:
     """The fit's surfaces on its own scale, where its zeros are already repaired."""
     fitted = _scaled(fit.fitted, scale).reshape(-1, *fit.data.shape[-2:])
-    values = fitted + fit.residuals.values if scale == "log" else fit.data.values.reshape(fitted.shape)
+    values = fit.data.values.reshape(fitted.shape)
+    if scale == "log":
+        values = fitted + fit.residuals.values
     ages = midpoints(fit.data)
     widths = 2 * (ages - fit.data.age.values)
     return History(values, fitted, ages, widths, year_step(fit.data), scale == "log")

@@ -43,6 +43,8 @@ class Spreads(Constants):
         The usual lasting error ten years ahead, in log points or in multiples of a net flow.
     growth, saturation : float
         That error is proportional to ``(1 − exp(−h / saturation)) ** growth``.
+    beyond : float
+        What each year beyond the fifteenth counts for in h: less than 1 if errors level off.
     memory : float
         The years in which the weight of a past error falls by a factor e.
     bandwidth : float
@@ -54,6 +56,7 @@ class Spreads(Constants):
     usual: tuple[tuple[float, float], ...]
     growth: float
     saturation: float
+    beyond: float = 1.0
     memory: float = 10.0
     bandwidth: float = 15.0
     prior: float = 5.0
@@ -88,6 +91,7 @@ class Spreads(Constants):
 
     def _usual(self, history: History, origins: np.ndarray, periods: int) -> np.ndarray:
         ahead = history.step * np.arange(1, periods + 1)
+        ahead = np.minimum(ahead, LONGEST) + self.beyond * np.maximum(ahead - LONGEST, 0)
         shape = (
             np.expm1(-ahead / self.saturation) / np.expm1(-10 / self.saturation)
         ) ** self.growth
