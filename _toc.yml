@@ -57,6 +57,7 @@ parts:
       - file: manual/commands
       - file: manual/formats
       - file: manual/downloads
+      - file: manual/scenarios
       - file: manual/backtests
       - file: manual/simulations
       - file: manual/saving

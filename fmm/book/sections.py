@@ -6,17 +6,18 @@ Every comparison in words is read off the results, so that it holds for any coun
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
-from fmm.book import page, studies
+from fmm.book import accounts, page, studies
 from fmm.data.country import Country
 from fmm.demography.surface import RATES, last_year, year_labels
 from fmm.evaluation.comparison import Comparison
+from fmm.evaluation.populations import Populations
 from fmm.models.base import Model
 from fmm.models.forecast import Forecast
 from fmm.plots import migration
+from fmm.projection import PopulationForecast
 
 Comparisons = Comparison | Mapping[str, Comparison]
 Methods = Mapping[str, str | Model]
@@ -179,6 +180,38 @@ def second_level(
     return f"On the later years the second level {effect}."
 
 
+def population_errors(
+    setting: Populations, fuzzy: PopulationForecast, bayes: PopulationForecast, name: str
+) -> str:
+    """Show both methods' errors over the age groups, and return the comparison in words."""
+    errors = {"FMM": setting.errors(fuzzy.population), "BMM": setting.errors(bayes.population)}
+    if errors["FMM"].empty:
+        lack = (
+            "No population has been counted in the years of the forecast, so it cannot be scored."
+        )
+        page.table(pd.DataFrame({"Scores": ["none"]}), lack, name=name)
+        return lack
+    titles = {"mape": "MAPE (%)", "coverage": "Coverage (%)", "width": "Width (persons)"}
+    table = pd.concat(errors, names=["method"]).rename(columns=titles)
+    caption = "The forecasts against the counted population, as means over the age groups."
+    page.table(
+        table, caption, name=name, digits={"MAPE (%)": 1, "Coverage (%)": 0, "Width (persons)": 0}
+    )
+    fmm, bmm = (one.mean() for one in errors.values())
+    return (
+        f"In {page.listing(errors['FMM'].index.unique('year'))} FMM misses an age group by "
+        f"{fmm.mape:.1f} % on average and BMM by {bmm.mape:.1f} %. FMM's intervals are "
+        f"{relative_width(fmm.width, bmm.width)} BMM's, and cover {fmm.coverage:.0f} % of the groups "
+        f"against {bmm.coverage:.0f} %."
+    )
+
+
+def population_totals(totals: Mapping[str, pd.DataFrame], name: str) -> None:
+    """Show each method's total by year."""
+    table = pd.concat(totals, names=["method"]).rename(columns={"center": "centre"})
+    page.table(table, "The total population in persons.", name=name, digits=0)
+
+
 def relative_width(ours: float, theirs: float) -> str:
     """Such as ``40 % narrower than``."""
     ratio = ours / theirs
@@ -208,20 +241,7 @@ def printed(place: Country, tables: Iterable[str]) -> None:
     )
     page.origin(results)
     for table in tables:
-        rows = ledger_rows(results["ledger"], "thesis", table)
-        agree = f"{(rows.verdict == 'reproduced').sum()} of {len(rows)} numbers reproduced"
-        page.table(
-            rows.drop(columns="note"),
-            f"The thesis's Table {table}: {agree}.",
-            folded=len(rows) > 12,
-        )
-
-
-def ledger_rows(ledger: pd.DataFrame, paper: str, table: str) -> pd.DataFrame:
-    """One printed table's rows of the ledger, as text to show."""
-    rows = ledger[(ledger.paper == paper) & (ledger.table == table)]
-    shown = rows[["quantity", "printed", "reproduced", "verdict", "note"]].reset_index(drop=True)
-    return shown.replace({"reproduced": {"": np.nan}})
+        accounts.show_table(results["ledger"], "thesis", table)
 
 
 def _each(comparisons: Comparisons) -> Mapping[str, Comparison]:

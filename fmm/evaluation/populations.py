@@ -79,6 +79,11 @@ class Populations:
         frame = total.to_frame(self.level).set_index("year")
         return frame.assign(observed=self.observed.sum(["sex", "age"]).to_series())
 
+    def widths(self, totals: Mapping[str, Forecast]) -> pd.DataFrame:
+        """The width of each total's interval, by year."""
+        frames = {label: self.totals(total) for label, total in totals.items()}
+        return pd.DataFrame({label: one.upper - one.lower for label, one in frames.items()})
+
 
 def populations(
     country: Country,

@@ -19,8 +19,8 @@ OUR_BMM = (
 NO_FORMULA = "The thesis prints no formula for the test."
 OUR_TEST = {
     1: f"{NO_FORMULA} Ours holds the fitted numbers against the observations, whose residuals sum "
-    "to zero. The printed statistics do not vanish at α = 1, so they rest on another comparison, "
-    "probably of the solver's centres with the fuzzified ones.",
+    "to zero. Statistics of the printed kind appear when the fuzzified centres are held against "
+    "those at which Nelder–Mead stops (see the discussion), so they depend on the solver's path.",
     2: f"{NO_FORMULA} With two levels both vanish at α = 1. Below it they measure the small mean "
     "gap between fitted and fuzzified spreads, which depends on where the solver stops.",
 }

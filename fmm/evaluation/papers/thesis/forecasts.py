@@ -21,7 +21,7 @@ FERTILITY = (
     "That sparse group weighs heavily in this score."
 )
 SPREADS = (
-    "The fuzzy parameters are not unique, and our exact solver ends at other spreads than the "
+    "Probably the solver. The fuzzy parameters are not unique, and our exact solver ends at other spreads than the "
     "thesis's Nelder–Mead run, whose β and δ are not printed. The sensitivity chapter measures what "
     "the solver does to a forecast."
 )
@@ -42,12 +42,15 @@ def fertility(finland: Finland) -> Iterator[Finding]:
 
 
 def migration(finland: Finland) -> Iterator[Finding]:
-    """Tables 5.16 to 5.18. Where the data end before 2016, the shorter score goes in the note."""
+    """Tables 5.16 to 5.18. Widths need no outcome; other scores need every year to 2016."""
     for name, one in finland.flows.items():
-        findings = [*_scores(("5.16", "5.17"), one, DRAWS, SPREADS), *_priors(one)]
         last = int(one.held_out.year[-1])
-        for finding in findings:
-            if last < LAST_SCORED:
+        padded = one.observed.reindex(year=range(int(one.data.year[0]), LAST_SCORED + 1))
+        whole = replace(
+            one, observed=padded.assign_coords(year_width=padded.year_width.fillna(1).astype(int))
+        )
+        for finding in [*_scores(("5.16", "5.17"), whole, DRAWS, SPREADS), *_priors(whole)]:
+            if last < LAST_SCORED and finding.quantity.endswith(("MAPE", "coverage")):
                 note = f"Needs {name} in {LAST_SCORED}: `{FETCH}`. To {last} it is {finding.value:.2f}."
                 finding = replace(finding, value=None, note=note)
             yield finding

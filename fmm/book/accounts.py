@@ -1,0 +1,94 @@
+"""The ledger, as the book shows it."""
+
+import pandas as pd
+
+from fmm.book import page
+from fmm.book.indices import ledger_label
+from fmm.evaluation import ledger
+
+#: The thesis's tables by what they are about.
+SUBJECTS = {
+    "Observed population": ["5.1", "5.2"],
+    "Worked examples": ["Appendix A", "Appendix B", "Appendix C"],
+    "Errors in the window": ["5.4", "5.5", "5.9", "5.12", "5.14", "6.1"],
+    "Paired tests": ["5.3", "5.8", "5.13"],
+    "Choice of index models": ["5.15"],
+    "Component forecasts": ["5.6", "5.7", "5.10", "5.11", "5.16", "5.17", "5.18"],
+    "Population forecasts": ["5.19", "5.20", "5.21"],
+}
+
+
+def thesis_tables(rows: pd.DataFrame) -> pd.DataFrame:
+    """The count of each verdict in each table of the thesis."""
+    return ledger.counts(rows[rows.paper == "thesis"], "table").rename(_title)
+
+
+def thesis_subjects(rows: pd.DataFrame) -> pd.DataFrame:
+    """The count of each verdict by subject."""
+    counts = ledger.counts(rows[rows.paper == "thesis"], "table")
+    return pd.DataFrame({name: counts.loc[tables].sum() for name, tables in SUBJECTS.items()}).T
+
+
+def verdict(rows: pd.DataFrame) -> str:
+    """The overall result in a few sentences."""
+    subjects = thesis_subjects(rows)
+
+    def tally(counts: pd.DataFrame) -> str:
+        return f"{counts.reproduced.sum():,} of {counts[['reproduced', 'differs']].sum().sum():,}"
+
+    inputs, fits, forecasts = (
+        tally(subjects.loc[names])
+        for names in (
+            ["Observed population", "Worked examples"],
+            ["Errors in the window"],
+            ["Component forecasts", "Population forecasts"],
+        )
+    )
+    lacking = (rows.verdict == "needs-data").sum()
+    return (
+        f"**The replication is partial.** Of the thesis's numbers that could be checked, {inputs} come "
+        f"out again in its data and worked examples, {fits} in its fits, and {forecasts} in its "
+        f"forecasts. In the four companion papers {tally(ledger.counts(rows[rows.paper != 'thesis']))} "
+        f"do. Another {lacking} numbers need data that were not at hand."
+    )
+
+
+def show_paper(rows: pd.DataFrame, paper: str) -> None:
+    """Show a paper's tolerances, and its tables folded."""
+    page.say(f"## {ledger.PAPERS[paper]}")
+    kinds = {kind: (_allowance(one), one.reason) for kind, one in ledger.tolerances(paper).items()}
+    table = pd.DataFrame.from_dict(kinds, orient="index", columns=["tolerance", "reason"])
+    page.table(table.rename_axis("kind"), "Tolerances by kind of quantity.", folded=True)
+    for name in rows.table[rows.paper == paper].unique():
+        show_table(rows, paper, name, ledger_label(paper, name))
+
+
+def show_table(rows: pd.DataFrame, paper: str, table: str, name: str | None = None) -> None:
+    """Show one printed table folded. Each note stands once, under a number."""
+    part = rows[(rows.paper == paper) & (rows.table == table)].reset_index(drop=True)
+    notes = {note: number for number, note in enumerate(filter(None, part.note.unique()), 1)}
+    shown = part[["quantity", "printed", "reproduced", "verdict"]].rename(
+        columns={"reproduced": "ours"}
+    )
+    if notes:
+        shown["note"] = part.note.map(notes).astype("Int64")
+    tally = ", ".join(f"{count} {word}" for word, count in part.verdict.value_counts().items())
+    footer = "\n".join(f"{number}. {_with_code(note)}" for note, number in notes.items())
+    page.table(
+        shown, f"{page.escape(_title(table))}: {tally}", name=name, folded=True, footer=footer
+    )
+
+
+def _title(table: str) -> str:
+    return f"Table {table}" if table[0].isdigit() else table
+
+
+def _with_code(note: str) -> str:
+    """A note as text, but for the commands in it."""
+    return page.escape(note).replace("\\`", "`")
+
+
+def _allowance(tolerance: ledger.Tolerance) -> str:
+    parts = [f"{tolerance.absolute:g}"] * bool(tolerance.absolute)
+    parts += [f"{100 * tolerance.relative:g} %"] * bool(tolerance.relative)
+    return " + ".join(parts) or "rounding only"

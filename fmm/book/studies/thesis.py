@@ -1,0 +1,39 @@
+"""The thesis on its own inputs: the discussion's experiments, and the figures that need them."""
+
+from pathlib import Path
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from fmm.evaluation.papers.thesis import findings
+from fmm.evaluation.papers.thesis.finland import Finland
+from fmm.plots import migration, population
+
+EXAMPLE_AGE = 20
+
+TABLES = (
+    findings.estimators,
+    findings.distances,
+    findings.empty_cell,
+    findings.explained_shares,
+    findings.mortality_variants,
+    findings.migration_variants,
+    findings.widths,
+    findings.statistics_at_the_centre,
+    findings.total_widths,
+    findings.survival_rules,
+    findings.since,
+)
+
+
+def compute(data: list[Path]) -> dict[str, pd.DataFrame | Figure]:
+    """A table for each experiment, each flow's figures, and the pyramids of 1995, 2010 and 2025."""
+    finland = Finland.load(data).require_all()
+    results: dict[str, pd.DataFrame | Figure] = {table.__name__: table(finland) for table in TABLES}
+    for name, flow in finland.flows.items():
+        figures = migration.figures(flow, EXAMPLE_AGE)
+        results |= {f"{name}-{kind}": figure for kind, figure in figures.items()}
+    for year in (1995, 2010, 2025):
+        observed = finland.populations.observed
+        results[f"pyramids-{year}"] = population.pyramids(finland.replayed, year, observed)
+    return results

@@ -1,0 +1,33 @@
+# %% [markdown]
+# (counterparts)=
+# # Index of tables, figures and equations
+#
+# *Where in this book is each numbered item of the thesis?*
+#
+# The counterparts are made by code, for the country of this build. One of our figures often holds
+# several of the thesis's, a panel for each sex or scale. The ledger has the printed numbers themselves.
+
+# %%
+from fmm.book import indices, page
+
+page.say("## Tables")
+page.table(indices.counterparts("table"), "The thesis's tables.", name="counterparts-tables")
+
+# %%
+page.say("## Figures")
+page.table(indices.counterparts("figure"), "The thesis's figures.", name="counterparts-figures")
+
+# %% [markdown]
+# ## Equations of chapter 2
+#
+# These names say where to read the code. Those that a program may rely on are in {ref}`the API <api>`.
+
+# %%
+page.table(indices.equations(), "The literature's equations.", name="counterparts-equations")
+
+# %% [markdown]
+# ## The answer
+#
+# Every table from 5.1 to 6.1, every figure from 2.1 to D.8 and every equation of chapter 2 is listed
+# above. The equations of chapter 4 are in {ref}`the methodology <methodology>`, and equation 6.1 is in
+# {ref}`the scenarios <scenarios>`.

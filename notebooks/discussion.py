@@ -1,0 +1,217 @@
+# %% [markdown]
+# (discussion)=
+# # What held, and what did not
+#
+# *Does the thesis's case for fuzzy forecasts survive a rerun on its own data?*
+#
+# The thesis makes three claims: that FMM fits better than its rivals, that migration needs a second
+# level, and that FMM's forecasts are as often right as Bayesian ones, within narrower intervals. This
+# chapter tests them on Finland, whatever country the other chapters were run for. We could do so at
+# all only because the thesis prints its code and much of its working.
+
+# %% tags=["parameters"]
+data = None  # a path or a list of paths; None means FMM_DATA
+
+# %%
+from fmm.book import page, studies
+from fmm.evaluation import appendices
+from fmm.plots import verdicts
+
+found = studies.results("thesis", data)
+page.origin(found)
+
+# %% [markdown]
+# ## The fits hold
+#
+# The errors in the window come out again to a few hundredths, once we know what was computed. In two
+# places that is not what the text describes.
+#
+# **The decomposition is by column sums.** The true singular value decomposition misses the printed
+# errors, most clearly for mortality and for women's immigration.
+
+# %%
+page.table(found["estimators"], "MAPE (%) of Level I, by estimator.", name="discussion-estimators")
+
+# %% [markdown]
+# **The distance of two slopes is their plain difference.** The thesis reports that its classes first
+# change at $p = 0.2157$, for men's emigration, and that there are eight below that. The distance that
+# it prints gives neither. With {eq}`eq-methodology-slopes` both follow, to the last digit.
+
+# %%
+page.table(
+    found["distances"],
+    "The proportion p at which two pairs of ages first merge, and the classes at p = 0.2.",
+    name="discussion-distances",
+    digits=4,
+)
+
+# %%
+sums = appendices.appendix_c().drop(columns="delta").sum()
+page.say(
+    "The indices of those eight pairs are in Appendix C, and the {ref}`ledger <ledger>` finds them again "
+    "but for one value. That one is a misprint: a class index must sum to zero, and the printed "
+    f"{sums.abs().idxmax()} sums to {sums[sums.abs().idxmax()]:.3f}."
+)
+
+# %% [markdown]
+# Fertility is the exception. Women of 50 and over had no births in 1980–1984, and the thesis does not
+# say how it took that logarithm. The printed eigenvalue lies between those of the two usual repairs,
+# but neither gives the printed error.
+
+# %%
+page.table(found["empty_cell"], "Fertility, by the repair of its one zero.", name="discussion-zero")
+
+# %% [markdown]
+# ## The second level is justified, on other grounds
+#
+# The thesis has two arguments for Level II. One is that the first eigenvalue explains less than 90 % of
+# migration's variance (its Table 6.1). Its eigenvalues are those of the raw counts, whose true shares
+# are each 0.100 higher than printed, and all above 90 %. But the model works on logarithms, and there
+# the argument does hold.
+
+# %%
+page.table(
+    found["explained_shares"],
+    "The largest eigenvalue's share of the variance. The ledger has the eigenvalues themselves.",
+    name="discussion-eigenvalues",
+    digits=3,
+)
+
+# %% [markdown]
+# The other is that {ref}`the paired test <methodology-test>` rejects Level I for emigration. Against the
+# observations it cannot, since the residuals sum to zero. Statistics of the printed size appear when
+# the *fuzzified* centres are held against those at which Nelder–Mead stops. These two differ by very
+# little, but mostly in one direction. So the rejection seems to measure the solver, and not the model.
+
+# %%
+page.table(
+    found["statistics_at_the_centre"],
+    "The paired statistic of Level I at α = 1.",
+    name="discussion-statistics",
+)
+
+# %% [markdown]
+# Whether a closer fit makes a better forecast is another matter, which {ref}`the backtests <skill>`
+# take up.
+#
+# ## The choice of index models does not hold
+#
+# The thesis reports choosing its time series models by posterior odds, but its printed code cannot have
+# done so. {ref}`Computed properly <methodology>`, the odds favour the random walk for all nine series of
+# Appendix C. The tables below therefore show the printed choice and the computed one.
+#
+# ## The forecasts hold in part
+#
+# With the printed index models, the forecasts of **immigration** are as good as the thesis says. Those
+# of **emigration** are not, though our series ends a year before the thesis's. With the computed
+# models both are worse, since a random walk ignores the upward trend.
+
+# %%
+page.table(
+    found["migration_variants"],
+    "Forecasts of migration from 2011: MAPE and coverage in per cent (the thesis's Table 5.16).",
+    name="discussion-migration",
+    digits=1,
+)
+
+# %% [markdown]
+# For **mortality** we found no forecast that gives the printed scores.
+
+# %%
+variants = found["mortality_variants"].set_index("variant")
+page.table(
+    variants,
+    "Forecasts of mortality in 2000–2014: MAPE and coverage in per cent (the thesis's Table 5.6).",
+    name="discussion-mortality",
+    digits=1,
+)
+
+# %%
+error, cover = (variants.filter(like=what).mean(axis=1) for what in ("MAPE", "Coverage"))
+page.say(
+    f"Over both sexes the thesis prints an error of {error['As printed']:.1f} % and a coverage of "
+    f"{cover['As printed']:.0f} %. The method as written gives {error['Printed index models']:.1f} % and "
+    f"{cover['Printed index models']:.0f} %. No time series model can mend that, since even the best "
+    f"path of $k_t$, chosen with hindsight, leaves {error['Hindsight: best path of k']:.1f} %. Starting "
+    f"from the last observed rates gives {error['Drift, from observed rates']:.1f} %, and a fit that "
+    f"includes the forecast years gives {error['Hindsight: 2000–2014 in the fit']:.1f} %. What the thesis "
+    "did is unknown, and we claim no more than this table shows."
+)
+
+# %% [markdown]
+# The cause of the low coverage is built in. The fuzzy interval is the envelope of the errors in the
+# window, and hardly widens as the forecast goes on. A cut at α = 0.05 shares a number with a 95 %
+# prediction interval, and nothing else.
+
+# %%
+page.table(
+    found["widths"],
+    "The mean width of the intervals on log death rates, by the first year of the period.",
+    name="discussion-widths",
+)
+
+# %% [markdown]
+# ## The population is close, partly by luck
+#
+# The thesis's totals have the intervals that one gets by adding the ends of 19 age groups for each sex
+# (its text says 21). That is not the weakest t-norm, and for BMM it overstates the interval, since a
+# draw does not err the same way in every group.
+
+# %%
+page.table(
+    found["total_widths"],
+    "The width of the total in persons. Our own rule is the weakest t-norm for FMM, and quantiles for BMM.",
+    name="discussion-sums",
+    digits=0,
+)
+
+# %% [markdown]
+# Two errors of the centre offset each other. Equation 4.33 lets a cohort die at the rate of the age
+# group that it leaves, so too many survive. FMM's fitted rates err the other way in these years. Here
+# is one step from 1990, all inside the fitting windows.
+
+# %%
+page.table(
+    found["survival_rules"],
+    "The error of the projected total of 1995, in persons.",
+    name="discussion-survival",
+    digits=0,
+)
+
+# %% [markdown]
+# ## What has happened since
+
+# %%
+since = found["since"].set_index("year")
+page.figure(
+    verdicts.since(found["since"]),
+    "The thesis's totals, with FMM's printed interval. Those to 2010 are single steps from a count.",
+    alt="Finland's counted population runs just above FMM's forecast, and well below BMM's.",
+    name="discussion-since",
+)
+page.table(
+    since, "Finland's population on 1 January, in persons.", name="discussion-since", digits=0
+)
+
+# %%
+now = since.loc[2020]
+page.say(
+    f"On 1 January 2020 Finland had {now.observed:,.0f} people. The thesis's fuzzy forecast was "
+    f"{now.FMM:,.0f}, too low by {100 * (1 - now.FMM / now.observed):.1f} % and well inside its interval. "
+    f"Its Bayesian one was too high by {100 * (now.BMM / now.observed - 1):.1f} %. Our BMM does not "
+    "overshoot like that, so this is more likely a trait of that one implementation than of the approach."
+)
+
+# %% [markdown]
+# ## Slips in the text
+#
+# None of these changes a conclusion. Equation 4.35 adds the emigrants, and 4.36 takes births from men.
+# Section 4.4 takes the exponential of a spread, where it must be that of a cut's ends. Table 5.1 counts
+# the centenarians in 1940, and leaves them out in 1995 and 2015.
+#
+# ## The answer
+#
+# The method is sound as a description of the past, and its fits replicate. Its main claim about the
+# future does not: the intervals are narrow because they leave out the uncertainty of the index, and
+# they cover far less than reported for mortality, fertility and emigration. The idea can be mended,
+# and {ref}`a later chapter <skill>` does so.

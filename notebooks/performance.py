@@ -1,0 +1,47 @@
+# %% [markdown]
+# (performance)=
+# # Performance
+#
+# *Is it fast enough to explore?*
+#
+# The thesis needed GAMS, MATLAB and OpenBUGS, driven by hand for one country. `make bench` times fmm
+# beside those procedures and beside other software, both sides in one run, and checks that they give
+# the same answer. Times are by the clock, with one thread for linear algebra, and quick jobs take their
+# best of a few runs. The drivers are in `benchmarks/`, where each says what it times.
+#
+# The peers are no dependencies of fmm. The benchmarks need R with gnm and rjags, and JAGS (in Debian,
+# `r-cran-gnm`, `r-cran-rjags` and `jags`), and `FMM_DATA`. They install pystmomo into an environment
+# of its own.
+
+# %%
+from fmm.book import page, timings
+
+stored = timings.stored()  # one of the stored studies: it is not measured again in a build
+page.note(page.escape(stored.setting), "Stored results", "tip")
+
+# %% [markdown]
+# ## Beside the peers
+#
+# The gains come from the algorithms. The spread programme and the spreads' estimation have exact
+# solutions, the index models need only a grid, and the mortality models share one Newton fitter that
+# knows their structure.
+
+# %%
+stored.show("peers", "fmm beside its peers.")
+
+# %% [markdown]
+# ## Budgets
+#
+# These are whole commands after installation, each in a new process.
+
+# %%
+stored.show("budgets", "Commands beside their budgets.")
+
+# %% [markdown]
+# ## At ten times the size
+
+# %%
+stored.show("scaling", "Larger jobs beside those of the usual size.")
+
+# %%
+page.say("## The answer", stored.verdict())

@@ -1,0 +1,173 @@
+# %% [markdown]
+# (population)=
+# # Population
+#
+# *What population do the fuzzy components add up to, and how sure can we be of it?*
+#
+# The forecasts of {ref}`mortality <mortality>`, {ref}`fertility <fertility>` and
+# {ref}`migration <migration>` now pass through the cohort-component step,
+# {eq}`eq-methodology-population`, five years at a time. For FMM the cuts pass through it in fuzzy
+# arithmetic. For BMM each draw passes through it by itself.
+#
+# Each component keeps the window of its own chapter, and the projection starts from a population
+# counted at the end of the latest. So nothing that it forecasts has been seen, and the rates may be
+# some years into their own forecast by then. For a forecast from the very latest data, use
+# {ref}`fmm forecast <commands>`.
+
+# %% tags=["parameters"]
+country = "FIN"
+data = None  # a path or a list of paths; None means FMM_DATA
+fit_from = None  # None means the thesis's window, as far as the data allow
+fit_until = None
+horizon = None
+example_age = 20
+alpha = 0.05
+seed = 2019
+
+# %%
+import fmm
+from fmm.book import page, sections, studies
+from fmm.evaluation.populations import populations, shares
+from fmm.plots import population, series, verdicts
+
+place, level = fmm.load(country, data), 1 - alpha
+window = {"fit_from": fit_from, "fit_until": fit_until, "horizon": horizon}
+setting = populations(place, **window, level=level, seed=seed)
+observed, parts = setting.observed, setting.components.values()
+start = f"The projection starts from the population of {setting.base_year}."
+page.sources(place, observed, *(one.observed for one in parts), start)
+
+# %% [markdown]
+# ## The accounts
+#
+# On the central path the books balance exactly: the next population is this one, plus births, less
+# deaths, plus net migration.
+
+# %%
+forecasts = {method: setting.forecast(method) for method in ("thesis", "bayes")}
+fuzzy, bayes = forecasts.values()
+years = fuzzy.center.year.values.tolist()
+page.table(
+    fuzzy.accounts[["population", "births", "deaths", "migration", "next"]],
+    "FMM's central path in persons, by the year in which each step starts.",
+    name="population-accounts",
+    digits=0,
+)
+
+# %% [markdown]
+# ## By age and sex
+#
+# Whoever is alive at the start needs only to survive and to stay. The cohorts not yet born carry the
+# uncertainty of fertility as well.
+
+# %%
+for number, year in enumerate(dict.fromkeys([years[0], years[-1]])):
+    page.figure(
+        population.pyramids(forecasts, year, observed, level),
+        f"The population in {year} by both methods, with their intervals.",
+        alt="Two population pyramids, men to the left and women to the right, with bands round them.",
+        name=f"population-pyramids-{number}",
+    )
+
+# %%
+page.figure(
+    series.over_time(
+        observed, {m: f.population for m, f in forecasts.items()}, example_age, level=level
+    ),
+    "One age group through the years.",
+    alt="The observed size of one age group, then a fuzzy and a Bayesian band.",
+    name="population-group",
+)
+
+# %%
+error_verdict = sections.population_errors(setting, fuzzy, bayes, name="population-errors")
+
+# %% [markdown]
+# ## The total
+#
+# How should the groups' intervals be added? The thesis adds their ends, for both methods, as if every
+# group erred the same way at once. The weakest t-norm goes to the other extreme, and keeps only the
+# largest spread. With draws there is a right answer, the quantiles of the total.
+
+# %%
+page.figure(
+    population.fan_chart(forecasts, observed),
+    "The total population: FMM by the plain sum of the cuts, and BMM by the quantiles of its paths.",
+    alt="The observed total population, continued by a fan of intervals for each method.",
+    name="population-total",
+)
+totals = {"FMM": setting.totals(fuzzy.total), "BMM": setting.totals(bayes.total)}
+sections.population_totals(totals, name="population-totals")
+
+# %%
+rules = {
+    "FMM, plain sum": fuzzy.sum("plain"),
+    "FMM, weakest t-norm": fuzzy.sum("weakest"),
+    "BMM, plain sum": bayes.sum("plain"),
+    "BMM, quantiles": bayes.sum("quantiles"),
+}
+widths = setting.widths(rules)
+page.table(
+    widths,
+    "The width of the total's interval in persons, by rule.",
+    name="population-widths",
+    digits=0,
+)
+
+# %%
+last = widths.iloc[-1]
+page.say(
+    f"In {years[-1]} the plain sum makes BMM's interval "
+    f"{sections.relative_width(last['BMM, plain sum'], last['BMM, quantiles'])} its quantiles. FMM's is "
+    f"{sections.relative_width(last['FMM, plain sum'], last['BMM, quantiles'])} those quantiles."
+)
+
+# %% [markdown]
+# ## Young, working and old
+
+# %%
+page.figure(
+    population.age_share_trends(forecasts, observed),
+    "The shares of three bands of age in the central forecasts.",
+    alt="Three panels with the shares of the young, the working ages and the old over time.",
+    name="population-shares",
+)
+centres = {"Observed": observed, "FMM": fuzzy.center, "BMM": bayes.center}
+bands = shares(centres, [setting.base_year, years[0], years[-1]])
+page.figure(
+    verdicts.bands(bands),
+    "The three bands of age at the start, after one step and at the end.",
+    alt="Stacked bars of the shares of the young, the working ages and the old.",
+    name="population-bands",
+)
+
+# %%
+finland = studies.stored("thesis")
+page.say(
+    "## The thesis's own design",
+    "The thesis shows Finland from 1995, inside its fitting windows. Its widths suggest that each year "
+    "to 2010 is one step from a counted population, and that only the later ones are chained. These "
+    "pyramids follow that design, with the thesis's index models and survival ratios.",
+)
+page.origin(finland)
+for year in (1995, 2010, 2025):
+    page.figure(
+        finland[f"pyramids-{year}"],
+        f"Finland in {year}, by the thesis's design.",
+        alt="Two population pyramids of Finland, by FMM and by BMM, with the observed population.",
+        name=f"population-finland-{year}",
+    )
+
+# %%
+sections.printed(place, ["5.19", "5.20", "5.21"])
+
+# %%
+end, old = totals["FMM"].iloc[-1], bands.old
+page.say(
+    "## The answer",
+    f"From {float(fuzzy.base.sum()):,.0f} people in {setting.base_year}, FMM takes "
+    f"{page.escape(place.name)} to {end.center:,.0f} in {years[-1]}, with a cut from {end.lower:,.0f} "
+    f"to {end.upper:,.0f}. BMM's median is {totals['BMM'].center.iloc[-1]:,.0f}. By FMM the share aged "
+    f"65 or more goes from {old[setting.base_year, 'Observed']:.1f} % to {old[years[-1], 'FMM']:.1f} %.",
+    error_verdict,
+)
