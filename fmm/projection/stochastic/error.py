@@ -1,0 +1,80 @@
+"""Alho and Spencer's scaled model of error (equation 7 of Yanulevskaya, 2006)."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+
+@dataclass(frozen=True, eq=False)
+class ScaledError:
+    """``X(j, t) = Σₛ S(j) (η(j) + δ(j, s))`` over the forecast years ``s = 1, …, t``.
+
+    ``η`` has variance κ and is drawn once for a path. ``δ`` has variance 1 − κ and is drawn anew
+    each year. Both follow an AR(1) process over age, and are correlated between the sexes.
+
+    Attributes
+    ----------
+    scale : numpy.ndarray
+        ``S`` by sex and age. Fertility has one sex.
+
+    Examples
+    --------
+    >>> ScaledError(np.array([[0.1]]), kappa=0.5).variance(3).round(3)
+    array([[0.06]])
+    """
+
+    scale: np.ndarray
+    kappa: float = 0.0
+    age_correlation: float = 0.0
+    sex_correlation: float = 0.0
+
+    def variance(self, years: ArrayLike) -> np.ndarray:
+        """``S² (κt² + (1 − κ)t)`` after ``t`` years, by sex and age."""
+        return np.multiply.outer(growth(years, self.kappa), self.scale**2)
+
+    @property
+    def variates(self) -> int:
+        """The normal variates in a path's η, and in each year's δ."""
+        return len(self.scale) * len(self._over_age)
+
+    def walk(self, paths: int, rng: np.random.Generator) -> Iterator[np.ndarray]:
+        """``X`` by path, sex and age for one year after another. Each overwrites the one before."""
+        trend = self._draw(paths, rng, self.kappa)
+        error = np.zeros_like(trend)
+        while True:
+            error += trend
+            error += self._draw(paths, rng, 1 - self.kappa)
+            yield error
+
+    def _draw(self, paths: int, rng: np.random.Generator, variance: float) -> np.ndarray:
+        sexes, rank = len(self.scale), len(self._over_age)
+        normals = rng.standard_normal((sexes, paths, rank), dtype=np.float32)
+        if sexes == 2:
+            normals[1] *= (1 - self.sex_correlation**2) ** 0.5
+            normals[1] += self.sex_correlation * normals[0]
+        loadings = self._loadings * np.float32(variance**0.5)
+        drawn = np.empty((paths, *self.scale.shape), np.float32)
+        np.matmul(normals, loadings, out=drawn.swapaxes(0, 1))
+        return drawn
+
+    @cached_property
+    def _loadings(self) -> np.ndarray:
+        return (self._over_age * self.scale[:, None]).astype(np.float32)
+
+    @cached_property
+    def _over_age(self) -> np.ndarray:
+        """The AR(1) recursion as a matrix. At a correlation of 1, one variate serves all ages."""
+        rho, ages = self.age_correlation, np.arange(self.scale.shape[-1])
+        weights = np.triu(rho ** np.abs(ages - ages[:, None]).astype(float))
+        weights[1:] *= np.sqrt(1 - rho**2)
+        weights[weights < 1e-12] = 0  # subnormal numbers are slow
+        return weights[:1] if rho == 1 else weights
+
+
+def growth(years: ArrayLike, kappa: ArrayLike) -> np.ndarray:
+    """The variance of the error after some years, at a scale of 1."""
+    years, kappa = np.asarray(years), np.asarray(kappa)
+    return kappa * years**2 + (1 - kappa) * years

@@ -1,0 +1,288 @@
+"""Fill in the assumptions that were left out, and keep account of where each came from."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache, cached_property
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from fmm.data.country import Country
+from fmm.demography.grid import Grid, by_sex
+from fmm.demography.indicators import total_fertility
+from fmm.demography.lifetable import person_years, survival_ratios
+from fmm.demography.surface import SEXES, last_year, midpoints, year_labels
+from fmm.errors import InputError, MissingDataError, RepairWarning
+from fmm.projection.countries import FEWEST_YEARS, FIRST_YEAR, latest_population
+from fmm.projection.stochastic import graduation, history
+from fmm.projection.stochastic.assumptions import (
+    Fertility,
+    JumpOff,
+    Migration,
+    Mortality,
+    by_age,
+    is_by_sex,
+    is_number,
+)
+from fmm.projection.stochastic.history import RECENT, PastErrors
+from fmm.projection.stochastic.schedules import mean_age, tilted
+
+#: The years to an ultimate value: the paper's 50, but 10 for migration, whose swings are short.
+YEARS, MIGRATION_YEARS = 50, 10
+#: For a history too short to estimate them. The scales are the paper's.
+DECLARED = {
+    "fertility": {"scale": 0.06, "kappa": 0.0, "age_correlation": 0.95},
+    "mortality": {"scale": 0.033, "kappa": 0.05, "age_correlation": 0.95, "sex_correlation": 0.85},
+    "migration": {"kappa": 0.0, "sex_correlation": 0.9},
+}
+#: The scale of migration for such a history, as a share of the population.
+MIGRATION_SCALE = 0.0002
+
+Found = tuple[Any, str, str]  # a value, "estimated" or "declared", and how
+
+
+class Estimation:
+    """Completes one section after another. The data are read only for what is missing."""
+
+    def __init__(self, country: Country | None, start: JumpOff, fit_from: int | None) -> None:
+        self.country, self.start, self.fit_from = country, start, fit_from
+        self.ages = np.arange(start.highest_age + 1)
+        self.origins: dict[str, tuple[str, str]] = {}
+        self.sources: dict[str, None] = {}
+        self._series = cache(self._read)
+        self.year, self.date = start.year or 0, start.date or "january"
+        if start.counts is None:
+            self.year, self.date = int(self._base.year), self._base.attrs["date"]
+
+    def jump_off(self) -> JumpOff:
+        """The population by sex and single age."""
+
+        def counts() -> Found:
+            top = max(int(self._base.age[-1]), 100, self.ages[-1])
+            stationary = np.ones((2, top + 1))
+            if self._base.age[-1] < self.ages[-1]:
+                stationary = person_years(self._death_rates, np.ones(self._death_rates.shape[-1]))
+            single = graduation.people(self._base, stationary)
+            how = f"the population of {self.year} ({self.date})"
+            return graduation.closed_at(single, self.ages[-1]), "estimated", how
+
+        self.people = by_age(self._take("jump_off.counts", self.start.counts, counts), self.ages)
+        return replace(self.start, counts=self.people, year=self.year, date=self.date)
+
+    def fertility(self, given: Fertility) -> Fertility:
+        """Initial rates, ultimate values and errors."""
+        ages = np.arange(given.ages[0], given.ages[1] + 1)
+
+        def latest() -> Found:
+            data = self._series("fertility", RECENT)
+            rates = graduation.birth_rates(data.isel(year=-1), *given.ages)
+            return rates, "estimated", f"the rates of {year_labels(data)[-1]}"
+
+        rates = by_age(self._take("fertility.initial", given.initial, latest), ages, sexes=False)
+        if not rates.any():
+            raise InputError("fertility.initial has no births at any age.")
+        goal, years, how = float(rates.sum()), None, "held at its initial value"
+        if given.total is None and given.initial is None:
+            data = self._series("fertility", RECENT)
+            goal, years = history.fertility_goal(data.year.values, total_fertility(data).values)
+            how = "its recent fall goes on to replacement" if years else how
+        pace = (years, "estimated", "at the recent pace") if years else _declared(YEARS)
+        age = mean_age(rates, ages), "estimated", "held at its initial value"
+        found = {"total": (goal, "estimated", how), "total_years": pace}
+        values = self._fill("fertility", given, found | {"mean_age": age})
+        values |= self._fill("fertility", given, {"mean_age_years": _declared(YEARS)})
+        tilted(rates, ages, values["mean_age"])
+        values |= self._errors("fertility", given, lambda: self._past("fertility"))
+        values["scale"] = by_age(values["scale"], ages, sexes=False)
+        return replace(given, initial=rates, **values)
+
+    def mortality(self, given: Mortality) -> Mortality:
+        """Projective rates at the jump-off, their decline and their errors."""
+
+        def recent_decline() -> Found:
+            data = by_sex(self._series("mortality", 2 * RECENT, step=5))
+            if data.sizes["year"] < 2:
+                raise MissingDataError(
+                    "One year of death rates shows no mortality.decline. Give it."
+                )
+            grouped = history.decline(data.year.values, history.logarithms(data))
+            padded = np.pad(grouped, [(0, 0), (1, 1)], mode="edge")
+            smooth = (padded[:, :-2] + 2 * grouped + padded[:, 2:]) / 4
+            single = np.stack([np.interp(self.ages, midpoints(data), row) for row in smooth])
+            window = _window(data.isel(year=history.recent(data.year.values)))
+            return single, "estimated", f"the trend of {window}, smoothed over age"
+
+        decline = by_age(self._take("mortality.decline", given.decline, recent_decline), self.ages)
+
+        def latest() -> Found:
+            data, rates = self._series("mortality", RECENT), self._death_rates
+            lived = graduation.closed_at(
+                person_years(rates, np.ones(rates.shape[-1])), self.ages[-1]
+            )
+            survival = survival_ratios(lived)[:, :-1]
+            # From the middle of the last observed period to that of the year before the jump-off.
+            gap = self.year - 0.5 * (self.date == "january") - (last_year(data) + 1)
+            gap += float(data.year_width[-1]) / 2
+            projective = 2 * (1 - survival) / (1 + survival) * np.exp(-decline * gap)
+            how = f"the rates of {year_labels(data)[-1]}" + ", moved to the jump-off" * (gap != 0)
+            return np.clip(projective, 0, 2), "estimated", how
+
+        values = {"initial": self._take("mortality.initial", given.initial, latest)}
+        same = decline, "estimated", "the initial decline goes on"
+        values |= self._fill(
+            "mortality", given, {"ultimate_decline": same, "years": _declared(YEARS)}
+        )
+        values |= self._errors("mortality", given, lambda: self._past("mortality"))
+        for key in ("initial", "ultimate_decline", "scale"):
+            values[key] = by_age(values[key], self.ages)
+        return replace(given, decline=decline, **values)
+
+    def migration(self, given: Migration) -> Migration:
+        """Net migrants by sex and age, and their errors."""
+
+        def mean(span: int) -> Found:
+            if self._flows is None:
+                return np.zeros_like(self.people), "declared", "none, for want of data"
+            end, flows = last_year(self._migrants()), self._flows[-span:]
+            return flows.mean(axis=0), "estimated", f"the mean of {end + 1 - len(flows)}–{end}"
+
+        initial = self._take("migration.initial", given.initial, lambda: mean(5))
+        initial = self._shared_out(initial, lambda: mean(5)[0])
+        held = initial, "estimated", "held at its initial value"
+        ultimate = self._take(
+            "migration.ultimate",
+            given.ultimate,
+            lambda: mean(RECENT) if given.initial is None else held,
+        )
+        fixed = {"years": _declared(MIGRATION_YEARS), "age_correlation": _declared(1.0)}
+        values = self._fill("migration", given, fixed)
+        values |= self._errors("migration", given, self._past_migration)
+        values["scale"] = self._shared_out(values["scale"], lambda: np.zeros_like(self.people))
+        ultimate = self._shared_out(ultimate, lambda: mean(RECENT)[0])
+        return replace(given, initial=initial, ultimate=ultimate, **values)
+
+    def _errors(self, name: str, given: Any, find: Callable[[], PastErrors | None]) -> dict:
+        defaults = DECLARED[name]
+        if name == "migration":
+            defaults = {"scale": MIGRATION_SCALE * float(self.people.sum())} | defaults
+        wanted = self.country is not None and any(getattr(given, key) is None for key in defaults)
+        past = find() if wanted else None
+        found = {key: (v, "declared", "too short a history") for key, v in defaults.items()}
+        if past is not None:
+            # Past errors of migration are each sex's, and its scale is that of both together.
+            sexes = 2 if name == "migration" else 1
+            scale = None if given.scale is None else self._level(name, given) / sexes
+            how = f"past errors, {min(past.errors)}–{max(past.errors)} years ahead"
+            estimates = {"scale": sexes * past.scale(given.kappa), "kappa": past.kappa(scale)}
+            estimates |= {key: getattr(past, key)() for key in defaults if key not in estimates}
+            found = {key: (value, "estimated", how) for key, value in estimates.items()}
+        return self._fill(name, given, found)
+
+    def _level(self, name: str, given: Any) -> float:
+        """A given scale as one number."""
+        if name == "migration":
+            return float(self._shared_out(given.scale, lambda: np.zeros_like(self.people)).sum())
+        ages = np.arange(given.ages[0], given.ages[1] + 1) if name == "fertility" else self.ages
+        return float(by_age(given.scale, ages).mean())
+
+    def _shared_out(self, value: Any, pattern: Callable[[], np.ndarray]) -> np.ndarray:
+        """Migrants by sex and age. A total adds to the pattern in proportion to the usual moves."""
+        result = by_age(value, self.ages)
+        totals = [(slice(None), value)]
+        if is_by_sex(value):
+            totals = [(slice(at, at + 1), value[sex]) for at, sex in enumerate(SEXES)]
+        for rows, total in totals:
+            if is_number(total) and total == 0:
+                result[rows] = 0
+            elif is_number(total):
+                moves = self.people if self._flows is None else np.abs(self._flows).mean(axis=0)
+                moves, usual = moves[rows] + 1e-12, pattern()[rows]
+                result[rows] = usual + (total - usual.sum()) * moves / moves.sum()
+        return result
+
+    def _fill(self, name: str, given: Any, found: dict[str, Found]) -> dict[str, Any]:
+        return {
+            key: self._take(f"{name}.{key}", getattr(given, key), lambda one=one: one)  # type: ignore[misc]
+            for key, one in found.items()
+        }
+
+    def _take(self, key: str, given: Any, find: Callable[[], Found]) -> Any:
+        try:
+            value, *origin = (given, "given", "") if given is not None else find()
+        except MissingDataError as error:
+            raise MissingDataError(f"{key} is not given. {error}") from error
+        self.origins[key] = (origin[0], origin[1])
+        return value
+
+    def _known(self) -> Country:
+        if self.country is None:
+            raise MissingDataError("Give every initial value, or a country to take them from.")
+        return self.country
+
+    def _read(self, name: str, span: int | None = None, step: int | None = None) -> xr.DataArray:
+        """A series up to the jump-off: its last ``span`` years if there are any, or its history."""
+        known = self._known().until(self.year - (self.date == "january"))
+        first = self.fit_from or min(FIRST_YEAR, self.year - FEWEST_YEARS)
+        if span and known.has(name, years=(max(first, self.year - span - 1), None)):
+            first = max(first, self.year - span - 1)
+        data = known.component(name, years=(first, None), step=step, period=1)
+        if step is None:
+            self.sources[data.attrs["source"]] = None
+        return data
+
+    def _past(self, name: str) -> PastErrors | None:
+        if not self._known().has(name):
+            return None
+        data = self._series(name, step=5)
+        return (
+            history.of_mortality(by_sex(data))
+            if name == "mortality"
+            else history.of_fertility(data)
+        )
+
+    def _past_migration(self) -> PastErrors | None:
+        return None if self._flows is None else history.of_migration(self._migrants())
+
+    def _migrants(self) -> xr.DataArray:
+        return by_sex(self._series("net-migration"))
+
+    @cached_property
+    def _base(self) -> xr.DataArray:
+        base = by_sex(latest_population(self._known())).isel(year=0)
+        self.sources[base.attrs["source"]] = None
+        return base
+
+    @cached_property
+    def _death_rates(self) -> np.ndarray:
+        latest = by_sex(self._series("mortality", RECENT)).isel(year=-1)
+        return graduation.death_rates(latest, max(100, self.ages[-1]))
+
+    @cached_property
+    def _flows(self) -> np.ndarray | None:
+        """The net migrants of each recent year, by sex and by single age at the year's end."""
+        if self.country is None:
+            return None
+        try:
+            data = self._migrants()
+        except InputError:
+            data = None
+        if data is None or data.sizes["age"] < 2 or data.isnull().any():
+            note = "The data hold no net migration by sex and age, so none is estimated."
+            warnings.warn(note, RepairWarning, stacklevel=2)
+            return None
+        if data.age_width.values[:-1].max() > 1:
+            note = "Net migration has grouped ages, and is taken as even within each group."
+            warnings.warn(note, RepairWarning, stacklevel=2)
+        end = last_year(data) + 1
+        years = np.arange(max(end - RECENT, int(data.year[0])), end)
+        return Grid(1, years, self.people.sum(axis=0)).migration(data)
+
+
+def _declared(value: float) -> Found:
+    return value, "declared", "the default"
+
+
+def _window(data: xr.DataArray) -> str:
+    return f"{int(data.year[0])}–{last_year(data)}"

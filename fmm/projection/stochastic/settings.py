@@ -1,0 +1,70 @@
+"""Assumptions as a TOML file."""
+
+import json
+import textwrap
+import tomllib
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fmm.demography.surface import SEXES
+from fmm.errors import InputError
+from fmm.projection.stochastic.assumptions import Fertility, JumpOff, Migration, Mortality
+
+FORMAT_VERSION = 1
+SECTIONS = {
+    "jump_off": JumpOff,
+    "fertility": Fertility,
+    "mortality": Mortality,
+    "migration": Migration,
+}
+
+
+def options_in(path: Path) -> dict[str, Any]:
+    """The model's options from a file. The caller adds the file's name to an error."""
+    try:
+        found = tomllib.loads(path.read_bytes().decode("utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"cannot be read ({error.strerror}).") from error
+    except ValueError as error:
+        raise InputError(f"not a TOML file in UTF-8: {error}.") from error
+    if (version := found.pop("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
+        raise InputError(f"its format is version {version}, and this release reads version 1.")
+    _refuse_unknown(found, ["fit_from", "fit_until", *SECTIONS], "")
+    for name in found.keys() & SECTIONS:
+        if not isinstance(found[name], dict):
+            raise InputError(f"{name} must be a table that starts with a line [{name}].")
+        _refuse_unknown(found[name], [field.name for field in fields(SECTIONS[name])], f"{name}.")
+        found[name] = SECTIONS[name](**found[name])
+    return found
+
+
+def as_toml(model: Any) -> str:
+    """The text that `options_in` reads back as the same options."""
+    lines = [f"format_version = {FORMAT_VERSION}", *_entries(model)]
+    for name in SECTIONS:
+        lines += ["", f"[{name}]", *_entries(getattr(model, name))]
+    return "\n".join(lines) + "\n"
+
+
+def _entries(section: Any) -> list[str]:
+    values = {field.name: getattr(section, field.name) for field in fields(section)}
+    given = {key: v for key, v in values.items() if v is not None and not is_dataclass(v)}
+    return [line for key, value in given.items() for line in _lines(key, value)]
+
+
+def _lines(key: str, value: Any) -> list[str]:
+    if np.ndim(value) == 2:
+        value = dict(zip(SEXES, value, strict=True))
+    if isinstance(value, Mapping):
+        return [line for part, one in value.items() for line in _lines(f"{key}.{part}", one)]
+    text = f"{key} = {json.dumps(np.asarray(value).tolist())}"
+    return textwrap.wrap(text, 100, subsequent_indent="  ", break_on_hyphens=False)
+
+
+def _refuse_unknown(table: Mapping[str, Any], known: list[str], prefix: str) -> None:
+    if unknown := sorted(table.keys() - known):
+        raise InputError(f"unknown key {prefix}{unknown[0]}. The keys are {', '.join(known)}.")

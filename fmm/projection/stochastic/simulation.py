@@ -1,0 +1,103 @@
+"""Sample paths of the linear growth model (equations 5 and 6), one batch at a time.
+
+A batch goes through one year at a time in single precision, so its arrays stay in the cache.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import repeat
+
+import numpy as np
+
+from fmm.demography.cohort import birth_shares, survivors
+from fmm.demography.measures import actuarial_survival
+from fmm.errors import InputError
+from fmm.projection.stochastic.error import ScaledError
+
+#: The paths in a batch. Each batch has its own random stream, so this number is part of a seed.
+BATCH = 250
+#: What a path holds, and the dimensions that follow ``draw``.
+VARIABLES = {
+    "population": ("year", "sex", "age"),
+    "life_expectancy": ("year", "sex"),
+    "total_fertility": ("year",),
+}
+
+Batch = dict[str, np.ndarray]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Simulation:
+    """A jump-off population by sex and age, the rates of each year, and their errors."""
+
+    population: np.ndarray
+    fertility: np.ndarray
+    mortality: np.ndarray
+    migration: np.ndarray
+    errors: tuple[ScaledError, ScaledError, ScaledError]
+    mothers: slice
+    sex_ratio: float
+
+    def point(self) -> Batch:
+        """The path with no error."""
+        none = [repeat(np.zeros((1, *error.scale.shape), np.float32)) for error in self.errors]
+        return {name: values[0] for name, values in self._run(1, none).items()}
+
+    def batches(self, draws: int, seed: int) -> Iterator[Batch]:
+        """The paths. A run with more of them, or with more years, extends a smaller one."""
+        for first in range(0, draws, BATCH):
+            walks = [
+                error.walk(BATCH, np.random.default_rng([seed, first, component]))
+                for component, error in enumerate(self.errors)
+            ]
+            yield {
+                name: values[: draws - first] for name, values in self._run(BATCH, walks).items()
+            }
+
+    def variates(self, draws: int) -> int:
+        """The normal variates that these paths take."""
+        yearly = sum(error.variates for error in self.errors)
+        return -(-draws // BATCH) * BATCH * (len(self.mortality) + 1) * yearly
+
+    @np.errstate(over="ignore", invalid="ignore")
+    def _run(self, paths: int, errors: list) -> Batch:
+        years = len(self.mortality)
+        people = np.empty((years, paths, *self.population.shape), np.float32)
+        expectancy = np.empty((years, paths, 2), np.float32)
+        children = np.empty((years, paths), np.float32)
+        rates = (one.astype(np.float32) for one in (self.fertility, self.mortality, self.migration))
+        before, shares = self.population.astype(np.float32), birth_shares(self.sex_ratio)
+        for year, (fertility, mortality, migration) in enumerate(zip(*rates, strict=True)):
+            in_fertility, in_mortality, in_migration = map(next, errors)
+            fertility = fertility * np.exp(in_fertility[:, 0])
+            survival = actuarial_survival(mortality * np.exp(np.minimum(in_mortality, 60)))
+            ratios = np.concatenate([survival, survival[..., -1:]], axis=-1)
+            after = survivors(before, ratios, out=people[year])
+            after += migration
+            after += in_migration
+            np.maximum(after[..., 1:], 0, out=after[..., 1:])
+            women = (before[..., 0, self.mothers] + after[:, 0, self.mothers]) / 2
+            newborn = np.vecdot(women, fertility)[:, None] * shares * survival[..., 0]
+            after[..., 0] = np.maximum(after[..., 0] + newborn, 0)
+            expectancy[year], children[year] = expectancy_of(survival), fertility.sum(axis=-1)
+            before = after
+        if not np.isfinite(before).all():
+            raise InputError(
+                "Some paths grow beyond any number. Choose an earlier year, or a smaller "
+                "fertility.scale or fertility.kappa."
+            )
+        results = (values.swapaxes(0, 1) for values in (people, expectancy, children))
+        return dict(zip(VARIABLES, results, strict=True))
+
+
+def expectancy_of(survival: np.ndarray) -> np.ndarray:
+    """Life expectancy at birth from the survival ratios into each age, the last of them open.
+
+    Examples
+    --------
+    >>> float(expectancy_of(np.array([1.0, 0.5, 0.5])))
+    2.0
+    """
+    lived = np.cumprod(survival, axis=-1)
+    lived[..., -1] /= np.maximum(1 - survival[..., -1], 1e-6)
+    return lived.sum(axis=-1)
