@@ -13,12 +13,12 @@ from typing import Any
 
 from fmm._files import checksum, resource, whole_folder
 from fmm.book import chapters as notebooks
-from fmm.book import fingerprint
+from fmm.book import fingerprint, output
 from fmm.book.colophon import colophon, versions
 from fmm.book.execution import Job, execute
 from fmm.book.staging import stage_chapter, stage_pages
 from fmm.data.country import load
-from fmm.data.folders import Data, data_paths, downloads
+from fmm.data.folders import Data, data_paths
 from fmm.errors import FmmError
 
 FORMAT_VERSION = 1
@@ -38,20 +38,25 @@ def build_book(
     """Run the chapters for a country and build the book. Returns the path of its front page.
 
     ``out`` gets ``html/``, the executed ``notebooks/`` and ``manifest.json``, all at once or not at
-    all. ``sources`` is the folder that holds ``book/``, ``notebooks/`` and the settings.
+    all, and the user's other files there stay.
+    ``sources`` is the folder that holds ``book/``, ``notebooks/`` and the settings.
     """
     sources = sources or resource()
     chosen = notebooks.choose(sources / "notebooks", chapters)
     given = notebooks.checked_parameters(chosen, parameters or {})
     paths = data_paths(data)
     place = load(country, data)
-    out = out or Path("_build", re.sub(r"[^\w-]+", "_", place.code).strip("_") or "book")
-    inputs = fingerprint.checksums(paths)
-    jobs = [_job(chapter, {"country": place.code} | given, inputs, sources) for chapter in chosen]
+    out = Path(out or Path("_build", re.sub(r"[^\w-]+", "_", place.code).strip("_") or "book"))
+    output.require_free(out)
+    inputs = fingerprint.inputs(paths)
+    values = {"country": place.code} | given
+    jobs = [_job(chapter, values, paths, inputs, sources) for chapter in chosen]
     pages = fingerprint.checksums([sources / name for name in ("book", "_config.yml", "_toc.yml")])
     manifest: dict[str, Any] = {
         "format_version": FORMAT_VERSION,
-        "key": fingerprint.digest([job.key for job in jobs], pages, place.code, bool(chapters)),
+        "key": fingerprint.digest(
+            [job.key for job in jobs], pages, place.code, inputs, bool(chapters)
+        ),
         "country": place.code,
         "name": place.name,
         "edition": "reference" if inputs else "open",
@@ -59,20 +64,24 @@ def build_book(
         "versions": versions(),
         "inputs": inputs | fingerprint.checksums([resource("data", "embedded")]),
     }
-    if _is_current(out, manifest["key"], jobs):
+    if output.is_current(out, manifest["key"]):
         progress(1, 1, "nothing has changed")
         return out / "html" / "index.html"
     with whole_folder(out) as draft:
-        own = [path for path in paths if path != downloads()]
-        execute(jobs, own, workers or min(os.cpu_count() or 1, 8), progress)
+        execute(jobs, workers or min(os.cpu_count() or 1, 8), progress)
         manifest["chapters"] = {job.chapter.name: _record(job) for job in jobs}
         _assemble(jobs, manifest, sources, draft, partial=bool(chapters))
+        output.finish(draft, out, manifest)
         progress(len(jobs) + 1, len(jobs) + 1, "pages")
     return out / "html" / "index.html"
 
 
 def _job(
-    chapter: notebooks.Chapter, given: Mapping[str, Any], inputs: dict[str, str], sources: Path
+    chapter: notebooks.Chapter,
+    given: Mapping[str, Any],
+    paths: list[Path],
+    inputs: dict[str, str],
+    sources: Path,
 ) -> Job:
     parameters = {name: value for name, value in given.items() if name in chapter.defaults}
     text = chapter.path.read_text("utf-8")
@@ -80,11 +89,13 @@ def _job(
     read = [Path(value) for value in parameters.values() if _is_file(value)]
     read += [sources / "book" / "reference"] * ("studies" in text)
     read += [sources / "book" / "equations"] * ("equations" in text)
-    data = inputs if "data" in chapter.defaults else None
+    read += [sources / "book" / "_static"] * ("explorer" in text)
+    # The order of the files counts, since the first takes precedence.
+    paths, data = (paths, list(inputs.items())) if "data" in chapter.defaults else ([], [])
     key = fingerprint.digest(
         text, parameters, data, fingerprint.checksums(read), fingerprint.library(), versions()
     )
-    return Job(chapter, parameters, key)
+    return Job(chapter, parameters, paths, key)
 
 
 def _is_file(value: object) -> bool:
@@ -94,15 +105,6 @@ def _is_file(value: object) -> bool:
 def _shown(value: Any) -> Any:
     """A parameter as the book may show it: a file by its name and checksum, not by its folder."""
     return f"{Path(value).name} ({checksum(Path(value))[:12]})" if _is_file(value) else value
-
-
-def _is_current(out: Path, key: str, jobs: list[Job]) -> bool:
-    try:
-        built = json.loads((out / "manifest.json").read_text("utf-8"))["key"]
-    except (OSError, ValueError, KeyError, TypeError):
-        return False
-    files = [out / "notebooks" / f"{job.chapter.name}.ipynb" for job in jobs]
-    return built == key and all(map(Path.is_file, [out / "html" / "index.html", *files]))
 
 
 def _record(job: Job) -> dict[str, Any]:
@@ -126,7 +128,6 @@ def _assemble(
         shutil.move(stage / "_build" / "html", draft / "html")
     # The download button gives the notebook that runs, not the one that was dressed for the page.
     shutil.copytree(draft / "notebooks", draft / "html" / "_sources", dirs_exist_ok=True)
-    (draft / "manifest.json").write_text(json.dumps(manifest, indent=1) + "\n", "utf-8")
 
 
 def _jupyter_book(stage: Path, strict_links: bool) -> None:

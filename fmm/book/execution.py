@@ -19,7 +19,8 @@ from nbformat import NotebookNode
 
 from fmm._files import cache, whole_file
 from fmm.book.chapters import Chapter
-from fmm.errors import FmmError
+from fmm.data.folders import downloads
+from fmm.errors import FmmError, InputError
 
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 
@@ -30,10 +31,11 @@ class ChapterError(FmmError):
 
 @dataclass(frozen=True)
 class Job:
-    """A chapter with its parameters. ``key`` is a digest of all that its result depends on."""
+    """A chapter with its parameters and data. ``key`` digests all that its result depends on."""
 
     chapter: Chapter
     parameters: Mapping[str, Any]
+    data: list[Path]
     key: str
 
     @property
@@ -42,9 +44,7 @@ class Job:
         return cache("chapters") / f"{self.chapter.name}-{self.key[:20]}.ipynb"
 
 
-def execute(
-    jobs: list[Job], data: list[Path], workers: int, report: Callable[[int, int, str], None]
-) -> None:
+def execute(jobs: list[Job], workers: int, report: Callable[[int, int, str], None]) -> None:
     """Run the jobs that have no result yet. Results survive another chapter's failure."""
     waiting = [job for job in jobs if not job.result.is_file()]
     done = len(jobs) - len(waiting)
@@ -54,7 +54,7 @@ def execute(
         key=lambda job: not re.search("bayes|BMM|PyMC", job.chapter.path.read_text("utf-8"))
     )
     with ProcessPoolExecutor(workers, get_context("spawn")) as pool:
-        futures = {pool.submit(_run, job, data): job for job in waiting}
+        futures = {pool.submit(_run, job): job for job in waiting}
         try:
             for count, future in enumerate(as_completed(futures), done + 1):
                 label = f"{futures[future].chapter.name} ({future.result():.0f} s)"
@@ -63,7 +63,7 @@ def execute(
             pool.shutdown(cancel_futures=True)
 
 
-def _run(job: Job, data: list[Path]) -> float:
+def _run(job: Job) -> float:
     """In a worker process: execute one notebook and keep it. Returns the seconds it took."""
     import papermill
     from nbclient.exceptions import DeadKernelError
@@ -74,7 +74,7 @@ def _run(job: Job, data: list[Path]) -> float:
     started = time.perf_counter()
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder)
-        _prepare_kernel(scratch, data)
+        _prepare_kernel(scratch, job.data)
         nbformat.write(notebook, path := scratch / "chapter.ipynb")
         try:
             papermill.execute_notebook(
@@ -107,11 +107,23 @@ def _prepare_kernel(scratch: Path, data: list[Path]) -> None:
     spec.parent.mkdir(parents=True)
     launch = ["-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
     quiet = ["--HistoryManager.enabled=False", "--log-level=ERROR"]
-    spec.write_text(json.dumps({**KERNEL, "argv": [sys.executable, *launch, *quiet]}))
+    settings = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
+    settings |= _data_settings(data, nowhere=scratch / "no-downloads")
+    # The kernel's own settings are templates, in which $ must be doubled.
+    environment = {name: value.replace("$", "$$") for name, value in settings.items()}
+    argv = [sys.executable, *launch, *quiet]
+    spec.write_text(json.dumps({**KERNEL, "argv": argv, "env": environment}))
     os.environ["JUPYTER_PATH"] = str(scratch)
-    os.environ["FMM_DATA"] = os.pathsep.join(str(path.resolve()) for path in data)
-    for library in ("OMP", "OPENBLAS", "MKL"):
-        os.environ[f"{library}_NUM_THREADS"] = "1"
+
+
+def _data_settings(data: list[Path], nowhere: Path) -> dict[str, str]:
+    """The environment in which ``data=None`` stands for exactly these paths."""
+    own = [os.path.abspath(path) for path in data if path != downloads()]  # noqa: PTH100 (keeps links)
+    for path in own:
+        if os.pathsep in path:
+            raise InputError(f"{path}: the book cannot use a path that contains {os.pathsep!r}.")
+    fetched = downloads() if downloads() in data else nowhere
+    return {"FMM_DATA": os.pathsep.join(own), "FMM_DOWNLOADS": str(fetched)}
 
 
 def _refuse_stray_output(job: Job, notebook: NotebookNode) -> None:

@@ -27,6 +27,13 @@ def checksums(paths: Iterable[Path]) -> dict[str, str]:
     return found
 
 
+def inputs(data: list[Path]) -> dict[str, str]:
+    """The checksums of the files in ``data``, and of the UN's past revisions beside it."""
+    paths = [path.resolve() for path in data]
+    beside = [path.parent / "wpp" for path in paths]
+    return checksums(dict.fromkeys([*paths, *filter(Path.is_dir, beside)]))
+
+
 @cache
 def library() -> str:
     """A digest of the library's code and of the data that it embeds."""

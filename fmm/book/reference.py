@@ -13,11 +13,14 @@ from PIL import Image
 from fmm._files import checksum, whole_folder
 from fmm.book import fingerprint, studies
 from fmm.book.page import as_png
-from fmm.errors import RepairWarning
+from fmm.errors import InputError, RepairWarning
 
 
 def write(name: str, data: list[Path], root: Path) -> None:
     """Compute a study and store its results under ``root``."""
+    data = data if studies.needs_files(name) else []
+    if (root / name).exists() and studies.manifest_of(root / name) is None:
+        raise InputError(f"{root / name} is no stored study, and would be replaced. Move it away.")
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RepairWarning)
         results = studies.compute(name, data)
@@ -26,7 +29,9 @@ def write(name: str, data: list[Path], root: Path) -> None:
         text_columns = {}
         for key, item in results.items.items():
             if isinstance(item, pd.DataFrame):
-                item.to_csv(folder / f"{key}.csv", index=False, float_format="%.8g")
+                item.to_csv(
+                    folder / f"{key}.csv", index=False, float_format="%.8g", lineterminator="\n"
+                )
                 text = item.select_dtypes(exclude=["number", "bool"]).columns
                 text_columns[f"{key}.csv"] = list(text)
             else:
@@ -37,7 +42,7 @@ def write(name: str, data: list[Path], root: Path) -> None:
             "format_version": studies.FORMAT_VERSION,
             "generated_by": f"fmm reference --study {name}",
             "library": fingerprint.library(),
-            "inputs": _inputs(data),
+            "inputs": fingerprint.inputs(data),
             "files": _files(folder),
             "text_columns": text_columns,
         }
@@ -50,12 +55,12 @@ def stale(name: str, data: list[Path], root: Path, recompute: bool = False) -> l
     Results that this very library made from these very inputs hold as they are. Otherwise, or with
     ``recompute``, the study runs again, and its tables must agree to three significant digits.
     """
-    if not (root / name / "manifest.json").is_file():
+    data = data if studies.needs_files(name) else []
+    if (manifest := studies.manifest_of(root / name)) is None:
         return ["manifest.json"]
-    manifest = json.loads((root / name / "manifest.json").read_text("utf-8"))
     if edited := dict(manifest["files"].items() ^ _files(root / name).items()):
         return sorted(edited)
-    same_inputs = not data or manifest["inputs"] == _inputs(data)
+    same_inputs = not data or manifest["inputs"] == fingerprint.inputs(data)
     if manifest["library"] == fingerprint.library() and same_inputs and not recompute:
         return []
     with tempfile.TemporaryDirectory() as scratch:
@@ -66,17 +71,9 @@ def stale(name: str, data: list[Path], root: Path, recompute: bool = False) -> l
         )
 
 
-def _inputs(data: list[Path]) -> dict[str, str]:
-    """The checksums of the files in ``data``, and of the UN's past revisions beside it."""
-    beside = [path.resolve().parent / "wpp" for path in data[:1]]
-    return fingerprint.checksums(
-        dict.fromkeys([*map(Path.resolve, data), *filter(Path.is_dir, beside)])
-    )
-
-
 def _files(folder: Path) -> dict[str, str]:
-    files = sorted(file for file in folder.iterdir() if file.name != "manifest.json")
-    return {file.name: checksum(file) for file in files}
+    files = sorted(file for file in folder.glob("[!.]*") if file.name != "manifest.json")
+    return {file.name: checksum(file) for file in files if file.is_file()}
 
 
 def _agree(old: object, new: object) -> bool:

@@ -51,6 +51,8 @@ def _as_shown(cell: NotebookNode, figures: Path) -> Iterator[NotebookNode]:
     for output in [output for output in cell.outputs if "fmm" in output.get("metadata", {})]:
         cell.outputs.remove(output)
         ours.append(output.metadata["fmm"])
+        if "html" in ours[-1]:
+            ours[-1]["myst"] = f"```{{raw}} html\n{output.data['text/html']}\n```"
         if "image" in ours[-1]:
             (figures / ours[-1]["image"]).write_bytes(base64.b64decode(output.data["image/png"]))
     if cell.outputs or not _only_prose(cell.source):

@@ -16,6 +16,10 @@ def reference(
     check: Annotated[
         bool, typer.Option("--check", help="Write nothing, and exit with 1 if a result is stale.")
     ] = False,
+    recompute: Annotated[
+        bool,
+        typer.Option("--recompute", help="With --check, run even the studies that seem unchanged."),
+    ] = False,
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder of stored results.")] = Path(
         "book/reference"
     ),
@@ -30,7 +34,7 @@ def reference(
         for done, name in enumerate(names):
             report(done, len(names), name)
             if check:
-                faults += [f"{name}: {file}" for file in stored.stale(name, paths, out)]
+                faults += [f"{name}: {file}" for file in stored.stale(name, paths, out, recompute)]
             else:
                 stored.write(name, paths, out)
         report(len(names), len(names), "done")

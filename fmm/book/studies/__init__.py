@@ -1,7 +1,8 @@
 """Results that need the publishers' files, stored so that every edition can show them.
 
 A study is a module of this package with ``compute(data) -> {name: table or figure}``. Its stored
-results lie in ``book/reference/STUDY``, which `fmm.book.reference` writes and checks.
+results lie in ``book/reference/STUDY``, which `fmm.book.reference` writes and checks. A study
+that is stored only because it is slow sets ``NEEDS_FILES = False``.
 """
 
 import json
@@ -13,7 +14,7 @@ from typing import Any
 
 import pandas as pd
 
-from fmm._files import resource
+from fmm._files import checksum, resource
 from fmm.data.folders import Data, data_paths
 from fmm.errors import InputError, MissingDataError
 
@@ -37,25 +38,40 @@ def names() -> list[str]:
     return [module.name for module in pkgutil.iter_modules(__path__)]
 
 
-def compute(name: str, data: list[Path]) -> Results:
-    """A study's results from these files."""
+def needs_files(name: str) -> bool:
+    """Whether a study reads the publishers' files."""
     if name not in names():
         raise InputError(f"Unknown study {name!r}. The studies are {', '.join(names())}.")
-    if not data:
+    return getattr(import_module(f"{__name__}.{name}"), "NEEDS_FILES", True)
+
+
+def compute(name: str, data: list[Path]) -> Results:
+    """A study's results from these files."""
+    if needs_files(name) and not data:
         raise MissingDataError(f"The study {name} needs the publishers' files. Give --data.")
     return Results(name, import_module(f"{__name__}.{name}").compute(data), stored=False)
+
+
+def manifest_of(folder: Path) -> dict[str, Any] | None:
+    """The record of a stored study, or None if the folder has no such record."""
+    try:
+        manifest = json.loads((folder / "manifest.json").read_text(encoding="utf-8"))
+    except (OSError, ValueError):
+        return None
+    return manifest if isinstance(manifest, dict) and "generated_by" in manifest else None
 
 
 def stored(name: str, root: Path | None = None) -> Results:
     """A study's stored results."""
     folder = (root or resource("book", "reference")) / name
-    if not (folder / "manifest.json").is_file():
+    if (manifest := manifest_of(folder)) is None:
         raise MissingDataError(f"The study {name} has no stored results. Run `fmm reference`.")
-    manifest = json.loads((folder / "manifest.json").read_text(encoding="utf-8"))
     if manifest["format_version"] > FORMAT_VERSION:
         raise InputError(f"{folder} was written by a later release of fmm.")
     items: dict[str, Any] = {}
     for file in map(folder.joinpath, manifest["files"]):
+        if not file.is_file() or checksum(file) != manifest["files"][file.name]:
+            raise InputError(f"{file} is not as it was stored. Run `{manifest['generated_by']}`.")
         items[file.stem] = file
         if file.suffix == ".csv":
             text = manifest["text_columns"][file.name]
