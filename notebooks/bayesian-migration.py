@@ -81,8 +81,8 @@ shown = {
 }
 page.figure(
     plots.rates(rates, forecast, shown),
-    "Net migration rates by decade, with the median forecast and its 95 % interval. Each panel has "
-    "its own scale.",
+    "Net migration rates by decade, taken as residuals, with the median forecast and its 95 % "
+    "interval. Each panel has its own scale.",
     alt="Six countries' net migration rates, each with a forecast band as wide as its past is erratic.",
     name="bayesian-migration-rates",
 )

@@ -161,7 +161,7 @@ for what, table in (
     narrowest = ends.xs("narrowest", level="interval")
     page.say(
         f"For {what}, the widest interval is {reach.min():.0f} % to {reach.max():.0f} % wider than the "
-        f"narrowest, and the prior that matters most is that of *{strongest}*. Even the narrowest is "
+        f"narrowest, and the prior that matters most is that of *{strongest}*. The narrowest is "
         f"wider than the fuzzy interval in {(narrowest.wider > 0).sum()} of the {len(narrowest)} "
         f"series. BMM covers {table.coverage.min():.0f} % to {table.coverage.max():.0f} % of the "
         f"outcomes, and FMM {table.fuzzy_coverage.min():.0f} % to {table.fuzzy_coverage.max():.0f} %."

@@ -54,7 +54,7 @@ def against_simple_rules(forecast: Forecast, rates: xr.DataArray) -> pd.DataFram
     """Errors per thousand in the forecast's first period, beside those of three simple rules."""
     year = int(forecast.center.year[0])
     outcome, past = rates.sel(year=year), rates.sel(year=slice(None, year - 1))
-    guesses = {
+    guesses: dict[str, xr.DataArray | float] = {
         "Hierarchical AR(1)": forecast.center.sel(year=year),
         "The last rate": past.isel(year=-1, drop=True),
         "The country's mean": past.mean("year"),

@@ -24,8 +24,7 @@ def rates(observed: xr.DataArray, forecast: Forecast, countries: Mapping[str, st
         series.points(ax, series.middle_years(observed), 1000 * observed.sel(country=code)[0])
         style.window_end(ax, int(forecast.center.year[0]) - 0.5)
         ax.set_title(name)
-    for ax in axes[::3]:
-        ax.set_ylabel("Net migrants per 1,000 a year")
+    figure.supylabel("Net migrants per 1,000 a year", size="medium")
     for ax in axes[-3:]:
         style.year_axis(ax)
     style.legend(figure)
@@ -45,7 +44,7 @@ def shares(
         series.band(ax, ages, SimulatedForecast(100 * found.shares.sel(cell)), "Estimate")
         ax.plot(ages, 100 * truth.shares.sel(cell), "--", color=style.INK, label="Truth")
         for report, marker, shade in zip(reported.sel(cell), "^o", style.PALETTE[1:], strict=False):
-            label = f"Report of the {report.reporter.item()} country"
+            label = f"{report.reporter.item().capitalize()} country"
             ax.plot(ages, report, marker, color=shade, label=label)
         ax.set(title=f"{origin} to {destination}", xlabel="Age")
     style.value_axis(axes[0], "Share of the flow (%)")

@@ -58,4 +58,5 @@ class Priors:
             posterior.drift / ages / scales["drift_scale"],
         )
         draws = posterior.sizes["draw"]
-        return -0.5 * sum((np.asarray(z) ** 2).reshape(draws, -1).sum(axis=1) for z in standardised)
+        flat = np.hstack([np.asarray(z).reshape(draws, -1) for z in standardised])
+        return -0.5 * (flat**2).sum(axis=1)
