@@ -134,8 +134,8 @@ inside = int(table["Centre"].drop("Baseline").between(low, high).sum())
 weakest, minimum = 100 * (joint["Width"].iloc[1:] / joint["Width"].iloc[0] - 1)
 page.say(
     f"Of the three events, the {largest.lower()} moves the population of {name} most by {end}: by "
-    f"{change[largest] / 10 / table.loc['Baseline', 'Centre']:+.1f} %. The centres of "
-    f"{('none', 'one', 'two', 'all')[inside]} of the three lie within the baseline's own interval.",
+    f"{change[largest] / 10 / table.loc['Baseline', 'Centre']:+.1f} %. The baseline's own "
+    f"interval holds the centres of {('none of them', 'one of them', 'two of them', 'all three')[inside]}.",
     f"Doubt about the events' sizes widens the interval by {weakest:.1f} % under the weakest t-norm "
     f"of {{eq}}`eq-scenarios-factor`, and by {minimum:.1f} % under the minimum. To see all that a "
     "vague assumption could do, use the minimum.",

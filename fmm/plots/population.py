@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from fmm.demography import age_shares
 from fmm.demography.grid import closed_widths
@@ -66,6 +66,7 @@ def pyramid(
             size = 3.5 if edges.size < 40 else 1.5
             ax.plot(people, middles, "o", color=INK, markersize=size, label=f"Observed, {seen}")
     ax.axvline(0, color="0.6", linewidth=0.6)
+    ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
     ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{abs(value):,.8g}"))
     ax.update_datalim([(-1.05 * drawn, 0), (1.05 * drawn, 0)])
     ax.autoscale(axis="x", tight=True)
