@@ -28,7 +28,7 @@ _CAUSES = {
     ),
     r"Table 4: long run, AMI, 9": "The authors' source records 97.2 and 94.4 for this model.",
     r"Table [34]: .* NPM": (
-        "The cause is unknown. The surface's basis agrees with mgcv's, and its posterior with "
+        "The cause is unknown. A smaller surface agrees with mgcv's, and this one's posterior with "
         "Table 11. Beyond the data it follows a quadratic in the trend, which magnifies any "
         "difference in the priors of its polynomial part between releases of brms."
     ),
@@ -64,11 +64,12 @@ _CAUSES = {
     r"(middle|high), ": (
         "Table 5 gives the scenario's prior to the trend's coefficient, as here. The authors' "
         "source gives it to every unpenalised coefficient, the splines' straight parts included, "
-        "whose signs are an accident of an eigendecomposition and cannot be recovered."
+        "whose signs are an accident of an eigendecomposition. It also reads another file, with "
+        "4,000 more arrivals in December 2013."
     ),
     r"historical, ": (
-        "The cause is unknown. The terms, priors and horizon are those of the authors' source, "
-        "whose chains here had 500 draws each."
+        "The authors' scenarios read another file, in which the last month, December 2013, has "
+        "7,147 arrivals and not 3,147. Whether that explains the whole gap was not tried."
     ),
     r"": "The cause is unknown. The terms and priors are those of the authors' source.",
 }
