@@ -235,7 +235,7 @@ page.table(
 spread = 100 * (medians.max() / medians.min() - 1)
 across = 100 * (medians.loc["historical"].max() / medians.loc["historical"].min() - 1)
 page.say(
-    f"""With a straight trend the three scenarios lie within {spread["linear"]:.0f} % of each other,
+    f"""With a straight trend the three scenarios lie within {spread["linear"]:.1f} % of each other,
     while the three trends of the historical scenario lie {across:.0f} % apart. A prior on the trend's
     coefficient has little grip here: each spline $f_{{3i}}$ holds a straight line in the trend too,
     and gives back what the prior imposes."""
@@ -354,14 +354,14 @@ else:
 # ## The answer
 
 # %%
-free = swiss["phases"].iloc[-1]
+free = swiss["phases"].iloc[1]
 page.say(
     f"""On Swiss immigration, letting the season depend on the trend takes the additive model's error
     from {short["AMNI"]:.3f} to {short["AMI"]:.3f} in the short run, and from {long["AMNI"]:.3f} to
     {long["AMI"]:.3f} in the long run. One surface for everything extrapolates badly, at
     {short["NPM"]:.3f} and {long["NPM"]:.3f}. The paper's gain from AR(1) errors is a gain one month
     ahead, not ten years ahead.""",
-    f"""These are two backtests of one series. A linear model with six free harmonics scores
+    f"""These are two backtests of one series. The LMI with a free phase scores
     {free["short"]:.3f} and {free["long"]:.3f}, and repeating the last year scores
     {naive["short"]:.3f} and {naive["long"]:.3f}, so try those beside the AMI. {verdict}""",
 )
