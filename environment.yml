@@ -1,0 +1,35 @@
+# For conda and Binder: `conda env create -f environment.yml`, in the checkout.
+# tests/test_packaging.py checks that it agrees with pyproject.toml.
+name: fmm
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11,<3.13
+  - arviz>=0.22
+  - charset-normalizer>=3.3
+  - h5netcdf>=1.8
+  - h5py
+  - httpx>=0.27
+  - ipykernel>=6.29
+  - jupyter-book>=1.0.4,<2
+  - jupytext>=1.16
+  - matplotlib>=3.9
+  - numpy>=2.0
+  - nutpie>=0.15
+  - openpyxl>=3.1
+  - pandas>=2.2
+  - papermill>=2.6
+  - platformdirs>=4
+  - pycountry>=24.6
+  - pymc>=5.25
+  - rich>=13
+  - scipy>=1.14
+  - statsmodels>=0.14.4
+  - threadpoolctl>=3.5
+  - typer>=0.15
+  - xarray>=2025.1
+  - jupyterlab>=4
+  - pip
+  - pip:
+      - sphinx-mathjax-offline>=0.0.2
+      - --editable .
