@@ -18,8 +18,8 @@ from fmm.book.colophon import colophon, versions
 from fmm.book.execution import Job, execute
 from fmm.book.staging import stage_chapter, stage_pages
 from fmm.data.country import load
-from fmm.data.folders import Data, data_paths
-from fmm.errors import FmmError
+from fmm.data.folders import Data, data_paths, downloads
+from fmm.errors import FmmError, InputError
 
 FORMAT_VERSION = 1
 
@@ -95,7 +95,18 @@ def _job(
     key = fingerprint.digest(
         text, parameters, data, fingerprint.checksums(read), fingerprint.library(), versions()
     )
-    return Job(chapter, parameters, paths, key)
+    return Job(chapter, parameters, data_environment(paths), key)
+
+
+def data_environment(paths: list[Path]) -> dict[str, str]:
+    """The settings under which ``data=None`` stands for exactly these paths."""
+    # Links are not resolved, because the reader takes hints from the names of files and folders.
+    own = [os.path.abspath(path) for path in paths if path != downloads()]  # noqa: PTH100
+    for path in own:
+        if os.pathsep in path:
+            raise InputError(f"{path}: the book cannot use a path that contains {os.pathsep!r}.")
+    fetched = str(downloads()) if downloads() in paths else os.devnull
+    return {"FMM_DATA": os.pathsep.join(own), "FMM_DOWNLOADS": fetched}
 
 
 def _is_file(value: object) -> bool:

@@ -19,8 +19,7 @@ from nbformat import NotebookNode
 
 from fmm._files import cache, whole_file
 from fmm.book.chapters import Chapter
-from fmm.data.folders import downloads
-from fmm.errors import FmmError, InputError
+from fmm.errors import FmmError
 
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 
@@ -31,11 +30,11 @@ class ChapterError(FmmError):
 
 @dataclass(frozen=True)
 class Job:
-    """A chapter with its parameters and data. ``key`` digests all that its result depends on."""
+    """A chapter with its parameters and environment. ``key`` digests all that shapes its result."""
 
     chapter: Chapter
     parameters: Mapping[str, Any]
-    data: list[Path]
+    environment: Mapping[str, str]
     key: str
 
     @property
@@ -74,7 +73,7 @@ def _run(job: Job) -> float:
     started = time.perf_counter()
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder)
-        _prepare_kernel(scratch, job.data)
+        _prepare_kernel(scratch, job.environment)
         nbformat.write(notebook, path := scratch / "chapter.ipynb")
         try:
             papermill.execute_notebook(
@@ -101,29 +100,20 @@ def _run(job: Job) -> float:
     return seconds
 
 
-def _prepare_kernel(scratch: Path, data: list[Path]) -> None:
-    """Make ``python3`` mean this very interpreter, and hand it the data through its environment."""
+def _prepare_kernel(scratch: Path, settings: Mapping[str, str]) -> None:
+    """Make ``python3`` mean this very interpreter, with these settings in its environment."""
     spec = scratch / "kernels" / KERNEL["name"] / "kernel.json"
     spec.parent.mkdir(parents=True)
     launch = ["-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
     quiet = ["--HistoryManager.enabled=False", "--log-level=ERROR"]
-    settings = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
-    settings |= _data_settings(data, nowhere=scratch / "no-downloads")
+    threads = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
     # The kernel's own settings are templates, in which $ must be doubled.
-    environment = {name: value.replace("$", "$$") for name, value in settings.items()}
+    environment = {
+        name: value.replace("$", "$$") for name, value in {**threads, **settings}.items()
+    }
     argv = [sys.executable, *launch, *quiet]
     spec.write_text(json.dumps({**KERNEL, "argv": argv, "env": environment}))
     os.environ["JUPYTER_PATH"] = str(scratch)
-
-
-def _data_settings(data: list[Path], nowhere: Path) -> dict[str, str]:
-    """The environment in which ``data=None`` stands for exactly these paths."""
-    own = [os.path.abspath(path) for path in data if path != downloads()]  # noqa: PTH100 (keeps links)
-    for path in own:
-        if os.pathsep in path:
-            raise InputError(f"{path}: the book cannot use a path that contains {os.pathsep!r}.")
-    fetched = downloads() if downloads() in data else nowhere
-    return {"FMM_DATA": os.pathsep.join(own), "FMM_DOWNLOADS": str(fetched)}
 
 
 def _refuse_stray_output(job: Job, notebook: NotebookNode) -> None:
