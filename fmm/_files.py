@@ -5,7 +5,7 @@ import os
 import shutil
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, TYPE_CHECKING
 
@@ -49,9 +49,10 @@ def whole_file(path: Path) -> Iterator[Path]:
 def whole_folder(folder: Path) -> Iterator[Path]:
     """Yield a scratch folder whose entries move into ``folder`` only if the block succeeds.
 
-    Entries of the same name are replaced. Whatever else the user keeps in ``folder`` stays.
+    Entries of the same name are replaced, but never a folder by a file. Whatever else the user
+    keeps in ``folder`` stays.
     """
-    created = not folder.exists()
+    created = [path for path in (folder, *folder.parents) if not os.path.lexists(path)]
     try:
         folder.mkdir(parents=True, exist_ok=True)
         scratch = Path(tempfile.mkdtemp(prefix=".fmm-", dir=folder))
@@ -62,19 +63,26 @@ def whole_folder(folder: Path) -> Iterator[Path]:
         draft.mkdir()
         previous.mkdir()
         yield draft
-        _swap(draft, folder, previous)
+        try:
+            _swap(draft, folder, previous)
+        except OSError as error:
+            raise InputError(f"{folder}: cannot replace the output ({error.strerror}).") from error
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
-        if created and not any(folder.iterdir()):
-            folder.rmdir()
+        with suppress(OSError):  # only an empty folder can be removed
+            for path in created:
+                path.rmdir()
 
 
 def _swap(draft: Path, folder: Path, previous: Path) -> None:
     names = sorted(entry.name for entry in draft.iterdir())
-    if len(names) == 1 and (draft / names[0]).is_file() and not (folder / names[0]).is_dir():
+    for name in names:
+        if (draft / name).is_file() and (folder / name).is_dir():
+            raise InputError(f"{folder / name} is a folder, and the output of that name is a file.")
+    if len(names) == 1 and (draft / names[0]).is_file():
         (draft / names[0]).replace(folder / names[0])
         return
-    moves = [(folder / name, previous / name) for name in names if (folder / name).exists()]
+    moves = [(folder / name, previous / name) for name in names if os.path.lexists(folder / name)]
     moves += [(draft / name, folder / name) for name in names]
     done: list[tuple[Path, Path]] = []
     try:
@@ -93,6 +101,7 @@ def write_csv(frame: "pd.DataFrame", target: Path | IO[str], digits: int = 10) -
     for column in safe.select_dtypes(exclude=["number", "bool"]).columns:
         labels = {label: _as_text(label) for label in safe[column].dropna().unique()}
         safe[column] = safe[column].astype(object).map(labels)
+    safe = safe.rename(columns=_as_text)
     safe.to_csv(target, index=False, float_format=f"%.{digits}g", lineterminator="\n")
 
 

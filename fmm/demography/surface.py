@@ -16,6 +16,7 @@ Rates are per person-year. Counts of events are totals over the column's years.
 """
 
 from collections.abc import Sequence
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -74,6 +75,10 @@ def surface(
     numbers = _numbers(values)
     if numbers.shape != (shape := tuple(len(axis) for axis in labels.values())):
         raise InputError(f"The values have shape {numbers.shape}, but their labels make {shape}.")
+    if last_width is not None and not last_width > 0:
+        raise InputError(f"last_width must be positive, not {last_width}.")
+    if year_width is not None and not (year_width >= 1 and (np.diff(years) >= year_width).all()):
+        raise InputError(f"Columns that start in {years} cannot each cover {year_width} years.")
     gaps = np.diff(ages).astype(float)
     last_width = last_width or (gaps[-1] if gaps.size else 1.0)
     year_width = year_width or (int(np.diff(years).min()) if years.size > 1 else 1)
@@ -82,7 +87,11 @@ def surface(
         "year_width": ("year", np.full(years.size, year_width)),
     }
     if exposure is not None:
-        coords["exposure"] = (tuple(labels), np.broadcast_to(_numbers(exposure), shape).copy())
+        at_risk = _numbers(exposure)
+        try:
+            coords["exposure"] = (tuple(labels), np.broadcast_to(at_risk, shape).copy())
+        except ValueError:
+            raise InputError(f"The exposure has shape {at_risk.shape}, not {shape}.") from None
     return xr.DataArray(numbers, coords, tuple(labels), name=measure)
 
 
@@ -137,13 +146,15 @@ def last_year(data: xr.DataArray) -> int:
 
 def future_years(data: xr.DataArray, to: int) -> np.ndarray:
     """The columns after the last one, as far as needed to reach the calendar year ``to``."""
+    if not isinstance(to, Real) or not float(to).is_integer():
+        raise InputError(f"to must be a calendar year, such as 2050, not {to!r}.")
     if to <= last_year(data):
         raise InputError(
             f"Cannot forecast to {to}: the fitting window runs to {last_year(data)}. "
             "Choose a later year, or end the window earlier."
         )
     step = year_step(data)
-    return int(data.year[-1]) + step * np.arange(1, -((last_year(data) - to) // step) + 1)
+    return int(data.year[-1]) + step * np.arange(1, -((last_year(data) - int(to)) // step) + 1)
 
 
 def age_labels(data: xr.DataArray | xr.Dataset) -> list[str]:
@@ -204,7 +215,10 @@ def _bounds(labels: ArrayLike, what: str) -> np.ndarray:
         bounds = np.atleast_1d(np.array(labels, dtype=float))
     except (TypeError, ValueError) as error:
         raise InputError(f"The {what} must be lower bounds, as numbers: {error}.") from error
-    if not bounds.size or (bounds != np.round(bounds)).any() or (np.diff(bounds) <= 0).any():
+    if not bounds.size:
+        raise InputError(f"The data hold no {what}. Check the selection.")
+    whole = bounds.ndim == 1 and np.isfinite(bounds).all() and (bounds == np.round(bounds)).all()
+    if not whole or (np.diff(bounds) <= 0).any():
         raise InputError(f"The {what} must be whole numbers in rising order, not {bounds}.")
     return bounds.astype(int)
 
@@ -217,8 +231,12 @@ def _completed(data: xr.DataArray) -> xr.DataArray:
             along = [name for name in (f"{dim}_width", "exposure") if name in data.coords]
             carried = {name: data[name].expand_dims(dim).variable for name in along}
             data = data.expand_dims(dim).assign_coords(carried)
+        bounds = _bounds(data[dim].values, f"{dim}s")
+        if data[dim].dtype.kind != "i":
+            data = data.assign_coords({dim: bounds})
     if not {"age_width", "year_width"} <= data.coords.keys():
         blank = surface(np.zeros((data.sizes["age"], data.sizes["year"])), data.age, data.year)
         missing = {name: c.variable for name, c in blank.coords.items() if name not in data.coords}
         data = data.assign_coords(missing)
-    return data.transpose(..., "age", "year").astype(float)
+    data = data.transpose(..., "age", "year")
+    return data.copy(deep=False, data=_numbers(data.values))

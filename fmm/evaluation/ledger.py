@@ -130,7 +130,8 @@ def judge(
 def counts(ledger: pd.DataFrame, by: str | list[str] = "paper") -> pd.DataFrame:
     """The number of rows with each verdict."""
     flags = pd.DataFrame({verdict: ledger.verdict == verdict for verdict in VERDICTS})
-    return ledger.join(flags).groupby(by, sort=False)[list(VERDICTS)].sum()
+    keys = [ledger[name] for name in ([by] if isinstance(by, str) else by)]
+    return flags.groupby(keys, sort=False).sum()
 
 
 def _verdict(text: str, finding: Finding, kind: Tolerance) -> tuple[str, float, str, str]:
@@ -154,9 +155,10 @@ def _verdict(text: str, finding: Finding, kind: Tolerance) -> tuple[str, float, 
 
 def _number(text: str) -> Decimal | None:
     try:
-        return Decimal(text)
+        number = Decimal(text)
     except InvalidOperation:
         return None
+    return number if number.is_finite() else None
 
 
 def _module(paper: str) -> ModuleType:

@@ -46,7 +46,10 @@ class FuzzyArray:
         self, center: ArrayLike, left: ArrayLike = 0.0, right: ArrayLike | None = None
     ) -> None:
         given = (center, left, left if right is None else right)
-        parts = np.broadcast_arrays(*(np.asarray(part, dtype=float) for part in given))
+        try:
+            parts = np.broadcast_arrays(*(np.asarray(part, dtype=float) for part in given))
+        except (TypeError, ValueError) as error:
+            raise InputError(f"Centres and spreads must be numbers of one shape: {error}") from None
         if (parts[1] < 0).any() or (parts[2] < 0).any():
             raise InputError("The spreads of a fuzzy number cannot be negative.")
         for name, part in zip(("center", "left", "right"), parts, strict=True):
@@ -122,7 +125,8 @@ class FuzzyArray:
     def sum(self, axis: int | tuple[int, ...] | None = None, norm: Norm = "weakest") -> FuzzyArray:
         """The sum along ``axis``."""
         join = _joiner(norm).reduce
-        return FuzzyArray(self.center.sum(axis), join(self.left, axis), join(self.right, axis))
+        left, right = (join(side, axis, initial=0) for side in (self.left, self.right))
+        return FuzzyArray(self.center.sum(axis), left, right)
 
     def transform(self, monotone: Callable[[Floats], Floats]) -> FuzzyArray:
         """The triangle through the images of the corners under a rising or falling function.

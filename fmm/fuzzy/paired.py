@@ -51,6 +51,10 @@ def paired_test(
         raise InputError(f"Paired samples need one shape, not {first.shape} and {second.shape}.")
     if first.center.size < 2:
         raise InputError("A paired test needs at least two pairs.")
+    if not np.isfinite([first.cut(0), second.cut(0)]).all():
+        raise InputError("A paired test needs finite numbers. Leave out the pairs with a gap.")
+    if not 0 < significance < 1:
+        raise InputError(f"significance must lie between 0 and 1, not {significance}.")
     rows = [
         [_student(mine, theirs) for mine, theirs in zip(first.cut(a), second.cut(a), strict=True)]
         for a in alphas

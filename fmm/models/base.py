@@ -100,6 +100,8 @@ class Fit(ABC):
 
     def forecast(self, to: int, *, seed: Seed = 0) -> Forecast:
         """Forecast every period after the fitting window, as far as the calendar year ``to``."""
+        if isinstance(seed, str | float) or (isinstance(seed, int) and seed < 0):
+            raise InputError(f"seed must be a whole number from 0 up, not {seed!r}.")
         return self._forecast(future_years(self.data, to), np.random.default_rng(seed))
 
     @abstractmethod
@@ -139,7 +141,9 @@ class StackedFit(Fit):
         return self.data[self.data.dims[0]].reset_coords(drop=True)
 
     def __getitem__(self, label: str) -> Fit:
-        return dict(zip(self._along.values.tolist(), self.parts, strict=True))[label]
+        labels = tuple(self._along.values.tolist())
+        require_choice(str(self._along.name), label, labels)
+        return self.parts[labels.index(label)]
 
     def _forecast(self, years: np.ndarray, rng: np.random.Generator) -> Forecast:
         forecasts = [part._forecast(years, rng) for part in self.parts]

@@ -1,6 +1,7 @@
 """Between rates or counts and the scale that a model works on, with the repair of zeros."""
 
 import warnings
+from numbers import Real
 from typing import Literal
 
 import numpy as np
@@ -38,6 +39,8 @@ def repair_zeros(data: xr.DataArray, zeros: Zeros = 0.5) -> xr.DataArray:
     smallest positive rate of that age group stands for one event, and for an age group of zeros
     alone the smallest of the whole surface.
     """
+    if zeros != "error" and not (isinstance(zeros, Real) and 0 < zeros < np.inf):
+        raise InputError(f"zeros must be a positive number of events or 'error', not {zeros!r}.")
     if (data < 0).any():
         raise InputError(
             f"{describe(data)} is negative at {locate(data < 0)}, and has no logarithm. "
@@ -51,8 +54,6 @@ def repair_zeros(data: xr.DataArray, zeros: Zeros = 0.5) -> xr.DataArray:
             f"{describe(data)} is zero at {locate(empty)}, and has no logarithm. "
             "Use wider age groups, or a repair such as zeros=0.5 for half an event."
         )
-    if isinstance(zeros, str) or not zeros > 0:
-        raise InputError(f"zeros must be a positive number of events or 'error', not {zeros!r}.")
     event, rule = _one_event(data)
     warnings.warn(
         f"{describe(data)} is zero at {locate(empty)}; each zero counts as {zeros:g} {rule}.",

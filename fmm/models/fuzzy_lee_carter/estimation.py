@@ -91,7 +91,8 @@ def _best(
         weight, floor, goal = weight[felt], floor[:, felt], goal[:, felt]
     rows = np.arange(len(floor))
     order = np.argsort(floor / weight, axis=1)
-    w, m, e = weight[order], floor[rows[:, None], order], goal[rows[:, None], order]
+    cells = order + weight.size * rows[:, None]
+    w, m, e = weight.take(order), floor.take(cells), goal.take(cells)
     breaks = m / w
     square, cross = np.cumsum(w * w, axis=1), np.cumsum(w * e, axis=1)
     v = np.maximum(cross / square, breaks)

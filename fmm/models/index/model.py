@@ -37,7 +37,8 @@ class IndexModel(Model):
         probabilities. A name from ``"M1"`` to ``"M6"`` imposes that model.
     priors : IndexPriors
     draws : int
-        The number of paths. The centre is their median, since an unrestricted φ lets some explode.
+        The number of paths, which come in pairs. The centre is their median, since an
+        unrestricted φ lets some explode.
 
     Examples
     --------
@@ -55,8 +56,8 @@ class IndexModel(Model):
 
     def __post_init__(self) -> None:
         require_choice("choice", self.choice, ("select", "average", *FORMS))
-        if self.draws < 2:
-            raise InputError(f"draws must be at least 2, not {self.draws}.")
+        if not isinstance(self.draws, int | np.integer) or self.draws < 2 or self.draws % 2:
+            raise InputError(f"draws must be an even number from 2 up, not {self.draws!r}.")
 
     def extrapolate(self, series: np.ndarray, steps: int, rng: np.random.Generator) -> np.ndarray:
         """The median forecast of a plain series. A constant series stays as it is."""

@@ -7,7 +7,7 @@ for every θ. What remains is a smooth integral over log τ and θ, for the trap
 """
 
 from dataclasses import dataclass
-from math import lgamma
+from math import inf, lgamma
 from typing import NamedTuple
 
 import numpy as np
@@ -66,9 +66,12 @@ class IndexPriors:
 
     def __post_init__(self) -> None:
         for name in ("constant_sd", "arma_sd", "precision_shape", "precision_rate"):
-            if not 0 < getattr(self, name) < np.inf:
+            if not 0 < getattr(self, name) < inf:
                 raise InputError(f"{name} must be positive, not {getattr(self, name)}.")
-        if len(self.models) != len(FORMS) or min(self.models) < 0 or not sum(self.models) > 0:
+        if not np.isfinite(self.arma_mean):
+            raise InputError(f"arma_mean must be a finite number, not {self.arma_mean}.")
+        object.__setattr__(self, "models", tuple(self.models))  # a list would not hash
+        if len(self.models) != len(FORMS) or min(self.models) < 0 or not 0 < sum(self.models) < inf:
             raise InputError(f"models must be six weights, for M1 to M6, not {self.models}.")
 
 
