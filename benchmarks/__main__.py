@@ -29,7 +29,8 @@ def main(chosen: list[str]) -> None:
         rows = import_module(f"benchmarks.{name}").run()
         for row in rows:
             print(
-                f"{name}: {row.work}: {row.ratio:.3g}, {row.target}: {'met' if row.met else 'MISSED'}"
+                f"{name}: {row.work}: {row.ratio:.3g}, {row.target}: "
+                f"{'met' if row.met else 'MISSED'}"
             )
         earlier = json.loads(RESULTS.read_text("utf-8"))["benchmarks"] if RESULTS.exists() else {}
         report = {

@@ -71,7 +71,16 @@ page.say(
 # makes 11, and both make 13. {cite:t}`wilson2010` adds a narrow peak $P_5$ for students (2.56),
 # which makes 17 (the thesis counts eighteen). He also replaces $P_3$ by a symmetric bell,
 # $a_3\exp\{-((x-\mu_3)/\sigma_3)^2\}$, which leaves 16.
-#
+
+# %%
+page.figure(
+    curves.standard_schedule(simulated.SCHEDULE),
+    "The standard schedule with 11 parameters, at values that we made up, and its terms.",
+    alt="Migration over age: falling in childhood, a high peak in the twenties and a small one at 63.",
+    name="migration-models-standard",
+)
+
+# %% [markdown]
 # These curves are known to be sensitive to their starting values. The fitter reads its own from the
 # schedule, and keeps each peak within its stage of life. To see whether it finds the truth, we
 # simulate Poisson moves among 200,000 people at each age, from parameters that we made up.

@@ -59,7 +59,7 @@ sections.flow_figures(figures, "level-1", "level-2")
 
 # %%
 level_one = next(iter(flows.values())).thesis(levels=1)
-methods = {"FMM, Level I": level_one, "FMM": "thesis", "BMM": "bayes"}
+methods = {"Level I alone": level_one, "FMM": "thesis", "BMM": "bayes"}
 fit_verdict = sections.fit_errors(flows, methods, name="migration-errors")
 
 # %% [markdown]

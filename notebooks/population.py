@@ -10,7 +10,7 @@
 # arithmetic. For BMM each draw passes through it by itself.
 #
 # Each component keeps the window of its own chapter, and the projection starts from a population
-# counted at the end of the latest. So nothing that it forecasts has been seen, and the rates may be
+# observed at the end of the latest. So nothing that it forecasts has been seen, and the rates may be
 # some years into their own forecast by then. For a forecast from the very latest data, use
 # {ref}`fmm forecast <commands>`.
 

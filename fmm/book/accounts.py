@@ -46,10 +46,11 @@ def verdict(rows: pd.DataFrame) -> str:
     )
     lacking = (rows.verdict == "needs-data").sum()
     return (
-        f"**The replication is partial.** Of the thesis's numbers that could be checked, {inputs} come "
-        f"out again in its data and worked examples, {fits} in its fits, and {forecasts} in its "
-        f"forecasts. In the four companion papers {tally(ledger.counts(rows[rows.paper != 'thesis']))} "
-        f"do. Another {lacking} numbers need data that were not at hand."
+        f"**The replication is partial.** Of the thesis's numbers that could be checked, {inputs} "
+        f"come out again in its data and worked examples, {fits} in its fits, and {forecasts} in "
+        "its forecasts. In the four companion papers "
+        f"{tally(ledger.counts(rows[rows.paper != 'thesis']))} do. Another {lacking} numbers need "
+        "data that were not at hand."
     )
 
 

@@ -30,7 +30,7 @@ def equations() -> pd.DataFrame:
 
 
 def counterparts(kind: str) -> pd.DataFrame:
-    """The thesis's items of a kind, ``table`` or ``figure``, each with links to its counterparts."""
+    """The thesis's items of a kind, ``table`` or ``figure``, with links to their counterparts."""
     table = pd.read_csv(resource("book", "equations", "counterparts.csv"), dtype=str)
     table = table[table.kind == kind].reset_index(drop=True)
     links = [

@@ -36,7 +36,8 @@ def windows(one: Comparison) -> str:
     )
     what = one.component.replace("-", " ").capitalize()
     periods = one.data.sizes["year"]
-    return f"{what} is fitted to {span(one.data)} ({periods} periods), forecast to {one.horizon} and {scored}."
+    fitted = f"{span(one.data)} ({periods} periods)"
+    return f"{what} is fitted to {fitted}, forecast to {one.horizon} and {scored}."
 
 
 def fit_errors(comparisons: Comparisons, methods: Methods, name: str) -> str:
@@ -49,9 +50,11 @@ def fit_errors(comparisons: Comparisons, methods: Methods, name: str) -> str:
     page.table(table, f"{measure} of the fitted values in the window.", name=name)
     means, unit = table.mean().sort_values(), " persons" if net else " %"
     others = page.listing(f"{error:,.1f}{unit} for {label}" for label, error in means[1:].items())
+    if means.iloc[-1] < 1.05 * means.iloc[0]:
+        return f"In the window the methods fit alike, with errors near {means.mean():,.1f}{unit}."
     return (
-        f"In the window {means.index[0]} fits best, with a mean error of {means.iloc[0]:,.1f}{unit} "
-        f"against {others}."
+        f"In the window {means.index[0]} fits best, with a mean error of "
+        f"{means.iloc[0]:,.1f}{unit} against {others}."
     )
 
 
@@ -115,8 +118,9 @@ def scores(
     }
     years = page.listing(dict.fromkeys(span(one.held_out) for one in scored.values()))
     caption = (
-        f"The forecasts against what happened in {years}: the error of the centre, and the coverage "
-        f"and mean width of the {100 * first.level:g} % interval or the cut at α = {1 - first.level:.3g}."
+        f"The forecasts against what happened in {years}: the error of the centre, and the "
+        f"coverage and mean width of the {100 * first.level:g} % interval or the cut at α = "
+        f"{1 - first.level:.3g}."
     )
     page.table(pd.DataFrame(shown), caption, name=name, digits=1)
     fmm, bmm = (table.xs(label, level="method").mean() for label in ("FMM", "BMM"))
@@ -172,7 +176,7 @@ def second_level(
     if not scored:
         return ""
     errors = pd.concat(scored).error.groupby("method").mean()
-    change = 100 * (errors["FMM"] / errors["FMM, Level I"] - 1)
+    change = 100 * (errors["FMM"] / errors["Level I alone"] - 1)
     effect = (
         f"{'raises' if change > 0 else 'lowers'} the mean absolute error by {abs(change):.0f} %"
     )
@@ -186,14 +190,12 @@ def population_errors(
     """Show both methods' errors over the age groups, and return the comparison in words."""
     errors = {"FMM": setting.errors(fuzzy.population), "BMM": setting.errors(bayes.population)}
     if errors["FMM"].empty:
-        lack = (
-            "No population has been counted in the years of the forecast, so it cannot be scored."
-        )
+        lack = "No population is at hand for the years of the forecast, so it cannot be scored."
         page.table(pd.DataFrame({"Scores": ["none"]}), lack, name=name)
         return lack
     titles = {"mape": "MAPE (%)", "coverage": "Coverage (%)", "width": "Width (persons)"}
     table = pd.concat(errors, names=["method"]).rename(columns=titles)
-    caption = "The forecasts against the counted population, as means over the age groups."
+    caption = "The forecasts against the observed population, as means over the age groups."
     page.table(
         table, caption, name=name, digits={"MAPE (%)": 1, "Coverage (%)": 0, "Width (persons)": 0}
     )
@@ -201,8 +203,8 @@ def population_errors(
     return (
         f"In {page.listing(errors['FMM'].index.unique('year'))} FMM misses an age group by "
         f"{fmm.mape:.1f} % on average and BMM by {bmm.mape:.1f} %. FMM's intervals are "
-        f"{relative_width(fmm.width, bmm.width)} BMM's, and cover {fmm.coverage:.0f} % of the groups "
-        f"against {bmm.coverage:.0f} %."
+        f"{relative_width(fmm.width, bmm.width)} BMM's, and cover {fmm.coverage:.0f} % of the "
+        f"groups against {bmm.coverage:.0f} %."
     )
 
 

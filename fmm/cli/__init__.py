@@ -1,12 +1,11 @@
 """The command line. Commands import the library only when they run, so that help is instant."""
 
-import pkgutil
 import sys
 import warnings
-from importlib import import_module
 
 import typer
 
+from fmm.cli import backtest, book, data, forecast, monthly, reference, reproduce, series, simulate
 from fmm.errors import FmmError, RepairWarning
 
 app = typer.Typer(
@@ -18,14 +17,8 @@ app = typer.Typer(
 )
 
 
-@app.callback()
-def _root() -> None:
-    pass
-
-
-for _module in pkgutil.iter_modules(__path__):
-    if not _module.name.startswith("_"):
-        import_module(f"{__name__}.{_module.name}").register(app)
+for _command in (book, forecast, reproduce, backtest, data, simulate, series, monthly, reference):
+    _command.register(app)
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -117,7 +117,7 @@ class Comparison:
         ).rename_axis("sex")
 
     def scores(self, forecasts: dict[str, Forecast]) -> pd.DataFrame:
-        """``mape``, ``error``, ``coverage`` and ``width`` on the held-out years, by sex and label."""
+        """``mape``, ``error``, ``coverage`` and ``width`` of the held-out years, by sex."""
         rows = {}
         for sex, pick in self.sexes.items():
             for label, forecast in forecasts.items():

@@ -137,7 +137,7 @@ def stepwise(parts: Sequence[PopulationForecast]) -> FuzzyForecast:
 
 
 def shares(populations: Mapping[str, xr.DataArray], years: Sequence[int]) -> pd.DataFrame:
-    """The per cent of young, working and old ages in these years, for each population that has them."""
+    """The per cent of young, working and old ages in each population that has these years."""
     frames = {
         label: age_shares(one).reset_coords(drop=True).to_dataframe()
         for label, one in populations.items()

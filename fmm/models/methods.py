@@ -3,7 +3,6 @@
 import difflib
 from collections.abc import Iterator
 from importlib import import_module
-from importlib.util import find_spec
 
 from fmm.errors import InputError
 from fmm.models.base import Method, Model
@@ -25,8 +24,7 @@ FAMILIES = (
 def methods() -> Iterator[tuple[str, Method]]:
     """Every method with its name."""
     for family in FAMILIES:
-        if find_spec(family):
-            yield from getattr(import_module(family), "METHODS", {}).items()
+        yield from import_module(family).METHODS.items()
 
 
 def model_for(method: str, component: str) -> Model:

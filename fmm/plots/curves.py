@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 from matplotlib.axes import Axes
@@ -12,8 +13,24 @@ from fmm.models.base import Fit
 from fmm.models.curves import CurveFit
 from fmm.models.curves.model import per_year_of_age
 from fmm.models.migration.flows import FlowFit
+from fmm.models.migration.rogers_castro import PARTS, model_schedule
 from fmm.plots import style
 from fmm.plots.style import house_style, panels
+
+
+@house_style
+def standard_schedule(parameters: Mapping[str, float]) -> Figure:
+    """Rogers and Castro's schedule with a retirement peak, and the terms that add up to it."""
+    figure, (ax,) = panels(height=3)
+    ages = np.linspace(0, 90, 361)
+    ax.plot(ages, model_schedule(ages, **parameters), color=style.INK, label="Schedule")
+    terms = {"childhood": "Childhood and constant", "labour": "Labour", "skewed": "Retirement"}
+    for part, label in terms.items():
+        own = {name: parameters[name] for name in PARTS[part].bounds}
+        ax.plot(ages, model_schedule(ages, **own), "--", linewidth=1.2, label=label)
+    ax.set(xlabel="Age", ylabel="Moves per person-year")
+    style.legend(figure)
+    return figure
 
 
 @house_style

@@ -23,11 +23,13 @@ KINDS = {
     ),
     "level-2": (
         "in the window, by both levels and by BMM's expected count.",
-        "Observed migrants of one age group, with the fuzzy band of both levels and a Bayesian band.",
+        "Observed migrants of one age group, with the fuzzy band of both levels and a Bayesian "
+        "band.",
     ),
     "forecast": (
         "of one age group: the forecasts of FMM and BMM, and what happened.",
-        "Observed migrants, then a fuzzy and a Bayesian forecast band beside the later observations.",
+        "Observed migrants, then a fuzzy and a Bayesian forecast band beside the later "
+        "observations.",
     ),
 }
 

@@ -130,7 +130,7 @@ def widths(finland: Finland) -> pd.DataFrame:
 
 
 def statistics_at_the_centre(finland: Finland) -> pd.DataFrame:
-    """The paired statistic of Level I at α = 1, against two things that it may have been held to."""
+    """The paired statistic of Level I at α = 1, for two pairs that it may have compared."""
     rows = []
     for table, one in (("5.3", finland.mortality), ("5.13", finland.flows["emigration"])):
         exact = one.paired_tests(one.thesis(levels=1))
@@ -144,7 +144,7 @@ def statistics_at_the_centre(finland: Finland) -> pd.DataFrame:
 
 
 def total_widths(finland: Finland) -> pd.DataFrame:
-    """The width of the total in Table 5.21, beside 19 times the groups' mean widths and our rules."""
+    """The total's width in Table 5.21, beside 19 times the groups' mean widths, and ours."""
     fuzzy, bayes = (finland.replay(method, survival="thesis") for method in ("thesis", "bayes"))
     rows = []
     for label, table, steps in (("FMM", "5.20", fuzzy), ("BMM", "5.19", bayes)):

@@ -25,17 +25,17 @@ OUR_TEST = {
     "gap between fitted and fuzzified spreads, which depends on where the solver stops.",
 }
 NO_BIRTHS = (
-    "The group 50+ has no births in 1980–84, and the thesis does not say how it took the logarithm. "
-    "We count half a birth; a whole birth does not give the printed value either."
+    "The group 50+ has no births in 1980–84, and the thesis does not say how it took the "
+    "logarithm. We count half a birth; a whole birth does not give the printed value either."
 )
 NO_EVIDENCE = (
-    "In Appendix C the model indicator enters no likelihood, so the printed choice cannot come from "
-    "posterior odds. Ours is by marginal likelihood under the printed priors."
+    "In Appendix C the model indicator enters no likelihood, so the printed choice cannot come "
+    "from posterior odds. Ours is by marginal likelihood under the printed priors."
 )
 MERGING = (
-    "The three steps of the clustering leave open the order of mergers and how ages are reassigned. "
-    "Of the readings tried (two distances; growing classes or merging pairs), ours alone gives the "
-    "printed threshold of 0.2157, but not every larger class."
+    "The three steps of the clustering leave open the order of mergers and how ages are "
+    "reassigned. Of the readings tried (two distances; growing classes or merging pairs), ours "
+    "alone gives the printed threshold of 0.2157, but not every larger class."
 )
 ONE_CLASS = (
     "With all ages in one class the residuals' column sums are zero, so the thesis's index was "
@@ -72,7 +72,7 @@ def migration(finland: Finland) -> Iterator[Finding]:
 
 
 def eigenvalue_table(finland: Finland) -> Iterator[Finding]:
-    """Table 6.1. Its eigenvalues of migration are those of the counts, not of their logarithms."""
+    """Table 6.1. Its eigenvalues of migration are those of counts, not of logarithms."""
     for name, one in finland.components.items():
         for sex, pick in one.sexes.items():
             data = one.data.sel(pick)
@@ -81,8 +81,8 @@ def eigenvalue_table(finland: Finland) -> Iterator[Finding]:
             if name in finland.flows:
                 values, note = eigenvalues(data.values), "Of the counts, not their logarithms."
                 cause = (
-                    "The printed share is 0.100 below that of the printed eigenvalue, so probably a "
-                    f"slip. On logarithms the share is {logs[0] / logs.sum():.3f}."
+                    "The printed share is 0.100 below that of the printed eigenvalue, so probably "
+                    f"a slip. On logarithms the share is {logs[0] / logs.sum():.3f}."
                 )
             row = series_name(one, sex)
             yield Finding("6.1", f"{row}, eigenvalue", values[0], cause, note)

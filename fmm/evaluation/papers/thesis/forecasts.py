@@ -12,22 +12,22 @@ from fmm.evaluation.priors import extremes, run_design
 LAST_SCORED = 2016
 
 UNKNOWN = (
-    "The cause is unknown. Tried: the printed and the computed index models, both solvers, the best "
-    "possible path of k, a start from the observed rates, and a fit that includes the forecast "
-    "years. Only the last two come near; the discussion chapter shows them all."
+    "The cause is unknown. Tried: the printed and the computed index models, both solvers, the "
+    "best possible path of k, a start from the observed rates, and a fit that includes the "
+    "forecast years. Only the last two come near; the discussion chapter shows them all."
 )
 FERTILITY = (
     f"The cause is unknown. Tried: the printed and the computed index models. {NO_BIRTHS} "
     "That sparse group weighs heavily in this score."
 )
 SPREADS = (
-    "Probably the solver. The fuzzy parameters are not unique, and our exact solver ends at other spreads than the "
-    "thesis's Nelder–Mead run, whose β and δ are not printed. The sensitivity chapter measures what "
-    "the solver does to a forecast."
+    "Probably the solver. The fuzzy parameters are not unique, and our exact solver ends at other "
+    "spreads than the thesis's Nelder–Mead run, whose β and δ are not printed. The sensitivity "
+    "chapter measures what the solver does to a forecast."
 )
 DRAWS = (
-    "The cause is unknown. Tried: Level I alone, both levels with the printed index models, and the "
-    "computed ones. The thesis's linear trend was fitted outside its Bayesian code."
+    "The cause is unknown. Tried: Level I alone, both levels with the printed index models, and "
+    "the computed ones. The thesis's linear trend was fitted outside its Bayesian code."
 )
 
 
@@ -51,7 +51,8 @@ def migration(finland: Finland) -> Iterator[Finding]:
         )
         for finding in [*_scores(("5.16", "5.17"), whole, DRAWS, SPREADS), *_priors(whole)]:
             if last < LAST_SCORED and finding.quantity.endswith(("MAPE", "coverage")):
-                note = f"Needs {name} in {LAST_SCORED}: `{FETCH}`. To {last} it is {finding.value:.2f}."
+                lack = f"Needs {name} in {LAST_SCORED}: `{FETCH}`."
+                note = f"{lack} To {last} it is {finding.value:.2f}."
                 finding = replace(finding, value=None, note=note)
             yield finding
 

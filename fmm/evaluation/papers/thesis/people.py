@@ -11,9 +11,10 @@ from fmm.evaluation.papers.thesis.fits import OUR_BMM
 
 BELOW_100 = "Ages 0–99, as the printed totals count them."
 UNSTATED = (
-    "The thesis does not say how it joined steps of 1, 4 and 5 years with yearly migration, nor where "
-    "each projection starts. We go one step from each observed population of 1990 to 2005, and on "
-    "from the last. Tried besides: life-table survival, and weakest t-norm sums within a step."
+    "The thesis does not say how it joined steps of 1, 4 and 5 years with yearly migration, nor "
+    "where each projection starts. We go one step from each observed population of 1990 to 2005, "
+    "and on from the last. Tried besides: life-table survival, and weakest t-norm sums within a "
+    "step."
 )
 CAUSES = {
     "thesis": f"{UNSTATED} From 2000 the forecasts of mortality and fertility differ too.",

@@ -48,6 +48,6 @@ def appendix_c(finland: Finland) -> Iterator[Finding]:
     parameters = finland.flows["emigration"].fuzzy_fits()["female"].parameters
     for year, delta in parameters.delta.to_series().items():
         yield Finding("Appendix C", f"delta, {year}", delta, NOT_UNIQUE)
-    cause = "Probably a misprint: with it the printed series does not sum to zero, as it must."
+    cause = "Probably a misprinted sign: the printed series does not sum to zero, as it must."
     for (number, year), value in parameters.r.to_series().items():
         yield Finding("Appendix C", f"class {number}, {year}", value, cause)

@@ -1,0 +1,103 @@
+from .data.country import Country, load
+from .data.embedded import embedded_countries
+from .data.monthly import read_monthly
+from .demography import (
+    leslie_matrix,
+    life_expectancy,
+    life_table,
+    stable_population,
+    total_fertility,
+)
+from .demography.regroup import regroup
+from .demography.surface import surface
+from .errors import ConvergenceError, FmmError, InputError, MissingDataError, RepairWarning
+from .evaluation.backtest import Backtest, backtest
+from .fuzzy import FuzzyArray, diamond_distance, paired_test
+from .models.base import Fit, Model
+from .models.bayes import BayesianLeeCarter
+from .models.classical import LeeCarter
+from .models.fertility import FertilityCurve
+from .models.forecast import Forecast, FuzzyForecast, SimulatedForecast
+from .models.fuzzy_lee_carter import FuzzyLeeCarter, KoissiShapiro
+from .models.fuzzy_time_series import FuzzyTimeSeries
+from .models.index import IndexModel, IndexPriors
+from .models.methods import model_for
+from .models.migration import RogersCastro
+from .models.monthly import TrendSeason
+from .models.mortality import (
+    CairnsBlakeDowd,
+    HyndmanUllah,
+    LiLee,
+    Plat,
+    PoissonLeeCarter,
+    RenshawHaberman,
+)
+from .projection import (
+    PopulationForecast,
+    Scenario,
+    Shock,
+    forecast_component,
+    forecast_population,
+    project,
+)
+from .projection.stochastic import Paths, StochasticModel, chance
+from .storage import restore, save
+
+__version__: str
+
+__all__ = [
+    "Backtest",
+    "BayesianLeeCarter",
+    "CairnsBlakeDowd",
+    "ConvergenceError",
+    "Country",
+    "FertilityCurve",
+    "Fit",
+    "FmmError",
+    "Forecast",
+    "FuzzyArray",
+    "FuzzyForecast",
+    "FuzzyLeeCarter",
+    "FuzzyTimeSeries",
+    "HyndmanUllah",
+    "IndexModel",
+    "IndexPriors",
+    "InputError",
+    "KoissiShapiro",
+    "LeeCarter",
+    "LiLee",
+    "MissingDataError",
+    "Model",
+    "Paths",
+    "Plat",
+    "PoissonLeeCarter",
+    "PopulationForecast",
+    "RenshawHaberman",
+    "RepairWarning",
+    "RogersCastro",
+    "Scenario",
+    "Shock",
+    "SimulatedForecast",
+    "StochasticModel",
+    "TrendSeason",
+    "backtest",
+    "chance",
+    "diamond_distance",
+    "embedded_countries",
+    "forecast_component",
+    "forecast_population",
+    "leslie_matrix",
+    "life_expectancy",
+    "life_table",
+    "load",
+    "model_for",
+    "paired_test",
+    "project",
+    "read_monthly",
+    "regroup",
+    "restore",
+    "save",
+    "stable_population",
+    "surface",
+    "total_fertility",
+]
