@@ -31,7 +31,7 @@ _FETCH = "Needs the Human Mortality Database: `fmm data fetch FIN --source hmd`.
 _FACTBOOK = "The paper takes it from the CIA's World Factbook, not from the registers."
 _OLDER = "The paper's level for 2004, 81, is over a year below the life table of that year."
 _UNPRINTED = (
-    "The paper only draws its rates of decline, which are European averages, and its ultimate "
+    "The paper has only figures for its rates of decline (European averages) and its ultimate "
     "migration, and gives no correlations. Ours come from Finland's data up to 2004."
 )
 

@@ -228,7 +228,7 @@ class Estimation:
         if span and known.has(name, years=(max(first, self.year - span - 1), None)):
             first = max(first, self.year - span - 1)
         data = known.component(name, years=(first, None), step=step, period=1)
-        if step is None:
+        if span is None or step is None:  # the trend's own window is in its origin
             self.sources[data.attrs["source"]] = None
         return data
 

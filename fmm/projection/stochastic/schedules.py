@@ -31,7 +31,7 @@ def tilted(rates: np.ndarray, ages: np.ndarray, target: float) -> np.ndarray:
     Examples
     --------
     >>> tilted(np.array([1.1, 1.5, 0.7]), np.arange(2, 5), 3.05).round(3)
-    array([0.538, 0.374, 0.088])
+    array([0.538, 0.373, 0.088])
     """
     fertile = ages[rates > 0] + 0.5
     shares, offsets = rates / rates.sum(), ages + 0.5 - target

@@ -1,0 +1,181 @@
+"""``fmm simulate`` draws sample paths of a population, and ``fmm paths`` puts them to use."""
+
+import json
+import math
+import re
+import sys
+import warnings
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from fmm.cli._common import DataOption, OutOption, SeedOption, progress
+from fmm.errors import InputError, RepairWarning
+
+if TYPE_CHECKING:
+    from fmm.projection.stochastic import Paths, StochasticFit
+
+FORMAT = 1
+PathsArgument = Annotated[
+    Path, typer.Argument(metavar="FILE", help="A paths.nc from fmm simulate, or its folder.")
+]
+
+
+def register(app: typer.Typer) -> None:
+    app.command("simulate")(simulate)
+    paths = typer.Typer(
+        help="Query or export the paths of fmm simulate.",
+        no_args_is_help=True,
+        rich_markup_mode=None,
+    )
+    paths.command("query")(query)
+    paths.command("export")(export)
+    app.add_typer(paths, name="paths")
+
+
+def simulate(
+    to: Annotated[int, typer.Option(metavar="YEAR", help="The year to reach.")],
+    out: OutOption,
+    country: Annotated[
+        str | None,
+        typer.Option(
+            metavar="CODE",
+            help="An ISO or HMD code, a name, or your own label. Not needed if the assumptions "
+            "give every initial value.",
+        ),
+    ] = None,
+    data: DataOption = None,
+    assumptions: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="A TOML file. What it leaves out is estimated."),
+    ] = None,
+    fit_from: Annotated[
+        int | None, typer.Option(metavar="YEAR", help="The first year to fit. Default: 1950.")
+    ] = None,
+    fit_until: Annotated[
+        int | None,
+        typer.Option(metavar="YEAR", help="The last year that the fit may see. Default: all."),
+    ] = None,
+    draws: Annotated[int, typer.Option(metavar="N", min=2, help="The number of paths.")] = 1500,
+    seed: SeedOption = 0,
+) -> None:
+    """Draw sample paths of a population by single age and sex, as the program PEP does."""
+    import fmm
+    from fmm._files import whole_folder
+    from fmm.projection.stochastic import StochasticModel
+
+    if country is None and assumptions is None:
+        raise InputError("Give --country, or --assumptions with every initial value.")
+    model = StochasticModel.read(assumptions) if assumptions else StochasticModel()
+    model = replace(
+        model,
+        fit_from=model.fit_from if fit_from is None else fit_from,
+        fit_until=model.fit_until if fit_until is None else fit_until,
+    )
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", RepairWarning)
+        place = None if country is None else fmm.load(country, data or None)
+        fit = model.fit(place)
+    notes = list(dict.fromkeys(str(one.message) for one in caught))
+    for note in notes:
+        warnings.warn(note, RepairWarning, stacklevel=1)
+    with whole_folder(out) as draft, progress("simulate") as report:
+        file = draft / "paths.nc"
+        with fit.forecast(to, draws=draws, seed=seed, file=file, report=report) as paths:
+            outcome = _write_tables(fit, paths, draft)
+        manifest = {
+            "format": FORMAT,
+            "country": place and {"code": place.code, "name": place.name},
+            "options": {"to": to, "draws": draws, "assumptions": model.to_toml()},
+            "seed": seed,
+            "versions": _versions(),
+            "inputs": place.inputs if place else {},
+            "provenance": fit.sources,
+            "notes": notes,
+            "files": sorted(path.name for path in draft.iterdir()),
+        }
+        text = json.dumps(manifest, indent=2, ensure_ascii=False)
+        (draft / "manifest.json").write_text(text + "\n", encoding="utf-8")
+    for key, (value, origin, basis) in fit.summary().iterrows():
+        typer.echo(f"{key:27} {value} ({origin}{basis and ': '}{basis})")
+    typer.echo(f"\n{place.name if place else 'Population'}: {outcome}. Written to {out}.")
+
+
+def query(
+    file: PathsArgument,
+    ages: Annotated[
+        str, typer.Option(metavar="SPAN", help="The ages to count, such as 7, 15-64 or 65+.")
+    ] = "0+",
+    sex: Annotated[
+        str | None, typer.Option(metavar="NAME", help="female or male. Default: both.")
+    ] = None,
+    per: Annotated[
+        str | None, typer.Option(metavar="SPAN", help="Divide by the people of these ages.")
+    ] = None,
+    per_sex: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Their sex. Default: both.")
+    ] = None,
+    above: Annotated[
+        float, typer.Option(metavar="X", show_default=False, help="Add the chance of more than X.")
+    ] = -math.inf,
+    below: Annotated[
+        float, typer.Option(metavar="X", show_default=False, help="Add the chance of less than X.")
+    ] = math.inf,
+    level: Annotated[float, typer.Option(metavar="SHARE", help="The interval's level.")] = 0.95,
+) -> None:
+    """Print a count or a ratio for each year as CSV, with its interval and its chances."""
+    from fmm._files import write_csv
+    from fmm.projection.stochastic import chance
+
+    if per_sex and not per:
+        raise InputError("--per-sex chooses among the people of --per. Give both.")
+    with _opened(file) as paths:
+        if per is None:
+            answer = paths.sum(sex=sex, ages=_span(ages))
+        else:
+            answer = paths.ratio(_span(ages), _span(per), sex=sex, per_sex=per_sex)
+    table = answer.to_frame(level).assign(median=answer.draws.median("draw").values)
+    if (above, below) != (-math.inf, math.inf):
+        table["chance"] = chance(answer, above=above, below=below).values
+        table["chance_by_then"] = chance(answer, above=above, below=below, ever=True).values
+    write_csv(table, sys.stdout)
+
+
+def export(file: PathsArgument, out: OutOption) -> None:
+    """Write PEP's yearly files: the population as M0 … F100, and the life expectancies."""
+    with _opened(file) as paths:
+        paths.export(out)
+        typer.echo(f"{2 * paths.data.sizes['year']} files written to {out}.")
+
+
+def _write_tables(fit: "StochasticFit", paths: "Paths", folder: Path) -> str:
+    """Write the assumptions and the summaries, and put the last year into words."""
+    from fmm._files import write_csv
+
+    (folder / "assumptions.toml").write_text(fit.assumptions.to_toml(), encoding="utf-8")
+    write_csv(fit.summary().reset_index(), folder / "assumptions.csv")
+    write_csv(paths.to_frame(), folder / "population.csv", digits=7)
+    write_csv(paths.life_expectancy.to_frame(), folder / "life-expectancy.csv", digits=5)
+    write_csv(total := paths.total.to_frame(), folder / "total.csv")
+    last, median = total.iloc[-1], paths.total.draws[:, -1].median().item()
+    return f"median {median:,.0f} in {last.year:.0f} (95 %: {last.lower:,.0f} to {last.upper:,.0f})"
+
+
+def _opened(file: Path) -> "Paths":
+    from fmm.projection.stochastic import Paths
+
+    return Paths.open(file / "paths.nc" if file.is_dir() else file)
+
+
+def _span(text: str) -> tuple[float, float]:
+    if not (found := re.fullmatch(r"(\d{1,3})(?:[-–](\d{1,3})|(\+))?", text.strip())):
+        raise InputError(f"Ages are written as 7, 15-64 or 65+, not {text!r}.")
+    return int(found[1]), math.inf if found[3] else int(found[2] or found[1])
+
+
+def _versions() -> dict[str, str]:
+    from importlib.metadata import version
+
+    return {name: version(name) for name in ("fmm", "numpy", "scipy", "xarray", "h5netcdf")}

@@ -1,0 +1,92 @@
+"""A stochastic forecast beside the UN's projection and what has happened since its jump-off."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from fmm.data.country import Country
+from fmm.demography import life_expectancy, measures, total_fertility
+from fmm.demography.surface import SEXES, year_labels
+from fmm.errors import MissingDataError
+from fmm.models.forecast import SimulatedForecast
+from fmm.projection.stochastic import Paths, StochasticFit
+
+
+def recent_measures(country: Country) -> pd.DataFrame:
+    """The measures of chapters 3–5 in the last year that has both birth and death rates."""
+    mortality, fertility = country.mortality(), country.fertility()
+    year = int(mortality.year[mortality.year <= fertility.year[-1]][-1])
+    deaths = mortality.sel(year=[year])
+    births = fertility.sel(year=[year], method="pad").assign_coords(year=[year])
+    past = country.mortality(years=(year - 20, year), step=5, period=1)
+    values = {
+        "Total fertility": total_fertility(births),
+        "Mean age at childbearing": measures.mean_age_at_childbearing(births),
+        "Net reproduction rate": measures.net_reproduction(births, deaths.sel(sex="female")),
+        "Life expectancy of women": life_expectancy(deaths.sel(sex="female")),
+        "Life expectancy of men": life_expectancy(deaths.sel(sex="male")),
+        "Mean yearly decline of mortality over 20 years (%)": 100
+        * measures.mortality_decline(past),
+    }
+    if deaths.age_width[0] == 1:
+        values["Infant deaths per 1,000 births"] = measures.infant_mortality(deaths)
+    means = {name: float(value.mean()) for name, value in values.items()}
+    return pd.Series(means).rename_axis("Measure").to_frame(year_labels(deaths)[0])
+
+
+def un_population(country: Country, to: int) -> xr.DataArray | None:
+    """The UN's projection up to a year, if there is one."""
+    try:
+        return country.un_projection(years=(None, to))
+    except MissingDataError:
+        return None
+
+
+def since_jump_off(paths: Paths, country: Country, level: float = 0.95) -> pd.DataFrame:
+    """The latest observation of each quantity beside its forecast. Empty if there is none yet."""
+    start, end = int(paths.base.year[0]), int(paths.center.year[-1])
+    rows = {}
+
+    def add(name: str, forecast: SimulatedForecast, seen: xr.DataArray, shift: float = 0) -> None:
+        """``shift`` leads from an observation's year to the label of the forecast for its date."""
+        seen = seen.sel(year=(seen.year + shift >= start + 1) & (seen.year + shift <= end))
+        if seen.size:
+            year, value = int(seen.year[-1]), float(seen[-1])
+            either = [int(np.floor(year + shift)), int(np.ceil(year + shift))]
+            draws = forecast.draws.sel(year=either).mean("year").values
+            ends = np.quantile(draws, [(1 - level) / 2, 0.5, (1 + level) / 2])
+            rows[f"{name}, {year}"] = [value, *ends, 100 * np.mean(draws < value)]
+
+    ahead = 0.5 * (paths.base.attrs["date"] == "january")  # from the middle of a year to its label
+    if country.has("population", years=(start + 1, end)):
+        people = country.population(years=(start + 1, end))
+        shift = ahead - 0.5 * (people.attrs["date"] == "january")
+        thousands = paths.total.map(lambda values: values / 1e3)
+        add("Population (thousands)", thousands, people.sum(["sex", "age"]) / 1e3, shift)
+    if country.has("fertility", years=(start + 1, end)):
+        children = total_fertility(country.fertility(years=(start + 1, end)))
+        add("Total fertility", paths.total_fertility, children, ahead + 0.5)
+    if country.has("mortality", years=(start + 1, end)):
+        lives = life_expectancy(country.mortality(years=(start + 1, end)))
+        for sex in SEXES:
+            forecast = paths.life_expectancy.sel(sex=sex)
+            add(f"{sex.capitalize()} life expectancy", forecast, lives.sel(sex=sex), ahead + 0.5)
+    columns = ["Observed", "Lower", "Median", "Upper", "Paths below (%)"]
+    return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("Quantity")
+
+
+def spread_by_source(
+    fit: StochasticFit, to: int, *, level: float = 0.95, draws: int = 1500, seed: int = 0
+) -> pd.DataFrame:
+    """The last total in thousands, with errors in one component at a time."""
+    whole, rows = fit.assumptions, {}
+    names = ("fertility", "mortality", "migration")
+    for name in names:
+        certain = {key: replace(getattr(whole, key), scale=0) for key in names if key != name}
+        paths = replace(whole, **certain).fit().forecast(to, draws=draws, seed=seed)
+        shares = [(1 - level) / 2, 0.5, (1 + level) / 2]
+        rows[name.capitalize()] = np.quantile(paths.total.draws[:, -1], shares) / 1e3
+    table = pd.DataFrame.from_dict(rows, orient="index", columns=["Lower", "Median", "Upper"])
+    return table.assign(Width=table.Upper - table.Lower).rename_axis("Errors in")
