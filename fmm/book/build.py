@@ -23,6 +23,9 @@ from fmm.errors import FmmError, InputError
 
 FORMAT_VERSION = 1
 
+#: Jupyter Book's sphinx-thebe declares its constants twice, which is an error.
+_REPEATED_SCRIPT = re.compile(rb"(<script>const THEBE_JS_URL[^<]*</script>)(.*?)\1", re.DOTALL)
+
 
 def build_book(
     country: str = "FIN",
@@ -137,6 +140,8 @@ def _assemble(
             stage_chapter(job.result, stage / name)
         _jupyter_book(stage, strict_links=not partial)
         shutil.move(stage / "_build" / "html", draft / "html")
+    for page in (draft / "html").rglob("*.html"):
+        page.write_bytes(_REPEATED_SCRIPT.sub(rb"\1\2", page.read_bytes(), 1))
     # The download button gives the notebook that runs, not the one that was dressed for the page.
     shutil.copytree(draft / "notebooks", draft / "html" / "_sources", dirs_exist_ok=True)
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
 
@@ -11,14 +12,23 @@ import pandas as pd
 Digits = int | Mapping[str, int]
 
 
-class Markup(str):
-    """A table cell that is Markdown already, such as a link, and is not escaped."""
+@dataclass(frozen=True)
+class Markup:
+    """A table cell that is Markdown already, such as a link, and is not escaped.
+
+    It is no subclass of ``str``, which pandas would turn into plain text.
+    """
+
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
 
 
 def escape(text: object) -> str:
     """Text that shows as it is, whatever Markdown, HTML or maths it looks like."""
     if isinstance(text, Markup):
-        return text
+        return text.text
     escaped = re.sub(r"([\\`*_{}\[\]<>#|$&~!@])", r"\\\1", " ".join(str(text).split()))
     return re.sub(r"^([-+=:%(])|(?<=\d)([.)])(?= )", lambda found: "\\" + found[0], escaped)
 
