@@ -2,19 +2,48 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+import warnings
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from fmm.data.country import Country
 from fmm.demography.surface import age_labels, year_labels
+from fmm.errors import InputError, RepairWarning
 from fmm.fuzzy import FuzzyArray
+from fmm.models.base import Fit
 from fmm.models.classical import LeeCarter
 from fmm.models.fuzzy_lee_carter.estimation import Solver, estimate, starting_values
 from fmm.models.fuzzy_lee_carter.fuzzification import Fuzzification, fuzzify
-from fmm.models.scale import to_scale
+
+#: The paper's window, and its last age.
+YEARS, MAX_AGE = (1925, 2009), 104
+
+
+def on_paper_grid(
+    country: Country, fit_from: int | None = None, fit_until: int | None = None
+) -> xr.DataArray:
+    """Death rates as near to the paper's as the data allow. The coordinate ``sex`` says whose.
+
+    They are of both sexes together, unless one sex alone has over twice the periods. The window
+    is the paper's if the data reach back to its start, and otherwise all the years at hand.
+    """
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RepairWarning)
+        whole = not fit_from and country.has("mortality", years=(YEARS[0], YEARS[0]))
+        years = fit_from or YEARS[0], fit_until or (YEARS[1] if whole else None)
+        at_hand = [s for s in ("total", "female", "male") if country.has("mortality", s, years)]
+        periods = {sex: country.mortality(sex, years, 5).sizes["year"] for sex in at_hand}
+        sex = max(at_hand, key=lambda s: periods[s] * (2 if s == "total" else 1), default="total")
+        try:
+            oldest = country.mortality(sex, years, 5, max_age=MAX_AGE)[-1]
+            closed = bool(oldest.age + oldest.age_width == MAX_AGE + 1 and (oldest > 0).all())
+        except InputError:
+            closed = False
+    return country.mortality(sex, years, 5, max_age=MAX_AGE if closed else None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +66,14 @@ class Rivals:
     solver: Solver = "nelder-mead"
 
     @cached_property
+    def classical(self) -> Fit:
+        """Lee and Carter's fit, which also checks the rates."""
+        return LeeCarter().fit(self.rates)
+
+    @cached_property
     def logs(self) -> np.ndarray:
-        return to_scale(self.rates, "log")
+        """The logarithms of the rates, with zeros repaired."""
+        return np.log(self.classical.fitted.values) + self.classical.residuals.values
 
     @cached_property
     def on_time(self) -> Fuzzification:
@@ -56,11 +91,6 @@ class Rivals:
         fit = self.on_index
         return fit.s0[:, None] + np.outer(fit.s1, fit.f) if self.signed else fit.numbers.spread
 
-    @property
-    def as_printed(self) -> Rivals:
-        """The same comparison with the signed index."""
-        return replace(self, signed=True)
-
     @cached_property
     def estimates(self) -> dict[str, FuzzyArray]:
         """Each method's fitted numbers. A negative spread to aim at counts as none."""
@@ -70,8 +100,16 @@ class Rivals:
             "thesis": (modified, starting_values(self.on_index)),
         }
         fuzzy = {name: estimate(*aim, self.solver).numbers for name, aim in aims.items()}
-        classical = LeeCarter().fit(self.rates.copy(data=np.exp(self.logs)))
-        return fuzzy | {"lee-carter": FuzzyArray(np.log(classical.fitted.values))}
+        return fuzzy | {"lee-carter": FuzzyArray(np.log(self.classical.fitted.values))}
+
+    def fit_errors(self) -> pd.DataFrame:
+        """Each method's mean ``absolute`` and ``squared`` error, and its mean ``spread``."""
+        rows = {
+            name: (np.abs(self.logs - fit.center), (self.logs - fit.center) ** 2, fit.spread)
+            for name, fit in self.estimates.items()
+        }
+        table = pd.DataFrame(rows, ["absolute", "squared", "spread"]).map(np.mean)
+        return table.T.rename_axis("method")
 
     @property
     def shown(self) -> dict[str, int]:

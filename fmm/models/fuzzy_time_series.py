@@ -77,7 +77,7 @@ class FuzzyTimeSeries(Model):
     With ``μ_j(t)`` the membership of the change of period t in the j-th set, the next change has
     ``F_j = max_i min(μ_j(t − i), μ_j(t − 1))`` over ``i = 2, …, window``, and is then defuzzified.
     Further ahead, each forecast change serves as if it had been observed. Age groups are forecast
-    one by one. The defaults are the paper's, in proportion to the series, so its unit is immaterial.
+    one by one. The defaults are the paper's, in proportion to the series, so any unit will do.
 
     The paper gives no interval. Ours is the triangle whose ends follow from the smallest and the
     largest change of the universe in every period. It is no prediction interval.
@@ -94,11 +94,14 @@ class FuzzyTimeSeries(Model):
     universe : (float, float), optional
         The smallest and largest change. By default those observed, with 2.7 % of their range added
         at each end.
+    drift : bool
+        In the long run a forecast changes by the middle of its universe in every period. With
+        False the default universe is widened to lie evenly about zero, and forecasts level off.
 
     Examples
     --------
     >>> FuzzyTimeSeries().fit([100, 110, 122, 130, 141, 150]).forecast(to=7).center.values.round(1)
-    array([[159.8, 169.7]])
+    array([[159.4, 168.9]])
 
     It can carry the indices of the fuzzy Lee–Carter model forward, too:
 
@@ -109,6 +112,7 @@ class FuzzyTimeSeries(Model):
     intervals: int = 7
     c: float | None = None
     universe: tuple[float, float] | None = None
+    drift: bool = True
 
     def __post_init__(self) -> None:
         window = WINDOW if self.window is None else self.window
@@ -123,6 +127,7 @@ class FuzzyTimeSeries(Model):
 
     def partition(self, changes: np.ndarray) -> Partition:
         """The fuzzy sets for these changes."""
+        changes = changes if self.drift else np.append(changes, -changes)
         margin = MARGIN * np.ptp(changes)
         lower, upper = self.universe or (changes.min() - margin, changes.max() + margin)
         # Changes that never vary leave one point, where any C gives full membership.
@@ -224,10 +229,14 @@ class FuzzyTimeSeriesFit(Fit):
 
 
 def wholly_fuzzy(component: str) -> FuzzyLeeCarter:
-    """The thesis's method, with a fuzzy time series in place of each Bayesian index model."""
-    series = FuzzyTimeSeries()
+    """The thesis's method, with a fuzzy time series in place of each Bayesian index model.
+
+    Only the index of mortality drifts. Elsewhere the middle of the observed changes is mostly the
+    noise of two extreme years, which on logarithms would compound without end.
+    """
+    index, level = FuzzyTimeSeries(drift=component == "mortality"), FuzzyTimeSeries(drift=False)
     thesis = FuzzyLeeCarter.thesis(component)
-    return replace(thesis, index=series, spread_index=series, cluster_index=series)
+    return replace(thesis, index=index, spread_index=level, cluster_index=level)
 
 
 METHODS = {"wholly-fuzzy": Method(COMPONENTS, wholly_fuzzy)}

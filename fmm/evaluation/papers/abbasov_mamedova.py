@@ -44,7 +44,7 @@ def azerbaijan() -> FuzzyTimeSeriesFit:
 
 
 def retrospective() -> pd.DataFrame:
-    """Table 2: each year's forecast ``population`` and ``change``, and its ``error`` in per cent."""
+    """Table 2: the forecast ``population`` and ``change``, and the ``error`` in per cent."""
     fitted = azerbaijan().fitted[0].to_series()
     errors = 100 * (fitted / POPULATION - 1).abs()
     columns = {"population": fitted, "change": fitted - POPULATION.shift(), "error": errors}
@@ -106,7 +106,7 @@ def _table_2(fit: FuzzyTimeSeriesFit) -> Iterator[Finding]:
         recent = by_hand.loc[year - fit.window : year - 1].to_numpy()
         again = fit.partition().defuzzify(relation(recent).max(axis=0))
         cause = (
-            f"The paper was computed by hand. Steps 5 and 6 on its own memberships give a change of "
+            f"The paper was computed by hand. From its own memberships the change is "
             f"{again:.1f}; it prints {theirs.change[year]:.1f}, and a population that is "
             f"{theirs.population[year] - POPULATION[year - 1]:.1f} above the year before."
         )
@@ -116,7 +116,7 @@ def _table_2(fit: FuzzyTimeSeriesFit) -> Iterator[Finding]:
             cause = f"A slip: the printed populations give an error of {implied[year]:.2f}."
         yield Finding("2", f"{year}, error", row.error, cause)
     cause = (
-        f"The printed populations give a mean of {implied.mean():.3f}. The printed mean takes in the "
+        f"The printed populations give a mean of {implied.mean():.3f}. The printed mean counts the "
         f"error of 1997 as {theirs.error[1997]:.2f}, a slip for {implied[1997]:.2f}."
     )
     yield Finding("2", "mean error", ours.error.mean(), cause)

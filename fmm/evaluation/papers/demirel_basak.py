@@ -10,9 +10,9 @@ import xarray as xr
 from fmm.data.country import load
 from fmm.errors import MissingDataError
 from fmm.evaluation.ledger import Finding, Tolerance, needing_data, printed_values
-from fmm.evaluation.modified import Rivals, paired_t
+from fmm.evaluation.modified import MAX_AGE, YEARS, Rivals, paired_t
 
-PAPER, TABLES, YEARS = "demirel-basak", ("1", "2", "3"), (1925, 2009)
+PAPER, TABLES = "demirel-basak", ("1", "2", "3")
 KINDS = {
     "spread on time": Tolerance("revisions of the rates", absolute=0.005),
     "spread on the index": Tolerance(
@@ -24,18 +24,16 @@ KINDS = {
 }
 
 SIGNED = "With the signed index, s0 + s1·f, as the paper's tables have it."
-OLDEST = (
-    "Probably a revision of the rates of centenarians, which rest on very few deaths. An open group "
-    "100+ does not give the printed value either."
-)
+OLDEST = "Probably a revision of the rates above age 95, which rest on very few deaths."
+CENTENARIANS = f"{OLDEST} An open group 100+ does not give the printed value either."
+ROUNDED = "The printed spreads rise by exactly 0.002 a period: a rounded slope, times up to 17."
 INFANTS = (
     "The printed spreads are our constant spread plus 0.006·t. That is the slope of this age's SVD "
     "spreads, so it was probably copied by mistake."
 )
 SLOPE = (
-    "The printed slope is a whole number of thousandths, and lower than ours. At ages 25 to 39 ours "
-    "makes the last signed spread negative, which the printed one avoids; the paper states no such "
-    "rule."
+    "The printed slope is lower than ours, cut to about a whole number of thousandths. At ages 25 "
+    "to 39 that keeps the last signed spread above zero, though the paper states no such rule."
 )
 CENTRES = (
     "The cause is unknown. The paper's search seems to have moved the centres away from the "
@@ -48,7 +46,7 @@ def finland(data: list[Path]) -> xr.DataArray:
     """The paper's rates: both sexes together, in 22 age groups and 17 periods."""
     country = load("FIN", data)
     if country.has("mortality", "total", (YEARS[0], YEARS[0])):
-        rates = country.mortality("total", YEARS, step=5, max_age=104)
+        rates = country.mortality("total", YEARS, step=5, max_age=MAX_AGE)
         if rates.shape == (22, 17):
             return rates
     raise MissingDataError(
@@ -80,8 +78,9 @@ def reproduce(data: list[Path], seed: int) -> Iterator[Finding]:
     narrower = rivals.by_period().narrower
     for table, (period, at) in zip(TABLES, rivals.shown.items(), strict=True):
         for age, (on_time, on_index) in rivals.spread_table(at).iterrows():
-            old = OLDEST if age in ("95–99", "100–104") else ""
-            yield Finding(table, f"age {age}, OLS", on_time, INFANTS if age == "0" else old)
+            old = {"95–99": OLDEST, "100–104": CENTENARIANS}.get(age, "")
+            cause = {"0": INFANTS, "70–74": ROUNDED}.get(age, old)
+            yield Finding(table, f"age {age}, OLS", on_time, cause)
             yield Finding(table, f"age {age}, SVD", on_index, old or SLOPE, SIGNED)
         cause = f"Infants decide it. {INFANTS}"
         row = f"{period}, groups with a smaller spread"
@@ -92,7 +91,7 @@ def reproduce(data: list[Path], seed: int) -> Iterator[Finding]:
 def _tests(rivals: Rivals) -> Iterator[Finding]:
     gaps = through_print("OLS", rivals.on_time.f) - through_print("SVD", rivals.on_index.f)
     spreads = (
-        "It follows from the spreads that differ in Tables 1 to 3. The printed ones, carried to all "
+        "It follows from the spreads that differ in Tables 1 to 3. The printed ones, over all "
         f"periods, give t = {paired_t(gaps)[0]:.2f} for the fuzzification."
     )
     without = Rivals(rivals.rates[:-1], signed=True, solver="exact").paired_tests().t
@@ -101,6 +100,6 @@ def _tests(rivals: Rivals) -> Iterator[Finding]:
         if quantity == "spreads":
             cause, note = spreads, SIGNED
         elif stage == "fuzzification":
-            cause = f"{OLDEST} Without that group t is {without[stage, quantity]:.2f}."
+            cause = f"{OLDEST} Without centenarians t is {without[stage, quantity]:.2f}."
         yield Finding("Text", f"{stage}, {quantity}, t", t, cause, note)
         yield Finding("Text", f"{stage}, {quantity}, p", p, cause, "One-sided.")

@@ -1,0 +1,77 @@
+"""``fmm series``: a total population by fuzzy time series, beside a naive forecast."""
+
+from typing import Annotated
+
+import typer
+
+from fmm.cli._common import CountryOption, DataOption, OutOption
+
+FORMAT = 1
+
+
+def register(app: typer.Typer) -> None:
+    app.command("series")(series)
+
+
+def series(
+    country: CountryOption,
+    to: Annotated[int, typer.Option(metavar="YEAR", help="The year to reach.")],
+    out: OutOption,
+    data: DataOption = None,
+    fit_from: Annotated[
+        int | None, typer.Option(metavar="YEAR", help="The first year to fit. Default: 1950.")
+    ] = None,
+    fit_until: Annotated[
+        int | None, typer.Option(metavar="YEAR", help="The last year to fit. Default: all.")
+    ] = None,
+    window: Annotated[
+        int | None, typer.Option(metavar="N", help="The changes behind a forecast. Default: 7.")
+    ] = None,
+    intervals: Annotated[
+        int, typer.Option(metavar="N", max=1000, help="The number of fuzzy sets.")
+    ] = 7,
+    c: Annotated[
+        float | None,
+        typer.Option(
+            "--c", metavar="C", help="The sets' sharpness, per person. Default: 0.8 / their width."
+        ),
+    ] = None,
+) -> None:
+    """Forecast a total population by fuzzy time series, beside a naive forecast."""
+    import json
+    from dataclasses import asdict
+
+    from fmm import __version__
+    from fmm._files import whole_folder, write_csv
+    from fmm.data.country import load
+    from fmm.evaluation.totals import Totals
+    from fmm.models.fuzzy_time_series import FuzzyTimeSeries
+    from fmm.plots.companions import total_forecast
+
+    model = FuzzyTimeSeries(window=window, intervals=intervals, c=c)
+    place = load(country, data or None)
+    totals = Totals.of(place, model, fit_from, fit_until)
+    frame, errors = totals.to_frame(to), totals.errors()
+    first, last = totals.data.year.values[[0, -1]].tolist()
+    manifest = {
+        "format": FORMAT,
+        "country": place.code,
+        "options": asdict(model) | {"fit_from": first, "fit_until": last, "to": to},
+        "source": totals.data.attrs["source"],
+        "versions": {"fmm": __version__},
+        "inputs": place.inputs,
+    }
+    with whole_folder(out) as draft:
+        write_csv(frame.reset_index(), draft / "forecast.csv")
+        write_csv(errors, draft / "errors.csv", digits=4)
+        total_forecast(totals, to).savefig(draft / "forecast.png")
+        (draft / "manifest.json").write_text(json.dumps(manifest, indent=2) + "\n", "utf-8")
+    end = frame.iloc[-1]
+    typer.echo(
+        f"{place.name} in {end.name}, fitted to {first}–{last}: {end.center:,.0f} by fuzzy time "
+        f"series, {end.naive:,.0f} if the last change repeats."
+    )
+    if not errors.empty:
+        typer.echo("Mean errors of past forecasts, in per cent:")
+        typer.echo(errors.round(3).to_string(index=False))
+    typer.echo(f"Written to {out}.")
