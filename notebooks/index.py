@@ -14,16 +14,15 @@ data = None  # a path or a list of paths; None means FMM_DATA
 # %% tags=["remove-cell"]
 import fmm
 from fmm.book import accounts, page, studies
-from fmm.plots import verdicts
 
-place, rows = fmm.load(country, data), studies.stored("ledger")["ledger"]
+place, ledger = fmm.load(country, data), studies.stored("ledger")
 mortality = studies.stored("thesis")["mortality_variants"].set_index("variant")
 covered = mortality.filter(like="Coverage").mean(axis=1)
 
 # %%
 page.say(
     "## The verdict",
-    accounts.verdict(rows),
+    accounts.verdict(ledger["ledger"]),
     "The fuzzy intervals are narrow because they leave out the uncertainty of the trend. For Finland's "
     f"mortality they cover {covered['Printed index models']:.0f} % of what happened, where the thesis "
     f"reports {covered['As printed']:.0f} %. The idea can be mended: {{ref}}`a calibrated version <skill>` "
@@ -32,7 +31,7 @@ page.say(
 
 # %% tags=["remove-cell"]
 page.figure(
-    verdicts.ledger_bars(accounts.thesis_subjects(rows)),
+    ledger["subjects"],
     "The thesis's printed numbers by subject, from the stored {ref}`ledger <ledger>` for Finland.",
     alt="Stacked bars: the data, worked examples and most fits are reproduced, and most forecasts differ.",
     name="front-verdict",

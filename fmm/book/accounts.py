@@ -5,17 +5,7 @@ import pandas as pd
 from fmm.book import page
 from fmm.book.indices import ledger_label
 from fmm.evaluation import ledger
-
-#: The thesis's tables by what they are about.
-SUBJECTS = {
-    "Observed population": ["5.1", "5.2"],
-    "Worked examples": ["Appendix A", "Appendix B", "Appendix C"],
-    "Errors in the window": ["5.4", "5.5", "5.9", "5.12", "5.14", "6.1"],
-    "Paired tests": ["5.3", "5.8", "5.13"],
-    "Choice of index models": ["5.15"],
-    "Component forecasts": ["5.6", "5.7", "5.10", "5.11", "5.16", "5.17", "5.18"],
-    "Population forecasts": ["5.19", "5.20", "5.21"],
-}
+from fmm.evaluation.papers.thesis import by_subject
 
 
 def thesis_tables(rows: pd.DataFrame) -> pd.DataFrame:
@@ -23,15 +13,9 @@ def thesis_tables(rows: pd.DataFrame) -> pd.DataFrame:
     return ledger.counts(rows[rows.paper == "thesis"], "table").rename(_title)
 
 
-def thesis_subjects(rows: pd.DataFrame) -> pd.DataFrame:
-    """The count of each verdict by subject."""
-    counts = ledger.counts(rows[rows.paper == "thesis"], "table")
-    return pd.DataFrame({name: counts.loc[tables].sum() for name, tables in SUBJECTS.items()}).T
-
-
 def verdict(rows: pd.DataFrame) -> str:
     """The overall result in a few sentences."""
-    subjects = thesis_subjects(rows)
+    subjects = by_subject(rows)
 
     def tally(counts: pd.DataFrame) -> str:
         return f"{counts.reproduced.sum():,} of {counts[['reproduced', 'differs']].sum().sum():,}"

@@ -58,7 +58,7 @@ def age_profiles(data: xr.DataArray, logs: Sequence[bool] = (False, True)) -> Fi
     for ax, (log, title, which) in zip(axes, cells, strict=True):
         ax.set_prop_cycle(color=shades.to_rgba(data.year.values))
         ax.plot(midpoints(data), data.sel(which).values, linewidth=1)
-        ax.set(title=", ".join(filter(None, [title, "log scale" * log])), xlabel="Age")
+        ax.set(title=", ".join(filter(None, [title, "log scale" * log])).capitalize(), xlabel="Age")
         style.value_axis(ax, style.unit(data), log)
     ticks = MaxNLocator(6, integer=True)
     figure.colorbar(shades, ax=axes, label="Year", ticks=ticks, shrink=0.8, aspect=30)

@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+import pandas as pd
+
 from fmm.errors import MissingDataError
-from fmm.evaluation.ledger import Finding, Tolerance, needing_data
+from fmm.evaluation.ledger import Finding, Tolerance, counts, needing_data
 from fmm.evaluation.papers.thesis import fits, forecasts, people, worked
 from fmm.evaluation.papers.thesis.finland import Finland
 
@@ -40,6 +42,17 @@ PARTS = {
     ("Appendix C",): worked.appendix_c,
 }
 
+#: The thesis's tables by what they are about.
+SUBJECTS = {
+    "Observed population": ["5.1", "5.2"],
+    "Worked examples": ["Appendix A", "Appendix B", "Appendix C"],
+    "Errors in the window": ["5.4", "5.5", "5.9", "5.12", "5.14", "6.1"],
+    "Paired tests": ["5.3", "5.8", "5.13"],
+    "Choice of index models": ["5.15"],
+    "Component forecasts": ["5.6", "5.7", "5.10", "5.11", "5.16", "5.17", "5.18"],
+    "Population forecasts": ["5.19", "5.20", "5.21"],
+}
+
 
 def reproduce(data: list[Path], seed: int) -> Iterator[Finding]:
     """A finding for each printed number."""
@@ -49,3 +62,9 @@ def reproduce(data: list[Path], seed: int) -> Iterator[Finding]:
             yield from list(compute(finland))
         except MissingDataError as lack:
             yield from needing_data("thesis", tables, str(lack))
+
+
+def by_subject(ledger: pd.DataFrame) -> pd.DataFrame:
+    """The count of each verdict on the thesis, by subject."""
+    tally = counts(ledger[ledger.paper == "thesis"], "table")
+    return pd.DataFrame({name: tally.loc[tables].sum() for name, tables in SUBJECTS.items()}).T
