@@ -1,0 +1,147 @@
+"""The tables of the chapter on FMM's sensitivity. Each function returns its finding in words."""
+
+import pandas as pd
+
+from fmm.book import page
+from fmm.evaluation.sensitivity import BASELINE, largest_effects, of_choice
+
+HEADINGS = {
+    "centre": "Shift (%)",
+    "width": "Change in width (%)",
+    "fit": "Error in the window (%)",
+    "error": "Later error (%)",
+    "coverage": "Coverage (%)",
+    "objective": "Diamond distance",
+    "delta": "Mean δ",
+    "classes": "Classes",
+}
+#: An effect below this many per cent counts as slight.
+SLIGHT = 5
+
+
+def centres(runs: pd.DataFrame, name: str) -> str:
+    """Show the later error under the choices that set the course of the centre."""
+    rows = of_choice(runs, "Index model", "Starting rates", "Fitting window", "Estimator")
+    priors = of_choice(runs, "Index priors").centre.max()
+    most = f"{priors:,.1f} % at most" if priors >= 0.1 else "less than 0.1 %"
+    finding = f"The priors that we tried shift the centre by {most}."
+    if rows.error.isna().all():
+        _by_component(rows.centre, "The shift of the centre (%).", name)
+        return finding
+    _by_component(rows.error, "The error of the centre on the later years (%).", name)
+    best = (_best(errors) for _, errors in rows.error.dropna().groupby("component", sort=False))
+    return (
+        f"{finding} {' '.join(best)} That is hindsight, from one window. The "
+        "{ref}`backtests <skill>` are the fair test of a setting."
+    )
+
+
+def widths(runs: pd.DataFrame, name: str) -> str:
+    """Show the coverage under the choices that set the width."""
+    rows = of_choice(runs, "Level h", "Cut α", "Fitting window")
+    window = of_choice(runs, "Fitting window").width.abs().max()
+    finding = f"A shorter window changes the width by up to {window:,.0f} %." if window > 0 else ""
+    if rows.coverage.isna().all():
+        _by_component(rows.width, "The change in width (%).", name)
+        return finding
+    _by_component(rows.coverage, "The share of later observations inside the cut (%).", name)
+    usual, doubled = (rows.coverage.xs(s, level="setting").mean() for s in (BASELINE[1], "h = 0.5"))
+    return (
+        f"{finding} The default cut holds {usual:.0f} % of the later observations, on average over "
+        f"the components. At $h = 0.5$ it is twice as wide and holds {doubled:.0f} %."
+    )
+
+
+def solvers(runs: pd.DataFrame, name: str) -> str:
+    """Show where each solver ends, and what that does to the forecast."""
+    rows = of_choice(runs, "Solver")
+    caption = "Where each solver ends in Level I, and the effects on the forecast."
+    shown = rows.rename({BASELINE[1]: "exact"}, level="setting")
+    _table(shown[["objective", "delta", "centre", "width"]], caption, name, digits=2)
+    searched, skipped = (
+        rows.xs(setting, level="setting")[["centre", "width"]].abs().max()
+        for setting in ("Nelder–Mead", "no estimation phase")
+    )
+    return (
+        f"In place of the exact solver, Nelder–Mead shifts the centre by at most "
+        f"{searched.centre:,.1f} % and changes the width by at most {searched.width:,.1f} %. "
+        f"Leaving out the estimation phase changes the width by at most {skipped.width:,.1f} %."
+    )
+
+
+def classes(runs: pd.DataFrame, name: str) -> str:
+    """Show the errors within the window and after it, by proportion and slope distance."""
+    rows = of_choice(runs, "Proportion p", "Slope distance").droplevel("component")
+    caption = "Migration by the proportion p, and with the slope distance that the thesis prints."
+    _table(rows[["classes", "fit", "centre", "error"]], caption, name)
+    finding = f"Across these settings the error in the window {_span(rows.fit)}"
+    if rows.error.isna().all():
+        return f"{finding}."
+    return f"{finding}, and the later error {_span(rows.error)}."
+
+
+def every_run(runs: pd.DataFrame, name: str) -> None:
+    """Show all runs, folded."""
+    rows = runs.set_index(["component", "setting"])[["centre", "width", "error", "coverage"]]
+    _table(rows, "Every run of this chapter.", name, folded=True)
+
+
+def answer(runs: pd.DataFrame) -> str:
+    """The choices that matter most, and those that hardly do."""
+    centre, width = (largest_effects(runs, measure) for measure in ("centre", "width"))
+    slight = centre.index[pd.concat([centre, width], axis=1).max(axis=1)[centre.index] < SLIGHT]
+    text = (
+        f"The centre depends most on {_leading(centre)}. The width depends most on "
+        f"{_leading(width)}. Each figure is the largest effect among the settings tried, as a mean "
+        "over the components."
+    )
+    if slight.empty:
+        return text
+    return (
+        f"{text} Centre and width both stay within {SLIGHT} % in every component under all our "
+        f"settings of {page.listing(map(_the, slight))}."
+    )
+
+
+def _best(errors: pd.Series) -> str:
+    """The setting with the lowest later error in one component, whose first row is the default."""
+    (component, setting), least, usual = errors.round(1).idxmin(), errors.min(), errors.iloc[0]
+    if setting == BASELINE[1]:
+        return f"In {_words(component)} none of these settings beats the defaults."
+    return (
+        f"In {_words(component)} “{setting}” does best, and lowers the error from {usual:,.1f} % "
+        f"to {least:,.1f} %."
+    )
+
+
+def _leading(effects: pd.DataFrame) -> str:
+    means = effects.mean(axis=1)[:3]
+    return page.listing(f"{_the(str(choice))} ({size:,.0f} %)" for choice, size in means.items())
+
+
+def _the(choice: str) -> str:
+    return f"the {choice[0].lower()}{choice[1:]}"
+
+
+def _words(component: object) -> str:
+    return str(component).replace("-", " ")
+
+
+def _span(errors: pd.Series) -> str:
+    least, most = f"{errors.min():,.1f}", f"{errors.max():,.1f}"
+    return f"stays at {least} %" if least == most else f"runs from {least} % to {most} %"
+
+
+def _by_component(values: pd.Series, caption: str, name: str) -> None:
+    columns, rows = (values.index.unique(level) for level in ("component", "setting"))
+    table = values.unstack("component").loc[rows, columns].rename(columns=_words)
+    page.table(table, caption, name=name, digits=1)
+
+
+def _table(
+    rows: pd.DataFrame, caption: str, name: str, digits: int = 1, folded: bool = False
+) -> None:
+    shown = rows.dropna(axis=1, how="all").rename(
+        columns=HEADINGS, index={"net-migration": "net migration"}
+    )
+    page.table(shown, caption, name=name, digits=digits, folded=folded)
