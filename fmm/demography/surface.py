@@ -17,7 +17,7 @@ Rates are per person-year. Counts of events are totals over the column's years.
 
 from collections.abc import Sequence
 from numbers import Real
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -30,7 +30,7 @@ SEXES = ("female", "male")
 RATES = ("mortality", "fertility")
 COMPONENTS = ("mortality", "fertility", "immigration", "emigration", "net-migration")
 
-SurfaceLike = xr.DataArray | pd.DataFrame | pd.Series | ArrayLike
+SurfaceLike: TypeAlias = xr.DataArray | pd.DataFrame | pd.Series | ArrayLike
 
 
 def surface(

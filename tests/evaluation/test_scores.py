@@ -18,9 +18,9 @@ def test_mape_passes_over_zeros_and_gaps():
     assert np.isnan(mape([0], [1]))
 
 
-def test_cells_are_matched_by_label_and_only_known_ones_count():
+def test_cells_are_matched_by_label_and_a_gap_counts_for_the_width_alone():
     observed = surface([[99, 8, 20], [99, 25, np.nan]], [0, 5], [1999, 2000, 2001])
-    expected = {"mape": (25 + 50 + 20) / 3, "coverage": 200 / 3, "width": (4 + 4 + 10) / 3}
+    expected = {"mape": (25 + 50 + 20) / 3, "coverage": 200 / 3, "width": (4 + 10) / 2}
     assert ex_post(FORECAST, observed.T, level=0.5) == pytest.approx(expected)
 
 

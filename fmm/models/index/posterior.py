@@ -94,7 +94,7 @@ class Posterior:
         response = series[1:] - (form.lag or 0) * series[:-1] - self._design @ self._mean
         columns = np.column_stack([self._design * self._sd, response])
 
-        self.theta, log_weight = _theta_grid(n, priors) if form.moving_average else _NO_THETA
+        self.theta, log_weight = _theta_grid(n, form, priors)
         angles = np.pi * np.arange(1, n + 1) / (n + 1)
         sines = np.sqrt(2 / (n + 1)) * np.sin(np.outer(np.arange(1, n + 1), angles))
         variances = 1 + self.theta[:, None] ** 2 - 2 * self.theta[:, None] * np.cos(angles)
@@ -183,11 +183,10 @@ class Posterior:
         return np.einsum("dp,dpq->dq", rotated, self._axes[node])
 
 
-_NO_THETA = np.zeros(1), np.zeros(1)
-
-
-def _theta_grid(n: int, priors: IndexPriors) -> tuple[np.ndarray, np.ndarray]:
+def _theta_grid(n: int, form: Form, priors: IndexPriors) -> tuple[np.ndarray, np.ndarray]:
     """Nodes for θ, with their log prior weights. Peaks near ±1 are about 1/n wide."""
+    if not form.moving_average:
+        return np.zeros(1), np.zeros(1)
     first, last = np.arcsinh(priors.arma_mean + priors.arma_sd * np.array([-7, 7]))
     nodes = np.linspace(first, last, max(int(1.5 * n * (last - first)), 121))
     theta = np.sinh(nodes)

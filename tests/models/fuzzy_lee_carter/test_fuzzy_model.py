@@ -6,6 +6,7 @@ import xarray as xr
 
 from fmm.demography.surface import surface, year_labels
 from fmm.errors import InputError, RepairWarning
+from fmm.evaluation.comparison import Comparison
 from fmm.models.fuzzy_lee_carter import FuzzyLeeCarter, KoissiShapiro
 
 AGES, YEARS = [0, 1, 5, 10], np.arange(1950, 2000, 5)
@@ -85,6 +86,15 @@ def test_a_seed_fixes_the_forecast():
     first, again, other = (fit.forecast(2020, seed=seed).center for seed in (1, 1, 2))
     assert first.equals(again)
     assert not first.equals(other)
+
+
+def test_held_out_values_change_nothing():
+    first, second = (
+        Comparison(data, fit_until=1984, test_until=1999, horizon=1999).forecast("thesis")
+        for data in (rates(), rates() * np.where(YEARS > 1984, 3, 1))
+    )
+    assert first.to_frame().equals(second.to_frame())
+    assert first.center.year.values.tolist() == [1985, 1990, 1995]
 
 
 def test_fertility_needs_no_life_table():

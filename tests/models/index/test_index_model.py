@@ -48,7 +48,7 @@ def test_averaging_mixes_the_forecasts_by_their_probabilities():
         return IndexModel(choice=choice, priors=priors, draws=20_000).fit(series)
 
     shares = fit("average").evidence().probability
-    assert shares.M2 + shares.M3 == pytest.approx(1)
+    assert pytest.approx(1) == shares.M2 + shares.M3
     assert min(shares.M2, shares.M3) > 0.001
     means = {
         name: fit(name).forecast(to=2010).draws.values.mean() for name in ("M2", "M3", "average")
