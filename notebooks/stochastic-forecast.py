@@ -32,12 +32,12 @@ from fmm.evaluation import ledger
 from fmm.evaluation import stochastic as checks
 from fmm.evaluation.papers.yanulevskaya import at_end_of
 from fmm.plots import stochastic as plots
-from fmm.projection.stochastic import StochasticModel, chance, examples
+from fmm.projection.stochastic import examples
 
 place = fmm.load(country, data=data)
 name, level = page.escape(place.name), 1 - alpha
 as_printed = place.code == "FIN" and fit_until in (None, 2004)
-model = examples.finland() if as_printed else StochasticModel(fit_until=fit_until)
+model = examples.finland() if as_printed else fmm.StochasticModel(fit_until=fit_until)
 fit = replace(model, fit_from=fit_from).fit(place)
 start = int(fit.base.year[0])
 end = horizon or (2055 if as_printed else start + 50)
@@ -279,13 +279,13 @@ page.say(
     f"From {start}, the median population of {name} in {end} is {median:,.0f}, with a "
     f"{100 * level:g} % interval from {lower:,.0f} to {upper:,.0f}. Of the three components, "
     f"{widest} adds most to that width. The chance that old-age dependency is above {bar:g} by then "
-    f"is {100 * float(chance(dependency, above=bar)[-1]):.0f} %.",
+    f"is {100 * float(fmm.chance(dependency, above=bar)[-1]):.0f} %.",
     f"Our median for 2054 differs from the printed one by {100 * (beside.iloc[0, 1] / beside.iloc[0, 0] - 1):+.1f} %. "
     "Since the paper leaves out several of its inputs, the two cannot be expected to agree exactly."
     if compared
     else "",
-    f"Of the {len(since)} later observations in {{numref}}`tab-stochastic-forecast-since`, the "
-    f"intervals hold {int(inside.sum())}. One history is too little to say whether they are as "
+    f"In {{numref}}`tab-stochastic-forecast-since`, the intervals hold the later observation in "
+    f"{int(inside.sum())} of {len(since)} rows. One history is too little to say whether they are as "
     "wide as they should be."
     if len(since)
     else "",

@@ -178,4 +178,7 @@ def _span(text: str) -> tuple[float, float]:
 def _versions() -> dict[str, str]:
     from importlib.metadata import version
 
-    return {name: version(name) for name in ("fmm", "numpy", "scipy", "xarray", "h5netcdf")}
+    import fmm
+
+    libraries = {name: version(name) for name in ("numpy", "scipy", "xarray", "h5netcdf")}
+    return {"fmm": fmm.__version__} | libraries

@@ -64,7 +64,9 @@ def since_jump_off(paths: Paths, country: Country, level: float = 0.95) -> pd.Da
         people = country.population(years=(start + 1, end))
         shift = ahead - 0.5 * (people.attrs["date"] == "january")
         thousands = paths.total.map(lambda values: values / 1e3)
-        add("Population (thousands)", thousands, people.sum(["sex", "age"]) / 1e3, shift)
+        # Both sexes together come from another revision of the UN's, which differs at the start.
+        if people.sizes["sex"] == len(SEXES):
+            add("Population (thousands)", thousands, people.sum(["sex", "age"]) / 1e3, shift)
     if country.has("fertility", years=(start + 1, end)):
         children = total_fertility(country.fertility(years=(start + 1, end)))
         add("Total fertility", paths.total_fertility, children, ahead + 0.5)

@@ -31,7 +31,7 @@ def lexis(born: int = 2000) -> Figure:
         )
         ax.fill(born + np.array(years), ages, color=tint, alpha=0.75, lw=0)
         ax.set(title=title, xlim=(born, born + 6), ylim=(0, 6), xlabel="Year")
-        ax.set_xticks(born + np.arange(7), [born + n if n % 3 == 0 else "" for n in range(7)])
+        ax.set_xticks(born + np.arange(7), ["" if n % 3 else str(born + n) for n in range(7)])
     axes[0].set(ylabel="Age", yticks=range(7))
     style.legend(figure)
     return figure
@@ -61,9 +61,9 @@ def assumed_rates(fit: StochasticFit, to: int) -> Figure:
     for at, year, line in ((0, int(fit.base.year[0]) + 1, ":"), (-1, to, "-")):
         births.plot(ages[rates.mothers], rates.fertility[at], line, color=INK, label=f"To {year}")
         for row, sex in enumerate(fit.base.sex.values):
-            look = {"color": SEX_COLOURS[sex], "label": sex.capitalize() if at else None}
-            deaths.plot(ages, rates.mortality[at, row], line, **look)
-            moves.plot(ages, rates.migration[at, row], line, **look)
+            tint, label = SEX_COLOURS[sex], sex.capitalize() if at else None
+            deaths.plot(ages, rates.mortality[at, row], line, color=tint, label=label)
+            moves.plot(ages, rates.migration[at, row], line, color=tint)
     for ax, name in ((births, "fertility"), (deaths, "mortality"), (moves, "net-migration")):
         ax.set(title=name.replace("-", " ").capitalize(), xlabel="Age")
         style.value_axis(ax, style.UNITS[name], log=ax is deaths)
@@ -85,7 +85,7 @@ def totals(paths: Paths, observed: xr.DataArray, un: xr.DataArray | None = None)
         by_year.plot(un.year, un / unit, "D", color=VERMILION, label=style.label("un"))
     by_year.set(title="The total", ylabel=f"Population ({words})")
     final = total.draws.sel(year=end).values
-    last.hist(final, 40, tuple(np.quantile(final, [0, 0.99])), color=BLUE, alpha=0.45)
+    last.hist(final, 40, range=tuple(np.quantile(final, [0, 0.99])), color=BLUE, alpha=0.45)
     last.axvline(np.median(final), color=BLUE)
     last.axvline(float(total.center[-1]), color=INK, lw=1, linestyle="--")
     last.set(title=f"The paths in {end}", xlabel=f"Population ({words})", ylabel="Paths")

@@ -62,7 +62,7 @@ def _toys() -> Iterator[Finding]:
     middle = mean_age(rates, ages)
     yield Finding("Section 7.1", "Initial total fertility", rates.sum())
     yield Finding("Section 7.1", "Initial mean age", middle)
-    for age in ages:
+    for age in ages.tolist():
         yield Finding("Section 7.1", f"Exponent of the tilt at age {age}", age - middle)
 
 

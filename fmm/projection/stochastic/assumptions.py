@@ -134,7 +134,7 @@ _WHOLE = {"highest_age": (2, 120), "year": (0, 9999)}
 _WHOLE |= dict.fromkeys(["years", "total_years", "mean_age_years"], (1, 1000))
 _REAL = {"sex_ratio": (0, 3), "total": (0, 15), "mean_age": (0, 120), "kappa": (0, 1)}
 _REAL |= {"age_correlation": (0, 1), "sex_correlation": (-1, 1)}
-_BY_AGE = {
+_BY_AGE: dict[type, Mapping[str, tuple[float, float]]] = {
     JumpOff: {"counts": (0, 1e10)},
     Fertility: {"initial": (0, 5), "scale": (0, 0.5)},
     Mortality: {"initial": (0, 2), "scale": (0, 0.5)}

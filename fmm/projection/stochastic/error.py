@@ -42,27 +42,29 @@ class ScaledError:
 
     def walk(self, paths: int, rng: np.random.Generator) -> Iterator[np.ndarray]:
         """``X`` by path, sex and age for one year after another. Each overwrites the one before."""
-        trend = self._draw(paths, rng, self.kappa)
-        error = np.zeros_like(trend)
+        loadings = self._over_age * self.scale[:, None]
+        once, yearly = (
+            (loadings * v**0.5).astype(np.float32) for v in (self.kappa, 1 - self.kappa)
+        )
+        error, trend, shock = np.zeros((3, paths, *self.scale.shape), np.float32)
+        normals = np.empty((len(self.scale), paths, len(self._over_age)), np.float32)
+
+        def draw(weights: np.ndarray, out: np.ndarray) -> np.ndarray:
+            rng.standard_normal(dtype=np.float32, out=normals)
+            if len(normals) == 2:
+                normals[1] *= (1 - self.sex_correlation**2) ** 0.5
+                normals[1] += self.sex_correlation * normals[0]
+            # A matrix product over an axis of length one is far slower than broadcasting.
+            product = np.multiply if normals.shape[-1] == 1 else np.matmul
+            product(normals, weights, out=out.swapaxes(0, 1))
+            return out
+
+        draw(once, trend)
         while True:
-            error += trend
-            error += self._draw(paths, rng, 1 - self.kappa)
+            if self.kappa:
+                error += trend
+            error += draw(yearly, shock)
             yield error
-
-    def _draw(self, paths: int, rng: np.random.Generator, variance: float) -> np.ndarray:
-        sexes, rank = len(self.scale), len(self._over_age)
-        normals = rng.standard_normal((sexes, paths, rank), dtype=np.float32)
-        if sexes == 2:
-            normals[1] *= (1 - self.sex_correlation**2) ** 0.5
-            normals[1] += self.sex_correlation * normals[0]
-        loadings = self._loadings * np.float32(variance**0.5)
-        drawn = np.empty((paths, *self.scale.shape), np.float32)
-        np.matmul(normals, loadings, out=drawn.swapaxes(0, 1))
-        return drawn
-
-    @cached_property
-    def _loadings(self) -> np.ndarray:
-        return (self._over_age * self.scale[:, None]).astype(np.float32)
 
     @cached_property
     def _over_age(self) -> np.ndarray:

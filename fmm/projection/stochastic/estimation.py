@@ -104,9 +104,7 @@ class Estimation:
         def recent_decline() -> Found:
             data = by_sex(self._series("mortality", 2 * RECENT, step=5))
             if data.sizes["year"] < 2:
-                raise MissingDataError(
-                    "One year of death rates shows no mortality.decline. Give it."
-                )
+                raise MissingDataError("An estimate needs death rates of two years or more.")
             grouped = history.decline(data.year.values, history.logarithms(data))
             padded = np.pad(grouped, [(0, 0), (1, 1)], mode="edge")
             smooth = (padded[:, :-2] + 2 * grouped + padded[:, 2:]) / 4

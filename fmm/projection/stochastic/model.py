@@ -45,14 +45,15 @@ class StochasticModel:
     Attributes
     ----------
     jump_off, fertility, mortality, migration
-        The assumptions. Whatever they leave out is estimated by `fit`.
+        The assumptions, each as its class or as a dict with the keys of the TOML file's table.
+        Whatever they leave out is estimated by `fit`.
     fit_from, fit_until : int, optional
         The first and the last calendar year of the data that the estimates may see.
 
     Examples
     --------
     >>> import fmm
-    >>> model = StochasticModel(fertility=Fertility(total=1.85), fit_until=2004)
+    >>> model = StochasticModel(fertility={"total": 1.85}, fit_until=2004)
     >>> model.fit(fmm.load("FIN", data=[])).forecast(2010, draws=100)
     <Paths: 100 from 2004 to 2010, ages 0 to 100+>
     """
@@ -66,8 +67,8 @@ class StochasticModel:
 
     def __post_init__(self) -> None:
         for name, kind in settings.SECTIONS.items():
-            if not isinstance(getattr(self, name), kind):
-                raise InputError(f"{name} must be a {kind.__name__}(...).")
+            if not isinstance(given := getattr(self, name), kind):
+                object.__setattr__(self, name, settings.section(name, given))
         start, mothers = self.jump_off, self.fertility.ages
         require_number("jump_off.highest_age", start.highest_age, 2, 120, whole=True)
         require_choice("jump_off.date", start.date, (None, "january", "mid-year"))

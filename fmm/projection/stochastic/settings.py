@@ -34,12 +34,15 @@ def options_in(path: Path) -> dict[str, Any]:
     if (version := found.pop("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
         raise InputError(f"its format is version {version}, and this release reads version 1.")
     _refuse_unknown(found, ["fit_from", "fit_until", *SECTIONS], "")
-    for name in found.keys() & SECTIONS:
-        if not isinstance(found[name], dict):
-            raise InputError(f"{name} must be a table that starts with a line [{name}].")
-        _refuse_unknown(found[name], [field.name for field in fields(SECTIONS[name])], f"{name}.")
-        found[name] = SECTIONS[name](**found[name])
     return found
+
+
+def section(name: str, table: Any) -> Any:
+    """A section of the assumptions from its keys and values."""
+    if not isinstance(table, Mapping):
+        raise InputError(f"{name} must be a table of keys and values, as under a line [{name}].")
+    _refuse_unknown(table, [field.name for field in fields(SECTIONS[name])], f"{name}.")
+    return SECTIONS[name](**table)
 
 
 def as_toml(model: Any) -> str:

@@ -100,4 +100,4 @@ def expectancy_of(survival: np.ndarray) -> np.ndarray:
     """
     lived = np.cumprod(survival, axis=-1)
     lived[..., -1] /= np.maximum(1 - survival[..., -1], 1e-6)
-    return lived.sum(axis=-1)
+    return lived @ np.ones(lived.shape[-1], lived.dtype)
