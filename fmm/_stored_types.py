@@ -26,6 +26,8 @@ TYPES = {
     "index-model": "models.index.model.IndexModel",
     "index-fit": "models.index.model.IndexFit",
     "index-priors": "models.index.posterior.IndexPriors",
+    "fuzzy-time-series": "models.fuzzy_time_series.FuzzyTimeSeries",
+    "fuzzy-time-series-fit": "models.fuzzy_time_series.FuzzyTimeSeriesFit",
     # Classical and naive
     "lee-carter": "models.classical.LeeCarter",
     "lee-miller": "models.classical.LeeMiller",
@@ -78,6 +80,13 @@ TYPES = {
     "multiplicative-components": "models.migration.flows.MultiplicativeComponents",
     "generation-distribution": "models.migration.flows.GenerationDistribution",
     "flow-fit": "models.migration.flows.FlowFit",
+    # The stochastic forecast
+    "stochastic-model": "projection.stochastic.model.StochasticModel",
+    "stochastic-fit": "projection.stochastic.model.StochasticFit",
+    "stochastic-jump-off": "projection.stochastic.assumptions.JumpOff",
+    "stochastic-fertility": "projection.stochastic.assumptions.Fertility",
+    "stochastic-mortality": "projection.stochastic.assumptions.Mortality",
+    "stochastic-migration": "projection.stochastic.assumptions.Migration",
     # Monthly
     "trend-season": "models.monthly.model.TrendSeason",
     "trend-season-fit": "models.monthly.model.TrendSeasonFit",

@@ -30,7 +30,7 @@ def escape(text: object) -> str:
     if isinstance(text, Markup):
         return text.text
     escaped = re.sub(r"([\\`*_{}\[\]<>#|$&~!@])", r"\\\1", " ".join(str(text).split()))
-    return re.sub(r"^([-+=:%(])|(?<=\d)([.)])(?= )", lambda found: "\\" + found[0], escaped)
+    return re.sub(r"^([-+=:%(])|(?<=\d)([.)])(?= |$)", lambda found: "\\" + found[0], escaped)
 
 
 def listing(words: Iterable[object], last: str = "and") -> str:
