@@ -140,14 +140,8 @@ def sample(
     stored = remembered(
         lambda: _checked_draws(model, arrays, what, *options), (model, sample), arrays, options
     )
-    rhat, ess, *counts = stored["_diagnostics"].tolist()
-    divergences, transitions, attempts = map(int, counts)
-    return Posterior(
-        {name: stored[name] for name in report},
-        Diagnostics(
-            rhat=rhat, ess=ess, divergences=divergences, transitions=transitions, attempts=attempts
-        ),
-    )
+    diagnostics = _diagnostics(stored["_diagnostics"].tolist())
+    return Posterior({name: stored[name] for name in report}, diagnostics)
 
 
 def mixing(chains: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -180,6 +174,14 @@ def smoothed_weights(log_ratios: np.ndarray) -> tuple[np.ndarray, float]:
     return weights / weights.sum(), float(shape)
 
 
+def _diagnostics(checks: Sequence[float]) -> Diagnostics:
+    rhat, ess, *counts = checks
+    divergences, transitions, attempts = map(int, counts)
+    return Diagnostics(
+        rhat=rhat, ess=ess, divergences=divergences, transitions=transitions, attempts=attempts
+    )
+
+
 def _typed(values: ArrayLike) -> np.ndarray:
     values = np.asarray(values)
     return np.array(values, dtype=np.int64 if values.dtype.kind in "iu" else float, order="C")
@@ -209,7 +211,7 @@ def _checked_draws(
         # A quantity that a constraint fixes has nothing to converge to.
         rhat, ess = mixing(chains[..., np.ptp(flat, axis=0) != 0])
         checks = (float(rhat.max()), float(ess.min()), divergences, len(flat), attempt)
-        found = Diagnostics(**dict(zip(Diagnostics.__annotations__, checks, strict=True)))
+        found = _diagnostics(checks)
         if found.passed:
             kept = flat[np.arange(draws) * len(flat) // draws]
             return _split(kept, shapes) | {"_diagnostics": np.array(checks)}
@@ -305,8 +307,9 @@ class _Compiled:
 
         with pytensor.config.change_flags(numba__fastmath=False, cxx=""):
             rewrites = ["canonicalize", "stabilize", "local_remove_check_parameter"]
-            density = rewrite_graph(model.logp(), include=rewrites)
-            gradient = pt.concatenate([part.ravel() for part in pt.grad(density, free)])
+            density: Any = rewrite_graph(model.logp(), include=rewrites)
+            slopes: Any = pt.grad(density, free)
+            gradient = pt.concatenate([part.ravel() for part in slopes])
             outputs = [density, gradient, pt.concatenate([part.ravel() for part in quantities])]
             # The sampler holds one flat vector. Where each variable lies in it is data too.
             point, sizes, lengths = pt.dvector("point"), pt.lvector("sizes"), pt.lvector("lengths")
