@@ -22,6 +22,7 @@ _TITLES = {
     "error": "Error by age (%)",
     "total_error": "Error of total (%)",
     "total_coverage": "Totals covered (%)",
+    "countries": "Countries",
     "wins": "Beats the UN in",
     "mape_ratio": "MAPE / naive",
     "interval_score_ratio": "Interval score / naive",

@@ -6,7 +6,7 @@ import threading
 import warnings
 import zipfile
 from collections.abc import Generator, Iterator, Sequence
-from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
+from concurrent.futures import Executor, Future, ProcessPoolExecutor, as_completed
 from contextlib import ExitStack, contextmanager
 from functools import cache
 from pathlib import Path
@@ -91,7 +91,7 @@ def _finished(
     if executor is None:
         yield from ((trial, attempt(trial)) for trial in trials)
         return
-    futures = {}
+    futures: dict[Future[Result], Trial] = {}
     # An interrupted run must not wait for the trials that have not begun.
     stack.callback(lambda: [future.cancel() for future in futures])
     for trial in trials:

@@ -90,8 +90,8 @@ class Spreads(Constants):
         return np.minimum(half, np.log(WIDEST)) if history.logged else half
 
     def _usual(self, history: History, origins: np.ndarray, periods: int) -> np.ndarray:
-        ahead = history.step * np.arange(1, periods + 1)
-        ahead = np.minimum(ahead, LONGEST) + self.beyond * np.maximum(ahead - LONGEST, 0)
+        years = history.step * np.arange(1, periods + 1)
+        ahead = np.minimum(years, LONGEST) + self.beyond * np.maximum(years - LONGEST, 0)
         shape = (
             np.expm1(-ahead / self.saturation) / np.expm1(-10 / self.saturation)
         ) ** self.growth

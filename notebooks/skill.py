@@ -1,0 +1,329 @@
+# %% [markdown]
+# (skill)=
+# # Does it forecast?
+#
+# The thesis claims narrower intervals than its rivals at the same coverage, on the strength of one
+# country and one fitting window {cite:p}`demirel2019`. Does that hold for other countries and other
+# years? And if it does not, can the method be mended so that a planner may rely on its cuts?
+
+# %% tags=["parameters"]
+country = "FIN"
+data = None
+alpha = 0.05
+seed = 2019
+
+# %%
+import fmm
+from fmm.book import page, studies
+from fmm.evaluation import league
+from fmm.evaluation.backtest import backtest
+from fmm.plots import skill, style
+
+place = fmm.load(country, data=data)
+name = page.escape(place.name)
+page.sources(
+    place,
+    place.mortality(step=5),
+    "Only the last section uses these data. The others compare many countries, from the HMD, the HFD, Eurostat and the UN.",
+)
+
+# %%
+results, contest, bayes = map(studies.stored, ("skill", "contest", "skill_bayes"))
+leagues = results["leagues"].query("part == 'all'")
+score = leagues.set_index(["test", "method"]).sort_index()
+page.origin(results)
+
+# %% [markdown]
+# ## The test
+#
+# A backtest fits a model up to some year, the *origin*, forecasts what came next, and moves the
+# origin on. The centre is judged by its mean absolute percentage error (MAPE). An interval
+# $[l, u]$ at the level $1 - \alpha$ is judged by how often it holds the outcome $y$, and by the
+# interval score
+#
+# $$ S = (u - l) + \frac{2}{\alpha}\,(l - y)_+ + \frac{2}{\alpha}\,(y - u)_+ . $$ (eq-skill-score)
+#
+# It charges for width and for misses, so neither a narrow nor a wide guess pays. Lower is better.
+# Widths and scores are on logarithms, and a fuzzy forecast enters with its cut at α = 0.05.
+#
+# Every method meets a naive one. For mortality that is a random walk with drift at each age. For
+# fertility and migration it is the last value unchanged, with a random walk's intervals.
+#
+# | Component | Data | Origins | Years ahead |
+# |---|---|---|---|
+# | Mortality | HMD, 21 age groups, five-year periods from 1950 | 1994, 1999, 2004 | 15 |
+# | Fertility | HFD, single ages 15–44, single years from 1950 | 1989, 1999 | 15 |
+# | Migration | Eurostat, both flows, 16 age groups, single years | 2005, 2010 | 5 |
+#
+# ## The mended method
+#
+# Calibrated FMM is the same model with two more options. The first is a *trend*. It sets out from
+# the latest level $\ell_x$, cleared of noise, and lets recent change fade. For mortality,
+#
+# $$ \ln \hat m_x(h) = \ell_x + d_x h + \tfrac12 (r_x - d_x)\, \tau \left(1 - e^{-h/\tau}\right), $$ (eq-skill-trend)
+#
+# where $r_x$ is the recent drift, smoothed over age, and $\tau$ is ten years. The long-run pace
+# $d_x$ is the same for both sexes. A quarter of it is the fit's own $b_x$ times the drift of $k_t$
+# {cite:p}`lee1992`, and the rest is the pace that has been usual at that age elsewhere. Fertility
+# and migration revert instead of drifting.
+#
+# The second option sets the *spreads*. The trend is run from every earlier year of the country's
+# own series, and its errors give a ratio $\rho_x$ to the usual error $s_x(h)$. The cut at α is
+#
+# $$ \ln \hat m_x(h) \pm t_{6}(1 - \alpha/2)\, \rho_x\, s_x(h). $$ (eq-skill-cut)
+#
+# The constants were set on countries whose codes begin with J to Z. Those from A to I were held
+# out, and are reported apart in {numref}`tab-skill-targets`. {ref}`backtests` lists every constant.
+#
+# ## Do the intervals hold?
+
+# %%
+page.figure(
+    skill.calibration(skill.by_test(results["calibration"])),
+    "The share of outcomes inside each interval, against its nominal level. A line below the diagonal promises more than it keeps.",
+    alt="Coverage against nominal level for four methods, in a panel each for mortality, fertility and migration.",
+    name="skill-calibration",
+)
+
+# %%
+TESTS = ("mortality", "fertility", "migration")
+held = {
+    method: page.listing([f"{score.coverage[test, method]:.0f} %" for test in TESTS])
+    for method in ("thesis", "lee-carter", "calibrated")
+}
+page.say(
+    f"""For mortality, fertility and migration, the thesis's cut at α = 0.05 holds {held["thesis"]} of
+    outcomes. Lee–Carter's 95 % interval holds {held["lee-carter"]}, and the calibrated cut
+    {held["calibrated"]}. The thesis's cut is the envelope of the errors inside the fitting window,
+    so it knows nothing of how they grow outside it ({{numref}}`fig-skill-horizon`)."""
+)
+
+# %%
+page.figure(
+    skill.profiles(skill.by_test(results["horizons"]), "horizon"),
+    "Error and coverage by the years since the origin.",
+    alt="MAPE above and coverage below, against the horizon, for each component and method.",
+    name="skill-horizon",
+)
+
+# %%
+page.figure(
+    skill.profiles(skill.by_test(results["ages"]), "age"),
+    "Error and coverage by age.",
+    alt="MAPE above and coverage below, against age, for each component and method.",
+    name="skill-age",
+)
+
+# %% [markdown]
+# ## League tables
+#
+# Each table puts the best interval score of {eq}`eq-skill-score` first. The mortality league also
+# holds the literature's models, under their names for `--method`.
+
+# %%
+VARIANTS = ["level-1", "level-2", "observed-start", "trend-only", "own-pace-only"]
+rivals = leagues[~leagues.method.isin(VARIANTS)]
+
+
+def show(test, what, folded=False):
+    rows = rivals[rivals.test == test]
+    failed = f" {rows.failed.sum()} fits failed, and are left out." if rows.failed.any() else ""
+    caption = f"{what}, {rows.countries.max()} countries.{failed}"
+    page.table(skill.table(rows), caption, name=f"skill-{test.replace(' ', '-')}", folded=folded)
+
+
+show("mortality", "Mortality at all ages")
+show("old ages", "Mortality at ages 55–89, with the cohort models")
+show("fertility", "Fertility")
+show("migration", "Immigration and emigration")
+
+# %%
+firsts = {
+    test: (rows.method[rows.mape.idxmin()], rows.method[rows.interval_score.idxmin()])
+    for test, rows in rivals[rivals.test.isin([*TESTS, "old ages"])].groupby("test", sort=False)
+}
+worse = results["countries"].query("mape_ratio > 1").country
+page.say(
+    "\n".join(
+        f"- For {test}, the least MAPE is that of *{style.label(centre)}*, and the best interval score that of *{style.label(interval)}*."
+        for test, (centre, interval) in firsts.items()
+    ),
+    f"Country by country, the calibrated centre for mortality loses to the naive one in {len(worse)} of {len(results['countries'])}"
+    + (f" ({page.listing(list(worse))})." if len(worse) else "."),
+)
+
+# %% [markdown]
+# A Bayesian fit takes seconds, so BMM meets the others on a smaller test: Denmark, Finland and Spain,
+# at the latest origin. Three countries at one origin can rank the methods only roughly.
+
+# %%
+page.table(
+    skill.table(bayes["leagues"], ("mape", "coverage", "interval_score"), by=["test"]),
+    "All five methods on the same three countries.",
+    name="skill-bayes",
+)
+
+# %% [markdown]
+# The eleven countries are rich, and their mortality fell steadily. Harder cases are Iceland, whose
+# rates are mostly noise, and Eastern Europe, whose mortality stalled, rose and then fell fast. For
+# the HMD's other members the UN's 2019 estimates stand in.
+
+# %%
+others = leagues[leagues.test.isin(["Iceland", "Eastern Europe", "other rich countries"])]
+page.table(
+    skill.table(
+        others.query("method == 'calibrated'"),
+        ("mape", "mape_ratio", "interval_score_ratio", "coverage"),
+        by=["test"],
+    ).drop(columns="Method"),
+    "Calibrated FMM for mortality elsewhere, at the same origins.",
+    name="skill-elsewhere",
+)
+
+# %% [markdown]
+# ## What helps, and does Level II?
+#
+# Level II must shrink the error inside the fitting window, because it adds parameters. Whether it
+# helps a forecast is another matter. The table also adds the mends one at a time, and then takes
+# away the pace that was learnt from other countries.
+
+# %%
+steps = leagues[leagues.method.isin(["thesis", "calibrated", *VARIANTS])]
+page.table(
+    skill.table(
+        steps[steps.test.isin(["mortality", "migration"])],
+        ("mape", "coverage", "interval_score"),
+        by=["test"],
+    ),
+    "Variants of FMM. The thesis has Level I only for mortality, and both levels for migration.",
+    name="skill-variants",
+)
+
+# %%
+pairs = {"mortality": ("thesis", "level-2"), "migration": ("level-1", "thesis")}
+levels = {test: (score.loc[test, one], score.loc[test, two]) for test, (one, two) in pairs.items()}
+page.say(
+    " ".join(
+        f"For {test}, Level II takes the MAPE from {one.mape:.1f} % to {two.mape:.1f} %, and the coverage from {one.coverage:.0f} % to {two.coverage:.0f} %."
+        for test, (one, two) in levels.items()
+    ),
+    f"""For mortality, starting from the observed rates gives a MAPE of {score.mape["mortality", "observed-start"]:.1f} %.
+    The calibrated trend gives {score.mape["mortality", "own-pace-only"]:.1f} % with the country's own pace
+    alone, and {score.mape["mortality", "calibrated"]:.1f} % with the usual pace mixed in.""",
+)
+
+# %% [markdown]
+# ## A contest with the UN
+#
+# The UN's 2012 revision estimated every country up to 2010, and projected it from there. We fit to
+# those estimates alone, and score both forecasts of 2020 on the 2019 revision, for each country of a
+# million people or more. The error by age is $\sum |\text{forecast} - \text{outcome}| / \sum \text{outcome}$,
+# over sexes and age groups. Both sides pay for the later revision of the base population. The UN had
+# its experts' knowledge of events up to 2013; our constants were set with hindsight on the national
+# series of the tuning countries, but on no population of 2020.
+
+# %%
+standings = contest["standings"]
+page.table(
+    skill.table(standings, ("error", "total_error", "wins", "countries"), by=["part"]),
+    "Median errors of the population in 2020.",
+    name="skill-contest",
+)
+
+# %%
+page.figure(
+    skill.against_the_un(contest["countries"]),
+    "Each country's error by sex and age in 2020. The largest wins and losses are named.",
+    alt="A scatter plot of the calibrated method's error against the UN's, with the line of equal errors.",
+    name="skill-contest",
+)
+
+# %%
+ours, un = (standings.set_index(["part", "method"]).loc["all", one] for one in ("calibrated", "un"))
+sample = contest["sample"].query("part == 'all'")
+page.say(
+    f"""The median error is {ours.error:.2f} % against the UN's {un.error:.2f} %, so calibrated FMM
+    {"beats" if ours.error < un.error else "does not beat"} the UN. It is the closer of the two in
+    {ours.wins:.0f} of {ours.countries:.0f} countries."""
+)
+page.table(
+    skill.table(sample, ("error", "total_error", "coverage", "total_coverage")),
+    f"Other methods, on every fifth country ({sample.countries.max()} in all). Coverage is at 95 %.",
+    name="skill-sample",
+)
+
+# %% [markdown]
+# A population's cuts come from sample paths whose errors are correlated over age, sex and time. So
+# the interval of a total is neither the largest spread of its parts nor their sum. The cuts take the
+# base population as known. To tell the forecast's own misses from revisions, the held-out countries
+# are also fitted to 2000 and scored on the same revision's 2010.
+
+# %%
+cuts = contest["calibration"]
+cuts = cuts.assign(method=cuts.cells.map({"ages": "Each sex and age", "total": "The total"}))
+page.figure(
+    skill.calibration(skill.by_test(cuts)),
+    "Coverage of the calibrated population's cuts, ten years ahead.",
+    alt="Coverage against nominal level for age groups and totals, in 2020 and in 2010.",
+    name="skill-population",
+)
+
+# %%
+at_95 = cuts.query("level == 95").set_index(["test", "cells"]).coverage
+later, same = (at_95[test] for test in cuts.test.unique())
+page.say(
+    f"""Within one revision the 95 % cut holds {same["ages"]:.0f} % of age groups and {same["total"]:.0f} % of
+    totals. Against the later revision it holds {later["ages"]:.0f} % and {later["total"]:.0f} %. The spreads come
+    from a country's own past, so they cannot foresee a war, a census that rewrites the base, or the
+    first great migration of a country that has had none."""
+)
+
+# %% [markdown]
+# ## The targets
+#
+# These were fixed before the method was built. A target counts as met only if it holds for all
+# countries together, for those held out, and for those that set the constants.
+
+# %%
+targets = league.targets(results["leagues"], standings)
+page.table(targets, "The calibrated method against its targets.", name="skill-targets")
+
+# %% [markdown]
+# ## A backtest of your country
+#
+# The same test runs here on the mortality of the country that you chose. One country gives few
+# independent errors, so its ranking can differ from the league's.
+
+# %%
+live = backtest(
+    place,
+    "mortality",
+    ["calibrated", "thesis", "lee-carter"],
+    step=5,
+    level=1 - alpha,
+    seed=seed,
+    workers=1,
+)
+own = live.scores().sort_values("interval_score")
+origins = page.listing([str(year) for year in sorted(set(live.cells.origin))])
+page.table(
+    skill.table(own),
+    f"Mortality in {name}, fitted to {origins}, up to {live.cells.horizon.max()} years ahead, at the {100 * (1 - alpha):g} % level.",
+    name="skill-live",
+)
+
+# %% [markdown]
+# ## The answer
+
+# %%
+missed = targets.Test[targets.Verdict == "missed"]
+beaten = [test for test in TESTS if score.interval_score_ratio[test, "thesis"] > 1]
+page.say(
+    f"""The thesis's intervals are narrow, but they hold only {held["thesis"]} of what happens to
+    mortality, fertility and migration. Its interval score is worse than the naive forecast's for
+    {page.listing(beaten) if beaten else "none of them"}.""",
+    f"""The calibrated cuts hold {held["calibrated"]}. The method meets {len(targets) - len(missed)} of its
+    {len(targets)} targets{f", and misses these: {page.listing(list(missed))}" if len(missed) else ""}. Its
+    population of 2020 has {ours.error / un.error:.2f} times the UN's median error. In {name}, the best
+    interval score for mortality is that of *{style.label(own.method.iloc[0])}*.""",
+)
