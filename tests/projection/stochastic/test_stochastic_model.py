@@ -115,7 +115,7 @@ def test_grouped_data_are_graduated_with_a_note_and_keep_their_totals():
     np.testing.assert_allclose(groups, kenya.population().sel(year=2020), atol=1e-6)
     children = fmm.total_fertility(kenya.fertility()).sel(year=2020).item()
     assert fit.assumptions.fertility.initial.sum() == pytest.approx(children)
-    paths = fit.forecast(2021, draws=2)
+    paths = fit.forecast(2022, draws=2)
     assert since_jump_off(paths, kenya).index.tolist() == ["Total fertility, 2021"]
     lives = paths.life_expectancy.center[:, 0]
     observed = fmm.life_expectancy(kenya.mortality(years=(2004, 2020)))[:, -1]
