@@ -50,7 +50,7 @@ def _entry(
     if any(function.__closure__ for function in code):
         return None
     named = (f.__globals__.get(name) for f in code for name in f.__code__.co_names)
-    helpers = [thing for thing in named if inspect.isfunction(thing)]
+    helpers: list[Callable[..., Any]] = [thing for thing in named if inspect.isfunction(thing)]
     try:
         sources = [_source(function) for function in [*code, *helpers]]
         folder = cache("draws")

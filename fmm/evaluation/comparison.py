@@ -193,7 +193,8 @@ def on_thesis_grid(country: Country, component: str, first: int, last: int) -> x
         ages["open_age"] = min(top, 75) if gross else top
     window = country.component(component, years=(first, last), **ages)
     start, width = int(window.year[0]), int(window.year_width[0])
-    yearly = country.component(component, years=(start, None), **(ages | {"period": 1}))
+    by_year: dict[str, Any] = {**ages, "period": 1}
+    yearly = country.component(component, years=(start, None), **by_year)
     # Reach as far beyond the window as the same source goes.
     for end in reversed(range(last_year(window) + width, last_year(yearly) + 1, width)):
         mid_year = window.attrs.get("date") == "mid-year"

@@ -35,7 +35,8 @@ def model_for(method: str, component: str) -> Model:
     >>> model_for("thesis", "immigration").levels
     2
     """
-    covering, others = [], set()
+    covering: list[str] = []
+    others: set[str] = set()
     for name, entry in methods():
         if component in entry.components:
             if name == method:
