@@ -46,7 +46,7 @@ def forecast(
         typer.Option(
             metavar="1|5",
             help="Years in an age group and in a period; yearly migration stays yearly. "
-            "Default: as fine as the data.",
+            "Default: as fine as the data, but 5 for bayes.",
         ),
     ] = None,
     migration: Annotated[

@@ -36,6 +36,8 @@ class Model(ABC):
     joint: ClassVar[bool] = False
     #: Whether ``_fit`` copes with missing cells.
     allows_missing: ClassVar[bool] = False
+    #: The step of a country's forecast if the user names none. None means the data's own.
+    usual_step: ClassVar[int | None] = None
 
     def fit(self, data: SurfaceLike) -> Fit:
         """Fit the model to values by age and year, for one sex or for several."""

@@ -55,11 +55,12 @@ def forecast_component(
     """
     require_choice("component", component, COMPONENTS)
     require_choice("step", step, (None, 1, 5))
-    model_for(method, component)
+    model = model_for(method, component)
     if scenario is not None and component == "net-migration":
         scenario = replace(scenario, shocks=tuple(map(as_net, scenario.shocks)))
     if scenario is not None and component not in {shock.component for shock in scenario.shocks}:
         raise InputError(f"The scenario has no shock to {component}.")
+    step = step or model.usual_step
     data = _observations(_known(country, fit_from, fit_until), component, step, fit_from)
     if step == 1 and (data.age_width.values[:-1].max(initial=1) > 1 or year_step(data) > 1):
         raise InputError(
@@ -103,7 +104,7 @@ def forecast_population(
     method : str
         Such as ``calibrated``, ``thesis``, ``bayes`` or ``lee-carter``.
     step : {1, 5}, optional
-        By default 1 where the population has single ages, and otherwise 5.
+        By default 1 where the population has single ages, and otherwise, or for ``bayes``, 5.
     fit_from : int, optional
         The first year to fit: by default 1950, or earlier if that leaves fewer than 30.
     fit_until : int, optional
@@ -127,6 +128,7 @@ def forecast_population(
     require_choice("migration", migration, ("auto", "gross", "net", "none"))
     known = _known(country, fit_from, fit_until)
     base = latest_population(known)
+    step = step or model_for(method, "mortality").usual_step
     step = step or (1 if base.age_width.values[:-1].max(initial=1) == 1 else 5)
     window = partial(_observations, known, step=step, fit_from=fit_from, latest=True)
     observed = {name: window(name) for name in RATES}

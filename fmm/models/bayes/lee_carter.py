@@ -76,6 +76,7 @@ class BayesianLeeCarter(Model):
     joint: ClassVar[bool] = True
     allows_missing: ClassVar[bool] = True
     min_periods: ClassVar[int] = 4
+    usual_step: ClassVar[int | None] = 5  # single ages and years take many minutes to sample
 
     index: Literal["walk", "ar1"] | None = None
     likelihood: Literal["poisson", "gaussian"] | None = None
