@@ -16,7 +16,7 @@ def digest(*parts: object) -> str:
 
 def checksums(paths: Iterable[Path]) -> dict[str, str]:
     """The SHA-256 of each visible file in these paths, by a name that tells no local folder."""
-    found = {}
+    found: dict[str, str] = {}
     for path in map(Path.resolve, paths):
         for file in sorted(path.rglob("*")) if path.is_dir() else [path]:
             name = file.relative_to(path.parent)

@@ -106,7 +106,8 @@ class Site:
         survey = self.open(name).evaluate(SURVEY)
         found = survey["faults"] | {"broken link": [*filter(self._is_broken, set(survey["links"]))]}
         for kind, pattern in BLEMISHES.items():
-            found[kind] = re.findall(f"(.{{0,30}}(?:{pattern}).{{0,30}})", survey["text"])[:3]
+            matches = re.finditer(pattern, text := survey["text"])
+            found[kind] = [text[max(0, one.start() - 30) : one.end() + 30] for one in matches][:3]
         for kind, detail in self.events:
             found.setdefault(kind, []).append(detail)
         return {kind: details for kind, details in found.items() if details}
@@ -154,7 +155,8 @@ def site(browser):
 
 @pytest.mark.parametrize("name", PAGES)
 def test_a_page_is_sound(site, name):
-    assert site.faults(name) == {}
+    faults = site.faults(name)
+    assert not faults, "\n".join(f"{kind}: {details}" for kind, details in faults.items())
 
 
 def test_each_kind_of_fault_is_noticed(browser, site, tmp_path):

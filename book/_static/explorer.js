@@ -1,0 +1,174 @@
+// The explorer page. fmm/book/explorer.py writes its markup and its data, in thousands of persons.
+(() => {
+  "use strict";
+
+  const LEVELS = [95, 80, 50];
+  const SIDES = [-1, 1]; // women to the left, men to the right
+
+  const words = (thousands, digits = 3) => {
+    const [size, unit] = thousands >= 1e6 ? [1e6, " billion"] : thousands >= 1e3 ? [1e3, " million"] : [1e-3, ""];
+    return (thousands / size).toLocaleString("en-GB", { maximumSignificantDigits: digits }) + unit;
+  };
+
+  const entries = (byYear) => Object.entries(byYear).map(([year, value]) => [Number(year), value]);
+
+  const path = (points) => "M" + points.map((point) => point.map((v) => v.toFixed(1))).join("L");
+
+  // Round ticks from zero to at least `most`, and the unit in which their labels are short.
+  function axis(most, count) {
+    const power = 10 ** Math.floor(Math.log10(most / count));
+    const step = [1, 2, 2.5, 5, 10].map((m) => m * power).find((s) => s * count >= most);
+    const ticks = Array.from({ length: Math.ceil(most / step) + 1 }, (_, i) => i * step);
+    const [size, unit] = most >= 2000 ? [1000, "Millions"] : [1, "Thousands"];
+    const label = (value) => (value / size).toLocaleString("en-GB", { maximumSignificantDigits: 4 });
+    return { ticks, end: ticks.at(-1), unit, label };
+  }
+
+  // Empties a chart, and returns its width and a function that adds a shape to it.
+  function canvas(svg, height, description) {
+    const width = svg.getBoundingClientRect().width || 600;
+    svg.replaceChildren();
+    svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
+    svg.setAttribute("height", height);
+    svg.setAttribute("aria-label", description);
+    const add = (tag, kind, attributes, text = "") => {
+      const shape = document.createElementNS(svg.namespaceURI, tag);
+      for (const pair of Object.entries({ class: kind, ...attributes })) shape.setAttribute(...pair);
+      shape.textContent = text;
+      return svg.appendChild(shape);
+    };
+    return [width, add];
+  }
+
+  function drawPyramid(svg, country, year) {
+    const { ages, observed, forecast, un } = country;
+    const [row, top, gutter] = [15, 22, 24];
+    const bottom = top + row * ages.length;
+    const what = year in observed ? "Observed" : "Forecast";
+    const [width, add] = canvas(svg, bottom + 40, `${what} population of ${country.name} by age and sex, ${year}`);
+    // The scale holds still from year to year, unless an interval needs more room.
+    const sizes = [
+      ...Object.values({ ...observed, ...un }).map((one) => one.groups),
+      ...Object.values(forecast).map((sexes) => sexes.map((ends) => ends[1])),
+      forecast[year] ?? [],
+    ];
+    const scale = axis(Math.max(...sizes.flat(3)), width < 500 ? 3 : 5);
+    const x = (side, value) => width / 2 + side * (gutter + (value / scale.end) * (width / 2 - gutter - 14));
+    const y = (group) => bottom - row * group;
+
+    SIDES.forEach((side, sex) => {
+      for (const tick of scale.ticks) {
+        add("path", "grid", { d: path([[x(side, tick), top], [x(side, tick), bottom]]) });
+        add("text", "middle", { x: x(side, tick), y: bottom + 16 }, scale.label(tick));
+      }
+      add("text", "middle strong", { x: x(side, scale.end / 2), y: 14 }, ["Women", "Men"][sex]);
+      const [lower, center, upper] = forecast[year]?.[sex] ?? [null, observed[year].groups[sex], null];
+      center.forEach((value, group) => {
+        const [left, right] = [x(side, 0), x(side, value)].sort((a, b) => a - b);
+        const bar = add("rect", lower ? "forecast" : "observed", { x: left, y: y(group + 1) + 1, width: right - left, height: row - 2 });
+        const range = lower ? ` (${words(lower[group])} to ${words(upper[group])})` : "";
+        const title = bar.appendChild(document.createElementNS(svg.namespaceURI, "title"));
+        title.textContent = `${ageLabel(ages, group)}: ${words(value)}${range}`;
+        if (lower) add("path", "whisker", { d: path([lower, upper].map((end) => [x(side, end[group]), y(group + 0.5)])) });
+      });
+      const outline = un[year]?.groups[sex].flatMap((value, group) => [group, group + 1].map((edge) => [x(side, value), y(edge)]));
+      if (outline) add("path", "un", { d: path(outline) });
+    });
+    ages.forEach((_, group) => add("text", "middle small", { x: width / 2, y: y(group) - 4 }, ageLabel(ages, group)));
+    add("text", "middle", { x: width / 2, y: 14 }, "Age");
+    add("text", "middle", { x: width / 2, y: bottom + 35 }, `${scale.unit} of persons`);
+  }
+
+  const ageLabel = (ages, group) => (group + 1 < ages.length ? `${ages[group]}–${ages[group + 1] - 1}` : `${ages[group]}+`);
+
+  function drawTotal(svg, country, year) {
+    const [observed, totals, un] = [country.observed, country.totals, country.un].map(entries);
+    const [first, [base, { total: start }], last] = [observed[0][0], observed.at(-1), totals.at(-1)[0]];
+    const [top, bottom, left] = [28, 260, 44];
+    const [width, add] = canvas(svg, bottom + 24, `Total population of ${country.name}, observed to ${base} and forecast to ${last}`);
+    const sizes = [...observed, ...un].map(([, one]) => one.total).concat(totals.map(([, one]) => one.upper_95));
+    const scale = axis(Math.max(...sizes), 5);
+    const x = (when) => left + ((when - first) / (last - first)) * (width - left - 18);
+    const y = (value) => bottom - (value / scale.end) * (bottom - top);
+    const line = (series, key) => [[x(base), y(start)], ...series.map(([when, one]) => [x(when), y(one[key])])];
+
+    for (const tick of scale.ticks) {
+      add("path", "grid", { d: path([[left, y(tick)], [x(last), y(tick)]]) });
+      add("text", "end", { x: left - 8, y: y(tick) + 4 }, scale.label(tick));
+    }
+    for (let when = first; when <= last; when += width < 500 ? 30 : 20) add("text", "middle", { x: x(when), y: bottom + 18 }, when);
+    add("text", "", { x: 0, y: 12 }, `${scale.unit} of persons`);
+    add("rect", "chosen", { x: x(year) - 5, y: top, width: 10, height: bottom - top });
+    add("path", "window", { d: path([[x(base), top - 12], [x(base), bottom]]) });
+    add("text", "", { x: x(base) + 5, y: top - 6 }, "Forecast →");
+    for (const level of LEVELS) {
+      add("path", "band", { d: path([...line(totals, `upper_${level}`), ...line(totals, `lower_${level}`).reverse()]) + "Z" });
+    }
+    add("path", "center", { d: path(line(totals, "center")) });
+    add("path", "un", { d: path(line(un, "total")) });
+    for (const [when, one] of observed) add("circle", "observed", { cx: x(when), cy: y(one.total), r: 3.5 });
+  }
+
+  function sentence({ name, observed, totals, un }, year) {
+    if (year in observed) return `${name} had ${words(observed[year].total)} people in ${year}, by the UN’s estimate.`;
+    const { center, lower_95, upper_95 } = totals[year];
+    return (
+      `${name} is forecast to have ${words(center)} people in ${year} (95 % interval: ` +
+      `${words(lower_95)} to ${words(upper_95)}). The UN projects ${words(un[year].total)}.`
+    );
+  }
+
+  function fillTable(table, { name, observed, totals, un }) {
+    const [size, unit] = Object.values(observed).at(-1).total >= 1e4 ? [1000, "millions"] : [1, "thousands"];
+    table.replaceChildren();
+    table.createCaption().textContent = `${name}, in ${unit}, with the ends of the 95 % interval`;
+    const head = table.createTHead().insertRow();
+    for (const text of ["Year", "Observed", "Lower", "Forecast", "Upper", "UN"]) {
+      Object.assign(head.appendChild(document.createElement("th")), { textContent: text, scope: "col" });
+    }
+    const body = table.createTBody();
+    const places = size > 1 && Object.values(observed).at(-1).total < 5e5 ? 1 : 0;
+    const digits = { minimumFractionDigits: places, maximumFractionDigits: places };
+    for (const year of Object.keys({ ...observed, ...totals })) {
+      const { lower_95, center, upper_95 } = totals[year] ?? {};
+      const values = [observed[year]?.total, lower_95, center, upper_95, un[year]?.total];
+      const cells = values.map((value) => (value === undefined ? "–" : (value / size).toLocaleString("en-GB", digits)));
+      const row = body.insertRow();
+      for (const text of [year, ...cells]) row.insertCell().textContent = text;
+    }
+  }
+
+  function start(root) {
+    root.dataset.started = "yes";
+    const countries = JSON.parse(root.querySelector("script").textContent);
+    const [select, slider] = [root.querySelector("select"), root.querySelector("input")];
+    const part = (name) => root.querySelector(`[data-part="${name}"]`);
+    const years = Object.keys({ ...countries[select.value].observed, ...countries[select.value].forecast });
+    Object.assign(slider, { min: years[0], max: years.at(-1), step: years[1] - years[0] });
+    slider.value = years.at(-3);
+
+    function draw() {
+      const [country, year] = [countries[select.value], Number(slider.value)];
+      const label = `${year}, ${year in country.observed ? "observed" : "forecast"}`;
+      slider.setAttribute("aria-valuetext", label);
+      part("year").textContent = label;
+      part("status").textContent = sentence(country, year);
+      part("pyramid-note").textContent = `in ${year}${year in country.observed ? "" : ", with 95 % intervals"}`;
+      drawPyramid(part("pyramid"), country, year);
+      drawTotal(part("total"), country, year);
+      fillTable(part("table"), country);
+    }
+
+    let drawnAt = null;
+    root.addEventListener("input", draw);
+    new ResizeObserver(() => {
+      if (root.clientWidth !== drawnAt) requestAnimationFrame(draw);
+      drawnAt = root.clientWidth;
+    }).observe(root);
+    draw();
+  }
+
+  const startAll = () => document.querySelectorAll(".fmm-explorer:not([data-started])").forEach(start);
+  if (document.readyState === "loading") document.addEventListener("DOMContentLoaded", startAll);
+  else startAll();
+})();

@@ -1,0 +1,59 @@
+# %% [markdown]
+# (explorer)=
+# # Explorer
+#
+# What does the calibrated method forecast for your country, and how far is that from the United
+# Nations' projection?
+#
+# Choose a country, and move through the years. The Tab key reaches both controls, and the arrow
+# keys change them.
+
+# %% tags=["parameters"]
+country = "FIN"
+
+# %%
+from fmm.book import page, studies
+from fmm.book.explorer import Explorer
+
+explorer = Explorer.of(studies.stored("explorer"))
+explorer.show(country)
+
+# %% [markdown]
+# ## What you see
+#
+# - **Observed** populations are the UN's mid-year estimates for every tenth year to 2020, from the
+#   *World Population Prospects 2024*. Where births and deaths are not registered, they are partly
+#   modelled themselves.
+# - **The forecast** starts from 2020 and moves in steps of five years. It is fitted to the UN's
+#   estimates of mortality and fertility, and to the net migration that they leave unexplained. An
+#   age group's interval is its own: the ends do not add up to those of the total.
+# - **The UN's projection** is the medium variant of the same revision. It knows of the years to
+#   2023, which the forecast does not, and the forecast never sees it.
+#
+# The forecasts are stored, and `fmm reference --study explorer` computes them again. They use the
+# UN's embedded series alone in every edition, so they can differ from those of other chapters.
+# {ref}`skill` tests the method's intervals, though over far fewer years than these fifty.
+#
+# ## Beside the United Nations
+
+# %%
+compared = explorer.beside_the_un()
+page.table(
+    compared,
+    f"The {len(explorer.countries)} countries' summed populations, the median gap between a "
+    "country's two forecasts, and the countries whose UN projection lies in the 95 % band.",
+    name="explorer-un",
+    digits={"forecast (millions)": 0, "UN (millions)": 0, "median gap (%)": 1},
+)
+
+# %% [markdown]
+# ## The answer
+
+# %%
+page.say(
+    f"In the median country the two forecasts differ by {compared['median gap (%)'].iloc[0]:.1f} % "
+    f"in {compared.index[0]}, and by {compared['median gap (%)'].iloc[-1]:.1f} % in "
+    f"{compared.index[-1]}. The UN's projection for that year lies inside the 95 % band for "
+    f"{compared['UN inside the band'].iloc[-1]} of the {len(explorer.countries)} countries. This "
+    "measures agreement, not accuracy: both are forecasts."
+)
