@@ -163,10 +163,23 @@ page.table(
     name="skill-bayes",
 )
 
+# %%
+ranked = bayes["leagues"].groupby("test", sort=False).method.agg(list)
+page.say(
+    "By the interval score, calibrated FMM ranks "
+    + page.listing(
+        f"{x.index('calibrated') + 1} of {len(x)} for {test}" for test, x in ranked.items()
+    )
+    + ". Its spreads for migration allow for the sudden breaks seen in the tuning countries, and are"
+    " too wide where flows stay calm. Trusting a country's own errors more, or its nearer errors"
+    " only, changed the tuning countries' score by less than 3 %."
+)
+
 # %% [markdown]
 # The eleven countries are rich, and their mortality fell steadily. Harder cases are Iceland, whose
 # rates are mostly noise, and Eastern Europe, whose mortality stalled, rose and then fell fast. For
-# the HMD's other members the UN's 2019 estimates stand in.
+# the HMD's other members the UN's 2019 estimates stand in. Those from J to Z helped to set the
+# constants, with their years up to 2010.
 
 # %%
 others = leagues[leagues.test.isin(["Iceland", "Eastern Europe", "other rich countries"])]
@@ -219,7 +232,7 @@ page.say(
 # those estimates alone, and score both forecasts of 2020 on the 2019 revision, for each country of a
 # million people or more. The error by age is $\sum |\text{forecast} - \text{outcome}| / \sum \text{outcome}$,
 # over sexes and age groups. Both sides pay for the later revision of the base population. The UN had
-# its experts' knowledge of events up to 2013; our constants were set with hindsight on the national
+# its experts' knowledge of events after 2010; our constants were set with hindsight on the national
 # series of the tuning countries, but on no population of 2020.
 
 # %%

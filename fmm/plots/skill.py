@@ -88,7 +88,7 @@ def profiles(
 
 
 @house_style
-def against_the_un(errors: pd.DataFrame, named: int = 3) -> Figure:
+def against_the_un(errors: pd.DataFrame, named: int = 2) -> Figure:
     """Each country's error under the calibrated method and under the UN's projection.
 
     ``errors`` has the columns ``country``, ``calibrated`` and ``un``. The ``named`` largest wins

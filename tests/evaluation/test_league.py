@@ -23,7 +23,7 @@ def flows(component, last):
 def test_a_league_pools_flows_and_keeps_the_held_out_countries_apart():
     found = flows("immigration", {"AUT": 20, "SWE": 10}), flows("emigration", {"AUT": 5, "SWE": 8})
     table = league.league(league.pooled(found)).set_index("part")
-    assert table["mape"].to_dict() == {"all": 43.75, "held out": 75, "tuning": 12.5}
+    assert table["mape"].to_dict() == pytest.approx({"all": 43.75, "held out": 75, "tuning": 12.5})
     assert table["cells"].tolist() == [4, 2, 2]
 
 
@@ -50,11 +50,9 @@ def test_figures_draw_the_scores_that_they_are_given():
     found = flows("immigration", {"AUT": 20, "SWE": 10})
     drawn = skill.calibration({"Flows": found.calibration()}).axes[0].lines[-1]
     np.testing.assert_allclose(drawn.get_ydata(), found.calibration()["coverage"])
-    assert (
-        skill.profiles({"Flows": found.scores("horizon")}, "horizon").axes[0].lines[0].get_ydata()
-        == 25
-    )
-    assert skill.table(found.scores()).iloc[0, :2].tolist() == ["Naive", 25]
+    error = skill.profiles({"Flows": found.scores("horizon")}, "horizon").axes[0].lines[0]
+    assert error.get_ydata() == pytest.approx(25)
+    assert skill.table(found.scores()).iloc[0, :2].tolist() == ["Naive", pytest.approx(25)]
 
 
 def test_mortality_meets_its_targets_on_countries_that_set_no_constant(reference_data):
