@@ -118,7 +118,8 @@ page.figure(
 # ## League tables
 #
 # Each table puts the best interval score of {eq}`eq-skill-score` first. The mortality league also
-# holds the literature's models, under their names for `--method`.
+# holds the literature's models, under their names for `--method`. Lee–Carter's interval is the usual
+# one, which holds the uncertainty of its index and not the errors of the fit at each age.
 
 # %%
 VARIANTS = ["level-1", "level-2", "observed-start", "trend-only", "own-pace-only"]
