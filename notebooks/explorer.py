@@ -41,6 +41,7 @@ explorer.show(country)
 # The forecasts are stored, and `fmm reference --study explorer` computes them again. They use the
 # UN's embedded series alone in every edition, so they can differ from those of other chapters.
 # {ref}`skill` tests the method's intervals, though over far fewer years than these fifty.
+# Where migration has swung sharply, the later bands are too wide to be of use.
 #
 # ## Beside the United Nations
 
@@ -49,9 +50,15 @@ compared = explorer.beside_the_un()
 page.table(
     compared,
     f"The {len(explorer.countries)} countries' summed populations, the median gap between a "
-    "country's two forecasts, and the countries whose UN projection lies in the 95 % band.",
+    "country's two forecasts, the median width of its 95 % band as a share of the forecast, and "
+    "the countries whose UN projection lies in that band.",
     name="explorer-un",
-    digits={"forecast (millions)": 0, "UN (millions)": 0, "median gap (%)": 1},
+    digits={
+        "forecast (millions)": 0,
+        "UN (millions)": 0,
+        "median gap (%)": 1,
+        "median width (%)": 0,
+    },
 )
 
 # %% [markdown]
@@ -62,6 +69,7 @@ page.say(
     f"In the median country the two forecasts differ by {compared['median gap (%)'].iloc[0]:.1f} % "
     f"in {compared.index[0]}, and by {compared['median gap (%)'].iloc[-1]:.1f} % in "
     f"{compared.index[-1]}. The UN's projection for that year lies inside the 95 % band for "
-    f"{compared['UN inside the band'].iloc[-1]} of the {len(explorer.countries)} countries. This "
-    "measures agreement, not accuracy: both are forecasts."
+    f"{compared['UN inside the band'].iloc[-1]} of the {len(explorer.countries)} countries, but "
+    f"the median band is by then {compared['median width (%)'].iloc[-1]:.0f} % of the forecast wide. "
+    "This measures agreement, not accuracy: both are forecasts."
 )

@@ -5,9 +5,11 @@
   const LEVELS = [95, 80, 50];
   const SIDES = [-1, 1]; // women to the left, men to the right
 
-  const words = (thousands, digits = 3) => {
+  const [THREE, FOUR] = [3, 4].map((digits) => new Intl.NumberFormat("en-GB", { maximumSignificantDigits: digits }));
+
+  const words = (thousands) => {
     const [size, unit] = thousands >= 1e6 ? [1e6, " billion"] : thousands >= 1e3 ? [1e3, " million"] : [1e-3, ""];
-    return (thousands / size).toLocaleString("en-GB", { maximumSignificantDigits: digits }) + unit;
+    return THREE.format(thousands / size) + unit;
   };
 
   const entries = (byYear) => Object.entries(byYear).map(([year, value]) => [Number(year), value]);
@@ -20,7 +22,7 @@
     const step = [1, 2, 2.5, 5, 10].map((m) => m * power).find((s) => s * count >= most);
     const ticks = Array.from({ length: Math.ceil(most / step) + 1 }, (_, i) => i * step);
     const [size, unit] = most >= 2000 ? [1000, "Millions"] : [1, "Thousands"];
-    const label = (value) => (value / size).toLocaleString("en-GB", { maximumSignificantDigits: 4 });
+    const label = (value) => FOUR.format(value / size);
     return { ticks, end: ticks.at(-1), unit, label };
   }
 
@@ -128,11 +130,11 @@
     }
     const body = table.createTBody();
     const places = size > 1 && Object.values(observed).at(-1).total < 5e5 ? 1 : 0;
-    const digits = { minimumFractionDigits: places, maximumFractionDigits: places };
+    const fixed = new Intl.NumberFormat("en-GB", { minimumFractionDigits: places, maximumFractionDigits: places });
     for (const year of Object.keys({ ...observed, ...totals })) {
       const { lower_95, center, upper_95 } = totals[year] ?? {};
       const values = [observed[year]?.total, lower_95, center, upper_95, un[year]?.total];
-      const cells = values.map((value) => (value === undefined ? "–" : (value / size).toLocaleString("en-GB", digits)));
+      const cells = values.map((value) => (value === undefined ? "–" : fixed.format(value / size)));
       const row = body.insertRow();
       for (const text of [year, ...cells]) row.insertCell().textContent = text;
     }

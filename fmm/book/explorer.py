@@ -87,6 +87,7 @@ class Explorer:
         lower, upper = rows[f"lower_{LEVELS[0]}"], rows[f"upper_{LEVELS[0]}"]
         years = rows.assign(
             gap=100 * (rows["center"] / rows["un"] - 1).abs(),
+            width=100 * (upper - lower) / rows["center"],
             inside=rows["un"].between(lower, upper),
         ).groupby("year")
         return pd.DataFrame(
@@ -94,6 +95,7 @@ class Explorer:
                 "forecast (millions)": years["center"].sum() / 1000,
                 "UN (millions)": years["un"].sum() / 1000,
                 "median gap (%)": years["gap"].median(),
+                "median width (%)": years["width"].median(),
                 "UN inside the band": years["inside"].sum(),
             }
         )

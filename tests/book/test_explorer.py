@@ -63,4 +63,4 @@ def test_the_comparison_with_the_un():
 
     table = Explorer({"A": country(900, 1000), "B": country(2600, 2000)}).beside_the_un()
     pd.testing.assert_index_equal(table.index, pd.Index([2030], name="year"))
-    assert table.loc[2030].tolist() == pytest.approx([3.5, 3, 20, 1])
+    assert table.loc[2030].tolist() == pytest.approx([3.5, 3, 20, (300 / 9 + 300 / 26) / 2, 1])
