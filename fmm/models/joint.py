@@ -54,9 +54,13 @@ class JointForecast(FuzzyForecast):
     loadings : xarray.DataArray
         How each sex and age responds to independent shocks, along a dimension ``shock``. The
         correlation of two cells is the cosine between their loadings.
+    carry : float
+        The highest correlation of an error with that of the period before. It is below 1 for a
+        series that reverts, whose surprises pass.
     """
 
     loadings: xr.DataArray
+    carry: float = 1.0
 
     @classmethod
     def around(
@@ -80,7 +84,7 @@ class JointForecast(FuzzyForecast):
     def simulate(self, draws: int = 1000, seed: int | np.random.Generator = 0) -> SimulatedForecast:
         """Sample paths that agree with the cuts, and whose point forecast is the centre.
 
-        Each shock accumulates as a random walk, so errors persist from one period to the next.
+        Each shock accumulates as a random walk, as far as ``carry`` allows, so errors persist.
         """
         if draws < 2:
             raise InputError(f"draws must be at least 2, not {draws}.")
@@ -117,8 +121,10 @@ class JointForecast(FuzzyForecast):
         rows = rows.reshape(-1, rows.shape[-1])
         rows = rows / np.linalg.norm(rows, axis=-1, keepdims=True)
         periods = center.sizes.get("year", 1)
-        shocks = rng.standard_normal((-(-draws // 2), rows.shape[-1], periods))
-        walks = shocks.cumsum(axis=-1) / np.sqrt(np.arange(1, periods + 1))
+        walks = rng.standard_normal((-(-draws // 2), rows.shape[-1], periods))
+        for at in range(1, periods):
+            kept = min(np.sqrt(at / (at + 1)), self.carry)
+            walks[..., at] = kept * walks[..., at - 1] + np.sqrt(1 - kept**2) * walks[..., at]
         # Mirrored pairs halve the work, and centre the sample exactly.
         scores = (rows @ walks).reshape(len(walks), -1)
         return np.concatenate([scores, -scores])[:draws]

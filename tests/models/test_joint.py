@@ -1,5 +1,7 @@
 """Sample paths of a fuzzy forecast, against the normal law that its cuts were made from."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -41,6 +43,11 @@ def test_a_total_has_the_spread_that_the_correlation_implies(correlation):
 def test_errors_persist_like_a_random_walk():
     paths = normal(0).sel(sex="male", age=5).simulate(20_000).draws.values
     assert np.corrcoef(paths[:, 0], paths[:, 3])[0, 1] == pytest.approx(np.sqrt(1 / 4), abs=0.03)
+
+
+def test_the_errors_of_a_reverting_series_pass():
+    paths = replace(normal(0), carry=0.5).sel(sex="male", age=5).simulate(20_000).draws.values
+    assert np.corrcoef(paths[:, 0], paths[:, 3])[0, 1] == pytest.approx(0.5**3, abs=0.03)
 
 
 def test_forecasts_made_apart_are_independent():

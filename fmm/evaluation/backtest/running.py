@@ -72,7 +72,7 @@ def dask_executor(address: str) -> Iterator[Executor]:
         from distributed import Client
     except ImportError as error:
         raise InputError(
-            "A scheduler needs Dask. Install it with `pip install 'fmm[dask]'`."
+            "A scheduler needs Dask. Install it with `pip install distributed`."
         ) from error
     try:
         client = Client(address, set_as_default=False)

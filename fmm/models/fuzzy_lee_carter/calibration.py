@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -88,7 +88,11 @@ class CalibratedFit(Fit):
             return FuzzyForecast.triangular(numbers, with_years(self.data, center, years), scale)
         ratio = np.atleast_2d(self.parameters["error_ratio"].values)
         half = self.model.spreads.half_widths(history, ratio, years.size).reshape(-1, *shape)
-        return JointForecast.around(center, half, self.loadings, self.data, years, scale)
+        forecast = JointForecast.around(center, half, self.loadings, self.data, years, scale)
+        if isinstance(self.trend, MigrationTrend) and scale == "log":
+            # A flow several times its usual size, kept up for decades, would swamp any population.
+            return replace(forecast, carry=float(np.exp(-history.step / self.trend.reversion)))
+        return forecast
 
     def _facts(self) -> dict[str, Any]:
         ratio = self.parameters.get("error_ratio")
