@@ -1,8 +1,10 @@
 """Digests that say whether something must be computed again."""
 
+import ast
 import hashlib
 import json
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
@@ -35,11 +37,45 @@ def inputs(data: list[Path]) -> dict[str, str]:
 
 
 @cache
-def library() -> str:
-    """A digest of the library's code and of the data that it embeds."""
-    code = {
-        file.relative_to(PACKAGE).as_posix(): checksum(file)
-        for file in PACKAGE.rglob("*.py")
-        if file.relative_to(PACKAGE).parts[0] not in ("_resources", "cli")
-    }
+def library(entry: str | None = None) -> str:
+    """A digest of the embedded data and the code: all of it, or what ``entry`` can reach."""
+    modules = _modules()
+    names = _reachable(entry) if entry else [name for name in modules if ".cli" not in name]
+    code = {name: checksum(modules[name]) for name in names}
     return digest(code, checksums([resource("data", "embedded"), resource("data", "printed")]))
+
+
+@cache
+def _modules() -> dict[str, Path]:
+    files = (file.relative_to(PACKAGE.parent) for file in PACKAGE.rglob("*.py"))
+    return {
+        ".".join(file.with_suffix("").parts).removesuffix(".__init__"): PACKAGE.parent / file
+        for file in files
+        if "_resources" not in file.parts
+    }
+
+
+def _reachable(entry: str) -> set[str]:
+    """The modules that a module imports, directly or not, with the packages that hold them."""
+    found: set[str] = set()
+    waiting = [entry]
+    while waiting:
+        if (name := waiting.pop()) and name not in found:
+            found.add(name)
+            waiting += [name.rpartition(".")[0], *_named_in(name)]
+    return found & _modules().keys()
+
+
+def _named_in(module: str) -> Iterator[str]:
+    """What a module imports. A name in a string counts too, and ``"fmm.x."`` means all of fmm.x."""
+    if module not in _modules():
+        return
+    for node in ast.walk(ast.parse(_modules()[module].read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+        elif isinstance(node, ast.Constant) and re.fullmatch(
+            r"fmm\.[\w.]+", text := str(node.value)
+        ):
+            yield from (name for name in _modules() if name.startswith(text))

@@ -68,15 +68,16 @@ def table(
     name: str | None = None,
     digits: Digits = 2,
     folded: bool = False,
+    footer: str = "",
 ) -> None:
     """Show a table, labelled ``tab-NAME``. ``digits`` may differ by column; long ones can fold."""
     body = pipe_table(frame.to_frame() if isinstance(frame, pd.Series) else frame, digits)
     caption = " ".join(caption.split())
     label = f":name: tab-{name}\n" if name else ""
-    myst = f"````{{table}} {caption}\n{label}\n{body}\n````"
+    myst = f"````{{table}} {caption}\n{label}\n{body}\n````\n\n{footer}"
     if folded:
-        myst = f"`````{{dropdown}} {caption}\n{label}\n{body}\n`````"
-    _show(f"*{caption}*\n\n{body}", myst)
+        myst = f"`````{{dropdown}} {caption}\n{label}\n{body}\n\n{footer}\n`````"
+    _show(f"*{caption}*\n\n{body}\n\n{footer}", myst)
 
 
 def figure(picture: Figure | Path, caption: str, *, alt: str, name: str) -> None:

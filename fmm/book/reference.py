@@ -41,7 +41,7 @@ def write(name: str, data: list[Path], root: Path) -> None:
         manifest = {
             "format_version": studies.FORMAT_VERSION,
             "generated_by": f"fmm reference --study {name}",
-            "library": fingerprint.library(),
+            "library": _code(name),
             "inputs": fingerprint.inputs(data),
             "files": _files(folder),
             "text_columns": text_columns,
@@ -52,7 +52,7 @@ def write(name: str, data: list[Path], root: Path) -> None:
 def stale(name: str, data: list[Path], root: Path, recompute: bool = False) -> list[str]:
     """The files of a study that no longer hold.
 
-    Results that this very library made from these very inputs hold as they are. Otherwise, or with
+    Results that this very code made from these very inputs hold as they are. Otherwise, or with
     ``recompute``, the study runs again, and its tables must agree to three significant digits.
     """
     data = data if studies.needs_files(name) else []
@@ -61,7 +61,7 @@ def stale(name: str, data: list[Path], root: Path, recompute: bool = False) -> l
     if edited := dict(manifest["files"].items() ^ _files(root / name).items()):
         return sorted(edited)
     same_inputs = not data or manifest["inputs"] == fingerprint.inputs(data)
-    if manifest["library"] == fingerprint.library() and same_inputs and not recompute:
+    if manifest["library"] == _code(name) and same_inputs and not recompute:
         return []
     with tempfile.TemporaryDirectory() as scratch:
         write(name, data, Path(scratch))
@@ -69,6 +69,10 @@ def stale(name: str, data: list[Path], root: Path, recompute: bool = False) -> l
         return sorted(
             key for key in old.keys() | new.keys() if not _agree(old.get(key), new.get(key))
         )
+
+
+def _code(name: str) -> str:
+    return fingerprint.library(f"{studies.__name__}.{name}")
 
 
 def _files(folder: Path) -> dict[str, str]:

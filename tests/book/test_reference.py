@@ -51,7 +51,7 @@ def test_changed_inputs_make_it_stale(study):
 
 
 def test_a_changed_library_makes_it_stale_only_if_the_results_move(study, monkeypatch):
-    monkeypatch.setattr(fingerprint, "library", lambda: "another release")
+    monkeypatch.setattr(fingerprint, "library", lambda entry: "another release")
     assert study.stale() == []
     study.factor = 3
     assert study.stale() == ["picture", "table"]
