@@ -36,7 +36,7 @@ from fmm.models.methods import model_for
 from fmm.plots import curves
 
 place = fmm.load(country, data=data)
-name = page.escape(place.name)
+name = page.named(place)
 first, last = default_window(place, "fertility")
 first, last = fit_from or first, fit_until or last
 rates = place.fertility(years=(first, None))

@@ -40,7 +40,7 @@ from fmm.models.fuzzy_time_series import FuzzyTimeSeries
 from fmm.plots import companions, series
 
 place, level = fmm.load(country, data), 1 - alpha
-name = page.escape(place.name)
+name = page.named(place)
 totals = Totals.of(place, FuzzyTimeSeries(), fit_from, fit_until)
 window = {"fit_from": fit_from, "fit_until": fit_until, "horizon": horizon}
 rates = compare(place, "mortality", **window, level=level, seed=seed)

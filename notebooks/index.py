@@ -59,6 +59,6 @@ page.say(
     **To review the papers,** open {ref}`the ledger <ledger>`, which has every printed number beside
     ours, and {ref}`the index <counterparts>` of the thesis's tables, figures and equations.
     """,
-    f"The chapters of this build were run for **{page.escape(place.name)}**. Each says at its top which "
+    f"The chapters of this build were run for **{page.named(place)}**. Each says at its top which "
     "data it got, and the {ref}`colophon <colophon>` records the rest.",
 )

@@ -40,7 +40,7 @@ from fmm.models.migration import (
 from fmm.plots import curves
 
 place = fmm.load(country, data=data)
-name = page.escape(place.name)
+name = page.named(place)
 gross = place.has("immigration")
 component = "immigration" if gross else "net-migration"
 first, last = default_window(place, component)

@@ -179,7 +179,7 @@ ratio = errors.loc["thesis"] / errors.loc["koissi-shapiro"]
 first, last = right.index[[0, -1]]
 page.say(
     "## The answer",
-    f"For {page.escape(place.name)} the estimated index gives "
+    f"For {page.named(place)} the estimated index gives "
     f"{'narrower' if ratio.spread < 1 else 'no narrower'} fuzzy numbers: its mean spread is "
     f"{100 * ratio.spread:.0f} % of Koissi and Shapiro's, and its mean absolute error "
     f"{100 * ratio.absolute:.0f} % of theirs. That error is {errors.absolute['thesis']:.3f}, beside "

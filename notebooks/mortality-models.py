@@ -38,7 +38,7 @@ from fmm.models.naive import RandomWalk
 from fmm.plots import mortality as plots
 
 place = fmm.load(country, data=data)
-name, level = page.escape(place.name), 1 - alpha
+name, level = page.named(place), 1 - alpha
 first, last = counted_window(place, fit_from, fit_until)
 rates = place.mortality(years=(first, last + 20), step=5, period=1)
 older = older_ages(place, (first, last + 20))

@@ -174,7 +174,7 @@ end, old = totals["FMM"].iloc[-1], bands.old
 page.say(
     "## The answer",
     f"From {float(fuzzy.base.sum()):,.0f} people in {setting.base_year}, FMM takes "
-    f"{page.escape(place.name)} to {end.center:,.0f} in {years[-1]}, with a cut from {end.lower:,.0f} "
+    f"{page.named(place)} to {end.center:,.0f} in {years[-1]}, with a cut from {end.lower:,.0f} "
     f"to {end.upper:,.0f}. BMM's median is {totals['BMM'].center.iloc[-1]:,.0f}. By FMM the share aged "
     f"65 or more goes from {old[setting.base_year, 'Observed']:.1f} % to {old[years[-1], 'FMM']:.1f} %.",
     error_verdict,

@@ -33,7 +33,7 @@ from fmm.evaluation import priors
 from fmm.plots.priors import widths
 
 place = fmm.load(country, data=data)
-name = page.escape(place.name)
+name = page.named(place)
 gross = place.has("emigration") and place.has("immigration")
 components = ["emigration", "immigration"] if gross else ["mortality"]
 first, last = default_window(place, components[0])

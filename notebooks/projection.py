@@ -33,7 +33,7 @@ from fmm.evaluation.renewal import Renewal
 from fmm.plots import population as plots
 
 place = fmm.load(country, data=data)
-name = page.escape(place.name)
+name = page.named(place)
 now = Renewal.of(place if fit_until is None else place.until(fit_until))
 year = int(now.population.year[0])
 page.sources(place, now.population, now.mortality, now.fertility)

@@ -37,7 +37,7 @@ from fmm.projection import Scenario, Shock, forecast_population
 from fmm.projection.countries import latest_population
 
 place = fmm.load(country, data=data)
-name = page.escape(place.name)
+name = page.named(place)
 options = {"method": "thesis", "step": 5, "fit_from": fit_from, "fit_until": fit_until}
 forecast = partial(forecast_population, place, seed=seed, **options)
 start = int(latest_population(place, fit_until).year[0])

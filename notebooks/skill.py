@@ -28,7 +28,7 @@ from fmm.evaluation.backtest import backtest
 from fmm.plots import skill, style
 
 place = fmm.load(country, data=data)
-name = page.escape(place.name)
+name = page.named(place)
 page.sources(
     place,
     place.mortality(step=5),

@@ -43,7 +43,7 @@ from fmm.plots import stochastic as plots
 from fmm.projection.stochastic import examples
 
 place = fmm.load(country, data=data)
-name, level = page.escape(place.name), 1 - alpha
+name, level = page.named(place), 1 - alpha
 as_printed = place.code == "FIN" and fit_until in (None, 2004)
 model = examples.finland() if as_printed else fmm.StochasticModel(fit_until=fit_until)
 fit = replace(model, fit_from=fit_from).fit(place)

@@ -105,7 +105,7 @@ def _prepare_kernel(scratch: Path, settings: Mapping[str, str]) -> None:
     spec = scratch / "kernels" / KERNEL["name"] / "kernel.json"
     spec.parent.mkdir(parents=True)
     launch = ["-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-    quiet = ["--HistoryManager.enabled=False", "--log-level=ERROR"]
+    quiet = ["--HistoryManager.enabled=False", "--log-level=CRITICAL"]
     threads = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
     # The kernel's own settings are templates, in which $ must be doubled.
     environment = {

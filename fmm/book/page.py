@@ -7,6 +7,7 @@ takes its place in the book, where figures and tables are numbered and can be li
 import base64
 import io
 import json
+import re
 import textwrap
 import warnings
 from pathlib import Path
@@ -25,7 +26,24 @@ if TYPE_CHECKING:
     from fmm.book.studies import Results
     from fmm.data.country import Country
 
-__all__ = ["Markup", "escape", "figure", "listing", "note", "origin", "say", "sources", "table"]
+__all__ = [
+    "Markup",
+    "escape",
+    "figure",
+    "listing",
+    "named",
+    "note",
+    "origin",
+    "say",
+    "sources",
+    "table",
+]
+
+_WITH_ARTICLE = (
+    r"^(United |Netherlands|Philippines|Bahamas|Gambia|Maldives|Comoros)|^[^,]*(Republic|Islands)"
+)
+    r"^(United |Netherlands|Philippines|Bahamas|Gambia|Maldives|Comoros)|^[^,]*(Republic|Islands)"
+)
 
 
 def say(*paragraphs: str) -> None:
@@ -40,11 +58,17 @@ def note(text: str, title: str = "Note", kind: str = "note") -> None:
     _show(quoted, f"`````{{admonition}} {title}\n:class: {kind}\n\n{text}\n`````")
 
 
+def named(place: "Country") -> str:
+    """A country's name as it stands inside a sentence, with its article if it takes one."""
+    takes_article = re.search(_WITH_ARTICLE, place.name) and place.name != place.code
+    return f"the {escape(place.name)}" if takes_article else escape(place.name)
+
+
 def sources(place: "Country", *surfaces: xr.DataArray | str) -> None:
     """Say which data the chapter got: a line for each surface's provenance, or for a remark."""
     lines = (item if isinstance(item, str) else item.attrs["source"] for item in surfaces)
     text = "\n".join(f"- {escape(line)}" for line in dict.fromkeys(lines))
-    note(text, f"Data for {escape(place.name)}", "seealso")
+    note(text, f"Data for {named(place)}", "seealso")
 
 
 def origin(results: "Results") -> None:

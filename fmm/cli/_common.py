@@ -7,6 +7,8 @@ from typing import Annotated
 
 import typer
 
+from fmm.errors import InputError
+
 CountryOption = Annotated[
     str,
     typer.Option(
@@ -23,6 +25,14 @@ DataOption = Annotated[
 ]
 OutOption = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder to write to.")]
 SeedOption = Annotated[int, typer.Option("--seed", min=0, help="The seed of all random draws.")]
+
+
+def pairs(option: str, given: list[str] | None) -> dict[str, str]:
+    """The values of a repeatable ``--option NAME=VALUE``."""
+    for pair in given or ():
+        if "=" not in pair:
+            raise InputError(f"--{option} takes a pair such as NAME=VALUE, not {pair!r}.")
+    return dict(pair.split("=", 1) for pair in given or ())
 
 
 @contextmanager

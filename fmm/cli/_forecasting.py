@@ -22,7 +22,7 @@ from fmm.data.embedded import embedded_countries
 from fmm.data.folders import Data
 from fmm.demography.surface import COMPONENTS, RATES
 from fmm.errors import FmmError, InputError, RepairWarning
-from fmm.evaluation.backtest.running import _cores, _one_thread
+from fmm.evaluation.backtest.running import cores, one_thread
 from fmm.models.base import require_choice
 from fmm.models.forecast import Forecast
 from fmm.models.methods import model_for
@@ -126,7 +126,7 @@ def run_many(
     tasks = _tasks(labels, data, job.component)
     is_new = not out.exists()
     failures = {}
-    with ProcessPoolExecutor(min(workers or _cores(), len(tasks)), initializer=_one_thread) as pool:
+    with ProcessPoolExecutor(min(workers or cores(), len(tasks)), initializer=one_thread) as pool:
         try:
             futures = {
                 pool.submit(_attempt, job, country, data, out / folder): folder

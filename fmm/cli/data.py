@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from fmm.cli._common import CountryOption, DataOption, progress
+from fmm.cli._common import CountryOption, DataOption, pairs, progress
 from fmm.errors import InputError
 
 if TYPE_CHECKING:
@@ -136,8 +136,8 @@ def convert(
         file,
         measure=measure,
         country=country,
-        select=_pairs("select", select),
-        rename=_pairs("rename", rename),
+        select=pairs("select", select),
+        rename=pairs("rename", rename),
         unit=unit,
         sex=sex,
         year=year,
@@ -155,13 +155,6 @@ def convert(
     for note in notes:
         _say(f"note: {note}", err=True)
     write_csv(frame, sys.stdout, digits=12)
-
-
-def _pairs(option: str, given: list[str] | None) -> dict[str, str]:
-    for pair in given or ():
-        if "=" not in pair:
-            raise InputError(f"--{option} takes a pair such as NAME=VALUE, not {pair!r}.")
-    return dict(pair.split("=", 1) for pair in given or ())
 
 
 def _only(table: "pd.DataFrame", measure: str | None) -> "pd.DataFrame":

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from fmm.cli._common import OutOption, SeedOption, progress
+from fmm.cli._common import OutOption, SeedOption, pairs, progress
 
 if TYPE_CHECKING:
     from fmm.models.monthly import MonthlyForecast, TrendSeasonFit
@@ -52,7 +52,6 @@ def monthly(
 ) -> None:
     """Forecast a monthly series with the Bayesian models of Milivinti and Benini."""
     from fmm._files import whole_folder, write_csv
-    from fmm.cli.data import _pairs
     from fmm.data.monthly import read_monthly
     from fmm.errors import InputError
     from fmm.evaluation import monthly as evaluation
@@ -70,7 +69,7 @@ def monthly(
     model = TrendSeason(**options, order=order, priors=priors, draws=draws, seed=seed)
     if not 0 < level < 1:
         raise InputError(f"level must lie between 0 and 1, such as 0.95, not {level}.")
-    reading: dict[str, Any] = {"column": column, "dates": dates, "select": _pairs("select", select)}
+    reading: dict[str, Any] = {"column": column, "dates": dates, "select": pairs("select", select)}
     reading |= {"decimal": decimal, "encoding": encoding, "sheet": sheet}
     series = window(read_monthly(file, **reading), first=fit_from)
     known = window(series, last=fit_until)

@@ -45,9 +45,9 @@ def results(
         else:
             waiting.append(trial)
     with ExitStack() as stack:
-        workers = min(workers or _cores(), len(waiting))
+        workers = min(workers or cores(), len(waiting))
         if executor is None and workers > 1:
-            executor = stack.enter_context(ProcessPoolExecutor(workers, initializer=_one_thread))
+            executor = stack.enter_context(ProcessPoolExecutor(workers, initializer=one_thread))
         for trial, result in _finished(waiting, executor, stack):
             if keep and not result.error:
                 _write(paths[trial], result)
@@ -107,11 +107,11 @@ def _failure(error: BaseException) -> Result:
     return Result({}, error=str(error) if isinstance(error, FmmError) else repr(error))
 
 
-def _cores() -> int:
+def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _one_thread() -> None:
+def one_thread() -> None:
     from threadpoolctl import threadpool_limits
 
     threadpool_limits(1)
