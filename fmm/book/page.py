@@ -42,8 +42,6 @@ __all__ = [
 _WITH_ARTICLE = (
     r"^(United |Netherlands|Philippines|Bahamas|Gambia|Maldives|Comoros)|^[^,]*(Republic|Islands)"
 )
-    r"^(United |Netherlands|Philippines|Bahamas|Gambia|Maldives|Comoros)|^[^,]*(Republic|Islands)"
-)
 
 
 def say(*paragraphs: str) -> None:
