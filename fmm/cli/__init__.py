@@ -23,9 +23,6 @@ for _command in (book, forecast, reproduce, backtest, data, simulate, series, mo
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. A fault of the input is a short message and status 2, never a traceback."""
-    if arguments is None and sys.argv[1:2] == ["forecast"]:
-        # Where Dask is installed, xarray imports it unasked, which takes as long as a forecast.
-        sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
     with warnings.catch_warnings():
         warnings.simplefilter("default", RepairWarning)
         warnings.showwarning = lambda message, *_, **__: typer.echo(f"note: {message}", err=True)
