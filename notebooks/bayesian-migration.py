@@ -15,7 +15,7 @@
 #
 # Section 2.3.3 of {cite:t}`demirel2019` reviews three Bayesian models, and we know their papers
 # through it. Numbers such as 2.69 are its equations. The third, the Bayesian Lee–Carter model of
-# 2.75 to 2.78, is the thesis's own rival, and is set out with [its priors](#priors). This chapter
+# 2.75 to 2.78, is the thesis's own rival, and is set out with {ref}`its priors <priors>`. This chapter
 # is the same whichever country you chose.
 
 # %% tags=["parameters"]

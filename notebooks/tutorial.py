@@ -19,6 +19,9 @@
 # `load` takes a code or a name. With `data="my-folder"` your own files come first; the empty list here
 # means none.
 
+# %% tags=["remove-cell"]
+import fmm.book.page  # shows fmm's notes on repairs as a part of the page
+
 # %% tags=["shown"]
 import fmm
 
@@ -70,7 +73,7 @@ kenya = fmm.forecast_population(fmm.load("KEN", data=[]), to=2050)
 
 # %% tags=["shown"]
 test = fmm.backtest(finland, "mortality", ["thesis", "calibrated"], step=5, workers=1)
-test.summary().round(2)
+test.scores().set_index("method")[["mape", "coverage", "interval_score"]].round(2)
 
 # %% [markdown]
 # ## Keep it
