@@ -112,12 +112,12 @@ page.table(
 #
 # With the printed index models, the forecasts of **immigration** are as good as the thesis says. Those
 # of **emigration** are not, though our series ends a year before the thesis's. With the computed
-# models both are worse, since a random walk ignores the upward trend.
+# models the coverage of both falls, since a random walk ignores the upward trend.
 
 # %%
 page.table(
     found["migration_variants"],
-    "Forecasts of migration from 2011: MAPE and coverage in per cent (the thesis's Table 5.16).",
+    "Forecasts of migration from 2011: MAPE and coverage in per cent (the thesis's Table 5.16, which scores both flows to 2016).",
     name="discussion-migration",
     digits=1,
 )

@@ -85,6 +85,9 @@ page.say(sections.paired_tests(rates, {"Level I": "thesis"}, name="fertility-tes
 
 # %% [markdown]
 # ## The forecast
+#
+# BMM has one size of noise for all ages. Where the exposure is unknown it cannot tell that a sparse
+# group is noisy for want of births, and that group then widens the interval at every age.
 
 # %%
 sections.index_choices(rates, name="fertility-index")
@@ -112,7 +115,7 @@ page.table(
 )
 
 # %%
-sections.printed(place, ["5.8", "5.9", "5.10", "5.11"])
+sections.printed(place, ["5.8", "5.9", "5.10", "5.11", "Text"])
 
 # %%
 page.say("## The answer", fit_verdict, forecast_verdict)

@@ -60,5 +60,6 @@ page.say(
     ours, and {ref}`the index <counterparts>` of the thesis's tables, figures and equations.
     """,
     f"The chapters of this build were run for **{page.named(place)}**. Each says at its top which "
-    "data it got, and the {ref}`colophon <colophon>` records the rest.",
+    "data it got, and the {ref}`colophon <colophon>` records the rest. A number of an equation or a "
+    "table that is a link belongs to this book; one in plain text is that of the paper at hand.",
 )

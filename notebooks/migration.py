@@ -55,7 +55,7 @@ sections.flow_figures(figures, "profiles")
 # ## Two levels
 #
 # Level II works on what Level I leaves. Ages whose residuals rise and fall together form a class, and
-# the proportion $p$ says how unlike its members may be ({eq}`eq-methodology-slopes`). A smaller $p$
+# the proportion $p$ says how unlike its members may be by {eq}`eq-methodology-slopes`. A smaller $p$
 # means more classes, each with an index of its own, and so as a rule a closer fit.
 
 # %%

@@ -121,7 +121,7 @@ page.table(
 )
 
 # %%
-sections.printed(place, ["5.3", "5.4", "5.5", "5.6", "5.7"])
+sections.printed(place, ["5.3", "5.4", "5.5", "5.6", "5.7", "Text"])
 
 # %%
 page.say("## The answer", fit_verdict, forecast_verdict)

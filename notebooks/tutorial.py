@@ -45,10 +45,10 @@ forecast.sel(age=65).to_frame().round(4)
 
 # %% tags=["shown"]
 for method in ("thesis", "calibrated", "lee-carter"):
-    future = fmm.model_for(method, "mortality").fit(rates).forecast(to=2024).sel(year=[2020])
-    print(
-        f"{method}: women live {fmm.life_expectancy(future.center).item():.1f} years in 2020–2024"
-    )
+    model = fmm.model_for(method, "mortality")
+    future = model.fit(rates).forecast(to=2024).center
+    years = fmm.life_expectancy(future).sel(year=2020).item()
+    print(f"{method}: women live {years:.1f} years in 2020–2024")
 
 # %% [markdown]
 # ## A population
@@ -63,7 +63,8 @@ kenya = fmm.forecast_population(fmm.load("KEN", data=[]), to=2050)
 # Any part of it can be summed with its own interval. These are the millions aged 65 to 79.
 
 # %% tags=["shown"]
-(kenya.sum(ages=(65, 79)).to_frame(level=0.8).set_index("year") / 1e6).round(2).tail(2)
+old = kenya.sum(ages=(65, 79)).to_frame(level=0.8)
+(old.set_index("year") / 1e6).round(2).tail(2)
 
 # %% [markdown]
 # ## Check it
@@ -72,8 +73,9 @@ kenya = fmm.forecast_population(fmm.load("KEN", data=[]), to=2050)
 # later ones, always beside a naive forecast.
 
 # %% tags=["shown"]
-test = fmm.backtest(finland, "mortality", ["thesis", "calibrated"], step=5, workers=1)
-test.scores().set_index("method")[["mape", "coverage", "interval_score"]].round(2)
+methods = ["thesis", "calibrated"]
+test = fmm.backtest(finland, "mortality", methods, step=5, workers=1)
+test.scores()[["method", "mape", "coverage", "interval_score"]].round(2)
 
 # %% [markdown]
 # ## Keep it
@@ -85,7 +87,7 @@ from tempfile import TemporaryDirectory
 with TemporaryDirectory() as folder:
     fmm.save(fit, Path(folder, "finland.fmm"))
     again = fmm.restore(Path(folder, "finland.fmm"))
-print("The same forecast:", again.forecast(to=2024).center.equals(forecast.center))
+print(again.forecast(to=2024).center.equals(forecast.center))
 
 # %% [markdown]
 # ## The answer

@@ -57,7 +57,9 @@ def show_table(rows: pd.DataFrame, paper: str, table: str, name: str | None = No
     )
     if notes:
         shown["note"] = part.note.map(notes).astype("Int64")
-    tally = ", ".join(f"{count} {word}" for word, count in part.verdict.value_counts().items())
+    words = {"reproduced": "reproduced", "differs": "different", "needs-data": "without data"}
+    found = part.verdict.value_counts()
+    tally = ", ".join(f"{found[key]} {word}" for key, word in words.items() if key in found)
     footer = "\n".join(f"{number}. {_with_code(note)}" for note, number in notes.items())
     page.table(
         shown, f"{page.escape(_title(table))}: {tally}", name=name, folded=True, footer=footer
@@ -65,7 +67,7 @@ def show_table(rows: pd.DataFrame, paper: str, table: str, name: str | None = No
 
 
 def _title(table: str) -> str:
-    return f"Table {table}" if table[0].isdigit() else table
+    return f"Table {table}" if table[0].isdigit() else table.replace("Text", "In the text")
 
 
 def _with_code(note: str) -> str:

@@ -49,12 +49,13 @@ def fit_errors(comparisons: Comparisons, methods: Methods, name: str) -> str:
     measure = "Mean absolute error (persons a cell)" if net else "Mean absolute percentage error"
     page.table(table, f"{measure} of the fitted values in the window.", name=name)
     means, unit = table.mean().sort_values(), " persons" if net else " %"
-    others = page.listing(f"{error:,.1f}{unit} for {label}" for label, error in means[1:].items())
-    if means.iloc[-1] < 1.05 * means.iloc[0]:
-        return f"In the window the methods fit alike, with errors near {means.mean():,.1f}{unit}."
+    tied = means < 1.05 * means.iloc[0]
+    best, rest = means[tied], means[~tied]
+    verb = "fit alike" if best.size > 1 else "fits best"
+    others = page.listing(f"{error:,.1f}{unit} for {label}" for label, error in rest.items())
     return (
-        f"In the window {means.index[0]} fits best, with a mean error of "
-        f"{means.iloc[0]:,.1f}{unit} against {others}."
+        f"In the window {page.listing(best.index)} {verb}, with a mean error of "
+        f"{best.mean():,.1f}{unit}{f', against {others}' if others else ''}."
     )
 
 

@@ -44,8 +44,9 @@ def band(ax: Axes, x: np.ndarray, forecast: Forecast, method: str, level: float 
 
 
 def points(ax: Axes, x: np.ndarray, values: xr.DataArray) -> None:
-    """Observed values."""
-    ax.plot(x, values, "o", color=style.INK, label="Observed", zorder=5)
+    """Observed values, or the net migration that was computed in their place."""
+    label = "Cohort residual" if values.attrs.get("basis") == "cohort" else "Observed"
+    ax.plot(x, values, "o", color=style.INK, label=label, zorder=5)
 
 
 @house_style
