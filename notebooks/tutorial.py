@@ -20,7 +20,9 @@
 # means none.
 
 # %% tags=["remove-cell"]
-import fmm.book.page  # shows fmm's notes on repairs as a part of the page
+from fmm.book import page  # noqa: F401 (it shows fmm's notes on repairs as a part of the page)
+
+# isort: split
 
 # %% tags=["shown"]
 import fmm

@@ -17,8 +17,10 @@ starts <- lapply(1:4, function(chain) list(
 model <- jags.model(arguments[1], data, starts, n.chains = 4, n.adapt = 0, quiet = TRUE)
 seconds <- system.time({
   adapt(model, 300, progress.bar = "none", end.adaptation = TRUE)
+  # The worst parameter needs this many draws to reach a few hundred effective ones.
+  update(model, 700, progress.bar = "none")
   draws <- coda.samples(
-    model, c("a", "b", "k", "drift", "slope", "shock", "noise"), 1000, progress.bar = "none"
+    model, c("a", "b", "k", "drift", "slope", "shock", "noise"), 10000, progress.bar = "none"
   )
 })[["elapsed"]]
 write.csv(as.matrix(draws), path("draws.csv"), row.names = FALSE)

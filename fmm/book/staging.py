@@ -2,6 +2,7 @@
 
 import ast
 import base64
+import re
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
@@ -37,6 +38,9 @@ def stage_chapter(executed: Path, target: Path) -> None:
     notebook = nbformat.read(executed, as_version=4)
     (figures := target.parent / "figures").mkdir(exist_ok=True)
     notebook.cells = [shown for cell in notebook.cells for shown in _as_shown(cell, figures)]
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":  # a number keeps its per cent sign on its own line
+            cell.source = re.sub(r"(?<=\d) %", "\N{NO-BREAK SPACE}%", cell.source)
     nbformat.write(notebook, target)
 
 
