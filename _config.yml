@@ -33,7 +33,7 @@ sphinx:
     html_theme_options:
       navbar_persistent: []
     language: en
-    napoleon_use_ivar: true
+    napoleon_custom_sections: [[Attributes, params_style]]
     napoleon_use_rtype: false
     nb_code_prompt_hide: Hide code
     nb_code_prompt_show: Show code
