@@ -10,7 +10,7 @@
 # (data)=
 # # The data
 #
-# What do the forecasts rest on, and how far can it be trusted?
+# *What do the forecasts rest on, and how far can it be trusted?*
 #
 # The thesis {cite:p}`demirel2019` takes Finland's deaths and population from the Human Mortality
 # Database, its births from the Human Fertility Database, and its migration from Eurostat. Those
@@ -42,20 +42,22 @@ page.sources(place, *series.values())
 # ## What is at hand
 #
 # Several sources may offer the same measure. Each request is met from one of them, never from a
-# splice of two: your own files before the embedded series, and then the source that covers most
-# of the years asked for. [The manual](rerun) has the whole rule.
+# splice of two: your own files before the embedded series, and then the source that covers most of
+# the years asked for. {ref}`The manual <rerun>` has the whole rule.
 
 # %%
 at_hand = inventory(place)
 columns = ["measure", "source", "years", "ages"]
 page.table(
-    at_hand.loc[at_hand["default"] & at_hand["measure"].isin(shown), columns],
+    at_hand.loc[at_hand["default"] & at_hand["measure"].isin(shown), columns].replace(
+        "net-migration", "net migration"
+    ),
     "The source of each measure when no years are named.",
     name="data-sources",
 )
 page.table(
     at_hand.drop(columns="default"),
-    "Everything at hand, as `fmm data list` shows it.",
+    "Every series at hand.",
     folded=True,
 )
 
@@ -73,9 +75,11 @@ page.table(default_windows(place), "The default fitting windows.", name="data-wi
 #
 # Four things can spoil a fit, and `fmm data check` looks for each.
 #
-# - A **gap** is a missing year or cell. It is never filled in.
-# - A **zero** is a true observation, but has no logarithm. The models count it as half an event, and
-#   say so.
+# - A **gap** is a missing year or cell. It is never interpolated. A missing count is read as zero
+#   where the other ages make up the total, and the box at the top then says so.
+# - A **zero** may be true or a rounded small value, and has no logarithm. Models on logarithms put
+#   half an event in its place, or half of that age's smallest rate where the events are not known,
+#   and say so.
 # - A **break** is a change of territory or of age groups, or a jump in a series' level far beyond
 #   its usual changes. A jump may be a war or a new definition; the numbers alone cannot tell.
 # - A **total** in a file may disagree with the sum of its parts.
@@ -85,18 +89,17 @@ page.table(default_windows(place), "The default fitting windows.", name="data-wi
 
 # %%
 findings = checks.check(place)
-kinds = findings["kind"].value_counts().reindex(checks.KINDS, fill_value=0)
+KINDS = {"gap": "gaps", "break": "breaks", "totals": "totals that disagree"}
+kinds = [KINDS.get(kind, kind) for kind in findings["kind"].unique()]
 totals = checks.totals_checked(place)
 page.say(
-    f"The number of findings, by kind: {', '.join(f'{kind} {count}' for kind, count in kinds.items())}.",
+    f"The checks find {page.listing(kinds) or 'nothing amiss'}.",
     f"{totals:,} totals were compared with their parts."
     if totals
     else "No file has totals to compare.",
 )
 if len(findings):
-    page.table(
-        findings, "The report of `fmm data check`.", name="data-check", folded=len(findings) > 6
-    )
+    page.table(findings, "What the checks find.", name="data-check", folded=len(findings) > 6)
 
 # %% [markdown]
 # ## The surfaces
@@ -105,15 +108,14 @@ if len(findings):
 # rate is events $D$ over person-years $E$, so that of a wider group $G$ of ages and years is
 #
 # $$
-# m_G = \frac{\sum_{(x,t) \in G} D_{x,t}}{\sum_{(x,t) \in G} E_{x,t}}
-#     = \frac{\sum_{(x,t) \in G} E_{x,t} \, m_{x,t}}{\sum_{(x,t) \in G} E_{x,t}} .
+# m_G = \frac{\sum_G D_{xt}}{\sum_G E_{xt}} = \frac{\sum_G E_{xt} \, m_{xt}}{\sum_G E_{xt}} .
 # $$ (eq-data-grouping)
 #
 # Where only rates are published, the person-years of their own life table stand in for $E$ in
-# {eq}`eq-data-grouping`, and birth rates are averaged. Nothing is ever split or interpolated, so data
-# for every tenth year stay so, and the years between them are blank below. In such a map, something
-# that struck all ages in one year is a vertical line, and something that a cohort carries with it is
-# a diagonal.
+# {eq}`eq-data-grouping`, and birth rates are averaged. Nothing is split or interpolated here, so
+# data for every tenth year stay so, and the years between them are blank below. In such a map,
+# something that struck all ages in one year is a vertical line, and something that a cohort carries
+# with it is a diagonal.
 
 
 # %%
@@ -135,11 +137,11 @@ gross = "immigration" in series and "emigration" in series
 if residual:
     page.say(
         (
-            "The recorded flows are too short, broken or unlike"
+            "The recorded flows are too short, broken or unlike each other to carry a forecast"
             if gross
-            else "There are no flows both in and out"
+            else "The data do not record both immigration and emigration"
         )
-        + """ to carry a forecast, so net migration is the *cohort residual*: the change in each
+        + """, so net migration is the *cohort residual*: the change in each
 cohort's size that deaths and births leave unexplained. It is computed, not recorded, and any error
 in the counts or the rates shows up in it as migration."""
     )
@@ -196,7 +198,7 @@ if people is not None:
         centenarians = float(people.sel(year=year, age=slice(100, None)).sum())
         page.say(
             "The thesis counts on 1 January, and its figures for 2015 stop at age 99. "
-            f"Those above include {centenarians:,.0f} people aged 100 or more."
+            f"Ours include {centenarians:,.0f} people aged 100 or more."
         )
 
 # %% [markdown]
@@ -216,8 +218,8 @@ page.say(
     "evidence from later years, so they can make a forecast look better than it would have been."
     if from_un
     else "",
-    f"The embedded data supply the {page.listing(embedded)}. [The manual](rerun) shows how to put "
-    "a statistical office's own files in their place."
+    f"The embedded data supply the {page.listing(embedded)}. "
+    "{ref}`The manual <rerun>` shows how to put a statistical office's own files in their place."
     if embedded
     else "All of it comes from the files that were given or fetched.",
 )

@@ -10,11 +10,11 @@
 # (explorer)=
 # # Explorer
 #
-# What does the calibrated method forecast for your country, and how far is that from the United
-# Nations' projection?
+# *What does the calibrated method forecast for your country, and how far is that from the United
+# Nations' projection?*
 #
-# Choose a country, and move through the years. The Tab key reaches both controls, and the arrow
-# keys change them.
+# The forecasts are stored results of {ref}`calibrated FMM <skill>`. Choose a country, and move
+# through the years. The Tab key reaches both controls, and the arrow keys change them.
 
 # %% tags=["parameters"]
 country = "FIN"
@@ -38,10 +38,10 @@ explorer.show(country)
 # - **The UN's projection** is the medium variant of the same revision. It knows of the years to
 #   2023, which the forecast does not, and the forecast never sees it.
 #
-# The forecasts are stored, and `fmm reference --study explorer` computes them again. They use the
-# UN's embedded series alone in every edition, so they can differ from those of other chapters.
-# {ref}`skill` tests the method's intervals, though over far fewer years than these fifty.
-# Where migration has swung sharply, the later bands are too wide to be of use.
+# `fmm reference --study explorer` computes the forecasts again. They use the UN's embedded series
+# alone in every edition, so they can differ from those of other chapters.
+# {ref}`The backtests <skill>` check the method's intervals, though over far fewer years than these
+# fifty. Where migration has swung sharply, the later bands are too wide to be of use.
 #
 # ## Beside the United Nations
 
@@ -65,11 +65,12 @@ page.table(
 # ## The answer
 
 # %%
+inside, count = compared["UN inside the band"].iloc[-1], len(explorer.countries)
 page.say(
     f"In the median country the two forecasts differ by {compared['median gap (%)'].iloc[0]:.1f} % "
     f"in {compared.index[0]}, and by {compared['median gap (%)'].iloc[-1]:.1f} % in "
     f"{compared.index[-1]}. The UN's projection for that year lies inside the 95 % band for "
-    f"{compared['UN inside the band'].iloc[-1]} of the {len(explorer.countries)} countries, but "
-    f"the median band is by then {compared['median width (%)'].iloc[-1]:.0f} % of the forecast wide. "
+    f"{'all' if inside == count else f'{inside} of the'} {count} countries, but by then the "
+    f"band's median width is {compared['median width (%)'].iloc[-1]:.0f} % of the forecast. "
     "This measures agreement, not accuracy: both are forecasts."
 )

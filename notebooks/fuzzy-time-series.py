@@ -54,9 +54,9 @@ page.sources(
 # %% [markdown]
 # ## The six steps
 #
-# **Steps 1 and 2.** The method works on the yearly changes $V_t = N_t - N_{t-1}$. Their *universe* is
-# their range with a small margin, here 61 to 117 thousand. It is cut into seven equal intervals
-# $u_1, \dots, u_7$ with midpoints $m_j$.
+# **Steps 1 and 2.** The method works on the yearly changes $V_t = N_t - N_{t-1}$ of the population
+# $N_t$. Their *universe* is their range with a small margin, here 61 to 117 thousand. It is cut
+# into seven equal intervals $u_1, \dots, u_7$ with midpoints $m_j$.
 #
 # **Step 3.** Each interval gets a fuzzy set $A_j$, from very low to very high growth. A change belongs
 # to it to the degree
@@ -118,11 +118,11 @@ page.table(
 # \hat V = \frac{\sum_j F_j\, m_j}{\sum_j F_j}.
 # $$ (eq-series-change)
 #
-# To go further ahead, it joins the window as if it had been observed.
+# To go further ahead, the forecast change joins the window as if it had been observed.
 
 # %%
 page.say(
-    f"For 1990 that is {working.change:.1f} thousand. The paper prints "
+    f"For 1990 the forecast change is {working.change:.1f} thousand. The paper prints "
     f"{paper.as_printed('2').change[1990]:.1f}, and the true change was {fit.changes()[1990]:.1f}."
 )
 
@@ -168,8 +168,9 @@ page.say(
 # `fmm series --country KEN --to 2050 --out kenya` does what follows, with `--window`, `--intervals`
 # and `--c` as options.
 #
-# The paper has no interval. Our band is the triangle between the smallest and the largest change of the
-# universe, repeated every year. It shows what the method deems possible, and has no stated coverage.
+# The paper has no interval. Our band is the triangle between the smallest and the largest change of
+# the universe, repeated at every step. It shows what the method deems possible, and has no stated
+# coverage.
 
 # %%
 base = int(totals.data.year[-1])
@@ -185,10 +186,11 @@ page.figure(
 ahead, sets = totals.to_frame(to, level), totals.fit.partition()
 path = np.append(totals.data.values[0], ahead.center)
 page.say(
-    f"For {name} in {ahead.index[-1]} the method gives {path[-1]:,.0f} persons, and the naive forecast "
-    f"{ahead.naive.iloc[-1]:,.0f}. The last observed change is {totals.fit.changes().iloc[-1]:,.0f}, the "
+    f"For {name} in {ahead.index[-1]} the method gives {round(path[-1], -3):,.0f} persons. The naive "
+    f"forecast, which repeats the last change, gives {round(ahead.naive.iloc[-1], -3):,.0f}.",
+    f"The last observed change is {totals.fit.changes().iloc[-1]:,.0f}, the "
     f"last forecast one {path[-1] - path[-2]:,.0f}, and the middle of the universe "
-    f"{sets.midpoints.mean():,.0f}."
+    f"{sets.midpoints.mean():,.0f}.".replace("-", "−"),
 )
 
 # %% [markdown]
@@ -196,8 +198,8 @@ page.say(
 # universe. In the long run the method adds the mean of the smallest and the largest change on record,
 # whatever the trend, and a single extreme year moves that mean by half its own excess.
 #
-# For a fair test we forecast from every past year that has a full window behind it, each time with
-# nothing but what was known then.
+# For a fair test we forecast from every past year that has a full window behind it, each time from
+# the series up to that year alone.
 
 # %%
 errors = totals.errors()
@@ -209,10 +211,11 @@ if not errors.empty:
         name="series-errors",
         digits=3,
     )
-    far = errors.iloc[-1]
+    far, wins = errors.iloc[-1], errors.fuzzy < errors.naive
+    where = f"{wins.sum()} of the {wins.size} horizons" if wins.any() else "no horizon"
     total_verdict = (
-        f"For {name} it beats that forecast at {(errors.fuzzy < errors.naive).sum()} of "
-        f"{len(errors)} horizons. At the longest it is off by {far.fuzzy:.2f} %, against "
+        f"For {name} it beats that forecast at {'every horizon' if wins.all() else where} "
+        f"that we tested. At the longest it is off by {far.fuzzy:.2f} %, against "
         f"{far.naive:.2f} %."
     )
 
@@ -253,9 +256,10 @@ if rates.held_out.size:
     )
     mean = scores.groupby("method").mape.mean()
     index_verdict = (
-        f"As the forecaster of the mortality index it gives a MAPE of {mean['Wholly fuzzy']:.1f} %, "
-        f"against {mean['FMM']:.1f} % with the Bayesian models. In neither case does the index's own "
-        "error reach the interval."
+        f"As the forecaster of the mortality index it gives a mean absolute percentage error of "
+        f"{mean['Wholly fuzzy']:.1f} %, "
+        f"against {mean['FMM']:.1f} % with the Bayesian models. Neither interval allows for "
+        "the error of the index's forecast."
     )
 
 # %%

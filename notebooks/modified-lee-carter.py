@@ -49,14 +49,18 @@ rivals, signed = Rivals(rates), Rivals(rates, signed=True)
 # $e$, by a fuzzy regression for each age $x$:
 #
 # $$
-# y_{xt} = c_{0x} + c_{1x} f_t, \qquad e_{xt} = s_{0x} + s_{1x} \lvert f_t \rvert .
+# \begin{aligned}
+# y_{xt} &= c_{0x} + c_{1x} f_t, \\
+# e_{xt} &= s_{0x} + s_{1x} \lvert f_t \rvert .
+# \end{aligned}
 # $$ (eq-modified-regression)
 #
-# For Koissi and Shapiro $f_t$ is time itself, and the paper calls that OLS. The modified method
-# estimates $f_t$ from the rates, so that a war or a pause can show in it. The paper calls that SVD,
-# though the recipe that it gives is the column sums of {eq}`eq-methodology-sums`. Either way the
-# spreads are the smallest that take in every observation, by {eq}`eq-methodology-programme`. So in fmm
-# the two are one model, `FuzzyLeeCarter`, with `estimator="time"` or `estimator="column-sums"`.
+# For Koissi and Shapiro $f_t$ is time itself, and the paper calls that OLS, for ordinary least
+# squares. The modified method estimates $f_t$ from the rates, so that a war or a pause can show in
+# it. The paper calls that SVD, for singular value decomposition, though the recipe that it gives is
+# the column sums of {eq}`eq-methodology-sums`. Either way the spreads are the smallest that take in
+# every observation, by {eq}`eq-methodology-programme`. So in fmm the two are one model,
+# `FuzzyLeeCarter`, with `estimator="time"` or `estimator="column-sums"`.
 #
 # The paper's Tables 1 to 3 list the spreads of the first, the middle and the last period.
 
@@ -87,20 +91,24 @@ page.table(
     errors.rename(index=companions.RIVALS).set_axis(
         ["Absolute error", "Squared error", "Spread"], axis=1
     ),
-    "Means over all cells, in log rates.",
+    "Means over all cells, in log rates. Lee–Carter is not fuzzy, and has no spread.",
     name="modified-errors",
     digits=4,
 )
 
 # %% [markdown]
-# The paper settles each comparison by a paired t-test over all cells. In the first two comparisons a
-# positive $t$ favours the modified method over Koissi and Shapiro's. In the third it favours
+# The paper settles each comparison by a paired t-test over all cells. It compares the two fuzzy
+# methods after the regression (*fuzzification*) and after the fit of the fuzzy parameters
+# (*estimation*), and there a positive $t$ favours the modified method. In the last rows it favours
 # Lee–Carter over the modified method.
 
 # %%
 tests = rivals.paired_tests()
 page.table(
-    tests, "Paired t-tests, with one-sided p-values.", name="modified-tests", digits={"p": 3}
+    tests,
+    "Paired t-tests, with one-sided p-values. One of 0.000 is below 0.0005.",
+    name="modified-tests",
+    digits={"p": 3},
 )
 
 # %% [markdown]
@@ -130,17 +138,17 @@ right, wrong = rivals.by_period(), signed.by_period()
 both = pd.concat({"With |f|": right, "With f": wrong}, axis=1).drop(columns="f", level=1)
 page.table(
     both.loc[list(rivals.shown)],
-    "The mean spread, the age groups where it is narrower than Koissi and Shapiro's, and those whose "
-    "observation it misses.",
+    "The mean spread in log rates, the number of age groups where the spread is narrower than Koissi "
+    "and Shapiro's, and the number whose observation it misses.",
     name="modified-sign",
     digits=3,
 )
 
 # %%
 page.say(
-    f"Without the sign the spreads miss {right.missed.sum()} of the {rates.size} observations, as the "
-    f"programme demands. With it they miss {wrong.missed.sum()}, and the count of negative spreads is "
-    f"{(signed.spreads < 0).sum()}."
+    f"Without the sign the spreads miss {right.missed.sum() or 'none'} of the {rates.size} "
+    f"observations, as the programme demands. With it they miss {wrong.missed.sum() or 'none'}, and "
+    f"the spread is negative in {int((signed.spreads < 0).sum()) or 'none'} of the cells."
 )
 
 # %%
@@ -170,7 +178,8 @@ if place.code == "FIN":
     page.table(results["tests"], "The paper's t statistics, and ours.", name="modified-printed")
     page.say(
         "The tests of the fuzzification come back closely, and the spreads favour the modified method "
-        "with or without the sign. The printed lead of Lee–Carter does not come back, and we could not "
+        "with or without the sign. The printed lead of Lee–Carter does not come back, nor does the "
+        "test of the absolute errors after estimation, and we could not "
         "find why. The {ref}`ledger <ledger>` has a verdict on every number."
     )
 

@@ -10,11 +10,13 @@
 # (monthly-migration)=
 # # Trend and season in monthly migration
 #
-# Migrants arrive in waves through the year, and the waves change as the years pass. Does a forecast
-# improve if it lets the season depend on the trend, in a shape that the data choose?
+# *Does a forecast improve if it lets the season depend on the trend, in a shape that the data
+# choose?*
 #
-# {cite:t}`milivinti2019` ask this of six simulated series and of Swiss immigration. This chapter
-# repeats their work, and then tries the models on a monthly file of your own, if you give one:
+# Migrants arrive in waves through the year, and the waves change as the years pass.
+# {cite:t}`milivinti2019` put the question to six simulated series and to Swiss immigration. This
+# chapter repeats their work, and then tries the models on a monthly file of your own, if you give
+# one:
 #
 # ```bash
 # fmm book --chapter monthly-migration -p file arrivals.csv
@@ -49,8 +51,8 @@ page.note(
 # %% [markdown]
 # ## Five models
 #
-# Let $y_t$ be the logarithm of the arrivals in month $t$, and let the trend $u_t = t/T$ rise from
-# 0 to 1. The season is a sum of $N$ harmonics, each of them the single wave
+# Let $y_t$ be the logarithm of the arrivals in month $t$ of $T$, and let the trend $u_t = t/T$ rise
+# from 0 to 1. The season is a sum of $N$ harmonics, each of them the single wave
 #
 # $$
 # w_{it} = \cos(i\pi t/6) + \sin(i\pi t/6).
@@ -60,7 +62,10 @@ page.note(
 # for each wave together with the trend:
 #
 # $$
-# y_t = \beta_0 + f_1(u_t) + \sum_{i=1}^N f_{2i}(w_{it}) + \sum_{i=1}^N f_{3i}(u_t, w_{it}) + \epsilon_t.
+# \begin{aligned}
+# y_t = {} & \beta_0 + f_1(u_t) + \sum_{i=1}^N f_{2i}(w_{it}) \\
+# & + \sum_{i=1}^N f_{3i}(u_t, w_{it}) + \epsilon_t.
+# \end{aligned}
 # $$ (eq-monthly-migration-ami)
 #
 # | Model | Stands for | What it makes of {eq}`eq-monthly-migration-ami` |
@@ -73,7 +78,7 @@ page.note(
 #
 # Each $f$ is a thin plate regression spline {cite:p}`wood2003`: a polynomial of low degree plus
 # wiggles, whose coefficients are normal with a standard deviation $\sigma_\lambda$ that is itself
-# estimated. The errors are independent, or remember the month before:
+# estimated. The errors are independent, or AR(1), which remember the month before:
 #
 # $$
 # \epsilon_t = \alpha\, \epsilon_{t-1} + \xi_t, \qquad \xi_t \sim N(0, \sigma^2).
@@ -100,7 +105,8 @@ page.note(
 # %%
 page.figure(
     plots.trials(simulations.gallery("AMI", seed), "Simulated value"),
-    "The AMI on the six simulated series, with 95 % intervals. The left column has one harmonic.",
+    "The AMI on the six simulated series, with 95 % intervals. The points are simulated, not "
+    "observed. The left column has one harmonic.",
     alt="Six rising seasonal series, each with a fitted line and a forecast band for its last 80 months.",
     name="monthly-migration-simulations",
 )
@@ -156,21 +162,21 @@ kinds = ["independent", "ar1", "ar1, one month ahead"]
 table = rmsfe.unstack("errors")[kinds].set_axis(
     ["Independent", "AR(1)", "AR(1), a month ahead"], axis=1
 )
-table["Cover (%)"] = scores["cover 95"].xs("independent", level="errors")
+table["Coverage (%)"] = scores["cover 95"].xs("independent", level="errors")
 page.table(
     table.loc[[(run, model) for run in ("short", "long") for model in models]],
-    "RMSFE in the Swiss backtests, and the cover of the 95 % interval with independent errors. "
+    "RMSFE in the Swiss backtests, and the coverage of the 95 % interval with independent errors. "
     "The first and the third column of figures correspond to the paper's Tables 3 and 4.",
     name="monthly-migration-backtests",
-    digits={"Independent": 3, "AR(1)": 3, "AR(1), a month ahead": 3, "Cover (%)": 0},
+    digits={"Independent": 3, "AR(1)": 3, "AR(1), a month ahead": 3, "Coverage (%)": 0},
 )
 
 # %%
 short, long = rmsfe["short"]["independent"], rmsfe["long"]["independent"]
 helped = int((table["AR(1)"] < table["Independent"]).sum())
 page.say(
-    f"""With independent errors the best model is the {short.idxmin()} in the short run
-    ({short.min():.3f}) and the {long.idxmin()} in the long run ({long.min():.3f}). Repeating the last
+    f"""With independent errors the least error is {short.min():.3f} in the short run
+    ({short.idxmin()}) and {long.min():.3f} in the long run ({long.idxmin()}). Repeating the last
     fitted year scores {naive["short"]:.3f} and {naive["long"]:.3f}.""",
     f"""The paper's Table 4 shows a clear gain from AR(1) errors. Its figures come back only if each
     month is predicted after the month before it has been observed: the authors' source hands the
@@ -198,13 +204,14 @@ page.table(
 #
 # The paper's priors are $N(9, 0.5)$ for the intercept, $N(0, 0.5)$ for the other unpenalised
 # coefficients, and half-Cauchy with scale 2 for the standard deviations. Its alternatives are flat
-# priors and a horseshoe, both with half Student's t for the standard deviations.
+# priors and a horseshoe, both with half Student's t for the standard deviations. The second figure
+# of a normal prior, here and in the scenarios, is its standard deviation.
 
 # %%
 priors = swiss["priors"].set_index("priors").drop(columns="MAPE")
 page.table(
     priors,
-    "The AMI with a straight trend in the short run, under three priors. Cover is in per cent.",
+    "The AMI with a straight trend in the short run, under three priors. Cover is the share of outcomes inside the 95 % and the 90 % interval, in per cent.",
     name="monthly-migration-priors",
     digits={"RMSFE": 3, "cover 95": 0, "cover 90": 0},
 )
@@ -213,7 +220,7 @@ page.table(
 # ### Scenarios
 #
 # The paper turns expectations into priors (its Table 5). Each scenario fits the AMI with AR(1)
-# errors to all years, with a straight trend or with a spline of size 4 or 6.
+# errors to all years, with a straight trend or with a spline of size $k = 4$ or $k = 6$.
 #
 # | Scenario | The trend's coefficient | $\alpha$ |
 # |---|---|---|
@@ -244,7 +251,7 @@ spread = 100 * (medians.max() / medians.min() - 1)
 across = 100 * (medians.loc["historical"].max() / medians.loc["historical"].min() - 1)
 page.say(
     f"""With a straight trend the three scenarios lie within {spread["linear"]:.1f} % of each other,
-    while the three trends of the historical scenario lie {across:.0f} % apart. A prior on the trend's
+    while the highest trend of the historical scenario is {across:.0f} % above its lowest. A prior on the trend's
     coefficient has little grip here: each spline $f_{{3i}}$ holds a straight line in the trend too,
     and gives back what the prior imposes."""
 )
@@ -262,7 +269,7 @@ ages = swiss["ages"].set_index("model").drop(columns="MAPE")
 page.table(
     ages,
     "The backtest by age on 2006–2013, as in the paper's Table 6. The relative error is the paper's "
-    "MAPE, which divides by the forecast logarithm. Cover is in per cent.",
+    "MAPE, which divides by the forecast logarithm. Cover is the share of outcomes inside the 95 % and the 90 % interval, in per cent.",
     name="monthly-migration-ages",
     digits={"RMSFE": 3, "relative error": 3, "cover 95": 0, "cover 90": 0},
 )
@@ -285,8 +292,8 @@ page.figure(
 
 # %%
 for key, caption in {
-    "posterior": "Posteriors of the short run with AR(1) errors (the paper's Tables 7 to 11)",
-    "age-posterior": "Posteriors of the models by age (the paper's Tables 12 to 16)",
+    "posterior": "Posteriors of the short run with AR(1) errors (the paper's Tables 7 to 11).",
+    "age-posterior": "Posteriors of the models by age (the paper's Tables 12 to 16).",
 }.items():
     posterior = swiss[key].set_index(["model", "parameter"])[["mean", "sd", "2.5%", "97.5%"]]
     page.table(posterior, caption, name=f"monthly-migration-{key}", folded=True)
@@ -324,11 +331,16 @@ page.say(
 # months, or the last ten years if that is less. For a forecast, use the command or the library:
 #
 # ```bash
-# fmm monthly arrivals.csv --to 2030 --trend linear --phase free --compare --out results
+# fmm monthly arrivals.csv --to 2030 --out results \
+#   --trend linear --phase free --compare
 # ```
 #
 # ```python
-# fit = TrendSeason(trend="linear", phase="free").fit(read_monthly("arrivals.csv"))
+# from fmm.data.monthly import read_monthly
+# from fmm.models.monthly import TrendSeason
+#
+# model = TrendSeason(trend="linear", phase="free")
+# fit = model.fit(read_monthly("arrivals.csv"))
 # fit.forecast(to=2030).yearly().to_frame()
 # ```
 #
@@ -365,7 +377,7 @@ else:
 free = swiss["phases"].iloc[1]
 page.say(
     f"""On Swiss immigration, letting the season depend on the trend takes the additive model's error
-    from {short["AMNI"]:.3f} to {short["AMI"]:.3f} in the short run, and from {long["AMNI"]:.3f} to
+    in logarithms from {short["AMNI"]:.3f} to {short["AMI"]:.3f} in the short run, and from {long["AMNI"]:.3f} to
     {long["AMI"]:.3f} in the long run. One surface for everything extrapolates badly, at
     {short["NPM"]:.3f} and {long["NPM"]:.3f}. The paper's gain from AR(1) errors is a gain one month
     ahead, not ten years ahead.""",

@@ -10,11 +10,14 @@
 # (priors)=
 # # Sensitivity of the Bayesian rival to its priors
 #
-# The thesis finds that the intervals of its Bayesian rival, BMM, are wider than the fuzzy ones. Is
-# that the doing of the priors, so that other priors would have closed the gap?
+# *Would other priors have made the Bayesian intervals as narrow as the fuzzy ones?*
 #
-# Section 5.3.4 of {cite:t}`demirel2019` tries three variances for each of four priors, which makes
-# 81 settings. This chapter runs the same design.
+# The thesis finds that the intervals of its Bayesian rival, BMM, are wider than those of its fuzzy
+# method, FMM. Section 5.3.4 of {cite:t}`demirel2019` tries three variances for each of four priors,
+# which makes 81 settings. This chapter runs the same design.
+#
+# FMM here uses the index models that our computation selects. {ref}`The ledger <ledger>` uses those
+# that the thesis prints, so its widths and coverage are not the ones below.
 
 # %% tags=["parameters"]
 country = "FIN"
@@ -58,11 +61,13 @@ page.say(
 #
 # BMM is a Lee–Carter model for counts, after {cite:t}`wisniowski2015`. For each sex, the events at
 # age $x$ in period $t$ among $R_{xt}$ people at risk are Poisson, with a rate that has noise of its
-# own (the thesis's 2.75 to 2.78). For counts of migrants, $R_{xt} = 1$.
+# own (the thesis's equations 2.75 to 2.78). For counts of migrants, $R_{xt} = 1$.
 #
 # $$
-# y_{xt} \sim \operatorname{Poisson}(\gamma_{xt} R_{xt}), \qquad
-# \ln \gamma_{xt} \sim N(a_x + b_x k_t,\ \sigma^2).
+# \begin{aligned}
+# y_{xt} &\sim \operatorname{Poisson}(\gamma_{xt} R_{xt}), \\
+# \ln \gamma_{xt} &\sim N(a_x + b_x k_t,\ \sigma^2).
+# \end{aligned}
 # $$ (eq-priors-model)
 #
 # The index is a random walk with drift, $\phi = 1$, for mortality and for gross migration. For
@@ -73,13 +78,19 @@ page.say(
 # k_t = c + \phi\, k_{t-1} + \xi_t, \qquad \xi_t \sim N(0, \sigma_k^2).
 # $$ (eq-priors-index)
 #
+# We chose the walk with drift for gross migration after an AR(1) index had scored worse on the same
+# Finnish years that are scored below. BMM's coverage of those years therefore has some hindsight in
+# it.
+#
 # The thesis prints neither its priors for {eq}`eq-priors-model` nor its three levels, so these are
 # ours. With $N$ age groups, and a factor $f$ of 0.1, 1 or 10 on each variance,
 #
 # $$
 # \begin{aligned}
-# a_x &\sim N(0,\ 100 f_a), & b_x &\sim N(\pm 1/N,\ f_b / N^2), \\
-# \ln(\sigma_k / N) &\sim N\bigl(\ln (0.1 \sqrt{f_k}),\ 1\bigr), & c / N &\sim N(0,\ f_c).
+# a_x &\sim N(0,\ 100 f_a), \\
+# b_x &\sim N(\pm 1/N,\ f_b / N^2), \\
+# \ln(\sigma_k / N) &\sim N\bigl(\ln (0.1 \sqrt{f_k}),\ 1\bigr), \\
+# c / N &\sim N(0,\ f_c).
 # \end{aligned}
 # $$ (eq-priors-levels)
 #
@@ -89,7 +100,7 @@ page.say(
 # ## Eighty-one settings from a few fits
 #
 # Changing a prior from $p$ to $q$ multiplies the posterior by $q / p$. So the draws of one fit can
-# serve another setting, each with the weight
+# serve another setting, each draw $\theta_i$ with the weight
 #
 # $$
 # w_i \propto q(\theta_i) / p(\theta_i).
@@ -109,6 +120,7 @@ page.say(
 
 # %%
 HEADINGS = {"coverage": "Coverage (%)", "width": "Mean width", "wider": "Wider than FMM (%)"}
+PRIORS = {"a": "level a", "b": "loading b", "k": "index k"}
 summary = priors.extremes(design)
 page.table(
     summary.rename(columns=HEADINGS),
@@ -116,7 +128,7 @@ page.table(
     f"{'persons' if gross else 'deaths per person-year'}, for {name}. It is the counterpart of the "
     "thesis's Table 5.18.",
     name="priors-summary",
-    digits={"Coverage (%)": 1, "Mean width": 1 if gross else 4, "Wider than FMM (%)": 1},
+    digits={"Coverage (%)": 1, "Mean width": 0 if gross else 4, "Wider than FMM (%)": 0},
 )
 
 # %%
@@ -143,10 +155,10 @@ page.table(
     stored.rename(columns=HEADINGS),
     "The narrowest and the widest of the 81 intervals at 95 %, in persons, for Finland's migration.",
     name="priors-finland",
-    digits=1,
+    digits={"Coverage (%)": 1, "Mean width": 0, "Wider than FMM (%)": 0},
 )
 page.table(
-    priors.effects(finnish).rename(columns="Factor {:g}".format).rename_axis("Prior"),
+    priors.effects(finnish).rename(index=PRIORS, columns="Factor {:g}".format).rename_axis("Prior"),
     "The mean width at each factor of each prior, in per cent above the mean of all settings, for "
     "Finland's migration.",
     name="priors-effects",
@@ -166,15 +178,15 @@ for what, table in (
         ends.width.groupby(priors.SERIES).max() / ends.width.groupby(priors.SERIES).min() - 1
     )
     strongest = priors.effects(table).agg(lambda row: row.max() - row.min(), axis=1).idxmax()
-    narrowest = ends.xs("narrowest", level="interval")
+    wider = ends.xs("narrowest", level="interval").wider > 0
+    where = "every series" if wider.all() else f"{wider.sum() or 'none'} of the {wider.size} series"
     page.say(
         f"For {what}, the widest interval is {reach.min():.0f} % to {reach.max():.0f} % wider than the "
-        f"narrowest, and the prior that matters most is that of *{strongest}*. The narrowest is "
-        f"wider than the fuzzy interval in {(narrowest.wider > 0).sum()} of the {len(narrowest)} "
-        f"series. BMM covers {table.coverage.min():.0f} % to {table.coverage.max():.0f} % of the "
+        f"narrowest, and the prior that matters most is that of the {PRIORS.get(strongest, strongest)}. "
+        f"The narrowest is wider than the fuzzy interval in {where}. "
+        f"BMM covers {table.coverage.min():.0f} % to {table.coverage.max():.0f} % of the "
         f"outcomes, and FMM {table.fuzzy_coverage.min():.0f} % to {table.fuzzy_coverage.max():.0f} %."
     )
 
 # %% [markdown]
-# A narrower interval is better only if it covers as much. Compare the widths with the coverages in
-# mind.
+# A narrower interval is better only if it covers as much.

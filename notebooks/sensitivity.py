@@ -14,8 +14,9 @@
 #
 # The thesis varies {ref}`the priors of its Bayesian rival <priors>`. Of FMM's own choices it varies
 # only the proportion $p$, and only within the fitting window. Here we take
-# {ref}`the method <methodology>` as the thesis computed it, change one choice at a time, and forecast
-# again. The series are women's mortality, fertility and one flow of migration.
+# {ref}`the method <methodology>` as the thesis computed it, change one choice at a time, and
+# forecast again. The series are women's mortality, fertility and one flow of migration. The error
+# of a centre is its mean absolute percentage error.
 
 # %% tags=["parameters"]
 country = "FIN"
@@ -44,10 +45,11 @@ page.sources(place, *(one.observed for one in series), *map(sections.windows, se
 # %% [markdown]
 # ## What is changed, and what is measured
 #
-# The defaults are the column sums, $h = 0$, the exact solver, $p = 0.2$ with the plain difference of
-# slopes, the most probable index model under the thesis's priors, the fitted rates to start from,
-# and half an event for a zero. The proportion and the slope distance belong to Level II, and so to
-# migration alone. The repair of zeros is tried only where a series has one.
+# The defaults are the column sums as the estimator of the index, $h = 0$, the exact solver,
+# $p = 0.2$ with the plain difference of slopes, the most probable index model under the thesis's
+# priors, the fitted rates to start from, and half an event for a zero. The proportion and the slope
+# distance belong to Level II, and so to migration alone. The repair of zeros is tried only where a
+# series has one.
 
 # %%
 runs = sensitivity(series)
@@ -59,8 +61,10 @@ page.table(settings(runs), "The settings tried for each choice.", name="sensitiv
 # effects are
 #
 # $$
-# \text{shift} = 100\ \overline{\lvert c' - c\rvert / c}, \qquad
-# \text{change in width} = 100\ \bigl(\overline{w'} \,/\, \overline{w} - 1\bigr).
+# \begin{aligned}
+# \text{shift} &= 100\ \overline{\lvert c' - c\rvert / c}, \\
+# \text{change in width} &= 100\ \bigl(\overline{w'} \,/\, \overline{w} - 1\bigr).
+# \end{aligned}
 # $$ (eq-sensitivity-effects)
 #
 # Every age group counts alike, so the few births to the youngest and oldest mothers weigh as much as
@@ -82,7 +86,7 @@ page.figure(
 )
 
 # %% [markdown]
-# ## The centre: index model, starting rates and window
+# ## The centre: estimator, index model, starting rates and window
 #
 # The index model decides whether a trend goes on. The priors can change that decision, but once a
 # random walk is chosen it forecasts its last value under any prior. An imposed model replaces only
@@ -109,10 +113,11 @@ page.say(report.widths(runs, name="sensitivity-widths"))
 #
 # The parameters of {eq}`eq-methodology-profile` are not unique. The exact solver raises the spreads
 # $\beta_x$ and $\delta_t$ wherever that lowers the Diamond distance, while Nelder–Mead stays nearer
-# its start. Since $\delta_t$ is forecast and $\beta_x$ multiplies a forecast index, two fits that are
-# alike in the window can part after it. With no estimation phase the forecast keeps the
-# fuzzification's spreads $s_0 + s_1\lvert f_t\rvert$, and the table gives the distance from which the
-# solvers set out. Where that is zero, there is nothing to solve.
+# its start. Since $\delta_t$ is forecast and $\beta_x$ multiplies a forecast index, two fits that
+# are alike in the window can part after it. With no estimation phase the forecast keeps the
+# fuzzification's spreads $s_0 + s_1\lvert f_t\rvert$, and the table gives the distance from which
+# the solvers set out. Where that is zero, there is nothing to solve. The distance sums the squared
+# gaps between the fitted and the fuzzified values, so compare it only within a component.
 
 # %%
 page.say(report.solvers(runs, name="sensitivity-solvers"))
@@ -120,9 +125,10 @@ page.say(report.solvers(runs, name="sensitivity-solvers"))
 # %% [markdown]
 # ## The classes of Level II
 #
-# A larger $p$ makes fewer classes, and so fewer indices. The thesis chooses $p$ by the error in the
-# window (its Table 5.12), where more indices are nearly bound to fit better. The later years show
-# whether they also forecast better.
+# Level II sorts the age groups into classes, each with an index of its own, and a larger $p$ tends
+# to make fewer of them. The thesis chooses $p$ by the error in the window (its Table 5.12), where
+# more indices are nearly bound to fit better. The later years show whether they also forecast
+# better.
 
 # %%
 page.say(report.classes(runs, name="sensitivity-classes"))

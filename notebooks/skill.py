@@ -10,9 +10,12 @@
 # (skill)=
 # # Does it forecast?
 #
+# *Do the fuzzy intervals hold in other countries and other years? If not, can the method be mended
+# so that a planner may rely on them?*
+#
 # The thesis claims narrower intervals than its rivals at the same coverage, on the strength of one
-# country and one fitting window {cite:p}`demirel2019`. Does that hold for other countries and other
-# years? And if it does not, can the method be mended so that a planner may rely on its cuts?
+# country and one fitting window {cite:p}`demirel2019`. This chapter tests the claim on many of
+# each.
 
 # %% tags=["parameters"]
 country = "FIN"
@@ -23,16 +26,18 @@ seed = 2019
 # %%
 import fmm
 from fmm.book import page, studies
+from fmm.data.countries import resolve
 from fmm.evaluation import league
 from fmm.evaluation.backtest import backtest
-from fmm.plots import skill, style
+from fmm.plots import skill
 
 place = fmm.load(country, data=data)
 name = page.named(place)
 page.sources(
     place,
     place.mortality(step=5),
-    "Only the last section uses these data. The others compare many countries, from the HMD, the HFD, Eurostat and the UN.",
+    "Only the backtest of your country uses these data. The rest compares many countries, from the "
+    "Human Mortality Database (HMD), the Human Fertility Database (HFD), Eurostat and the UN.",
 )
 
 # %%
@@ -49,7 +54,12 @@ page.origin(results)
 # $[l, u]$ at the level $1 - \alpha$ is judged by how often it holds the outcome $y$, and by the
 # interval score
 #
-# $$ S = (u - l) + \frac{2}{\alpha}\,(l - y)_+ + \frac{2}{\alpha}\,(y - u)_+ . $$ (eq-skill-score)
+# $$
+# \begin{aligned}
+# S = (u - l) &+ \tfrac{2}{\alpha} \max(l - y, 0) \\
+# &+ \tfrac{2}{\alpha} \max(y - u, 0).
+# \end{aligned}
+# $$ (eq-skill-score)
 #
 # It charges for width and for misses, so neither a narrow nor a wide guess pays. Lower is better.
 # Widths and scores are on logarithms, and a fuzzy forecast enters with its cut at α = 0.05.
@@ -66,9 +76,15 @@ page.origin(results)
 # ## The mended method
 #
 # Calibrated FMM is the same model with two more options. The first is a *trend*. It sets out from
-# the latest level $\ell_x$, cleared of noise, and lets recent change fade. For mortality,
+# the latest level $\ell_x$, cleared of noise, and lets recent change fade. For mortality at age
+# $x$, $h$ years ahead,
 #
-# $$ \ln \hat m_x(h) = \ell_x + d_x h + \tfrac12 (r_x - d_x)\, \tau \left(1 - e^{-h/\tau}\right), $$ (eq-skill-trend)
+# $$
+# \begin{aligned}
+# \ln \hat m_x(h) = {} & \ell_x + d_x h \\
+# & + \tfrac12 (r_x - d_x)\, \tau \bigl(1 - e^{-h/\tau}\bigr),
+# \end{aligned}
+# $$ (eq-skill-trend)
 #
 # where $r_x$ is the recent drift, smoothed over age, and $\tau$ is ten years. The long-run pace
 # $d_x$ is the same for both sexes. A quarter of it is the fit's own $b_x$ times the drift of $k_t$
@@ -78,10 +94,13 @@ page.origin(results)
 # The second option sets the *spreads*. The trend is run from every earlier year of the country's
 # own series, and its errors give a ratio $\rho_x$ to the usual error $s_x(h)$. The cut at α is
 #
-# $$ \ln \hat m_x(h) \pm t_{6}(1 - \alpha/2)\, \rho_x\, s_x(h). $$ (eq-skill-cut)
+# $$ \ln \hat m_x(h) \pm t_{6}(1 - \alpha/2)\, \rho_x\, s_x(h), $$ (eq-skill-cut)
 #
-# The constants were set on countries whose codes begin with J to Z. Those from A to I were held
-# out, and are reported apart in {numref}`tab-skill-targets`. {ref}`backtests` lists every constant.
+# where $t_6$ is the quantile of Student's distribution with six degrees of freedom.
+#
+# The constants were set on the *tuning* countries, whose codes begin with J to Z. Those from A to I
+# were held out, and are reported apart in {numref}`tab-skill-targets`.
+# {ref}`The manual <backtests>` lists every constant.
 #
 # ## Do the intervals hold?
 
@@ -103,7 +122,9 @@ page.say(
     f"""For mortality, fertility and migration, the thesis's cut at α = 0.05 holds {held["thesis"]} of
     outcomes. Lee–Carter's 95 % interval holds {held["lee-carter"]}, and the calibrated cut
     {held["calibrated"]}. The thesis's cut is the envelope of the errors inside the fitting window,
-    so it knows nothing of how they grow outside it ({{numref}}`fig-skill-horizon`)."""
+    so it knows nothing of how they grow outside it ({{numref}}`fig-skill-horizon`).""",
+    """Lee–Carter's interval is the usual one. It holds the uncertainty of the index alone, with
+    nothing for the residuals at each age, which is one reason that it covers so little.""",
 )
 
 # %%
@@ -126,19 +147,20 @@ page.figure(
 # ## League tables
 #
 # Each table puts the best interval score of {eq}`eq-skill-score` first. The mortality league also
-# holds the literature's models, under their names for `--method`. Lee–Carter's interval is the usual
-# one, which holds the uncertainty of its index and not the errors of the fit at each age.
+# holds {ref}`the literature's models <mortality-models>`. Widths and scores are on logarithms, and
+# the tables pool the tuning countries with those held out.
 
 # %%
 VARIANTS = ["level-1", "level-2", "observed-start", "trend-only", "own-pace-only"]
+DIGITS = dict.fromkeys(["MAPE (%)", "Coverage (%)", "Totals covered (%)"], 1)
 rivals = leagues[~leagues.method.isin(VARIANTS)]
 
 
-def show(test, what, folded=False):
+def show(test, what):
     rows = rivals[rivals.test == test]
     failed = f" {rows.failed.sum()} fits failed, and are left out." if rows.failed.any() else ""
     caption = f"{what}, {rows.countries.max()} countries.{failed}"
-    page.table(skill.table(rows), caption, name=f"skill-{test.replace(' ', '-')}", folded=folded)
+    page.table(skill.table(rows), caption, name=f"skill-{test.replace(' ', '-')}", digits=DIGITS)
 
 
 show("mortality", "Mortality at all ages")
@@ -153,12 +175,14 @@ firsts = {
 }
 worse = results["countries"].query("mape_ratio > 1").country
 page.say(
-    "\n".join(
-        f"- For {test}, the least MAPE is that of *{style.label(centre)}*, and the best interval score that of *{style.label(interval)}*."
+    "Calibrated FMM has the least MAPE and the best interval score in all four tables."
+    if set(firsts.values()) == {("calibrated", "calibrated")}
+    else "\n".join(
+        f"- For {test}, the least MAPE is that of *{skill.label(centre)}*, and the best interval score that of *{skill.label(interval)}*."
         for test, (centre, interval) in firsts.items()
     ),
-    f"Country by country, the calibrated centre for mortality loses to the naive one in {len(worse)} of {len(results['countries'])}"
-    + (f" ({page.listing(list(worse))})." if len(worse) else "."),
+    f"Of the {len(results['countries'])} countries, the calibrated centre for mortality loses to the naive one in "
+    f"{page.listing([resolve(code).name for code in worse]) or 'none'}.",
 )
 
 # %% [markdown]
@@ -170,25 +194,25 @@ page.table(
     skill.table(bayes["leagues"], ("mape", "coverage", "interval_score"), by=["test"]),
     "All five methods on the same three countries.",
     name="skill-bayes",
+    digits=DIGITS,
 )
 
 # %%
 ranked = bayes["leagues"].groupby("test", sort=False).method.agg(list)
+RANKS = ("first", "second", "third", "fourth", "last")
 page.say(
-    "By the interval score, calibrated FMM ranks "
-    + page.listing(
-        f"{x.index('calibrated') + 1} of {len(x)} for {test}" for test, x in ranked.items()
-    )
+    "By the interval score, calibrated FMM comes "
+    + page.listing(f"{RANKS[x.index('calibrated')]} for {test}" for test, x in ranked.items())
     + ". Its spreads for migration allow for the sudden breaks seen in the tuning countries, and are"
     " too wide where flows stay calm. Trusting a country's own errors more, or its nearer errors"
     " only, changed the tuning countries' score by less than 3 %."
 )
 
 # %% [markdown]
-# The eleven countries are rich, and their mortality fell steadily. Harder cases are Iceland, whose
-# rates are mostly noise, and Eastern Europe, whose mortality stalled, rose and then fell fast. For
-# the HMD's other members the UN's 2019 estimates stand in. Those from J to Z helped to set the
-# constants, with their years up to 2010.
+# The eleven countries of the mortality league are rich, and their mortality fell steadily. Harder
+# cases are Iceland, whose rates are mostly noise, and Eastern Europe, whose mortality stalled, rose
+# and then fell fast. For the HMD's other members the UN's 2019 estimates stand in. Those from J to
+# Z helped to set the constants, with their years up to 2010.
 
 # %%
 others = leagues[leagues.test.isin(["Iceland", "Eastern Europe", "other rich countries"])]
@@ -200,12 +224,13 @@ page.table(
     ).drop(columns="Method"),
     "Calibrated FMM for mortality elsewhere, at the same origins.",
     name="skill-elsewhere",
+    digits=DIGITS,
 )
 
 # %% [markdown]
-# ## What helps, and does Level II?
+# ## Which changes help?
 #
-# Level II must shrink the error inside the fitting window, because it adds parameters. Whether it
+# Level II should shrink the error inside the fitting window, because it adds parameters. Whether it
 # helps a forecast is another matter. The table also adds the mends one at a time, and then takes
 # away the pace that was learnt from other countries.
 
@@ -219,6 +244,7 @@ page.table(
     ),
     "Variants of FMM. The thesis has Level I only for mortality, and both levels for migration.",
     name="skill-variants",
+    digits=DIGITS,
 )
 
 # %%
@@ -247,9 +273,14 @@ page.say(
 # %%
 standings = contest["standings"]
 page.table(
-    skill.table(standings, ("error", "total_error", "wins", "countries"), by=["part"]),
+    skill.table(
+        standings.assign(wins=standings.wins.where(standings.method != "un")),
+        ("error", "total_error", "wins", "countries"),
+        by=["part"],
+    ),
     "Median errors of the population in 2020.",
     name="skill-contest",
+    digits={"Beats the UN in": 0},
 )
 
 # %%
@@ -272,6 +303,7 @@ page.table(
     skill.table(sample, ("error", "total_error", "coverage", "total_coverage")),
     f"Other methods, on every fifth country ({sample.countries.max()} in all). Coverage is at 95 %.",
     name="skill-sample",
+    digits=DIGITS,
 )
 
 # %% [markdown]
@@ -330,8 +362,9 @@ own = live.scores().sort_values("interval_score")
 origins = page.listing([str(year) for year in sorted(set(live.cells.origin))])
 page.table(
     skill.table(own),
-    f"Mortality in {name}, fitted to {origins}, up to {live.cells.horizon.max()} years ahead, at the {100 * (1 - alpha):g} % level.",
+    f"Mortality in {name}, fitted up to {origins}, up to {live.cells.horizon.max()} years ahead, at the {100 * (1 - alpha):g} % level.",
     name="skill-live",
+    digits=DIGITS,
 )
 
 # %% [markdown]
@@ -339,13 +372,18 @@ page.table(
 
 # %%
 missed = targets.Test[targets.Verdict == "missed"]
+misses = page.listing(
+    f"{measure.removesuffix(' (%)')} for {test}"
+    for test, measure in missed.str.lower().str.split(": ")
+)
 beaten = [test for test in TESTS if score.interval_score_ratio[test, "thesis"] > 1]
 page.say(
     f"""The thesis's intervals are narrow, but they hold only {held["thesis"]} of what happens to
-    mortality, fertility and migration. Its interval score is worse than the naive forecast's for
-    {page.listing(beaten) if beaten else "none of them"}.""",
+    mortality, fertility and migration. Their interval score is worse than the naive forecast's for
+    {"all three" if len(beaten) == len(TESTS) else page.listing(beaten) or "none of them"}.""",
     f"""The calibrated cuts hold {held["calibrated"]}. The method meets {len(targets) - len(missed)} of its
-    {len(targets)} targets{f", and misses these: {page.listing(list(missed))}" if len(missed) else ""}. Its
-    population of 2020 has {ours.error / un.error:.2f} times the UN's median error. In {name}, the best
-    interval score for mortality is that of *{style.label(own.method.iloc[0])}*.""",
+    {len(targets)} targets{f", and misses that of {misses}" if misses else ""}. Its
+    population of 2020 has {ours.error / un.error:.2f} times the UN's median error, and its
+    95 % cut holds {later["ages"]:.0f} % of that year's age groups. In {name}, the best
+    interval score for mortality is that of *{skill.label(own.method.iloc[0])}*.""",
 )

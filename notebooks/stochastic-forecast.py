@@ -10,9 +10,11 @@
 # (stochastic-forecast)=
 # # A stochastic forecast
 #
+# *What does a probabilistic forecast say, and how does it stand beside the UN's projection and
+# later events?*
+#
 # A fuzzy forecast says which futures are possible. A pension fund may want to know how *likely* it
-# is that the old will pass some share of the population. What does a probabilistic forecast say,
-# and how does it stand beside the UN's projection and later events?
+# is that the old will pass some share of the population.
 #
 # {cite:t}`yanulevskaya2006` forecasts Finland with Alho's Program for Error Propagation (PEP). The
 # forecaster states a best guess for births, deaths and migration, and how wrong it may be. The
@@ -70,7 +72,7 @@ page.figure(
 # year, so it needs rates for the middle shape, which PEP calls *projective*. We get them from the
 # life table. A cohort with the projective rate $\mu$ survives the year with probability
 #
-# $$ P = \frac{2 - \mu}{2 + \mu} $$ (eq-stochastic-forecast-survival)
+# $$ P = \frac{2 - \mu}{2 + \mu}. $$ (eq-stochastic-forecast-survival)
 #
 # A few measures sum up the rates. Total fertility is the sum of the birth rates $F_x$. With the
 # shares $\Delta_x = F_x / \sum F$, the mean age at childbearing is $\sum (x + \tfrac12) \Delta_x$.
@@ -80,7 +82,8 @@ page.figure(
 # %%
 page.table(
     checks.recent_measures(place.until(start - (fit.base.attrs["date"] == "january"))),
-    "The measures before the forecast starts. Infant deaths and the decline are plain means over "
+    "The measures before the forecast starts, in births per woman or in years unless stated. "
+    "Infant deaths and the decline are plain means over "
     "the sexes and, for the decline, the age groups.",
     name="stochastic-forecast-measures",
 )
@@ -91,9 +94,9 @@ page.table(
 # Put the birth rates in the first row of a matrix $R$ and the chances of survival under its
 # diagonal, and let $N$ be the net migrants. Then one year is
 #
-# $$ \mathrm{Pop}(t + 1) = R(t)\,\mathrm{Pop}(t) + N(t) $$ (eq-stochastic-forecast-growth)
+# $$ \mathrm{Pop}(t + 1) = R(t)\,\mathrm{Pop}(t) + N(t). $$ (eq-stochastic-forecast-growth)
 #
-# The paper's first toy has six ages of women, constant rates and no migration.
+# The paper's first toy example has six ages of women, constant rates and no migration.
 
 # %%
 toy = pd.DataFrame(examples.linear_toy()[[0, -1]].T, columns=["At the start", "After five years"])
@@ -111,12 +114,13 @@ page.table(
 # Birth and death rates are their best guess times $e^X$, and net migration is its best guess plus
 # $X$. Following {cite:t}`alho1997`, the error at age $j$ builds up year by year:
 #
-# $$ X(j, t) = \sum_{s=1}^{t} S(j)\,\bigl(\eta_j + \delta(j, s)\bigr) $$ (eq-stochastic-forecast-error)
+# $$ X(j, t) = \sum_{s=1}^{t} S(j)\,\bigl(\eta_j + \delta(j, s)\bigr). $$ (eq-stochastic-forecast-error)
 #
-# Each path draws $\eta_j$ once, with variance $\kappa$: a mistake about the trend. It draws
-# $\delta(j, s)$ afresh each year, with variance $1 - \kappa$: a random walk. So
+# The *scale* $S(j)$ sets the size of a year's error. Each path draws $\eta_j$ once, with variance
+# $\kappa$: a mistake about the trend. It draws $\delta(j, s)$ afresh each year, with variance
+# $1 - \kappa$: a random walk. So
 #
-# $$ \operatorname{Var} X(j, t) = S(j)^2\,\bigl(\kappa t^2 + (1 - \kappa)\,t\bigr) $$ (eq-stochastic-forecast-variance)
+# $$ \operatorname{Var} X(j, t) = S(j)^2\,\bigl(\kappa t^2 + (1 - \kappa)\,t\bigr). $$ (eq-stochastic-forecast-variance)
 #
 # Both terms are correlated between neighbouring ages, as an AR(1) process, and between the sexes.
 # The second toy adds changing rates, migration and these errors to the first.
@@ -142,8 +146,9 @@ page.figure(
 # Total fertility, the rates of mortality decline and net migration each move in a straight line
 # to an ultimate value. To reach an ultimate mean age, the birth rates are tilted by
 # $e^{\gamma x}$, with $\gamma$ from Newton's method. Whatever the forecaster leaves out, we take
-# from the data before the jump-off. For the errors, we apply the same rules at earlier dates and
-# fit {eq}`eq-stochastic-forecast-variance` to their mistakes. {ref}`simulations` has the rules.
+# from the data before the forecast starts. For the errors, we apply the same rules at earlier dates
+# and fit {eq}`eq-stochastic-forecast-variance` to their mistakes. {ref}`The manual <simulations>` has
+# the rules.
 
 # %%
 whole = fit.assumptions
@@ -151,11 +156,12 @@ trending = [
     key for key in ("fertility", "mortality", "migration") if getattr(whole, key).kappa > 0.5
 ]
 page.say(
-    "We give what the paper prints. Its rates of decline and ultimate migration appear only in figures, "
+    "We use the assumptions that the paper prints. Its rates of decline and ultimate migration appear only in figures, "
     "and it has no κ or correlations. For migration we take the 4,000 a year that it quotes from "
     "{cite:t}`alho1998`, and read its scale of 2, which has no unit, as persons of each age and sex."
     if as_printed
-    else f"The paper's assumptions are for Finland in 2004, so for {name} in {start} we give none.",
+    else f"The paper's assumptions are for Finland in 2004, so those for {name} in {start} all come "
+    "from the data or are defaults.",
     f"For {page.listing(trending)}, κ is above one half: the rules' past mistakes were mostly about "
     "the trend. The spread then grows almost in step with time, and its far ends deserve little trust."
     if trending
@@ -184,7 +190,7 @@ un = un if un is not None and un.year[-1] > start else None
 observed = place.population(years=(start - 20, None)).sum(["sex", "age"])
 page.figure(
     plots.totals(paths, observed, None if un is None else un.sum(["sex", "age"])),
-    "The total population. The histogram leaves out the highest 1 % of the paths.",
+    "The total population in the simulated paths. The histogram leaves out the highest 1 % of the paths.",
     alt="A widening fan of the total population, and a histogram of its last year.",
     name="stochastic-forecast-total",
 )
@@ -195,7 +201,8 @@ median, point = float(last.draws.median()), float(last.center)
 lower, upper = map(float, last.interval(level))
 sources = checks.spread_by_source(fit, end, level=level, seed=seed)
 page.say(
-    f"The median for {end} is {median:,.0f}, and the forecast with no error is {point:,.0f}. They "
+    f"The median for {end} is {round(median, -3):,.0f}, and the forecast with no error is "
+    f"{round(point, -3):,.0f}. They "
     "need not agree. A factor $e^X$ has a median of 1 but a mean above it, so a sum over ages whose "
     "errors differ tends to exceed its best guess."
 )
@@ -220,7 +227,7 @@ if un is not None:
     theirs, ours = float(un.sel(year=shown).sum()), paths.total.draws.sel(year=shown)
     page.say(
         f"For {shown} the medium variant of the {page.escape(un.attrs['publisher'])} is "
-        f"{theirs:,.0f}. Our median is {float(ours.median()):,.0f}, and "
+        f"{round(theirs, -3):,.0f}. Our median is {round(float(ours.median()), -3):,.0f}, and "
         f"{100 * float((ours < theirs).mean()):.0f} % of the paths lie below the UN's figure."
     )
 
@@ -273,7 +280,8 @@ if since.empty:
 else:
     page.table(
         since,
-        f"The latest observations beside the forecast for their dates, with {100 * level:g} % intervals.",
+        f"The latest observations beside the forecast for their dates, with {100 * level:g} % intervals. "
+        "Fertility is in births per woman, and life expectancy in years. Some may be the UN's estimates.",
         name="stochastic-forecast-since",
         digits={"Observed": 2, "Lower": 2, "Median": 2, "Upper": 2, "Paths below (%)": 0},
     )
@@ -282,19 +290,20 @@ else:
 # ## The answer
 
 # %%
+held = "all the" if inside.all() else f"{inside.sum() or 'none'} of the {len(since)}"
 widest = sources["Width"].idxmax().lower()
 page.say(
-    f"From {start}, the median population of {name} in {end} is {median:,.0f}, with a "
-    f"{100 * level:g} % interval from {lower:,.0f} to {upper:,.0f}. Of the three components, "
+    f"Forecast from {start}, the median population of {name} in {end} is {round(median, -3):,.0f}, "
+    f"with a {100 * level:g} % interval from {round(lower, -3):,.0f} to {round(upper, -3):,.0f}. "
+    "Of the three components, "
     f"{widest} adds most to that width. The chance that old-age dependency is above {bar:g} by then "
     f"is {100 * float(fmm.chance(dependency, above=bar)[-1]):.0f} %.",
-    f"Our median for 2054 differs from the printed one by {100 * (beside.iloc[0, 1] / beside.iloc[0, 0] - 1):+.1f} %. "
+    f"Our median for 2054 differs from the printed one by {100 * abs(beside.iloc[0, 1] / beside.iloc[0, 0] - 1):.1f} %. "
     "Since the paper leaves out several of its inputs, the two cannot be expected to agree exactly."
     if compared
     else "",
-    f"In {{numref}}`tab-stochastic-forecast-since`, the intervals hold the later observation in "
-    f"{int(inside.sum())} of {len(since)} rows. One history is too little to say whether they are as "
-    "wide as they should be."
+    f"In {{numref}}`tab-stochastic-forecast-since`, the intervals hold {held} later observations. "
+    "One history is too little to say whether they are as wide as they should be."
     if len(since)
     else "",
 )

@@ -28,13 +28,30 @@ _TITLES = {
     "interval_score_ratio": "Interval score / naive",
 }
 
-_VARIANTS = {
+_METHODS = {
     "level-1": "FMM, Level I only",
     "level-2": "FMM, with Level II",
     "observed-start": "FMM, from observed rates",
     "trend-only": "FMM, with the calibrated trend",
     "own-pace-only": "Calibrated FMM, own pace only",
+    "apc": "Age–period–cohort",
+    "booth-maindonald-smith": "Booth–Maindonald–Smith",
+    "cbd": "Cairns–Blake–Dowd",
+    "de-jong-tickle": "De Jong–Tickle",
+    "hyndman-ullah": "Hyndman–Ullah",
+    "hyndman-ullah-weighted": "Hyndman–Ullah, weighted",
+    "lee-miller": "Lee–Miller",
+    "li-lee": "Li–Lee",
+    "m7": "Cairns–Blake–Dowd, M7",
+    "plat": "Plat",
+    "poisson-lee-carter": "Poisson Lee–Carter",
+    "renshaw-haberman-2": "Renshaw–Haberman, simplified",
 }
+
+
+def label(method: str) -> str:
+    """What a league table calls a method."""
+    return _METHODS.get(method, style.label(method))
 
 
 def table(
@@ -43,7 +60,7 @@ def table(
     by: Sequence[str] = (),
 ) -> pd.DataFrame:
     """Scores under the book's names for methods and measures, a row for each method."""
-    names = scores["method"].map(lambda name: _VARIANTS.get(name, style.label(name)))
+    names = scores["method"].map(label)
     shown = scores.assign(method=names).set_index([*by, "method"])[list(columns)]
     return shown.rename(columns=_TITLES).rename_axis(index=str.capitalize).reset_index()
 
