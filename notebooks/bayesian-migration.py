@@ -10,12 +10,13 @@
 # (bayesian-migration)=
 # # Bayesian models of migration
 #
-# Migration data are short, and the two ends of a flow disagree about it. What can a country borrow
-# from the others, and what can be learnt from two reports that differ?
+# *What can a country's migration forecast borrow from other countries, and what can be learnt from
+# two reports of one flow that differ?*
 #
+# Series of migration are short, and the countries at the two ends of a flow count it differently.
 # Section 2.3.3 of {cite:t}`demirel2019` reviews three Bayesian models, and we know their papers
-# through it. Numbers such as 2.69 are its equations. The third, the Bayesian Lee–Carter model of
-# 2.75 to 2.78, is the thesis's own rival, and is set out with {ref}`its priors <priors>`. This chapter
+# through it. Numbers such as 2.69 are its equations. Two of the models are here. The third, the
+# Bayesian Lee–Carter model of 2.75 to 2.78, is the thesis's own rival, and is set out with {ref}`its priors <priors>`. This chapter
 # is the same whichever country you chose.
 
 # %% tags=["parameters"]
@@ -48,21 +49,26 @@ page.note(
 # towards a mean of its own (2.69):
 #
 # $$
-# r_{ct} - \mu_c = \phi_c\,(r_{c,t-1} - \mu_c) + \varepsilon_{ct}, \qquad
+# \begin{gathered}
+# r_{ct} - \mu_c = \phi_c\,(r_{c,t-1} - \mu_c) + \varepsilon_{ct}, \\
 # \varepsilon_{ct} \sim N(0, \sigma_c^2).
+# \end{gathered}
 # $$ (eq-bayesian-migration-ar)
 #
-# A handful of periods cannot fix three parameters. So the countries draw theirs from common
+# This is a first-order autoregression, AR(1). A handful of periods cannot fix its three parameters.
+# So the countries draw theirs from common
 # distributions (2.70), which are estimated too (2.71):
 #
 # $$
 # \begin{gathered}
-# \phi_c \sim U(0, 1), \qquad \mu_c \sim N(\lambda, \tau^2), \qquad \sigma_c^2 \sim IG(a, b), \\
-# a \sim U(1, 10), \qquad b \sim U\bigl(0, 100\,(a - 1)\bigr), \\
-# \lambda \sim U(-100, 100), \qquad \tau \sim U(0, 100).
+# \phi_c \sim U(0, 1), \quad \mu_c \sim N(\lambda, \tau^2), \\
+# \sigma_c^2 \sim IG(a, b), \quad a \sim U(1, 10), \\
+# b \sim U\bigl(0, 100\,(a - 1)\bigr), \\
+# \lambda \sim U(-100, 100), \quad \tau \sim U(0, 100).
 # \end{gathered}
 # $$ (eq-bayesian-migration-levels)
 #
+# Here $U$ is the uniform distribution, $N$ the normal and $IG$ the inverse gamma.
 # The thesis prints $a \sim U(0, 10)$, but below 1 that leaves $b$ no range. We keep the last decade
 # out of the fit, to test on. We forecast total rates only, and do not split them by age or make the
 # world's flows sum to zero.
@@ -70,7 +76,12 @@ page.note(
 # %%
 fit = AzoseRaftery(seed=seed).fit(rates.isel(year=slice(-1)))
 forecast = fit.forecast(to=2039, seed=seed)
-symbols = {"world_mean": "λ", "world_spread": "τ", "variance_shape": "a", "variance_scale": "b"}
+symbols = {
+    "world_mean": "Mean of the countries' means, λ",
+    "world_spread": "Spread of their means, τ",
+    "variance_shape": "Shape of their variances, a",
+    "variance_scale": "Scale of their variances, b",
+}
 world = fit.posterior[list(symbols)].to_dataframe().rename(columns=symbols)
 page.table(
     world.quantile([0.025, 0.5, 0.975]).set_axis(["2.5 %", "Median", "97.5 %"]).T,
@@ -113,13 +124,15 @@ page.table(
 # are then scaled to sum to one (2.73 and 2.74):
 #
 # $$
-# z^k_{odg} \sim \operatorname{Poisson}(v^k_{odg}), \qquad
+# \begin{gathered}
+# z^k_{odg} \sim \operatorname{Poisson}(v^k_{odg}), \\
 # \rho^k_{odg} = v^k_{odg} \Big/ \sum_h v^k_{odh}.
+# \end{gathered}
 # $$ (eq-bayesian-migration-poisson)
 #
-# The thesis says only that lognormal noise and a logit model follow. Ours has a free level for each
-# report, which absorbs undercounting, a common pattern $m$, a departure for each origin and for each
-# destination, and noise whose size depends on the reporter:
+# The thesis says only that lognormal noise and a logit model follow. Ours has a free level $\ell$
+# for each report, which absorbs undercounting. To it we add a common pattern $m$, a departure $u$ for
+# each origin and $w$ for each destination, and noise whose size $\sigma$ depends on the reporter:
 #
 # $$
 # \ln v^k_{odg} \sim N\bigl(\ell^k_{od} + m_g + u_{og} + w_{dg},\ \sigma_k^2\bigr).
@@ -144,16 +157,19 @@ page.figure(
 recovered = study.recovery(found, truth)
 page.table(
     recovered,
-    "Simulated flows: the error of the shares, each reporter's noise, and the coverage of the true "
-    "shares by the 95 % intervals.",
+    "Simulated flows: the mean absolute percentage error (MAPE) of the shares, each reporter's "
+    "noise σ, and the coverage of the true shares by the 95 % intervals.",
     name="bayesian-migration-recovery",
+    digits={"MAPE (%)": 1, "Coverage (%)": 1},
 )
 
 # %% [markdown]
 # ## Did the samplers converge?
 #
-# A fit is refused unless every reported quantity has an R-hat of at most 1.01 and a bulk effective
-# sample size of at least 400, and at most one transition in a hundred diverged.
+# Each posterior is drawn by several independent chains. R-hat compares them, and is 1 when they
+# agree. The bulk effective sample size (ESS) is the number of independent draws that they are worth.
+# A fit is refused unless every reported quantity has an R-hat of at most 1.01 and an ESS of at least
+# 400, and at most one of the sampler's steps in a hundred diverged.
 
 # %%
 checks = {
@@ -173,7 +189,7 @@ page.table(
 # %%
 mean_error, shares_error = errors.iloc[:, 0], recovered["MAPE (%)"]
 page.say(
-    f"With what it borrows, {{eq}}`eq-bayesian-migration-ar` misses the last decade by "
+    "The hierarchical model {eq}`eq-bayesian-migration-ar` misses the last decade's rates by "
     f"{mean_error.iloc[0]:.1f} per thousand on average, against {mean_error.iloc[1:].min():.1f} for "
     f"the best simple rule ({mean_error.iloc[1:].idxmin().lower()}). Its {100 * (1 - alpha):g} % "
     f"intervals cover {coverage:.0f} % of the countries.",

@@ -10,11 +10,12 @@
 # (fertility-models)=
 # # Models of fertility by age
 #
-# How few numbers describe the ages at which women have children, and does a closer description
-# give a better forecast?
+# *How few numbers describe the ages at which women have children, and does a closer description
+# give a better forecast?*
 #
 # Section 2.2 of {cite:t}`demirel2019` reviews the models below, and we know their papers through
-# it. Numbers such as 2.31 are its equations. Each model is a curve $f(x)$ by exact age $x$, fitted
+# it. Numbers from 2.31 on are its equations, and lower ones are this chapter's. A *schedule* is one
+# year's birth rates by age. Each model is a curve $f(x)$ by exact age $x$, fitted
 # to one year at a time by least squares unless we say otherwise. An age group's rate is the curve's
 # mean over the group, so single years and five-year groups give parameters of the same meaning.
 
@@ -150,7 +151,8 @@ page.figure(
 # $$ \frac{f(x)}{f^*(x)} = a + b_0 (x-x_0) + \sum_j b_j (x-k_j)_+ $$ (eq-fertility-models-topals)
 #
 # The thesis has both fitted by regression on the scale shown. We minimise the errors of the rates,
-# so that the few births at the extreme ages do not rule the fit. The default standard is that of
+# so that the few births at the extreme ages do not rule the fit. Nothing keeps the line of TOPALS
+# positive, so far from its standard it can dip below zero. The default standard is that of
 # {cite:t}`booth1984` for high fertility, as given in John Bryant's R package
 # [agesim](https://github.com/johnrbryant/agesim). The country's own standard is its schedule at the
 # end of the fitting window.
@@ -170,9 +172,9 @@ page.figure(
 # every fifth birthday, or fewer where the age groups are wide. With no knots it is a plain
 # polynomial (2.46), of which we take degree 4. Both can dip below zero.
 #
-# $$ f(x) = \sum_{i<p} b_i (x-x_0)^i + \sum_j c_j (x-k_j)_+^p $$ (eq-fertility-models-spline)
+# $$ f(x) = \sum_{i=0}^{p} b_i (x-x_0)^i + \sum_j c_j (x-k_j)_+^p $$ (eq-fertility-models-spline)
 #
-# The logistic model of {cite:t}`alho2005` cannot (2.45). It takes births as Poisson counts, is
+# The logistic model of {cite:t}`alho2005` stays positive (2.45). It takes births as Poisson counts, is
 # fitted by maximum likelihood, and puts orthogonal polynomials $A_i$ on the logit scale:
 #
 # $$ \ln\frac{f(x)}{1-f(x)} = \sum_{i=0}^{4} \beta_i A_i(x) $$ (eq-fertility-models-logistic)
@@ -191,7 +193,7 @@ page.figure(
 #
 # {cite:t}`nasir2010` tried these (2.47 to 2.51):
 #
-# $$ \begin{gathered} b_0 e^{b_1 x}, \quad b_0 e^{b_1/x}, \quad b_0 + b_1\ln x, \\ \frac{1}{b_0+b_1\ln x}, \quad e^{b_0 + b_1/x + b_2\ln x} \end{gathered} $$ (eq-fertility-models-exponential)
+# $$ \begin{gathered} b_0 e^{b_1 x}, \quad b_0 e^{b_1/x}, \quad b_0 + b_1\ln x, \\[1ex] \frac{1}{b_0+b_1\ln x}, \quad e^{b_0 + b_1/x + b_2\ln x} \end{gathered} $$ (eq-fertility-models-exponential)
 #
 # Only the last, the vapour pressure curve, can have a peak. The others can describe one side of a
 # schedule, but not the whole.
@@ -210,12 +212,15 @@ page.figure(
 #
 # {cite:t}`pantazis2018` take the shapes from many schedules, by a singular value decomposition, and
 # keep three (2.53). The first is a typical schedule, and the others move births between ages.
+# Shape $i$ is the vector $\mathbf u^{(i)}$ times its size $s^{(i)}$, and $v_t^{(i)}$ is its weight in
+# year $t$:
 #
 # $$ \mathbf f_t = \sum_{i=1}^3 v_t^{(i)} s^{(i)} \mathbf u^{(i)} $$ (eq-fertility-models-svd)
 #
 # Functional principal components {cite:p}`ramsay2005` smooth the schedules and subtract their mean
 # first (2.52). We use the form that separates age from time, which is Hyndman and Ullah's model of
-# log rates. It joins the forecasts below.
+# log rates. It joins the forecasts below. Here $\mu$ is the mean curve, $\gamma_r$ a component and
+# $Z_{r,t}$ its score:
 #
 # $$ \ln f_t(x) = \mu(x) + \sum_r Z_{r,t}\,\gamma_r(x) $$ (eq-fertility-models-functional)
 
@@ -232,10 +237,11 @@ page.figure(
 #
 # The error is the sum of the absolute errors over the ages, as a share of the sum of the rates.
 # More parameters usually buy a smaller one, most of all when they are nearly as many as the groups.
+# In Python, the curves are the entries of `fmm.models.fertility.MODELS`.
 
 # %%
 page.table(
-    contest.table(),
+    curves.labelled(contest.table()),
     f"Every curve fitted to the {latest.sizes['age']} age groups of {year}.",
     name="fertility-models-fits",
     digits=1,
@@ -252,7 +258,7 @@ page.origin(results)
 
 # %%
 page.table(
-    results["sweep"],
+    curves.labelled(results["sweep"]),
     "Convergence and error on each population's first and last year.",
     name="fertility-models-sweep",
     digits=1,
@@ -262,9 +268,10 @@ page.table(
 # ## Forecasts
 #
 # A curve forecasts through its parameters. By default they stay at their last values, and with
-# `drift=True` they keep their mean change. The simulated paths add two errors: the curve's recent
+# drift they keep their mean change. The simulated paths add two errors: the curve's recent
 # misfit, and changes like those that the observed rates went through over as many years. We score
-# ages 15 to 44. The width is that of the 95 % interval, as a share of the rates.
+# ages 15 to 44. The coverage is the share of the rates inside the 95 % interval, and the width is
+# that of the interval, as a share of the rates.
 
 # %%
 scored = rates.sel(age=slice(15, 44))
@@ -275,7 +282,7 @@ rivals["hyndman-ullah"] = model_for("hyndman-ullah", "fertility")
 fits = {key: model.fit(known) for key, model in rivals.items()}
 scores = hold_out(fits, scored, seed=seed)
 page.table(
-    scores,
+    curves.labelled(scores),
     f"Forecasts from {window}, scored on the years since.",
     name="fertility-models-forecasts",
     digits=1,
@@ -296,7 +303,7 @@ page.figure(
 
 # %%
 page.table(
-    results["forecasts"],
+    curves.labelled(results["forecasts"]),
     "Mean scores over the populations whose series are long enough.",
     name="fertility-models-coverage",
     digits=1,
@@ -310,12 +317,13 @@ errors, ahead = contest.errors, scores.set_index("Model")[ERROR]
 small = errors[[key for key in errors.index if contest.fits[key].degrees_of_freedom <= 4]]
 coverage = results["forecasts"]["Coverage (%)"]
 page.say(
-    f"For {name} in {year}, the closest curve is `{errors.index[0]}`, with an error of "
-    f"{errors.iloc[0]:.1f} %. With at most four parameters, `{small.index[0]}` reaches "
-    f"{small.iloc[0]:.1f} %.",
+    f"For {name} in {year}, the closest curve is “{curves.label(errors.index[0])}”, with an error of "
+    f"{errors.iloc[0]:.1f} %. The closest with at most four parameters is "
+    f"“{curves.label(small.index[0])}”, with {small.iloc[0]:.1f} %.",
     f"As descriptions, Hadwiger's curve errs by {errors['hadwiger']:.1f} % and TOPALS by "
     f"{errors['topals']:.1f} %. As forecasts from {window}, they err by {ahead['hadwiger']:.1f} % "
-    f"and {ahead['topals']:.1f} %. The best forecast is that of `{ahead.idxmin()}`, with "
-    f"{ahead.min():.1f} %. Across the Human Fertility Database, the curves' 95 % intervals cover "
+    f"and {ahead['topals']:.1f} %. The best forecast is that of "
+    f"“{curves.label(ahead.idxmin())}”, with {ahead.min():.1f} %. Across the Human Fertility "
+    "Database, the curves' 95 % intervals cover "
     f"{coverage.min():.0f} % to {coverage.max():.0f} % of the rates.",
 )

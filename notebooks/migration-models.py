@@ -10,11 +10,11 @@
 # (migration-models)=
 # # Models of migration by age and place
 #
-# At what ages do people move, and where to? How much of that can a model carry over to a year
-# for which little is known?
+# *At what ages do people move, and where to? How much of that can a model carry over to a year
+# for which little is known?*
 #
 # Sections 2.3.1 and 2.3.2 of {cite:t}`demirel2019` review the models below, and we know their papers
-# through it. Numbers such as 2.55 are its equations.
+# through it. Numbers such as 2.55 are its equations. A *schedule* is one year's migration by age.
 
 # %% tags=["parameters"]
 country = "FIN"
@@ -61,22 +61,28 @@ page.say(
 )
 
 # %% [markdown]
-# The table by origin and destination is **simulated**, whatever the country.
+# The flows by origin and destination, later in the chapter, are **simulated** for every country.
 #
 # ## Model schedules
 #
 # Small children move with their parents, young adults move most, and some people move when they
 # retire or grow frail. {cite:t}`rogers1981` add a curve for each stage (2.54 and 2.55):
 #
-# $$ m(x) = c + a_1 e^{-\alpha_1 x} + P_2(x) + P_3(x) + a_4 e^{\alpha_4 x} $$ (eq-migration-models-schedule)
+# $$
+# \begin{aligned}
+# m(x) = {} & c + a_1 e^{-\alpha_1 x} + P_2(x) \\
+# & + P_3(x) + a_4 e^{\alpha_4 x}
+# \end{aligned}
+# $$ (eq-migration-models-schedule)
 #
 # The thesis prints a minus sign before $\alpha_4$, which would make a second childhood slope. Each
 # peak rises at the rate $\lambda$ and falls at the rate $\alpha$, near the age $\mu$:
 #
 # $$ P_i(x) = a_i \exp\left\{-\alpha_i (x-\mu_i) - e^{-\lambda_i (x-\mu_i)}\right\} $$ (eq-migration-models-peak)
 #
-# The first three terms have 7 parameters. The rise in old age makes 9, the retirement peak $P_3$
-# makes 11, and both make 13. {cite:t}`wilson2010` adds a narrow peak $P_5$ for students (2.56),
+# The constant, the childhood slope and the labour peak $P_2$ have 7 parameters. The rise in old age
+# makes 9, the retirement peak $P_3$ makes 11, and both make 13. We name each variant by that
+# number. {cite:t}`wilson2010` adds a narrow peak $P_5$ for students (2.56),
 # which makes 17 (the thesis counts eighteen). He also replaces $P_3$ by a symmetric bell,
 # $a_3\exp\{-((x-\mu_3)/\sigma_3)^2\}$, which leaves 16.
 
@@ -97,8 +103,9 @@ page.figure(
 invented = simulated.simulate_schedule(seed)
 estimates = RogersCastro(retirement="skewed").fit(invented).parameters.isel(year=0)
 recovered = simulated.recovery(simulated.SCHEDULE, simulated.flatten(estimates))
+symbols = {"alpha": "α", "lambda": "λ", "mu": "μ", "1": "₁", "2": "₂", "3": "₃"}
 page.table(
-    recovered,
+    recovered.replace({"Parameter": symbols}, regex=True),
     "The 11 parameters of a simulated schedule, and their estimates.",
     name="migration-models-recovery",
     digits={"True": 4, "Estimated": 4, "Difference (%)": 1},
@@ -123,7 +130,10 @@ page.figure(
 
 # %%
 page.table(
-    contest.table(), f"Every curve fitted to {label}.", name="migration-models-fits", digits=1
+    curves.labelled(contest.table()),
+    f"Every curve fitted to {label}.",
+    name="migration-models-fits",
+    digits=1,
 )
 
 # %% [markdown]
@@ -154,15 +164,15 @@ page.figure(
 # ## Forecasts
 #
 # As for {ref}`fertility <fertility-models>`, a forecast keeps the last curve, and its paths add the
-# curve's misfit and changes like those of the past. The width is that of the 95 % interval, as a
-# share of the observed numbers.
+# curve's misfit and changes like those of the past. The coverage is the share of the later
+# numbers inside the 95 % interval, and the width is that of the interval, as a share of their size.
 
 # %%
 rivals = ({"rogers-castro": MODELS["rogers-castro"]} if gross else {}) | smoothers
 fits = Contest.of(rivals, past).fits
 scores = hold_out(fits, counts, seed=seed)
 page.table(
-    scores,
+    curves.labelled(scores),
     f"Forecasts of {what} from {window}, scored on the years since.",
     name="migration-models-forecasts",
     digits=1,
@@ -189,8 +199,9 @@ page.figure(
 #
 # $$ S_{ij}(x) = \frac{n_{ij}(x)}{n_{i+}(x)} = S_i(x)\,S_{j|i}(x) $$ (eq-migration-models-split)
 #
-# Saturated logit models write the odds of leaving, and the odds of $j$ against a reference $k$, as
-# products of effects (2.62 and 2.63):
+# Logit models write the odds of leaving, and the odds of $j$ against a reference region, as products
+# of effects of the origin ($O$) and of age ($A$). They are *saturated*, with a parameter for every
+# cell, and $k$ is the reference (2.62 and 2.63):
 #
 # $$ \frac{S_i(x)}{1-S_i(x)} = v\,v_i^O\,v^A(x)\,v_i^{OA}(x) $$ (eq-migration-models-generation)
 #
@@ -229,7 +240,12 @@ page.table(
 # The log-linear model is the same product, with effects whose geometric means are 1 (2.65 and
 # 2.66). With age, it has every interaction (2.67):
 #
-# $$ n_{ij}(x) = \tau\,\tau_i^O \tau_j^D \tau^A(x)\,\tau_{ij}^{OD}\,\tau_i^{OA}(x)\,\tau_j^{DA}(x)\,\tau_{ij}^{ODA}(x) $$ (eq-migration-models-log-linear)
+# $$
+# \begin{aligned}
+# n_{ij}(x) = {} & \tau\,\tau_i^O \tau_j^D \tau^A(x)\,\tau_{ij}^{OD} \\
+# & \times \tau_i^{OA}(x)\,\tau_j^{DA}(x)\,\tau_{ij}^{ODA}(x)
+# \end{aligned}
+# $$ (eq-migration-models-log-linear)
 #
 # The simulation has the main effects and the ties $\tau^{OD}$. A fit with those terms should
 # return them.
@@ -254,7 +270,8 @@ page.figure(
 #
 # We simulate a later table with other pushes and pulls but the same ties, which is the case that
 # favours an offset. The first two models below use only its totals; `fit.predict(*totals)` does the
-# same when the totals are all that one has.
+# same when the totals are all that one has. The deviance measures the misfit to Poisson counts, and
+# is 0 for a perfect fit.
 
 # %%
 later = simulated.simulate_flows(seed, later=True)
@@ -278,10 +295,11 @@ page.table(
 # %%
 errors, ahead, misplaced = contest.errors, scores[ERROR], flows["Misplaced (%)"]
 page.say(
-    f"For {label}, the closest curve is `{errors.index[0]}`, with an error of "
-    f"{errors.iloc[0]:.1f} %, and the least close is `{errors.index[-1]}`, with "
+    f"For {label}, the closest curve is “{curves.label(errors.index[0])}”, with an error of "
+    f"{errors.iloc[0]:.1f} %, and the least close is “{curves.label(errors.index[-1])}”, with "
     f"{errors.iloc[-1]:.1f} %. Carried forward from {window}, the best of the curves misses "
-    f"{what} in {name} by {ahead.min():.0f} %. In the simulated table, every effect comes back "
+    f"{what} in {name} by {ahead.min():.0f} %.",
+    "In the simulated flows between regions, every effect comes back "
     f"within {found['Difference (%)'].abs().max():.1f} %, and an earlier table cuts the misplaced "
-    f"movers from {misplaced[0]:.1f} % to {misplaced[1]:.1f} %."
+    f"movers from {misplaced[0]:.1f} % to {misplaced[1]:.1f} %.",
 )

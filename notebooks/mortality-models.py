@@ -10,12 +10,13 @@
 # (mortality-models)=
 # # Models of mortality
 #
-# The thesis reviews some two dozen ways to forecast death rates before it proposes its own. How do
-# they differ, and does a closer fit to the past give a better forecast?
+# *How do the ways of forecasting death rates differ, and does a closer fit to the past give a better
+# forecast?*
 #
-# This chapter fits each of them to both sexes, hides the latest years, and forecasts those. Numbers
-# such as (2.2) are the equations of {cite:t}`demirel2019`, through whose review the papers are
-# cited. Throughout, $m_{x,t}$ is the death rate at age $x$ in year $t$.
+# The thesis of {cite:t}`demirel2019` reviews some two dozen such models before it proposes its own,
+# and we know their papers through it. This chapter hides the latest years, fits each model to both
+# sexes, and forecasts the hidden years. Unlinked numbers in the text, such as (2.2), are the
+# thesis's equations. Throughout, $m_{x,t}$ is the death rate at age $x$ in year $t$.
 
 # %% tags=["parameters"]
 country = "FIN"
@@ -31,7 +32,15 @@ import pandas as pd
 import fmm
 from fmm.book import page
 from fmm.demography.surface import age_group, age_labels, last_year, year_step
-from fmm.evaluation.mortality import COVERAGE, FITTED, HELD_OUT, compare, counted_window, older_ages
+from fmm.evaluation.mortality import (
+    COVERAGE,
+    FITTED,
+    HELD_OUT,
+    compare,
+    counted_window,
+    older_ages,
+    ordinal,
+)
 from fmm.models import mortality as models
 from fmm.models.classical import BoothMaindonaldSmith, LeeCarter, LeeMiller
 from fmm.models.naive import RandomWalk
@@ -49,12 +58,12 @@ page.sources(place, rates, older)
 page.say(
     f"The models see {first}–{last}, and are tested on the years from then to {last_year(rates)}. "
     "The tables give the mean absolute percentage error (MAPE) of the rates, over all ages and "
-    f"sexes, and the share of held-out rates inside the {100 * level:g} % interval.",
+    f"sexes, and the coverage: the share of held-out rates inside the {100 * level:g} % interval.",
     "Exposures are not known for these years, so the models that count deaths are fitted by least "
     "squares on log rates, or are left out."
     if "exposure" not in rates.coords
     else "The UN's rates are estimates, already smoothed, and not counts of registered deaths. A "
-    "Poisson likelihood then only weights each cell by its deaths, and its BIC is no test."
+    "Poisson likelihood then only weights each cell by its deaths, and is no test of a model."
     if rates.attrs["publisher"].startswith("UN")
     else "",
 )
@@ -62,7 +71,7 @@ page.say(
 # %% [markdown]
 # ## Each age alone
 #
-# Log rates fall almost in a straight line, so the simplest forecast extends that line (2.1):
+# Log rates often fall almost in a straight line, so the simplest forecast extends that line (2.1):
 #
 # $$ \ln m_{x,t} = a_x + b_x t + \varepsilon_{x,t}. $$ (eq-mortality-line)
 #
@@ -72,10 +81,15 @@ page.say(
 # $$ \ln m_{x,t+1} = c_x + \ln m_{x,t} + \varepsilon_{x,t+1}. $$ (eq-mortality-walk)
 #
 # After $h$ steps its forecast has moved by $h c_x$ (2.26), and its variance is $h\sigma_x^2$ (2.27)
-# plus that of the estimated drift. ARIMA (2.28–2.30) lets the changes $y_t = \Delta \ln m_{x,t}$
-# remember their past:
+# plus that of the estimated drift. An autoregressive integrated moving average, or ARIMA
+# (2.28–2.30), lets the changes $y_t = \Delta \ln m_{x,t}$ remember their past:
 #
-# $$ y_t - \mu = \sum_{i=1}^p \phi_i (y_{t-i} - \mu) + \varepsilon_t + \sum_{j=1}^q \theta_j \varepsilon_{t-j}. $$ (eq-mortality-arima)
+# $$
+# \begin{aligned}
+# y_t - \mu = {} & \sum_{i=1}^p \phi_i (y_{t-i} - \mu) \\
+# & + \varepsilon_t + \sum_{j=1}^q \theta_j \varepsilon_{t-j}.
+# \end{aligned}
+# $$ (eq-mortality-arima)
 #
 # We take $p = 0$ and $q = 1$, a random walk seen through noise. The thesis writes the last two
 # models for the rates themselves; logarithms keep the forecasts positive.
@@ -103,12 +117,17 @@ page.say(page.escape(alone.verdict()))
 # Ages forecast alone can drift into an implausible schedule. {cite:t}`lee1992` let one index $k_t$
 # move them all, each at its own pace $b_x$ (2.2):
 #
-# $$ \ln m_{x,t} = a_x + b_x k_t + \varepsilon_{x,t}, \qquad \sum_x b_x = 1, \quad \sum_t k_t = 0. $$ (eq-mortality-lee-carter)
+# $$
+# \begin{gathered}
+# \ln m_{x,t} = a_x + b_x k_t + \varepsilon_{x,t}, \\
+# \sum_x b_x = 1, \quad \sum_t k_t = 0.
+# \end{gathered}
+# $$ (eq-mortality-lee-carter)
 #
 # The index is forecast as a random walk with drift. The variants differ in how they estimate it.
 #
-# - **By SVD.** The first singular vectors of the centred log rates give $b_x$ and $k_t$. Every cell
-#   counts alike, however few its deaths.
+# - **By singular value decomposition (SVD).** The first singular vectors of the centred log rates
+#   give $b_x$ and $k_t$. Every cell counts alike, however few its deaths.
 # - **Matched to deaths.** Each $k_t$ is then solved again, to reproduce that year's total of deaths.
 # - **By Poisson likelihood.** Deaths are Poisson, with the exposure times $m_{x,t}$ as their mean.
 #   Cells count by their deaths, and a cell with none needs no repair.
@@ -162,12 +181,18 @@ page.say(page.escape(classical.verdict()))
 # {cite:t}`hyndman2007` first smooth each year's log rates into a curve $f_t(x)$ (2.13). They then
 # take several principal components about a weighted mean curve (2.14–2.15):
 #
-# $$ f_t(x) = a(x) + \sum_{j=1}^J b_j(x)\,k_{t,j} + e_t(x), \qquad a(x) = \sum_t w_t f_t(x). $$ (eq-mortality-hyndman)
+# $$
+# \begin{gathered}
+# f_t(x) = a(x) + \sum_{j=1}^J b_j(x)\,k_{t,j} + e_t(x), \\
+# a(x) = \sum_t w_t f_t(x).
+# \end{gathered}
+# $$ (eq-mortality-hyndman)
 #
 # The weights are equal, or they fade into the past as $\lambda(1-\lambda)^{n-t}$, with the $\lambda$
 # that forecasts best inside the fitting window. We take $J = 6$, a random walk with drift for the
-# first score and AR(1) for the others. The thesis mentions a concave curve, which suits fertility;
-# for mortality ours may not fall after age 65. Both models' intervals include the residual error.
+# first score, and for the others a first-order autoregression, AR(1), which returns to its mean.
+# The thesis mentions a concave curve, which suits fertility. For mortality we require instead that
+# the curve does not fall after age 65. Both models' intervals include the residual error.
 
 # %%
 smooth = compare(
@@ -202,13 +227,18 @@ page.say(page.escape(smooth.verdict()))
 # %% [markdown]
 # ## Several populations
 #
-# Forecast apart, two populations diverge without limit. These models tie populations $i$ together.
-# Here they are the two sexes; countries along a leading dimension work in the same way.
+# Forecast apart, two populations can diverge without limit. These models tie populations $i$ together.
+# Here they are the two sexes, but they could as well be countries.
 #
 # {cite:t}`russolillo2011` scale one Lee–Carter term for each population (2.6), and
 # {cite:t}`debon2011` shift it (2.7):
 #
-# $$ \ln m_{x,t,i} = a_x + b_x k_t I_i, \qquad \ln m_{x,t,i} = a_x + b_x k_t + I_i. $$ (eq-mortality-shared)
+# $$
+# \begin{gathered}
+# \ln m_{x,t,i} = a_x + b_x k_t I_i, \\
+# \ln m_{x,t,i} = a_x + b_x k_t + I_i.
+# \end{gathered}
+# $$ (eq-mortality-shared)
 #
 # Both are meant for similar regions, and give everyone the same $a_x$, which asks much of the two
 # sexes. {cite:t}`li2005` add to a common factor $B_x K_t$ one of each population's own, whose index
@@ -217,10 +247,15 @@ page.say(page.escape(smooth.verdict()))
 # $$ \ln m_{x,t,i} = a_{x,i} + B_x K_t + b_{x,i} k_{t,i}. $$ (eq-mortality-li-lee)
 #
 # The last two fit Lee–Carter to each population, and let the larger lead with a random walk $k^*_t$
-# (2.10). For {cite:t}`li2011` the other index is a line in the leader's (2.9). In the gravity model
-# of {cite:t}`dowd2011` it is pulled towards it (2.11):
+# (2.10). For {cite:t}`li2011` the other index is a line in the leader's (2.9), which still lets
+# the rates drift apart. In the gravity model of {cite:t}`dowd2011` it is pulled towards it (2.11):
 #
-# $$ k_t = \alpha + \beta k_t^* + \varepsilon_t, \qquad \Delta k_t = \phi\,(k_{t-1} - k^*_{t-1}) + \mu + C\varepsilon^*_t + \varepsilon_t. $$ (eq-mortality-gravity)
+# $$
+# \begin{gathered}
+# k_t = \alpha + \beta k_t^* + \varepsilon_t, \\
+# \Delta k_t = \phi\,(k_{t-1} - k^*_{t-1}) + \mu + C\varepsilon^*_t + \varepsilon_t.
+# \end{gathered}
+# $$ (eq-mortality-gravity)
 
 # %%
 joint = compare(
@@ -260,34 +295,41 @@ page.say(page.escape(joint.verdict()))
 # then says so and withholds the numbers.
 #
 # At older ages log mortality is nearly a line in age. {cite:t}`cairns2006` give each year its own
-# level and slope (2.16), and three variants add a cohort effect (2.17–2.19):
+# level and slope (2.16), which is the model CBD. Three later variants add a cohort effect
+# (2.17–2.19):
 #
 # $$
-# \ln m_{x,t} = k_t^{(1)} + (x - \bar x)\,k_t^{(2)} +
-# \begin{cases}
+# \begin{aligned}
+# & \ln m_{x,t} = k_t^{(1)} + (x - \bar x)\,k_t^{(2)} \\
+# & \quad + \begin{cases}
 # 0 & \text{CBD} \\
 # \gamma_{t-x} & \text{M6} \\
 # q_x k_t^{(3)} + \gamma_{t-x} & \text{M7} \\
 # (x_c - x)\,\gamma_{t-x} & \text{M8.}
 # \end{cases}
+# \end{aligned}
 # $$ (eq-mortality-cbd)
 #
-# Here $q_x$ is $(x - \bar x)^2$ less its mean (2.20), and $x_c$ is the age at which a cohort's
-# effect would have faded. {cite:t}`plat2009` brings back $a_x$, and adds a term for the younger
-# ages. The thesis lists the same four variants of it (2.21–2.24):
+# Here $\bar x$ is the mean age, $q_x$ is $(x - \bar x)^2$ less its mean (2.20), and $x_c$ is the age at which a cohort's
+# effect would have faded. {cite:t}`plat2009` brings back $a_x$, and adds a term that is zero
+# above the mean age. The thesis lists the same four variants of it (2.21–2.24):
 #
 # $$
-# \ln m_{x,t} = a_x + k_t^{(1)} + (\bar x - x)\,k_t^{(2)} + (\bar x - x)^+ k_t^{(3)} +
-# \begin{cases}
+# \begin{aligned}
+# & \ln m_{x,t} = a_x + k_t^{(1)} + (\bar x - x)\,k_t^{(2)} \\
+# & \quad + (\bar x - x)^+ k_t^{(3)} \\
+# & \quad + \begin{cases}
 # 0 & \text{no cohort} \\
 # \gamma_{t-x} & \text{Plat} \\
 # q_x k_t^{(4)} + \gamma_{t-x} & \text{quadratic} \\
 # (x_c - x)\,\gamma_{t-x} & \text{fading.}
 # \end{cases}
+# \end{aligned}
 # $$ (eq-mortality-plat)
 #
 # All of them are sums of products of age, period and cohort effects, so one fitter serves them all.
-# It takes Poisson deaths, as here, or binomial deaths with the log odds of dying on the left.
+# It takes Poisson deaths, or binomial deaths with the log odds of dying on the left. The Bayesian
+# information criterion (BIC) weighs each model's likelihood against its number of parameters.
 #
 # Since cohort = year − age, a smooth cohort effect can stand in for age and period effects, and
 # may be huge while it cancels against them. Forecasting the parts separately would break that
@@ -341,7 +383,7 @@ page.table(
     name="mortality-cohorts",
     digits={"parameters": 0, "BIC": 0, FITTED: 1, HELD_OUT: 1, COVERAGE: 1},
 )
-page.say(f"BIC prefers “{table.BIC.idxmin()}”.", page.escape(cohorts.verdict()))
+page.say(f"BIC prefers “{table.BIC.idxmin()}”. {page.escape(cohorts.verdict())}")
 
 # %% [markdown]
 # ## On the command line
@@ -365,17 +407,24 @@ page.say(f"BIC prefers “{table.BIC.idxmin()}”.", page.escape(cohorts.verdict
 # %%
 scores = pd.concat([part.scores for part in (alone, classical, smooth, joint)])
 scores = scores.drop("Each sex alone")
-ranks = scores[HELD_OUT].rank(method="min")
+ranks, older_ranks = (part[HELD_OUT].rank(method="min") for part in (scores, table))
+closest, chosen = scores[FITTED].idxmin(), table.BIC.idxmin()
+short = int((scores[COVERAGE] < 100 * level).sum())
+correlation = f"{scores[FITTED].rank().corr(ranks):z.2f}".replace("-", "−")
+how_many = {0: "none", len(scores): "all"}.get(short, short)
 page.say(
     f"Of the {len(scores)} models of all ages, the best forecast for {name} is that of "
     f"“{ranks.idxmin()}”, with an error of {scores[HELD_OUT].min():.1f} %. The closest fit, that of "
-    f"“{scores[FITTED].idxmin()}”, takes place {ranks[scores[FITTED].idxmin()]:.0f} as a forecast, "
-    f"and the rank correlation between the two errors is "
-    f"{scores[FITTED].rank().corr(ranks):.2f}. At the older ages “{table[HELD_OUT].idxmin()}” "
-    f"forecasts best, and BIC's choice takes place "
-    f"{table[HELD_OUT].rank(method='min')[table.BIC.idxmin()]:.0f} of {len(table)}. "
-    f"Of the models of all ages, {(scores[COVERAGE] < 100 * level).sum()} have intervals that hold "
-    f"less than the {100 * level:g} % that they promise.",
+    f"“{closest}”, comes {ordinal(ranks[closest])} as a forecast. The rank correlation between the "
+    f"errors of fit and of forecast is {correlation}, where 1 would mean that a closer fit always "
+    f"forecasts better. The intervals of {how_many} of these models hold less than the "
+    f"{100 * level:g} % that they promise.",
+    f"Of the {len(table)} models of the older ages, “{older_ranks.idxmin()}” forecasts best"
+    + (
+        ", and it is also BIC's choice."
+        if chosen == older_ranks.idxmin()
+        else f". BIC's choice, “{chosen}”, comes {ordinal(older_ranks[chosen])}."
+    ),
     "One country and one window are thin evidence. `fmm backtest` repeats the test over many of "
     "both.",
 )

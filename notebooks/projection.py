@@ -10,8 +10,8 @@
 # (projection)=
 # # Projecting a population
 #
-# Given the rates at which people die and have children, what becomes of a population in five years?
-# And where would it end up if those rates never changed?
+# *Given the rates at which people die and have children, what becomes of a population in five years?
+# And where would it end up if those rates never changed?*
 #
 # Sections 2.4 and 2.5 of {cite:t}`demirel2019` review the two classical answers, the
 # cohort-component method and the Leslie matrix. Numbers such as 2.80 are its equations. Nothing here
@@ -55,22 +55,35 @@ page.say(
 # exactly one group. The share who survive comes from a life table, in which $L_x$ is the number of
 # years that a newborn can expect to live in group $x$ (2.79 and 2.80):
 #
-# $$ P_{x+1}(t+5) = S_x P_x(t), \qquad S_x = L_{x+1} / L_x $$ (eq-projection-survivors)
+# $$
+# \begin{gathered}
+# P_{x+1}(t+5) = S_x P_x(t), \\
+# S_x = L_{x+1} / L_x
+# \end{gathered}
+# $$ (eq-projection-survivors)
 #
 # The last group is open, so it keeps its own survivors as well as taking those of the group before.
+# The two share one survival ratio.
 #
 # The first group is filled by births. Each birth rate $f_x$ acts for five years on $\bar W_x$, the
 # women of that age in the middle of the step (2.85 and 2.86). We count 105 boys for every 100
-# girls (2.87 and 2.88), and the share $L_0 / 5$ of them live to the step's end (2.89):
+# girls (2.87 and 2.88), and the share $L_0 / 5$ of them live to the step's end (2.89). For
+# each sex, with $f_x$ counting the births of that sex:
 #
-# $$ B = 5 \sum_x f_x \bar W_x, \qquad P_0(t+5) = B \, L_0 / 5 $$ (eq-projection-births)
+# $$
+# \begin{gathered}
+# B = 5 \sum_x f_x \bar W_x, \\
+# P_0(t+5) = B \, L_0 / 5
+# \end{gathered}
+# $$ (eq-projection-births)
 
 # %%
-sheet = now.worksheet()
+sheet = now.worksheet().rename(columns={"First row of the matrix": "Daughters"})
 page.table(
     sheet,
     "One step for the women, with no migration. Each group's survivors stand one row lower in the "
-    "last column.",
+    "last column. Births of both sexes are per woman and year, and surviving daughters per woman "
+    "and step.",
     name="projection-step",
     digits=dict(zip(sheet, (0, 4, 4, 4, 0), strict=True)),
 )
@@ -78,7 +91,7 @@ page.table(
 # %% [markdown]
 # Migrants come last. On average they spend half of the step in the country, so they meet half of
 # its risk of death: of the net migrants $M_x$ of a cohort, $M_x (1 + S_x) / 2$ are there at the end
-# (2.101 and 2.102). Deaths are then whatever makes the accounts balance (2.103):
+# (2.101 and 2.102). The deaths $D$ are then whatever makes the accounts balance (2.103):
 #
 # $$ P(t+5) = P(t) + B - D + M $$ (eq-projection-accounts)
 #
@@ -123,15 +136,17 @@ page.say(
 # ## The Leslie matrix
 #
 # With no migration, the step for women is a multiplication by a matrix (2.109 and 2.110). Its first
-# row holds the surviving daughters of a woman in each group, which {numref}`tab-projection-step`
+# row holds the surviving daughters $F_x$ of a woman in each group, which {numref}`tab-projection-step`
 # lists. The survival ratios lie below its diagonal, and in the corner is that of the open group,
 # which the thesis leaves at zero:
 #
 # $$
-# \mathbf n(t+5) = \mathbf X \, \mathbf n(t), \qquad
+# \begin{gathered}
+# \mathbf n(t+5) = \mathbf X \, \mathbf n(t), \\[1ex]
 # \mathbf X = \begin{pmatrix}
 # F_0 & F_1 & \cdots & F_w \\ S_0 & & & \\ & \ddots & & \\ & & S_{w-1} & S_w
 # \end{pmatrix}
+# \end{gathered}
 # $$ (eq-projection-leslie)
 #
 # Many steps are a product of such matrices (2.112), or a power of one if the rates stay the same
@@ -167,10 +182,13 @@ page.table(
 first = np.log(women[:, 1].sum() / women[:, 0].sum()).item() / 5
 away = 50 * np.abs(women / women.sum("age") - stable.shares[:, None]).sum("age").values
 before, after = 1000 * accounts.loc[["population", "next"], "Arithmetic mean"]
+soon, at_last = (
+    f"{'rise' if rate > 0 else 'fall'} by {100 * abs(rate):.2f} %" for rate in (first, stable.rate)
+)
 page.say(
-    f"At these rates and with no migration, {name} goes from {before:,.0f} people in {year} to "
-    f"{after:,.0f} in {year + 5}. In that step the number of women changes by {100 * first:+.2f} % "
-    f"a year. In the long run it would change by {100 * stable.rate:+.2f} % a year "
+    f"At these rates and with no migration, {name} would go from {before:,.0f} people in {year} to "
+    f"{after:,.0f} in {year + 5}. In that step the number of women would {soon} "
+    f"a year, and in the long run it would {at_last} a year "
     f"(λ = {stable.factor:.4f}). The difference is the work of the age structure that the past has "
     "left behind.",
     f"That inheritance fades slowly. To make the population stable, {away[0]:.1f} % of the women "

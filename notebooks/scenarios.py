@@ -10,9 +10,10 @@
 # (scenarios)=
 # # Scenarios
 #
-# A model that is fitted to the past knows nothing of a war, an epidemic or a new law. What would
-# such an event do to the forecast, if we can say only roughly how large it would be?
+# *What would a war, an epidemic or a new law do to the forecast, if we can say only roughly how large
+# its effect would be?*
 #
+# A model that is fitted to the past knows nothing of such an event.
 # {cite:t}`demirel2019` proposes a fuzzy exogenous factor for this in section 6.3, and leaves it at
 # zero. Here we give it values. The events are **invented**, and none is a prediction.
 
@@ -48,8 +49,9 @@ page.sources(place, baseline.base, *(part.center for part in baseline.components
 # %% [markdown]
 # ## The exogenous factor
 #
-# The method models the logarithm of a component as a fuzzy number $\tilde Y_{x,t}$. A scenario adds
-# another fuzzy number to it, at the ages and in the years that the event touches (6.1):
+# {ref}`The fuzzy method <methodology>` models the logarithm of a component as a fuzzy number $\tilde Y_{x,t}$. A scenario adds
+# another fuzzy number to it, at the ages and in the years that the event touches. This is the
+# thesis's equation 6.1, in which $\oplus_{T_w}$ is addition under the weakest t-norm:
 #
 # $$ \tilde Y^{*}_{x,t} = \tilde Y_{x,t} \oplus_{T_w} \tilde E_{x,t} $$ (eq-scenarios-factor)
 #
@@ -87,7 +89,8 @@ page.figure(
 table = outcomes({"Baseline": baseline, **results}, level=1 - alpha)
 page.table(
     table,
-    f"The population in {end}, in thousands, with its cut at α = {alpha:g}.",
+    f"The population in {end}, in thousands. The interval is the fuzzy forecast's cut at "
+    f"α = {alpha:g}: the values whose membership is at least that.",
     name="scenarios-totals",
     digits=1,
 )
@@ -99,13 +102,14 @@ page.say(
     f"The surge brings {5 * arrivals[1]:,.0f} people. By {end}, with their children and less their "
     f"deaths, it has added {change['Migration surge']:,.0f}. The fertility fall takes away "
     f"{-change['Fertility fall']:,.0f}. The mortality shock causes {extra:,.0f} more deaths in the "
-    f"first step, and in {end} the population is {abs(change['Mortality shock']):,.0f} below the "
+    f"first five years, and in {end} the population is {abs(change['Mortality shock']):,.0f} below the "
     "baseline. That gap closes with time, since those who died early would have died later."
 )
 
 # %% [markdown]
 # ## Does a vague event make the forecast vaguer?
 #
+# A t-norm is the rule by which fuzzy numbers combine.
 # Under the weakest t-norm a sum has the larger of its two spreads. So the doubt about an event
 # disappears wherever the forecast's own spread is the wider one. Under the minimum t-norm, which is
 # Zadeh's extension principle, the spreads add. We take all three events together, first at their
@@ -139,12 +143,13 @@ page.table(
 largest = change.abs().idxmax()
 low, high = table.loc["Baseline", ["Lower", "Upper"]]
 inside = int(table["Centre"].drop("Baseline").between(low, high).sum())
+shift = change[largest] / 10 / table.loc["Baseline", "Centre"]
 weakest, minimum = 100 * (joint["Width"].iloc[1:] / joint["Width"].iloc[0] - 1)
 page.say(
-    f"Of the three events, the {largest.lower()} moves the population of {name} most by {end}: by "
-    f"{change[largest] / 10 / table.loc['Baseline', 'Centre']:+.1f} %. The baseline's own "
+    f"Of the three events, the {largest.lower()} moves the population of {name} most, and "
+    f"leaves it {abs(shift):.1f} % {'larger' if shift > 0 else 'smaller'} in {end}. The baseline's own "
     f"interval holds the centres of {('none of them', 'one of them', 'two of them', 'all three')[inside]}.",
-    f"Doubt about the events' sizes widens the interval by {weakest:.1f} % under the weakest t-norm "
+    f"Doubt about the events' sizes widens the interval by {weakest:z.1f} % under the weakest t-norm "
     f"of {{eq}}`eq-scenarios-factor`, and by {minimum:.1f} % under the minimum. To see all that a "
     "vague assumption could do, use the minimum.",
 )

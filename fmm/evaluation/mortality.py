@@ -13,7 +13,7 @@ from fmm.data.country import Country
 from fmm.data.windows import default_window
 from fmm.demography.regroup import edges_of, group_ages
 from fmm.demography.surface import age_group, last_year, year_step
-from fmm.errors import FmmError, InputError
+from fmm.errors import ConvergenceError, FmmError, InputError
 from fmm.evaluation.scores import ex_post, mape
 from fmm.models.base import Fit, Model
 from fmm.models.forecast import Forecast
@@ -70,7 +70,7 @@ class Contest:
                 f"“{closest}” fits most closely, and",
                 "it also forecasts best," if best == closest else f"“{best}” forecasts best,",
                 f"with an error of {table[HELD_OUT].min():.1f} %",
-                f"against {table[HELD_OUT].max():.1f} % for “{worst}”.",
+                f"against {table[HELD_OUT].max():.1f} % for the worst, “{worst}”.",
                 f"The {100 * self.level:g} % intervals hold between {table[COVERAGE].min():.0f} %",
                 f"and {table[COVERAGE].max():.0f} % of the held-out rates.",
                 *missing,
@@ -106,11 +106,26 @@ def compare(
     for name, model in models.items():
         try:
             contest.fits[name] = model.fit(past)
+        except ConvergenceError:
+            contest.failures[name] = "Its estimates did not converge on these rates."
         except FmmError as error:
             contest.failures[name] = str(error)
         else:
             contest.forecasts[name] = contest.fits[name].forecast(last_year(observed), seed=seed)
     return contest
+
+
+def ordinal(rank: float) -> str:
+    """A rank as it stands in a sentence.
+
+    Examples
+    --------
+    >>> [ordinal(rank) for rank in (1, 3, 4, 12, 22)]
+    ['first', 'third', '4th', '12th', '22nd']
+    """
+    whole = int(rank)
+    ending = "th" if 10 < whole % 100 < 14 else {1: "st", 2: "nd", 3: "rd"}.get(whole % 10, "th")
+    return {1: "first", 2: "second", 3: "third"}.get(whole, f"{whole}{ending}")
 
 
 def counted_window(

@@ -21,7 +21,8 @@ def rates(observed: xr.DataArray, forecast: Forecast, countries: Mapping[str, st
     for ax, (code, name) in zip(axes, countries.items(), strict=False):
         years = series.middle_years(forecast.center)
         series.band(ax, years, per_thousand.sel(country=code), "Hierarchical AR(1)")
-        series.points(ax, series.middle_years(observed), 1000 * observed.sel(country=code)[0])
+        past = (1000 * observed.sel(country=code)[0]).assign_attrs(basis="cohort")
+        series.points(ax, series.middle_years(observed), past)
         style.window_end(ax, int(forecast.center.year[0]) - 0.5)
         ax.set_title(name)
     figure.supylabel("Net migrants per 1,000 a year", size="medium")
@@ -43,7 +44,9 @@ def shares(
         cell = {"origin": origin, "destination": destination, "sex": sex}
         series.band(ax, ages, SimulatedForecast(100 * found.shares.sel(cell)), "Estimate")
         ax.plot(ages, 100 * truth.shares.sel(cell), "--", color=style.INK, label="Truth")
-        for report, marker, shade in zip(reported.sel(cell), "^o", style.PALETTE[1:], strict=False):
+        for report, marker, shade in zip(
+            reported.sel(cell), "^o", style.PALETTE[::2], strict=False
+        ):
             label = f"{report.reporter.item().capitalize()} country"
             ax.plot(ages, report, marker, color=shade, label=label)
         ax.set(title=f"{origin} to {destination}", xlabel="Age")

@@ -17,6 +17,41 @@ from fmm.models.migration.rogers_castro import PARTS, model_schedule
 from fmm.plots import style
 from fmm.plots.style import house_style, panels
 
+_LABELS = {
+    "coale-trussell": "Coale–Trussell",
+    "gompertz-infertility": "Gompertz with infertility",
+    "gupta-pasupuleti": "Gupta–Pasupuleti",
+    "hyndman-ullah": "Hyndman–Ullah",
+    "pantazis-clark": "Pantazis–Clark",
+    "peristera-kostaki": "Peristera–Kostaki",
+    "peristera-kostaki-2": "Peristera–Kostaki, two bells",
+    "topals": "TOPALS",
+    "b-spline": "B-spline",
+    "rogers-castro": "Rogers–Castro 7",
+    "rogers-castro-9": "Rogers–Castro 9",
+    "rogers-castro-11": "Rogers–Castro 11",
+    "rogers-castro-13": "Rogers–Castro 13",
+    "rogers-castro-student": "Rogers–Castro with students",
+}
+_EFFECTS = {"O": "Origin", "D": "Destination", "A": "Age", "OD": "Origin and destination"}
+
+
+def label(name: str) -> str:
+    """What the book calls a curve. A remark after a comma is kept.
+
+    Examples
+    --------
+    >>> label("cubic-spline"), label("topals, own standard")
+    ('Cubic spline', 'TOPALS, own standard')
+    """
+    key, comma, remark = name.partition(",")
+    return _LABELS.get(key, key[:1].upper() + key[1:].replace("-", " ")) + comma + remark
+
+
+def labelled(table: pd.DataFrame) -> pd.DataFrame:
+    """A table of curves, with their names in words."""
+    return table.assign(Model=table["Model"].map(label))
+
 
 @house_style
 def standard_schedule(parameters: Mapping[str, float]) -> Figure:
@@ -25,9 +60,9 @@ def standard_schedule(parameters: Mapping[str, float]) -> Figure:
     ages = np.linspace(0, 90, 361)
     ax.plot(ages, model_schedule(ages, **parameters), color=style.INK, label="Schedule")
     terms = {"childhood": "Childhood and constant", "labour": "Labour", "skewed": "Retirement"}
-    for part, label in terms.items():
+    for part, title in terms.items():
         own = {name: parameters[name] for name in PARTS[part].bounds}
-        ax.plot(ages, model_schedule(ages, **own), "--", linewidth=1.2, label=label)
+        ax.plot(ages, model_schedule(ages, **own), "--", linewidth=1.2, label=title)
     ax.set(xlabel="Age", ylabel="Moves per person-year")
     style.legend(figure)
     return figure
@@ -41,13 +76,13 @@ def schedules(observed: xr.DataArray, fits: Mapping[str, CurveFit]) -> Figure:
     ages = midpoints(observed)
     for name, shade in _colours(fits).items():
         curve = fits[name].single_years()
-        above.plot(midpoints(curve), curve[:, -1], color=shade, label=name)
+        above.plot(midpoints(curve), curve[:, -1], color=shade, label=label(name))
         below.plot(ages, -per_year_of_age(fits[name].residuals)[:, -1], ".-", color=shade, lw=1)
     _observations(above, observed)
     below.axhline(0, color=style.INK, linewidth=0.8)
     below.set_xlabel("Age")
     style.value_axis(below, "Fitted − data")
-    style.legend(figure, columns=3 if len(fits) > 3 else 4)
+    style.legend(figure, columns=3 if len(fits) != 3 else 2)
     return figure
 
 
@@ -64,9 +99,9 @@ def forecasts(observed: xr.DataArray, fits: Mapping[str, Fit], seed: int = 0) ->
         )
         ax.fill_between(ages, lower, upper, color=shade, alpha=0.15, linewidth=0)
         ax.plot(ages, center, color=shade)
-        ax.plot(ages, start, ":", color=style.GREY, label="End of fitting window")
+        ax.plot(ages, start, ":", color=style.GREY, label="Last schedule of the fitting window")
         _observations(ax, observed)
-        ax.set(title=name, xlabel="Age")
+        ax.set(title=label(name), xlabel="Age")
         ax.label_outer()
     style.legend(figure)
     return figure
@@ -114,7 +149,8 @@ def recovery(table: pd.DataFrame) -> Figure:
     figure, (ax,) = panels()
     ax.axline((1, 1), slope=1, color=style.GREY, linewidth=0.8, label="Equality")
     for term, rows in table.groupby(table.Parameter.str.split().str[0], sort=False):
-        ax.plot(rows["True"], rows["Estimated"], "o", markersize=5, alpha=0.8, label=term)
+        title = _EFFECTS.get(str(term), term)
+        ax.plot(rows["True"], rows["Estimated"], "o", markersize=5, alpha=0.8, label=title)
     ax.set(xlabel="True effect", ylabel="Estimated effect")
     ax.legend()
     return figure
@@ -122,9 +158,9 @@ def recovery(table: pd.DataFrame) -> Figure:
 
 def _observations(ax: Axes, observed: xr.DataArray) -> None:
     density = per_year_of_age(observed)
-    label = "Cohort residual" if observed.attrs.get("basis") == "cohort" else "Observed"
-    label = "Simulated" if observed.attrs.get("simulated") else label
-    ax.plot(midpoints(observed), density[:, -1], "o", color=style.INK, markersize=3, label=label)
+    kind = "Cohort residual" if observed.attrs.get("basis") == "cohort" else "Observed"
+    kind = "Simulated" if observed.attrs.get("simulated") else kind
+    ax.plot(midpoints(observed), density[:, -1], "o", color=style.INK, markersize=3, label=kind)
     divided = not density.equals(observed)
     style.value_axis(ax, style.unit(observed) + ",\nper year of age" * divided)
 
