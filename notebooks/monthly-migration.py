@@ -336,11 +336,10 @@ page.say(
 # ```
 #
 # ```python
-# from fmm.data.monthly import read_monthly
-# from fmm.models.monthly import TrendSeason
+# import fmm
 #
-# model = TrendSeason(trend="linear", phase="free")
-# fit = model.fit(read_monthly("arrivals.csv"))
+# model = fmm.TrendSeason(trend="linear", phase="free")
+# fit = model.fit(fmm.read_monthly("arrivals.csv"))
 # fit.forecast(to=2030).yearly().to_frame()
 # ```
 #

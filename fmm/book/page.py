@@ -96,9 +96,10 @@ def table(
     body = pipe_table(frame.to_frame() if isinstance(frame, pd.Series) else frame, digits)
     caption = " ".join(caption.split())
     label = f":name: tab-{name}\n" if name else ""
-    myst = f"````{{table}} {caption}\n{label}\n{body}\n````\n\n{footer}"
+    # A fence of backticks would not allow one in the caption.
+    myst = f"~~~~{{table}} {caption}\n{label}\n{body}\n~~~~\n\n{footer}"
     if folded:
-        myst = f"`````{{dropdown}} {caption}\n{label}\n{body}\n\n{footer}\n`````"
+        myst = f"~~~~{{dropdown}} {caption}\n{label}\n{body}\n\n{footer}\n~~~~"
     _show(f"*{caption}*\n\n{body}\n\n{footer}", myst)
 
 

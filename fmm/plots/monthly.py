@@ -38,7 +38,7 @@ def _draw(
     """Observations, the fitted line and the forecast's band, summed over any ages."""
     shade, ahead = COLOURS[fit.model.specification], ahead.map(_all_ages)
     x = _years(ahead.center)
-    ax.plot(_years(observed), _all_ages(observed), ".", color=style.INK, ms=2, label="Observed")
+    ax.plot(_years(observed), _all_ages(observed), ".", color=style.INK, ms=2, label="Data")
     ax.plot(_years(fit.fitted), _all_ages(fit.fitted), color=shade, linewidth=0.7)
     ax.plot(x, ahead.center, color=shade, linewidth=0.9)
     ax.fill_between(x, *ahead.interval(level), color=shade, alpha=0.2, linewidth=0)
