@@ -160,7 +160,7 @@ page.table(
     "Simulated flows: the mean absolute percentage error (MAPE) of the shares, each reporter's "
     "noise σ, and the coverage of the true shares by the 95 % intervals.",
     name="bayesian-migration-recovery",
-    digits={"MAPE (%)": 1, "Coverage (%)": 1},
+    digits={"MAPE (%)": 1, "coverage (%)": 1},
 )
 
 # %% [markdown]
