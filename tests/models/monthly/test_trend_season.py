@@ -62,7 +62,8 @@ def test_the_sampler_agrees_with_quadrature_of_the_dense_model():
     mean, deviation = 0.2 * slope, np.where(slope, 0.3, 0.5)
     mean[0], deviation[0] = 6, 1
     same_run = np.equal.outer(t < 21, t < 21)
-    axes = np.linspace(-2.9, -1.7, 13), np.linspace(-4, 3, 22), np.linspace(-0.4, 0.98, 20)
+    # The smoothing has a long tail towards zero, where the likelihood is flat.
+    axes = np.linspace(-2.9, -1.7, 13), np.linspace(-11, 3, 43), np.linspace(-0.4, 0.98, 20)
     grid = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 3)
     sigma, tau, alpha = np.exp(grid[:, 0]), np.exp(grid[:, 1]), grid[:, 2]
     logs = stats.norm.logpdf(alpha, 0.2, 0.4) + grid[:, :2].sum(axis=1)
