@@ -40,7 +40,10 @@ def run() -> list[Comparison]:
     ours, theirs = ours[:, varies], theirs[:, varies]
     our_ess, their_ess = (mixing(x.reshape(CHAINS, -1, x.shape[1]))[1] for x in (ours, theirs))
     error = np.sqrt(ours.var(axis=0) / our_ess + theirs.var(axis=0) / their_ess)
-    gap = np.abs((ours.mean(axis=0) - theirs.mean(axis=0)) / error).max()
+    apart = np.abs(ours.mean(axis=0) - theirs.mean(axis=0))
+    gap, shift = (apart / error).max(), (apart / theirs.std(axis=0)).max()
+    names = [column for name in POWERS for column in jags.filter(regex=rf"^{name}(\[|$)")]
+    worst = np.array(names)[varies][(apart / error).argmax()]
     spread = np.abs(ours.std(axis=0) / theirs.std(axis=0) - 1).max()
     our_speed, their_speed = our_ess.min() / our_time, their_ess.min() / their_time
     return [
@@ -54,7 +57,9 @@ def run() -> list[Comparison]:
             met=bool(our_speed >= 5 * their_speed and gap < 4),
             answers=(
                 f"The {ours.shape[1]} posterior means differ by at most {gap:.1f} Monte Carlo "
-                f"errors, and the standard deviations by at most {100 * spread:.0f} %."
+                f"errors ({worst}), where fewer than 4 count as the same answer, and by at most "
+                f"{shift:.2f} posterior standard deviations. These differ by at most "
+                f"{100 * spread:.0f} %."
             ),
             unit="ESS/s",
         )
