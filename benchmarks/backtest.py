@@ -17,7 +17,11 @@ def run() -> list[Comparison]:
     small, _ = timed(lambda: test(few, workers=1), repeats=2)
     one, alone = timed(lambda: test(rates, workers=1), repeats=1)
     two, shared = timed(lambda: test(rates, workers=2), repeats=1)
-    same = alone.cells.equals(shared.cells) and alone.failures.empty
+    # An array that is sent to a worker is laid out anew, so its sums may round differently.
+    ends = ["lower", "center", "upper"]
+    apart = float((alone.cells[ends] / shared.cells[ends] - 1).abs().to_numpy().max())
+    labels = alone.cells.drop(columns=ends).equals(shared.cells.drop(columns=ends))
+    same = labels and apart < 1e-12 and alone.failures.empty
     trials = alone.cells.groupby(["country", "origin", "method"], observed=True).ngroups
     return [
         Comparison(
@@ -28,7 +32,7 @@ def run() -> list[Comparison]:
             ratio=one / two,
             target="≥ 1.7 × faster",
             met=same and one / two >= 1.7,
-            answers="identical forecasts" if same else "the forecasts differ",
+            answers=f"The forecasts differ by a share of at most {apart:.0e}.",
             section="scaling",
         ),
         Comparison(

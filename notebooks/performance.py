@@ -51,5 +51,20 @@ stored.show("budgets", "Commands beside their budgets.")
 # %%
 stored.show("scaling", "Larger jobs beside those of the usual size.")
 
+# %% [markdown]
+# ## Where the time goes
+#
+# - **One forecast** is mostly start-up. In a profile, importing xarray and pandas takes about a fifth of
+#   it, importing matplotlib another fifth, drawing an eighth, and the data and the forecast a third.
+#   Where Dask is installed, as it is for the benchmarks, xarray imports that too. `--no-figures` saves
+#   matplotlib's share.
+# - **Nelder–Mead** on 101 ages spends much of its time in SciPy's copying of the simplex, which flatters
+#   our ratio there. Level I on more ages needs more rounds of descent, each of them linear in the cells.
+# - **Renshaw–Haberman** on many ages needs more Newton steps, and **M7** on many years solves a dense
+#   block of cohort terms.
+# - **BMM** takes a count of 100 or more as normal in its log rate, where JAGS samples every Poisson
+#   cell. That moves some posterior means by a little more than Monte Carlo error. With the Poisson form
+#   in every cell the two agree.
+
 # %%
 page.say("## The answer", stored.verdict())
