@@ -32,7 +32,8 @@ page.note(page.escape(stored.setting), "Stored results", "tip")
 #
 # The gains come from the algorithms. The spread programme and the spreads' estimation have exact
 # solutions, the index models need only a grid, and the mortality models share one Newton fitter that
-# knows their structure.
+# knows their structure. The stored rows of this table and of the last were measured while other jobs
+# shared the machine, which can double the time of a long run. So read their ratios as rough.
 
 # %%
 stored.show("peers", "fmm beside its peers.")
