@@ -160,19 +160,28 @@ def compare(
     return Comparison(observed, last, test_until, horizon, level, seed)
 
 
-def migration_flows(country: Country, **options: Any) -> dict[str, Comparison]:
-    """Both flows where each has ten unbroken years to fit, and otherwise net migration.
-
-    The options are those of `compare`.
-    """
+def has_gross_flows(
+    country: Country, fit_from: int | None = None, fit_until: int | None = None
+) -> bool:
+    """Whether emigration and immigration each have ten unbroken years by age to fit."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RepairWarning)
         try:
-            flows = [compare(country, name, **options).data for name in GROSS]
-            gross = all(year_step(one) == 1 and one.sizes["year"] >= 10 for one in flows)
-            gross &= all(one.sizes["age"] > 1 and bool(one.notnull().all()) for one in flows)
+            flows = [compare(country, n, fit_from=fit_from, fit_until=fit_until) for n in GROSS]
         except InputError:
-            gross = False
+            return False
+    return all(
+        year_step(one.data) == 1
+        and one.data.sizes["year"] >= 10
+        and one.data.sizes["age"] > 1
+        and bool(one.data.notnull().all())
+        for one in flows
+    )
+
+
+def migration_flows(country: Country, **options: Any) -> dict[str, Comparison]:
+    """Both flows if `has_gross_flows`, and otherwise net migration, with `compare`'s options."""
+    gross = has_gross_flows(country, options.get("fit_from"), options.get("fit_until"))
     names = GROSS if gross else ("net-migration",)
     return {name: compare(country, name, **options) for name in names}
 
