@@ -4,7 +4,7 @@ name: fmm
 channels:
   - conda-forge
 dependencies:
-  - python>=3.11,<3.13
+  - python=3.11  # Binder reads no range here, and would start from 3.10
   - arviz>=0.22
   - charset-normalizer>=3.3
   - h5netcdf>=1.8

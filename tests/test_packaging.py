@@ -19,13 +19,13 @@ def read(name):
 
 
 def test_the_conda_environment_has_the_same_requirements():
-    *conda, pip = read("environment.yml")["dependencies"]
+    python, *conda, pip = read("environment.yml")["dependencies"]
     *from_index, itself = pip["pip"]
     listed = {one.name: one.specifier for one in map(Requirement, conda + from_index)}
     needed = [*map(Requirement, PROJECT["dependencies"] + PROJECT["optional-dependencies"]["lab"])]
     # conda has no extras, so h5netcdf[h5py] is two packages there.
     expected = {name: SpecifierSet() for one in needed for name in ("pip", *one.extras)}
-    assert PROJECT["requires-python"] in map(str, listed.pop("python"))
+    assert python.removeprefix("python=") in SpecifierSet(PROJECT["requires-python"])
     assert listed == expected | {one.name: one.specifier for one in needed}
     assert itself == "--editable ."
 
@@ -44,7 +44,9 @@ def test_the_workflow_pastes_nothing_into_a_command():
     assert "${{" not in workflow_commands()
 
 
-def test_the_workflow_calls_targets_that_exist():
-    called = set(re.findall(r"^make ([\w-]+)", workflow_commands(), re.MULTILINE))
+def test_the_workflow_calls_the_same_targets_as_the_local_checks():
+    call = re.compile(r"^[^#\n]*?\bmake ([\w-]+)", re.MULTILINE)
+    called = set(call.findall(workflow_commands()))
+    assert called == set(call.findall((ROOT / ".ci" / "run").read_text("utf-8")))
     targets = re.findall(r"^([\w-]+):", (ROOT / "Makefile").read_text("utf-8"), re.MULTILINE)
     assert {"test", "book", "browser", "wheel-check"} <= called <= set(targets)

@@ -10,6 +10,7 @@ on:
     inputs:
       country:
         description: An ISO code or a name
+        type: string
         default: FIN
       publish:
         description: Replace the published book with this one
@@ -34,6 +35,8 @@ jobs:
       PYTHON: python${{ matrix.python }}
     steps:
       - uses: actions/checkout@v4
+        with:
+          persist-credentials: false
       - uses: actions/setup-python@v5
         with:
           python-version: ${{ matrix.python }}
@@ -41,6 +44,7 @@ jobs:
           cache-dependency-path: constraints.txt
       - run: make lint
       - run: make test
+      - run: make reference-check
       - run: make wheel-check PYTHON="$PYTHON"
 
   book:
@@ -48,6 +52,8 @@ jobs:
     timeout-minutes: 60
     steps:
       - uses: actions/checkout@v4
+        with:
+          persist-credentials: false
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
