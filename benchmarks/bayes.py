@@ -12,7 +12,9 @@ import pandas as pd
 
 import fmm
 from benchmarks.harness import Comparison, timed
-from fmm.models.bayes.sampling import CHAINS, USUAL, mixing
+from fmm.models.bayes.diagnostics import mixing
+from fmm.models.bayes.nuts import CHAINS
+from fmm.models.bayes.sampling import USUAL
 
 PEERS = Path(__file__).parent / "peers"
 # The power of the number of age groups that takes each parameter to the JAGS model's scale.
@@ -21,7 +23,7 @@ POWERS = {"a": 0, "b": 1, "k": -1, "drift": -1, "slope": 0, "shock": -1, "noise"
 
 def run() -> list[Comparison]:
     """Finland's female emigration of 1990–2010, from ``FMM_DATA``: four chains on one core each."""
-    counts = fmm.load("FIN").emigration("female", (1990, 2010), step=5, period=1, open_age=75)
+    counts = fmm.load("FIN").emigration("female", years=(1990, 2010), step=5, period=1, open_age=75)
     model = replace(fmm.model_for("bayes", "emigration"), draws=CHAINS * USUAL.length)
     with tempfile.TemporaryDirectory() as scratch, patch.dict(os.environ, FMM_CACHE=scratch):
         replace(model, seed=1).fit(counts)  # Compiles. Another seed keeps its draws out of the way.

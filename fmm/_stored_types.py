@@ -41,7 +41,7 @@ TYPES = {
     "azose-raftery": "models.bayes.hierarchical.AzoseRaftery",
     "azose-raftery-fit": "models.bayes.hierarchical.AzoseRafteryFit",
     "bayesian-priors": "models.bayes.priors.Priors",
-    "diagnostics": "models.bayes.sampling.Diagnostics",
+    "diagnostics": "models.bayes.diagnostics.Diagnostics",
     "flow-patterns": "models.bayes.reported_flows.FlowPatterns",
     # Mortality
     "poisson-lee-carter": "models.mortality.declarations.PoissonLeeCarter",
@@ -89,7 +89,7 @@ TYPES = {
     "stochastic-migration": "projection.stochastic.assumptions.Migration",
     # Monthly
     "trend-season": "models.monthly.model.TrendSeason",
-    "trend-season-fit": "models.monthly.model.TrendSeasonFit",
+    "trend-season-fit": "models.monthly.fit.TrendSeasonFit",
     "monthly-design": "models.monthly.design.Design",
     "monthly-term": "models.monthly.design.Term",
     "monthly-priors": "models.monthly.priors.Priors",

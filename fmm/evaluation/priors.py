@@ -13,7 +13,7 @@ from fmm.demography.surface import SurfaceLike, as_surface, describe, future_yea
 from fmm.errors import InputError
 from fmm.evaluation.scores import ex_post, mape
 from fmm.models.bayes import BayesianFit, BayesianLeeCarter, Priors
-from fmm.models.bayes.sampling import MIN_ESS, smoothed_weights
+from fmm.models.bayes.diagnostics import MIN_ESS, smoothed_weights
 from fmm.models.forecast import SimulatedForecast
 from fmm.models.methods import model_for
 

@@ -9,10 +9,13 @@ from typing import Any, ClassVar
 import numpy as np
 import xarray as xr
 
+from fmm._options import require_count
 from fmm.demography.surface import describe, with_years
 from fmm.errors import InputError
 from fmm.models.base import Fit, Model
-from fmm.models.bayes.sampling import Diagnostics, Effort, sample
+from fmm.models.bayes.diagnostics import Diagnostics
+from fmm.models.bayes.nuts import Effort
+from fmm.models.bayes.sampling import sample
 from fmm.models.forecast import SimulatedForecast
 
 # The priors are stated for rates per thousand.
@@ -48,6 +51,10 @@ class AzoseRaftery(Model):
 
     draws: int = 2000
     seed: int = 0
+
+    def __post_init__(self) -> None:
+        require_count("draws", self.draws)
+        require_count("seed", self.seed, 0)
 
     def _fit(self, data: xr.DataArray) -> AzoseRafteryFit:
         if data.ndim != 3 or len(data) < 3 or data.sizes["age"] != 1:

@@ -14,8 +14,9 @@ from fmm.errors import InputError
 from fmm.models.base import Fit, Model, require_choice
 from fmm.models.bayes import density
 from fmm.models.bayes.cells import Cells
+from fmm.models.bayes.diagnostics import Diagnostics
 from fmm.models.bayes.priors import Priors
-from fmm.models.bayes.sampling import Diagnostics, sample
+from fmm.models.bayes.sampling import sample
 from fmm.models.forecast import Scale, SimulatedForecast
 from fmm.models.scale import COUNTS, Zeros, from_scale, natural_scale, to_scale
 

@@ -11,7 +11,8 @@ from scipy.special import softmax
 
 from fmm.errors import InputError
 from fmm.models.bayes.cells import Cells, observe, whitening
-from fmm.models.bayes.sampling import Diagnostics, sample
+from fmm.models.bayes.diagnostics import Diagnostics
+from fmm.models.bayes.sampling import sample
 
 DIMS = ("reporter", "origin", "destination", "year", "sex", "age")
 

@@ -11,7 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.linalg.lapack import dtrtrs
 
-from fmm.models.bayes import sampling
+from fmm.models.bayes.diagnostics import Diagnostics
+from fmm.models.bayes.nuts import Effort
+from fmm.models.bayes.sampling import sample
 from fmm.models.monthly.design import Columns
 from fmm.models.monthly.priors import Priors
 
@@ -20,8 +22,8 @@ from fmm.models.monthly.priors import Priors
 FLAT = 1e3
 #: With a few parameters and no funnel, short chains pass the checks. The horseshoe's scales trade
 #: off against each other, and need longer ones.
-EFFORT = sampling.Effort(tune=150, length=500, target_accept=0.8)
-HORSESHOE_EFFORT = sampling.Effort(tune=300, length=1000, target_accept=0.85)
+EFFORT = Effort(tune=150, length=500, target_accept=0.8)
+HORSESHOE_EFFORT = Effort(tune=300, length=1000, target_accept=0.85)
 
 
 class Draws(NamedTuple):
@@ -31,7 +33,7 @@ class Draws(NamedTuple):
     sigma: np.ndarray
     alpha: np.ndarray
     smoothing: dict[str, np.ndarray]
-    diagnostics: sampling.Diagnostics
+    diagnostics: Diagnostics
 
 
 def marginal_model(
@@ -126,7 +128,7 @@ def draw(
         "alpha_mean": np.full(int(follows is not None), float(alpha_mean)),
         "alpha_precision": alpha_deviation**-2.0,
     }
-    found = sampling.sample(
+    found = sample(
         marginal_model,
         data,
         report=["parameters"],

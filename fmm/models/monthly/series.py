@@ -103,3 +103,23 @@ def yearly_totals(data: xr.DataArray) -> xr.DataArray:
     labels = {dim: whole[dim] for dim in whole.dims[:-1] if dim in whole.coords}
     labels["year"] = xr.DataArray(whole.month.dt.year.values[::12], dims="year")
     return xr.DataArray(sums, labels, (*whole.dims[:-1], "year"), data.name)
+
+
+def months_and_ages(data: xr.DataArray) -> tuple[np.ndarray, np.ndarray | None]:
+    """The numbered month and the age of each cell, age by age."""
+    months = month_numbers(data.month.values)
+    if "age" not in data.dims:
+        return months, None
+    return np.tile(months, data.sizes["age"]), np.repeat(data.age.values.astype(float), months.size)
+
+
+def locate(where: xr.DataArray) -> str:
+    """The first true cell for a message, such as ``2003-06 at age 20 and 2 more``."""
+    cell = where[tuple(np.argwhere(where.values)[0])]
+    age = f" at age {cell.age.item():g}" if "age" in where.dims else ""
+    others = int(where.sum()) - 1
+    return (
+        month_label(int(month_numbers(cell.month.values)))
+        + age
+        + f" and {others} more" * (others > 0)
+    )

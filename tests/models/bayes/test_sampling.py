@@ -7,8 +7,10 @@ import numpy as np
 import pytest
 
 from fmm.errors import ConvergenceError, InputError
-from fmm.models.bayes import sampling
-from fmm.models.bayes.sampling import Diagnostics, Effort, sample, smoothed_weights
+from fmm.models.bayes import nuts, sampling
+from fmm.models.bayes.diagnostics import Diagnostics, smoothed_weights
+from fmm.models.bayes.nuts import Effort
+from fmm.models.bayes.sampling import sample
 
 
 def normal_means(y, scale, apart):
@@ -32,13 +34,13 @@ def own_cache(tmp_path, monkeypatch):
 
 def test_one_compilation_gives_the_closed_form_for_any_size_and_prior(capfd, recwarn):
     means()
-    compilations = sampling._compiled.cache_info().misses
+    compilations = nuts._compiled.cache_info().misses
     y = np.array([3.0, 0.0, -3.0])
     found = means(y, scale=2.0)
     assert found["mean"].shape == (2000, 3)
     assert found["mean"].mean(axis=0) == pytest.approx(0.8 * y, abs=0.1)
     assert found["mean"].var(axis=0) == pytest.approx(0.8, rel=0.15)
-    assert sampling._compiled.cache_info().misses == compilations
+    assert nuts._compiled.cache_info().misses == compilations
     assert capfd.readouterr() == ("", "")
     assert not recwarn.list
 
@@ -71,7 +73,7 @@ def test_a_seed_gives_the_same_draws_from_a_cold_a_warm_and_a_damaged_cache(own_
     assert np.array_equal(means()["mean"], cold["mean"])
     assert not np.array_equal(means(seed=1)["mean"], cold["mean"])
 
-    monkeypatch.setattr(sampling, "_nuts", None)
+    monkeypatch.setattr(sampling, "_checked_draws", None)
     warm = means()
     assert np.array_equal(warm["mean"], cold["mean"])
     assert warm.diagnostics == cold.diagnostics

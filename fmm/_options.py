@@ -1,0 +1,60 @@
+"""Checks of options, so that one kind of mistake gets one message everywhere."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import fields
+from numbers import Integral, Real
+from typing import Any, TypeVar
+
+import numpy as np
+
+from fmm.errors import InputError
+
+Seed = int | np.random.Generator
+Options = TypeVar("Options")
+
+
+def require_choice(option: str, value: object, choices: tuple[object, ...]) -> None:
+    """Refuse an option's value unless it is one of ``choices``."""
+    if value not in choices:
+        raise InputError(f"{option} must be one of {', '.join(map(repr, choices))}, not {value!r}.")
+
+
+def require_count(option: str, value: Any, least: int = 1, most: float = math.inf) -> None:
+    """Refuse an option's value unless it is a whole number from ``least`` to ``most``."""
+    if not isinstance(value, Integral) or not least <= int(value) <= most:
+        span = f"of at least {least}" if most == math.inf else f"from {least} to {most}"
+        raise InputError(f"{option} must be a whole number {span}, not {value!r}.")
+
+
+def require_number(option: str, value: Any, *, positive: bool = False) -> None:
+    """Refuse an option's value unless it is a finite number."""
+    if not isinstance(value, Real) or not math.isfinite(value) or (positive and value <= 0):
+        kind = "positive and finite" if positive else "a finite number"
+        raise InputError(f"{option} must be {kind}, not {value!r}.")
+
+
+def require_share(option: str, value: Any, *, below_one: bool = False) -> None:
+    """Refuse an option's value unless it lies from 0 to 1."""
+    if not isinstance(value, Real) or not 0 <= float(value) <= 1 or (below_one and value == 1):
+        span = "be at least 0 and below 1" if below_one else "lie between 0 and 1"
+        raise InputError(f"{option} must {span}, not {value!r}.")
+
+
+def generator(seed: Seed) -> np.random.Generator:
+    """The random numbers of a seed, or the generator itself."""
+    if not isinstance(seed, np.random.Generator):
+        require_count("seed", seed, 0)
+    return np.random.default_rng(seed)
+
+
+def from_mapping(kind: type[Options], option: str, value: object) -> Options:
+    """A dataclass of settings, which a user gives as a mapping of those that differ."""
+    if isinstance(value, kind):
+        return value
+    names = tuple(field.name for field in fields(kind))  # type: ignore[arg-type]
+    if not isinstance(value, Mapping):
+        raise InputError(f"{option} must be a dict with keys among {names}, not {value!r}.")
+    for key in value:
+        require_choice(f"A key of {option}", key, names)
+    return kind(**value)
