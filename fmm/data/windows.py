@@ -8,11 +8,13 @@ import xarray as xr
 
 from fmm.data.country import Country
 from fmm.data.shaping import coverage
-from fmm.demography.surface import COMPONENTS
+from fmm.demography.surface import COMPONENTS, last_year
 from fmm.errors import RepairWarning
 
 #: The windows that Demirel (2019) fitted, in chapter 5.
 THESIS_RATES, THESIS_MIGRATION = (1940, 1999), (1990, 2010)
+#: A forecast's window starts after the Second World War, unless that leaves it few years.
+FIRST_YEAR, FEWEST_YEARS = 1950, 30
 
 
 def default_window(country: Country, component: str) -> tuple[int, int]:
@@ -31,7 +33,7 @@ def default_window(country: Country, component: str) -> tuple[int, int]:
     """
     first, last = THESIS_MIGRATION if "migration" in component else THESIS_RATES
     data = _all_years(country, component)
-    starts, widths, ends = data.year.values, data.year_width.values, _ends(data)
+    starts, widths, ends = data.year.values, data.year_width.values, years_seen(data)
     inside = (starts >= first) & (ends <= last)
     if inside.sum() >= 8 and widths[inside].sum() >= (last - first) / 2 and ends[-1] > last:
         return int(starts[inside][0]), last
@@ -46,16 +48,22 @@ def default_windows(country: Country) -> pd.DataFrame:
     for component in filter(country.has, COMPONENTS):
         first, last = default_window(country, component)
         data = _all_years(country, component)
-        later = data.isel(year=_ends(data) > last)
+        seen = years_seen(data) <= last
+        # A residual between mid-year populations is labelled a year before the last that it sees.
+        last, later = last_year(data.isel(year=seen)), data.isel(year=~seen)
         name = component.replace("-", " ").capitalize()
         rows[name] = f"{first}–{last}", coverage(later, ages=False) if later.size else "none"
     return pd.DataFrame(rows, ["Fitted", "Left to test on"]).T.rename_axis("Component")
 
 
-def _ends(data: xr.DataArray) -> np.ndarray:
-    """The last year that each column has seen: one more for a residual between mid-years."""
-    mid_year = "basis" in data.attrs and data.attrs["date"] == "mid-year"
-    return data.year.values + data.year_width.values - 1 + mid_year
+def years_seen(data: xr.DataArray) -> np.ndarray:
+    """The last calendar year that each column has seen."""
+    ends = data.year.values + data.year_width.values - 1
+    mid_year = data.attrs.get("date") == "mid-year"
+    if data.name == "population":
+        return ends - (not mid_year)
+    # A residual between mid-year populations needs the year after its last.
+    return ends + (mid_year and "basis" in data.attrs)
 
 
 def _all_years(country: Country, component: str) -> xr.DataArray:

@@ -27,12 +27,12 @@ def advance_fuzzy(
     """
     ages = np.arange(population.shape[-1])
     alive = survival[..., 1:] * population
-    after = (alive[..., ages - 1] * (ages > 0)).add(alive * (ages == ages[-1]), norm)
-    after = after.add(survival.transform(migrant_survival) * migration, norm)
-    women = population.add(_not_negative(after), "minimum")[..., 0, :] * 0.5
-    births = (fertility * women).sum(-1, norm)[..., None, None] * step
+    after = (alive[..., ages - 1] * (ages > 0)).add(alive * (ages == ages[-1]), norm=norm)
+    after = after.add(survival.transform(migrant_survival) * migration, norm=norm)
+    women = population.add(_not_negative(after), norm="minimum")[..., 0, :] * 0.5
+    births = (fertility * women).sum(-1, norm=norm)[..., None, None] * step
     newborn = births * birth_shares(sex_ratio)[:, None] * survival[..., :1]
-    return _not_negative(after.add(newborn * (ages == 0), norm))
+    return _not_negative(after.add(newborn * (ages == 0), norm=norm))
 
 
 def _not_negative(number: FuzzyArray) -> FuzzyArray:

@@ -11,6 +11,7 @@ import numpy as np
 import xarray as xr
 
 from fmm.data.country import Country
+from fmm.data.windows import FEWEST_YEARS, FIRST_YEAR
 from fmm.demography.grid import Grid, by_sex
 from fmm.demography.surface import COMPONENTS, RATES, SEXES, describe, last_year, year_step
 from fmm.errors import InputError, MissingDataError, RepairWarning
@@ -24,9 +25,6 @@ from fmm.projection.scenarios import Scenario
 
 Migration = Literal["auto", "gross", "net", "none"]
 Report = Callable[[int, int, str], None]
-
-#: By default a window starts after the Second World War, unless that leaves it few years.
-FIRST_YEAR, FEWEST_YEARS = 1950, 30
 
 
 def forecast_component(

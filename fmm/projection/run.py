@@ -71,7 +71,7 @@ class Run:
         )
         flows = FuzzyArray(np.zeros((self.grid.starts.size, *people.shape)))
         for name in (name for name in SIGNS if name in numbers):
-            flows = flows.add(numbers[name] * SIGNS[name], norm)
+            flows = flows.add(numbers[name] * SIGNS[name], norm=norm)
         left, right = [], []
         for at in range(self.grid.starts.size):
             rates = numbers["mortality"][at], numbers["fertility"][at], flows[at]

@@ -8,7 +8,7 @@ import pytest
 
 import fmm
 from fmm.data.embedded import embedded_countries
-from fmm.data.windows import default_window
+from fmm.data.windows import default_window, default_windows
 from fmm.demography.surface import year_step
 from fmm.errors import InputError, MissingDataError, RepairWarning
 
@@ -95,6 +95,14 @@ def test_the_default_window_leaves_years_to_fit_and_to_test(code, component):
     fitted = country.component(component, years=default_window(country, component))
     assert fitted.sizes["year"] >= 5
     assert fitted.year[-1] < country.component(component).year[-1]
+
+
+@pytest.mark.parametrize(
+    ("code", "labels"),
+    [("FIN", ["1990–2009", "2010–2012"]), ("KEN", ["1950–2009", "2010–2019 in 10-year periods"])],
+)
+def test_a_residual_between_mid_years_is_labelled_as_fitted_or_as_tested_not_both(code, labels):
+    assert default_windows(fmm.load(code, data=[])).loc["Net migration"].tolist() == labels
 
 
 @pytest.mark.parametrize(

@@ -10,12 +10,13 @@ import numpy as np
 import xarray as xr
 
 from fmm.data.country import Country
+from fmm.data.windows import FEWEST_YEARS, FIRST_YEAR
 from fmm.demography.grid import Grid, by_sex
 from fmm.demography.indicators import total_fertility
 from fmm.demography.lifetable import person_years, survival_ratios
 from fmm.demography.surface import SEXES, last_year, midpoints, year_labels
 from fmm.errors import InputError, MissingDataError, RepairWarning
-from fmm.projection.countries import FEWEST_YEARS, FIRST_YEAR, latest_population
+from fmm.projection.countries import latest_population
 from fmm.projection.stochastic import graduation, history
 from fmm.projection.stochastic.assumptions import (
     Fertility,
