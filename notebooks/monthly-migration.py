@@ -25,7 +25,7 @@
 # %% tags=["parameters"]
 file = None  # your own monthly table, as `fmm monthly` reads it
 column = None  # its column of values, if several could be
-dates = None  # "dmy", "mdy" or "ymd", if its dates leave the order open
+date_order = None  # "dmy", "mdy" or "ymd", if its dates leave the order open
 scale = "log"  # "identity" for a series that can be negative
 seed = 2019
 
@@ -39,7 +39,7 @@ from fmm.models.monthly import SPECIFICATIONS, TrendSeason
 from fmm.plots import monthly as plots
 
 models = list(SPECIFICATIONS)
-own = read_monthly(file, column=column, dates=dates) if file else None
+own = read_monthly(file, column=column, date_order=date_order) if file else None
 page.note(
     "- Six simulated series, generated and fitted in this run.\n"
     f"- Stored results for Swiss immigration, 1981–2013 ({CREDIT}).\n"

@@ -44,7 +44,7 @@ def monthly(
     draws: Annotated[int, _option("N", "The number of posterior draws.")] = 2000,
     seed: SeedOption = 0,
     column: Annotated[str | None, _option("NAME", "The column of values.")] = None,
-    dates: Annotated[str | None, _option("dmy|mdy|ymd", "The order within a date.")] = None,
+    date_order: Annotated[str | None, _option("dmy|mdy|ymd", "The order within a date.")] = None,
     select: Annotated[list[str] | None, _option("NAME=VALUE", "Rows to keep. Repeatable.")] = None,
     decimal: Annotated[str | None, _option("MARK", "The decimal mark, . or ,")] = None,
     encoding: Annotated[str | None, _option("NAME", "Such as utf-8 or cp1252.")] = None,
@@ -69,7 +69,8 @@ def monthly(
     model = TrendSeason(**options, order=order, priors=priors, draws=draws, seed=seed)
     if not 0 < level < 1:
         raise InputError(f"level must lie between 0 and 1, such as 0.95, not {level}.")
-    reading: dict[str, Any] = {"column": column, "dates": dates, "select": pairs("select", select)}
+    reading: dict[str, Any] = {"column": column, "date_order": date_order}
+    reading |= {"select": pairs("select", select)}
     reading |= {"decimal": decimal, "encoding": encoding, "sheet": sheet}
     series = window(read_monthly(file, **reading), first=fit_from)
     known = window(series, last=fit_until)

@@ -30,7 +30,7 @@ class Country:
     """All that is at hand for one population. ``fmm.load`` makes it.
 
     ``mortality``, ``fertility``, ``immigration``, ``emigration``, ``net_migration``,
-    ``population`` and ``births`` each return a surface, and take the options of ``component``.
+    ``population`` and ``births`` are short for `component` with that measure.
 
     Attributes
     ----------
@@ -45,20 +45,20 @@ class Country:
 
     def component(
         self,
-        name: str,
+        measure: str,
         sex: str | None = None,
+        *,
         years: Years | None = None,
         step: int | None = None,
+        period: int | None = None,
         open_age: int | None = None,
         max_age: int | None = None,
-        *,
-        period: int | None = None,
     ) -> xr.DataArray:
         """A measure by sex, age and year, from the best source for the years asked for.
 
         Parameters
         ----------
-        name : str
+        measure : str
             ``mortality``, ``fertility``, ``immigration``, ``emigration``, ``net-migration``,
             ``population``, ``births``, ``deaths`` or ``exposure``.
         sex : {"female", "male", "total"}, optional
@@ -69,13 +69,13 @@ class Country:
         step : int, optional
             ``5`` gives five-year ages (abridged for mortality) and five-year periods. By default,
             and wherever it is coarser, the source's own grid is kept.
+        period : int, optional
+            The years in a period, if not ``step``.
         open_age : int, optional
             The start of the last, open group. By default it is at most 100, and for mortality the
             highest round age at which every year has deaths and ten person-years.
         max_age : int, optional
             The last age to keep, with no open group.
-        period : int, optional
-            The years in a period, if not ``step``.
 
         Returns
         -------
@@ -89,7 +89,7 @@ class Country:
         >>> dict(rates.sizes), rates.attrs["publisher"]
         ({'age': 22, 'year': 9}, 'Statistics Finland')
         """
-        shaped = self._best(name, Request(sex, years, step, period, open_age, max_age))
+        shaped = self._best(measure, Request(sex, years, step, period, open_age, max_age))
         for repair in shaped.repairs:
             message = f"{str(shaped.data.name).replace('-', ' ').capitalize()}: {repair}"
             warnings.warn(message, RepairWarning, stacklevel=2)
@@ -103,8 +103,8 @@ class Country:
     population = partialmethod(component, "population")
     births = partialmethod(component, "births")
 
-    def has(self, measure: str, sex: str | None = None, years: Years | None = None) -> bool:
-        """Whether a measure can be had, for this sex and for any of these years."""
+    def has(self, measure: str, sex: str | None = None, *, years: Years | None = None) -> bool:
+        """Whether `component` can give this ``measure`` and ``sex`` for any of these ``years``."""
         try:
             self._best(measure, Request(sex, years))
         except MissingDataError:
@@ -112,7 +112,7 @@ class Country:
         return True
 
     def until(self, year: int) -> Country:
-        """The same country with no observation after a calendar year.
+        """The same country with no observation after the calendar year ``year``.
 
         The population on the next 1 January counts as that year's end. The UN's projection is a
         rival forecast and no observation, so it stays.
@@ -129,13 +129,15 @@ class Country:
         self,
         measure: str = "population",
         sex: str | None = None,
+        *,
         years: Years | None = None,
         step: int | None = None,
         open_age: int | None = None,
     ) -> xr.DataArray:
         """The UN's medium projection: from your files if they hold one, else the embedded one.
 
-        It is for comparison. No other method returns any of its values.
+        The arguments are those of `component`, but periods stay as the UN gives them. The
+        projection is for comparison: no other method returns any of its values.
         """
         request = Request(sex, years, step, 1, open_age)
         for shaped in candidates(measure_named(measure), self._projections, request):

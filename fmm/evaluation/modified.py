@@ -35,15 +35,19 @@ def on_paper_grid(
         warnings.simplefilter("ignore", RepairWarning)
         whole = not fit_from and country.has("mortality", years=(YEARS[0], YEARS[0]))
         years = fit_from or YEARS[0], fit_until or (YEARS[1] if whole else None)
-        at_hand = [s for s in ("total", "female", "male") if country.has("mortality", s, years)]
-        periods = {sex: country.mortality(sex, years, 5).sizes["year"] for sex in at_hand}
+        at_hand = [
+            s for s in ("total", "female", "male") if country.has("mortality", s, years=years)
+        ]
+        periods = {
+            sex: country.mortality(sex, years=years, step=5).sizes["year"] for sex in at_hand
+        }
         sex = max(at_hand, key=lambda s: periods[s] * (2 if s == "total" else 1), default="total")
         try:
-            oldest = country.mortality(sex, years, 5, max_age=MAX_AGE)[-1]
+            oldest = country.mortality(sex, years=years, step=5, max_age=MAX_AGE)[-1]
             closed = bool(oldest.age + oldest.age_width == MAX_AGE + 1 and (oldest > 0).all())
         except InputError:
             closed = False
-    return country.mortality(sex, years, 5, max_age=MAX_AGE if closed else None)
+    return country.mortality(sex, years=years, step=5, max_age=MAX_AGE if closed else None)
 
 
 @dataclass(frozen=True, eq=False)

@@ -73,7 +73,7 @@ class Totals:
         fit_until: int | None = None,
     ) -> Self:
         """A country's totals, by default from 1950 to the last year at hand."""
-        people = country.population("total", (fit_from or FIRST_YEAR, None))
+        people = country.population("total", years=(fit_from or FIRST_YEAR, None))
         values = people.sum("age", skipna=False).values[None]
         observed = surface(
             values, [0], people.year, measure="population", last_width=np.inf, year_width=1

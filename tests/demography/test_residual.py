@@ -67,7 +67,9 @@ def test_one_population_is_not_enough(steady):
 
 def test_the_residual_follows_finlands_recorded_flows(reference_data):
     residual, recorded = (
-        regroup(fmm.load("FIN", data=data).net_migration("female", (1990, 2013)), step=5, period=1)
+        regroup(
+            fmm.load("FIN", data=data).net_migration("female", years=(1990, 2013)), step=5, period=1
+        )
         .sel(age=slice(5, 69), year=slice(1990, 2012))
         .values.ravel()
         for data in ([], reference_data / "eurostat")

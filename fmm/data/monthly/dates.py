@@ -112,11 +112,12 @@ def months_of(
         if other in best:
             raise InputError(
                 f"{place(at)}: {labels[at]!r} is ambiguous: the order of day, month and year may "
-                f"be {' or '.join(best)}. Settle it with the option dates (--dates {best[0]})."
+                f"be {' or '.join(best)}. Settle it with the option date_order "
+                f"(--date-order {best[0]})."
             )
         notes.append(
             f"Read {labels[at]} in the order {best[0]}, the only one that gives a monthly series; "
-            "the option dates says otherwise."
+            "the option date_order can name another."
         )
         break
     years, months = np.array(chosen).T

@@ -22,7 +22,7 @@ def read_monthly(
     path: str | os.PathLike[str],
     *,
     column: str | None = None,
-    dates: str | None = None,
+    date_order: str | None = None,
     select: Mapping[str, str] | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
@@ -40,18 +40,20 @@ def read_monthly(
         Delimited text or an xlsx workbook, which may be compressed.
     column : str, optional
         The column of values, if several could be.
-    dates : {"dmy", "mdy", "ymd"}, optional
+    date_order : {"dmy", "mdy", "ymd"}, optional
         The order of day, month and year, if the dates leave it open.
     select : mapping, optional
         Keep only the rows with these labels, such as ``{"Sex": "Total"}``.
     decimal, encoding, sheet : str, optional
-        As for any other file, and likewise taken from ``fmm.toml``.
+        The decimal mark, the text's encoding and the workbook's sheet, where the file leaves them
+        open. Like ``select``, they may also stand in an ``fmm.toml`` beside it.
     """
     path = Path(path)
     if not path.is_file():
         raise InputError(f"{path}: {'not a file' if path.exists() else 'no such file'}.")
-    if dates not in (None, *spelling.ORDERS):
-        raise InputError(f"dates must be one of {', '.join(spelling.ORDERS)}, not {dates!r}.")
+    if date_order not in (None, *spelling.ORDERS):
+        orders = ", ".join(spelling.ORDERS)
+        raise InputError(f"date_order must be one of {orders}, not {date_order!r}.")
     given = {"select": select, "decimal": decimal, "encoding": encoding, "sheet": sheet}
     options = options_for(path, given)
     rows, delimiter = layout.rows_of(path, options.encoding, options.sheet)
@@ -63,7 +65,7 @@ def read_monthly(
     def place(at: int) -> str:
         return f"{path}, {frame.index[at]}"
 
-    months, inferred = spelling.months_of(labelled.tolist(), dates, place)
+    months, inferred = spelling.months_of(labelled.tolist(), date_order, place)
     cells = pd.DataFrame({"month": months.astype(int)})
     if ages := [name for name in frame if words.role_of(name) == "age"]:
         cells["age"] = _ages(frame.pop(ages[0]), path)

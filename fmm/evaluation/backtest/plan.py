@@ -94,9 +94,13 @@ class Design:
         period = self.period or self.step
 
         def read(last: int | None, open_age: int | None = None) -> xr.DataArray:
-            years = self.fit_from, last
             return country.component(
-                self.component, None, years, self.step, open_age, self.max_age, period=period
+                self.component,
+                years=(self.fit_from, last),
+                step=self.step,
+                period=period,
+                open_age=open_age,
+                max_age=self.max_age,
             )
 
         data = read(None)

@@ -45,8 +45,8 @@ CENTRES = (
 def finland(data: list[Path]) -> xr.DataArray:
     """The paper's rates: both sexes together, in 22 age groups and 17 periods."""
     country = load("FIN", data)
-    if country.has("mortality", "total", (YEARS[0], YEARS[0])):
-        rates = country.mortality("total", YEARS, step=5, max_age=MAX_AGE)
+    if country.has("mortality", "total", years=(YEARS[0], YEARS[0])):
+        rates = country.mortality("total", years=YEARS, step=5, max_age=MAX_AGE)
         if rates.shape == (22, 17):
             return rates
     raise MissingDataError(

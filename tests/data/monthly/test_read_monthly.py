@@ -85,10 +85,10 @@ def test_a_workbook(tmp_path):
 def test_an_inferred_order_is_noted_and_an_open_one_is_asked_for(read):
     assert "in the order dmy" in read(rows("{:%d/%m/%Y}".format)).notes
     lines = ["date,n", "01/02/2020,5", "03/04/2020,6", "05/06/2020,7"]
-    with pytest.raises(InputError, match=r"line 2: '01/02/2020' is ambiguous.*--dates"):
+    with pytest.raises(InputError, match=r"line 2: '01/02/2020' is ambiguous.*--date-order"):
         read(lines)
-    assert read(lines, dates="dmy").month.dt.month[0] == 2
-    assert read(lines, dates="mdy").month.dt.month[0] == 1
+    assert read(lines, date_order="dmy").month.dt.month[0] == 2
+    assert read(lines, date_order="mdy").month.dt.month[0] == 1
 
 
 def test_a_gap_is_unknown_and_noted(read):
