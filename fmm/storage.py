@@ -44,13 +44,13 @@ def save(result: Any, path: str | os.PathLike[str]) -> None:
     >>> import fmm, tempfile
     >>> fit = fmm.FuzzyLeeCarter().fit(fmm.load("KEN", data=[]).mortality("female"))
     >>> with tempfile.TemporaryDirectory() as folder:
-    ...     save(fit, f"{folder}/kenya.fmm")
-    ...     restore(f"{folder}/kenya.fmm").fitted.identical(fit.fitted)
+    ...     fmm.save(fit, f"{folder}/kenya.fmm")
+    ...     fmm.restore(f"{folder}/kenya.fmm").fitted.identical(fit.fitted)
     True
     """
-    path, writer = Path(path), _Writer()
     if _name_of(result) is None:
         raise InputError(f"Only fmm's own fits and forecasts can be saved, not {_kind(result)}.")
+    path, writer = Path(path), _Writer()
     if path.is_dir():
         raise InputError(f"{path} is a folder. Name a file, such as {path / 'result.fmm'}.")
     index = {"format": FORMAT, "format_version": FORMAT_VERSION, "fmm": __version__}

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from fmm.demography.lifetable import person_years, survival_ratios, thesis_survival
-from fmm.demography.surface import SEXES, age_labels, describe, last_year
+from fmm.demography.surface import SEXES, age_labels, describe, finite_widths, last_year
 from fmm.errors import InputError, MissingDataError
 
 Survival = Literal["life-table", "thesis"]
@@ -163,13 +163,10 @@ def _by_column(data: xr.DataArray) -> np.ndarray:
 
 
 def closed_widths(data: xr.DataArray) -> np.ndarray:
-    """The widths of the age groups, with an open group as wide as the one before it."""
-    widths = data.age_width.values.astype(float)
-    if np.isinf(widths[-1]):
-        if widths.size == 1:
-            raise InputError(f"{describe(data)} is needed by age, not for all ages together.")
-        widths[-1] = widths[-2]
-    return widths
+    """The widths of the age groups, as `finite_widths` has them, of data by age."""
+    if data.age.size == 1 and np.isinf(data.age_width.values[0]):
+        raise InputError(f"{describe(data)} is needed by age, not for all ages together.")
+    return finite_widths(data)
 
 
 def by_sex(data: xr.DataArray) -> xr.DataArray:

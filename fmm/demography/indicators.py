@@ -13,17 +13,18 @@ AGE_BANDS = {"young": (0, 15), "working": (15, 65), "old": (65, np.inf), "school
 
 
 def total_fertility(rates: SurfaceLike) -> xr.DataArray:
-    """The children of a woman who lives through the year's rates.
+    """The children of a woman who lives through the year's rates, ``Σ nₓ·fₓ``.
 
-    An open group counts as wide as the one before it.
+    The ``rates`` f are births per woman-year, by age and year, or a series by age. n is the width
+    of an age group, and an open group counts as wide as the one before it.
 
     Examples
     --------
-    >>> from fmm.demography.surface import surface
-    >>> total_fertility(surface([[0.1], [0.2], [0.1]], [20, 25, 30], [2000])).values
+    >>> import fmm
+    >>> fmm.total_fertility(fmm.surface([[0.1], [0.2], [0.1]], [20, 25, 30], [2000])).values
     array([2.])
     """
-    data = as_surface(rates)
+    data = as_surface(rates, along="age")
     children = data * xr.DataArray(closed_widths(data), dims="age")
     return children.sum("age", skipna=False).rename("total fertility")
 

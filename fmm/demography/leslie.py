@@ -6,24 +6,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fmm._options import require_count, require_number
 from fmm.demography.cohort import SEX_RATIO, birth_shares
+from fmm.demography.surface import as_numbers
 from fmm.errors import InputError
 
 
 class StablePopulation(NamedTuple):
-    """Where constant rates lead, whatever the population at the start.
-
-    Attributes
-    ----------
-    factor : float
-        The growth in one step: the matrix's leading eigenvalue.
-    rate : float
-        The intrinsic rate of growth, per year.
-    shares : numpy.ndarray
-        The stable age distribution, which sums to 1.
-    value : numpy.ndarray
-        The reproductive value of each age, relative to the first group.
-    """
+    """Where constant rates lead, whatever the population at the start."""
 
     factor: float
     rate: float
@@ -37,8 +27,20 @@ def leslie_matrix(
     """The matrix that carries the women of a closed population through one step (2.110).
 
     Its first row holds surviving daughters, its subdiagonal the survival ratios, and its last
-    element the survival of the open group. The arguments are those of `advance` for women alone,
-    and leading axes give a stack of matrices.
+    element the survival of the open group. Leading axes of the arguments give a stack of matrices.
+
+    Parameters
+    ----------
+    survival : array_like
+        One ratio more than there are age groups, from the columns of `life_table`: that of the
+        step's births, ``L₀ / (step·l₀)``, and then each group's, ``Lₓ₊₁ / Lₓ``. The open group
+        and the one before it share ``Tₓ₊₁ / Tₓ``.
+    fertility : array_like
+        Births of both sexes per woman-year, in every age group from 0.
+    step : int
+        The years in the step, and in every age group but the last.
+    sex_ratio : float
+        Boys born for each girl.
 
     Examples
     --------
@@ -47,13 +49,17 @@ def leslie_matrix(
            [0.9 , 0.  , 0.  ],
            [0.  , 0.5 , 0.5 ]])
     """
-    survival, fertility = np.asarray(survival, dtype=float), np.asarray(fertility, dtype=float)
+    require_count("step", step)
+    require_number("sex_ratio", sex_ratio, positive=True)
+    survival, fertility = np.atleast_1d(as_numbers(survival), as_numbers(fertility))
     size = fertility.shape[-1]
     if survival.shape[-1] != size + 1:
         raise InputError(
             f"{size} age groups need {size + 1} survival ratios, the first for the births, "
             f"not {survival.shape[-1]}."
         )
+    if not (((survival >= 0) & (survival <= 1)).all() and (fertility >= 0).all()):
+        raise InputError("Survival ratios lie between 0 and 1, and birth rates are not negative.")
     ages = np.arange(size)
     older = np.minimum(ages + 1, size - 1)
     matrix = np.zeros((*np.broadcast_shapes(survival.shape[:-1], fertility.shape[:-1]), size, size))
@@ -77,8 +83,21 @@ def leslie_projection(population: ArrayLike, matrices: Iterable[np.ndarray]) -> 
     return np.stack(rows)
 
 
-def stable_population(matrix: ArrayLike, step: int = 1) -> StablePopulation:
-    """The growth and the age distribution that a Leslie matrix settles on.
+def stable_population(matrix: ArrayLike, *, step: int = 1) -> StablePopulation:
+    """The growth and the age distribution that a Leslie matrix settles on: ``M·v = λ·v``.
+
+    Parameters
+    ----------
+    matrix : array_like
+        M, as from `leslie_matrix`.
+    step : int
+        The years that the matrix spans.
+
+    Returns
+    -------
+    named tuple
+        The growth ``factor`` λ of a step, the intrinsic ``rate`` of growth a year, the stable
+        ``shares`` v of the age groups, and their reproductive ``value`` relative to the first.
 
     Examples
     --------
@@ -86,7 +105,8 @@ def stable_population(matrix: ArrayLike, step: int = 1) -> StablePopulation:
     >>> round(stable.factor, 4), stable.shares.round(4)
     (1.618, array([0.618, 0.382]))
     """
-    matrix = np.asarray(matrix, dtype=float)
+    require_count("step", step)
+    matrix = as_numbers(matrix)
     if matrix.ndim != 2 or len(matrix) != matrix.shape[1] or not (matrix >= 0).all():
         raise InputError("A Leslie matrix is square, and has no negative or missing element.")
     (factor, shares), (_, value) = _leading(matrix), _leading(matrix.T)

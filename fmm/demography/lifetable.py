@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from fmm._options import require_number
 from fmm.demography.surface import SurfaceLike, as_surface, describe, locate
 from fmm.errors import InputError, RepairWarning
 
@@ -13,7 +14,7 @@ from fmm.errors import InputError, RepairWarning
 OLD_AGE = 80
 
 
-def life_table(rates: SurfaceLike, radix: float = 100_000) -> xr.Dataset:
+def life_table(rates: SurfaceLike, *, radix: float = 100_000) -> xr.Dataset:
     """The life table of each column of death rates, for single or grouped ages.
 
     The chance of dying in a group of ``n`` years is that of equation 4.33,
@@ -24,6 +25,13 @@ def life_table(rates: SurfaceLike, radix: float = 100_000) -> xr.Dataset:
     A table that starts above age 0 is conditional on reaching its first age. Those who outlive a
     closed last group, such as 95–99, go on dying at its rate.
 
+    Parameters
+    ----------
+    rates : xarray.DataArray, pandas.DataFrame or pandas.Series
+        Deaths per person-year, by age and year. A series holds one year's rates by age.
+    radix : float
+        The survivors at the first age.
+
     Returns
     -------
     xarray.Dataset
@@ -32,11 +40,12 @@ def life_table(rates: SurfaceLike, radix: float = 100_000) -> xr.Dataset:
 
     Examples
     --------
-    >>> from fmm.demography.surface import surface
-    >>> table = life_table(surface([[0.1], [0.5]], [80, 85], [2000], last_width=np.inf))
+    >>> import fmm
+    >>> table = fmm.life_table(fmm.surface([[0.1], [0.5]], [80, 85], [2000], last_width=np.inf))
     >>> table.q.values.round(2).ravel(), table.e.values.round(2).ravel()
     (array([0.4, 1. ]), array([5.2, 2. ]))
     """
+    require_number("radix", radix, positive=True)
     labels = _checked(rates).drop_vars("exposure", errors="ignore")
     m, widths = np.moveaxis(labels.values, -2, -1), labels.age_width.values
     q, years = _within_groups(m, widths, int(labels.age[0]))
@@ -52,13 +61,16 @@ def life_table(rates: SurfaceLike, radix: float = 100_000) -> xr.Dataset:
     return xr.Dataset(table, labels.coords)
 
 
-def life_expectancy(rates: SurfaceLike, age: int | None = None) -> xr.DataArray:
+def life_expectancy(rates: SurfaceLike, *, age: int | None = None) -> xr.DataArray:
     """The years left to someone of exactly ``age``, by default the first age of the rates.
+
+    It is ``e = T / l`` of `life_table`, and takes the same ``rates``.
 
     Examples
     --------
-    >>> from fmm.demography.surface import surface
-    >>> life_expectancy(surface([[0.5, 0.25]], [90], [2000, 2010], last_width=np.inf)).values
+    >>> import fmm
+    >>> rates = fmm.surface([[0.5, 0.25]], [90], [2000, 2010], last_width=np.inf)
+    >>> fmm.life_expectancy(rates).values
     array([2., 4.])
     """
     expectancy = life_table(rates).e
@@ -164,7 +176,7 @@ def _survivors(q: np.ndarray) -> np.ndarray:
 
 
 def _checked(rates: SurfaceLike) -> xr.DataArray:
-    data = as_surface(rates)
+    data = as_surface(rates, along="age")
     unusable = data.copy(data=~np.isfinite(data.values) | (data.values < 0))
     if unusable.any():
         raise InputError(

@@ -29,8 +29,8 @@ def mean_age_at_childbearing(rates: SurfaceLike) -> xr.DataArray:
 
     Examples
     --------
-    >>> from fmm.demography.surface import surface
-    >>> mean_age_at_childbearing(surface([[0.1], [0.1]], [20, 25], [2000])).values
+    >>> import fmm
+    >>> mean_age_at_childbearing(fmm.surface([[0.1], [0.1]], [20, 25], [2000])).values
     array([25.])
     """
     shares = fertility_shares(rates)

@@ -1,20 +1,11 @@
-r"""Wider age groups, longer periods, and both sexes together.
-
-Counts are summed. A rate of a wider cell is the mean of its parts, weighted by their exposure
-:math:`E`, which is the same as summed events over summed exposure:
-
-.. math:: m = \sum_i E_i m_i \Big/ \sum_i E_i
-
-Where the exposure is unknown, death rates are weighted by the person-years of their own life
-table, fertility rates by the widths of their age groups (which keeps total fertility), and
-calendar years equally.
-"""
+"""Wider age groups, longer periods, and both sexes together, by the rules of `regroup`."""
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from fmm.demography.surface import RATES, describe
+from fmm._options import require_count
+from fmm.demography.surface import MEASURES, RATES, as_surface, describe, exposure_of
 from fmm.errors import InputError
 
 #: Stands for the end of an open age group where a finite number is needed.
@@ -30,6 +21,11 @@ def regroup(
     max_age: int | None = None,
 ) -> xr.DataArray:
     """A surface in wider age groups and longer periods.
+
+    Events are summed, and a population keeps the first year of each period. Rates are weighted by
+    their exposure, ``m = Σ E·m / Σ E``. Where that is unknown, death rates are weighted by the
+    person-years of their own life table, birth rates by the widths of their groups, and years
+    equally.
 
     Parameters
     ----------
@@ -47,12 +43,21 @@ def regroup(
 
     Examples
     --------
-    >>> from fmm.demography.surface import surface
-    >>> rates = surface([[0.01], [0.04]], [60, 61], [2000], measure="mortality",
-    ...                 exposure=[[200], [100]])
-    >>> round(regroup(rates, step=5, period=1).item(), 6)
+    >>> import fmm
+    >>> rates = fmm.surface([[0.01], [0.04]], [60, 61], [2000], measure="mortality",
+    ...                     exposure=[[200], [100]])
+    >>> round(fmm.regroup(rates, step=5, period=1).item(), 6)
     0.02
     """
+    data = as_surface(data)
+    if data.name not in MEASURES:
+        raise InputError(
+            f"Rates are averaged and counts are summed, so the data must be named one of "
+            f"{', '.join(MEASURES)}, not {data.name!r}. Use fmm.surface(..., measure=NAME)."
+        )
+    for option, years in (("step", step), ("period", period)):
+        if years is not None:
+            require_count(option, years)
     grouped = group_ages(data, age_edges(data, step, open_age, max_age))
     periods = group_years(grouped, period or step or 1)
     if periods.sizes["year"] == 0:
@@ -105,7 +110,7 @@ def group_ages(data: xr.DataArray, edges: ArrayLike) -> xr.DataArray:
     known = np.isfinite(data.values)
     widths = np.minimum(upper, _OLDEST) - lower
     needed = np.diff(np.minimum(edges, min(upper.max(), _OLDEST)))
-    exposure = _exposure(data)
+    exposure = exposure_of(data)
     settled = known if exposure is None else known | (exposure == 0)
     whole = ((inside * widths) @ settled == needed[:, None]) & (inside @ known > 0)
     if data.name == "mortality" and np.isinf(edges[-1]) and edges[-2] >= 80:
@@ -149,7 +154,7 @@ def group_years(data: xr.DataArray, period: int, start: int = 0) -> xr.DataArray
     def total(values: np.ndarray) -> np.ndarray:
         return np.where(np.isnan(values) @ inside > 0, np.nan, np.nan_to_num(values) @ inside)
 
-    pooled, exposure = total(data.values), _exposure(data)
+    pooled, exposure = total(data.values), exposure_of(data)
     if data.name in RATES:
         pooled = total(data.values * widths) / period
         if exposure is not None:
@@ -163,7 +168,7 @@ def group_years(data: xr.DataArray, period: int, start: int = 0) -> xr.DataArray
 def group_sexes(data: xr.DataArray) -> xr.DataArray:
     """Both sexes as one, labelled ``total``. Rates are missing where their exposure is."""
     data = data.transpose("sex", ...)
-    pooled, exposure = data.values.sum(0, keepdims=True), _exposure(data)
+    pooled, exposure = data.values.sum(0, keepdims=True), exposure_of(data)
     if data.name in RATES:
         if exposure is None:
             raise InputError(f"{describe(data)} has no exposure to weight the sexes by.")
@@ -190,12 +195,6 @@ def _group_widths(data: xr.DataArray) -> np.ndarray:
     """An open group of mothers counts as wide as the one before it."""
     widths = data.age_width.values
     return np.where(np.isinf(widths), np.append(1, widths[:-1]).clip(max=5), widths)[:, None]
-
-
-def _exposure(data: xr.DataArray) -> np.ndarray | None:
-    if "exposure" not in data.coords:
-        return None
-    return data.exposure.variable.set_dims(dict(data.sizes)).values
 
 
 def _ratio(above: np.ndarray, below: np.ndarray) -> np.ndarray:

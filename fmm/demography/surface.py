@@ -15,20 +15,24 @@ These coordinates travel with it:
 Rates are per person-year. Counts of events are totals over the column's years.
 """
 
-from collections.abc import Sequence
-from numbers import Real
-from typing import Any, TypeAlias
+from collections.abc import Mapping, Sequence
+from numbers import Integral, Real
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from fmm._options import require_count
 from fmm.errors import InputError
 
 SEXES = ("female", "male")
 RATES = ("mortality", "fertility")
 COMPONENTS = ("mortality", "fertility", "immigration", "emigration", "net-migration")
+MEASURES = (*COMPONENTS, "population", "births", "deaths", "exposure")
+#: A frame whose ages all lie above this has its years there.
+_NO_AGE = 1000
 
 SurfaceLike: TypeAlias = xr.DataArray | pd.DataFrame | pd.Series | ArrayLike
 
@@ -49,10 +53,13 @@ def surface(
     Parameters
     ----------
     values : array_like
+        Rates per person-year, or counts of persons. Only their order counts, not their labels.
     ages, years : array_like
         Lower bounds, in rising order.
     measure : str, optional
-        What the values are, such as ``"mortality"``.
+        The surface's name: ``mortality``, ``fertility``, ``immigration``, ``emigration``,
+        ``net-migration``, ``population``, ``births``, ``deaths`` or ``exposure``. It tells rates
+        from counts, which are regrouped and repaired differently.
     last_width : float, optional
         The width of the last age group: ``math.inf`` if it is open, by default that of the one
         before.
@@ -63,6 +70,11 @@ def surface(
     sexes : sequence of str, optional
         The labels of the first axis, if there are three.
 
+    Returns
+    -------
+    xarray.DataArray
+        A *surface*, with the coordinates ``age_width``, ``year_width`` and perhaps ``exposure``.
+
     Examples
     --------
     >>> rates = surface([[0.02, 0.01], [0.004, 0.003], [0.1, 0.1]], [0, 1, 5], [1990, 1995])
@@ -72,13 +84,15 @@ def surface(
     ages, years = _bounds(ages, "ages"), _bounds(years, "years")
     labels: dict[str, Any] = {"sex": list(sexes)} if sexes is not None else {}
     labels |= {"age": ages, "year": years}
-    numbers = _numbers(values)
+    numbers = as_numbers(values)
     if numbers.shape != (shape := tuple(len(axis) for axis in labels.values())):
         raise InputError(f"The values have shape {numbers.shape}, but their labels make {shape}.")
-    if last_width is not None and not last_width > 0:
+    if last_width is not None and not (isinstance(last_width, Real) and last_width > 0):
         raise InputError(f"last_width must be positive, not {last_width}.")
-    if year_width is not None and not (year_width >= 1 and (np.diff(years) >= year_width).all()):
-        raise InputError(f"Columns that start in {years} cannot each cover {year_width} years.")
+    if year_width is not None:
+        require_count("year_width", year_width)
+        if (np.diff(years) < year_width).any():
+            raise InputError(f"Columns that start in {years} cannot each cover {year_width} years.")
     gaps = np.diff(ages).astype(float)
     last_width = last_width or (gaps[-1] if gaps.size else 1.0)
     year_width = year_width or (int(np.diff(years).min()) if years.size > 1 else 1)
@@ -87,7 +101,7 @@ def surface(
         "year_width": ("year", np.full(years.size, year_width)),
     }
     if exposure is not None:
-        at_risk = _numbers(exposure)
+        at_risk = as_numbers(exposure)
         try:
             coords["exposure"] = (tuple(labels), np.broadcast_to(at_risk, shape).copy())
         except ValueError:
@@ -95,24 +109,40 @@ def surface(
     return xr.DataArray(numbers, coords, tuple(labels), name=measure)
 
 
-def as_surface(data: SurfaceLike) -> xr.DataArray:
+def as_surface(data: SurfaceLike, *, along: Literal["age", "year"] = "year") -> xr.DataArray:
     """A surface from what a user may hold.
 
-    A frame has ages as rows and years as columns. A series has years as its index, and becomes one
-    open age group. A plain array counts its ages and years from zero.
+    A frame has ages as rows and years as columns. A series runs ``along`` the years, as one open
+    age group, or along the ages of one year. An index named ``age`` or ``year`` overrules both.
+    A plain array counts its ages and years from zero.
     """
     if isinstance(data, xr.DataArray):
         return _completed(data)
     if isinstance(data, pd.Series):
-        return surface(data.to_numpy()[None], [0], data.index, last_width=np.inf)
+        return _from_series(data, along)
     if isinstance(data, pd.DataFrame):
-        return surface(data.to_numpy(), data.index, data.columns)
-    values = _numbers(data)
+        return _from_frame(data)
+    if isinstance(data, str | Mapping) or not hasattr(data, "__len__"):
+        raise InputError(
+            "The data must be values by age and year, such as fmm.load('FIN').mortality() or a "
+            f"forecast's center, not a value of type {type(data).__name__}."
+        )
+    values = as_numbers(data)
     if values.ndim == 1:
-        return as_surface(pd.Series(values))
+        return _from_series(pd.Series(values), along)
     if values.ndim != 2:
         raise InputError(f"A plain array must be ages by years, not of shape {values.shape}.")
     return surface(values, np.arange(values.shape[0]), np.arange(values.shape[1]))
+
+
+def as_numbers(values: ArrayLike) -> np.ndarray:
+    """A copy of the values as floating-point numbers."""
+    try:
+        if isinstance(values, pd.DataFrame | pd.Series):
+            values = values.astype(float)  # so that pandas's own missing value becomes NaN
+        return np.array(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"The values must be a table of numbers: {error}.") from error
 
 
 def with_years(template: xr.DataArray, values: ArrayLike, years: ArrayLike) -> xr.DataArray:
@@ -176,10 +206,22 @@ def age_group(data: xr.DataArray, age: float) -> int:
 
 def midpoints(data: xr.DataArray) -> np.ndarray:
     """The middle of each age group. An open group counts as wide as the one before it."""
-    widths = data.age_width.values.copy()
+    return data.age.values + finite_widths(data) / 2
+
+
+def finite_widths(data: xr.DataArray) -> np.ndarray:
+    """The widths of the age groups, with an open group as wide as the one before it, or else 1."""
+    widths = data.age_width.values.astype(float)
     if np.isinf(widths[-1]):
         widths[-1] = widths[-2] if widths.size > 1 else 1.0
-    return data.age.values + widths / 2
+    return widths
+
+
+def exposure_of(data: xr.DataArray) -> np.ndarray | None:
+    """The person-years behind each cell, laid out like the values, if the surface has any."""
+    if "exposure" not in data.coords:
+        return None
+    return data.exposure.variable.set_dims(dict(data.sizes)).values
 
 
 def describe(data: xr.DataArray) -> str:
@@ -203,14 +245,39 @@ def _span(start: int, width: float) -> str:
     return f"{start}" if width <= 1 else f"{start}–{int(start + width - 1)}"
 
 
-def _numbers(values: ArrayLike) -> np.ndarray:
-    try:
-        return np.array(values, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"The values must be a table of numbers: {error}.") from error
+def _from_series(series: pd.Series, along: str) -> xr.DataArray:
+    if series.index.nlevels > 1:
+        raise InputError("A series with several indices needs .to_xarray(), or .unstack('year').")
+    dated = isinstance(series.index, pd.DatetimeIndex | pd.PeriodIndex)
+    if series.index.name == "age" or (along == "age" and series.index.name != "year" and not dated):
+        year = int(series.name) if isinstance(series.name, Integral) else 0
+        return surface(series.to_frame(), series.index, [year])
+    return surface(series.to_frame().T, [0], series.index, last_width=np.inf)
+
+
+def _from_frame(frame: pd.DataFrame) -> xr.DataArray:
+    if {"age", "year"} & set(frame.columns):
+        raise InputError(
+            "A frame needs ages as its index and years as its columns. For a row per cell, use "
+            "frame.pivot(index='age', columns='year', values=...)."
+        )
+    if frame.index.name == "year" or frame.columns.name == "age":
+        frame = frame.T
+    if _bounds(frame.index, "ages")[0] > _NO_AGE:
+        raise InputError("A frame needs ages as its index and years as its columns. Use frame.T.")
+    return surface(frame, frame.index, frame.columns)
 
 
 def _bounds(labels: ArrayLike, what: str) -> np.ndarray:
+    dates = (
+        pd.Index(np.ravel(labels))
+        if getattr(labels, "dtype", np.dtype(int)).kind == "M"
+        else labels
+    )
+    if isinstance(dates, pd.DatetimeIndex | pd.PeriodIndex):
+        if dates.year.has_duplicates:
+            raise InputError("The dates must be a year or more apart. TrendSeason takes months.")
+        labels = dates.year
     try:
         bounds = np.atleast_1d(np.array(labels, dtype=float))
     except (TypeError, ValueError) as error:
@@ -234,9 +301,11 @@ def _completed(data: xr.DataArray) -> xr.DataArray:
         bounds = _bounds(data[dim].values, f"{dim}s")
         if data[dim].dtype.kind != "i":
             data = data.assign_coords({dim: bounds})
+    if not data.size:
+        raise InputError(f"The data hold no values: {dict(data.sizes)}. Check the selection.")
     if not {"age_width", "year_width"} <= data.coords.keys():
         blank = surface(np.zeros((data.sizes["age"], data.sizes["year"])), data.age, data.year)
         missing = {name: c.variable for name, c in blank.coords.items() if name not in data.coords}
         data = data.assign_coords(missing)
     data = data.transpose(..., "age", "year")
-    return data.copy(deep=False, data=_numbers(data.values))
+    return data.copy(deep=False, data=as_numbers(data.values))

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from fmm._options import require_choice, require_share
 from fmm.errors import InputError
 
 Floats = NDArray[np.float64]
@@ -79,8 +80,7 @@ class FuzzyArray:
 
     def cut(self, alpha: float) -> tuple[Floats, Floats]:
         """The ends of the α-cut: all values whose membership is at least ``alpha``."""
-        if not 0 <= alpha <= 1:
-            raise InputError(f"alpha must lie between 0 and 1, not {alpha}.")
+        require_share("alpha", alpha)
         return self.center - (1 - alpha) * self.left, self.center + (1 - alpha) * self.right
 
     def membership(self, value: ArrayLike) -> Floats:
@@ -94,25 +94,25 @@ class FuzzyArray:
         """The centre of gravity (4.8)."""
         return self.center + (self.right - self.left) / 3
 
-    def add(self, other: FuzzyArray | ArrayLike, norm: Norm = "weakest") -> FuzzyArray:
+    def add(self, other: FuzzyArray | ArrayLike, *, norm: Norm = "weakest") -> FuzzyArray:
         """The sum: it has the larger spread (weakest) or the sum of the spreads (minimum)."""
-        other, join = _fuzzy(other), _joiner(norm)
+        other, join = as_fuzzy(other), _joiner(norm)
         return FuzzyArray(
             self.center + other.center, join(self.left, other.left), join(self.right, other.right)
         )
 
-    def subtract(self, other: FuzzyArray | ArrayLike, norm: Norm = "weakest") -> FuzzyArray:
+    def subtract(self, other: FuzzyArray | ArrayLike, *, norm: Norm = "weakest") -> FuzzyArray:
         """The difference, which is the sum with the mirror image of ``other``."""
-        return self.add(-_fuzzy(other), norm)
+        return self.add(-as_fuzzy(other), norm=norm)
 
-    def multiply(self, other: FuzzyArray | ArrayLike, norm: Norm = "weakest") -> FuzzyArray:
+    def multiply(self, other: FuzzyArray | ArrayLike, *, norm: Norm = "weakest") -> FuzzyArray:
         """The product.
 
         Under the weakest t-norm it is exactly triangular: one factor varies while the other stays
         at its centre. Under the minimum its sides are curved, and the result is the triangle with
         the same centre and support.
         """
-        other = _fuzzy(other)
+        other = as_fuzzy(other)
         center = self.center * other.center
         if _joiner(norm) is np.maximum:
             corners = [end * other.center for end in self.cut(0)]
@@ -122,7 +122,9 @@ class FuzzyArray:
         stack = np.stack([center, *corners])
         return FuzzyArray.from_ends(stack.min(axis=0), center, stack.max(axis=0))
 
-    def sum(self, axis: int | tuple[int, ...] | None = None, norm: Norm = "weakest") -> FuzzyArray:
+    def sum(
+        self, axis: int | tuple[int, ...] | None = None, *, norm: Norm = "weakest"
+    ) -> FuzzyArray:
         """The sum along ``axis``."""
         join = _joiner(norm).reduce
         left, right = (join(side, axis, initial=0) for side in (self.left, self.right))
@@ -163,7 +165,7 @@ class FuzzyArray:
         return f"FuzzyArray({', '.join(shown)})"
 
 
-def diamond_distance(first: FuzzyArray, second: FuzzyArray) -> Floats:
+def diamond_distance(first: FuzzyArray | ArrayLike, second: FuzzyArray | ArrayLike) -> Floats:
     """Diamond's squared distance: the squared gaps of the three corners, summed (4.7).
 
     For symmetric numbers it is ``3·(gap of the centres)² + 2·(gap of the spreads)²``.
@@ -173,16 +175,17 @@ def diamond_distance(first: FuzzyArray, second: FuzzyArray) -> Floats:
     >>> float(diamond_distance(FuzzyArray(5, 1), FuzzyArray(3, 2)))
     14.0
     """
+    first, second = as_fuzzy(first), as_fuzzy(second)
     (low, high), (other_low, other_high) = first.cut(0), second.cut(0)
     return (first.center - second.center) ** 2 + (low - other_low) ** 2 + (high - other_high) ** 2
 
 
-def _fuzzy(value: FuzzyArray | ArrayLike) -> FuzzyArray:
+def as_fuzzy(value: FuzzyArray | ArrayLike) -> FuzzyArray:
+    """The fuzzy numbers themselves, or plain numbers as crisp ones."""
     return value if isinstance(value, FuzzyArray) else FuzzyArray(value)
 
 
 def _joiner(norm: Norm) -> np.ufunc:
     """How a t-norm joins the spreads of two terms."""
-    if norm not in ("weakest", "minimum"):
-        raise InputError(f"norm must be 'weakest' or 'minimum', not {norm!r}.")
+    require_choice("norm", norm, get_args(Norm))
     return np.maximum if norm == "weakest" else np.add

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
+from fmm._options import require_number
 from fmm.errors import InputError
-from fmm.fuzzy.numbers import Floats, FuzzyArray
+from fmm.fuzzy.numbers import Floats, FuzzyArray, as_fuzzy
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +27,9 @@ class PairedTest:
 
 
 def paired_test(
-    first: FuzzyArray,
-    second: FuzzyArray,
+    first: FuzzyArray | ArrayLike,
+    second: FuzzyArray | ArrayLike,
+    *,
     alphas: Sequence[float] = (0, 0.2, 0.4, 0.6, 0.8, 1),
     significance: float = 0.05,
 ) -> PairedTest:
@@ -36,6 +39,21 @@ def paired_test(
     statistic of the lower ends of the two samples' α-cuts, and ``t_upper(α)`` that of the upper
     ends. So it notices a difference in centres or in spreads, and with no spreads it is the
     ordinary paired t-test.
+
+    Parameters
+    ----------
+    first, second : FuzzyArray
+        The samples, of one shape.
+    alphas : sequence of float
+        The cuts at which they are compared.
+    significance : float
+        The two-sided level of each comparison, with no correction for their number.
+
+    Returns
+    -------
+    object
+        Its ``statistics`` are a frame of ``t_lower`` and ``t_upper`` by α. ``critical`` is
+        Student's value at the ``degrees_of_freedom``, and ``rejected`` says whether any passes it.
 
     Examples
     --------
@@ -47,12 +65,16 @@ def paired_test(
     """
     from scipy.special import stdtrit
 
+    first, second = as_fuzzy(first), as_fuzzy(second)
     if first.shape != second.shape:
         raise InputError(f"Paired samples need one shape, not {first.shape} and {second.shape}.")
     if first.center.size < 2:
         raise InputError("A paired test needs at least two pairs.")
     if not np.isfinite([first.cut(0), second.cut(0)]).all():
         raise InputError("A paired test needs finite numbers. Leave out the pairs with a gap.")
+    if np.ndim(alphas) != 1 or not len(alphas):
+        raise InputError(f"alphas must list one cut or more, not {alphas!r}.")
+    require_number("significance", significance)
     if not 0 < significance < 1:
         raise InputError(f"significance must lie between 0 and 1, not {significance}.")
     rows = [

@@ -118,3 +118,9 @@ def test_crude_rates_add_up_to_the_growth_rate():
     assert rates["death rate"] == pytest.approx(10_000 / np.sqrt(1_020_000))
     parts = rates["natural increase"] + rates["migration rate"]
     assert parts == pytest.approx(rates["growth rate"], rel=1e-4)
+
+
+@pytest.mark.parametrize(("survival", "fertility"), [([1, 90, 50], [0, 1]), ([1] * 3, [0, np.nan])])
+def test_impossible_ratios_and_rates_have_no_matrix(survival, fertility):
+    with pytest.raises(InputError, match="between 0 and 1"):
+        leslie_matrix(survival, fertility)

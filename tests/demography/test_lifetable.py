@@ -1,9 +1,16 @@
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 from scipy.integrate import quad
 
-from fmm.demography import life_expectancy, life_table, person_years, survival_ratios
+from fmm.demography import (
+    life_expectancy,
+    life_table,
+    person_years,
+    survival_ratios,
+    total_fertility,
+)
 from fmm.demography.lifetable import thesis_survival
 from fmm.demography.surface import surface
 from fmm.errors import InputError, RepairWarning
@@ -93,3 +100,11 @@ def test_ratios_are_zero_where_nobody_is_left():
 def test_equation_4_33():
     expected = [1.96 / 2.04, np.exp(-0.04 - 64 * 0.008e-4), np.exp(-1 - 125 * 0.008 * 0.04)]
     np.testing.assert_allclose(thesis_survival([0.04, 0.01, 0.2]), expected)
+
+
+def test_a_series_or_a_list_is_one_year_of_rates_by_age():
+    # Nobody dies before 90, and at a rate of a half they then live two years more.
+    rates = pd.Series([0, 0, 0.5], [80, 85, 90])
+    assert life_expectancy(rates).item() == pytest.approx(12)
+    assert life_expectancy([0] * 90 + [0.5]).item() == pytest.approx(92)
+    assert total_fertility(pd.Series([0.1, 0.2], [20, 25])).item() == pytest.approx(1.5)

@@ -88,3 +88,13 @@ def test_nothing_is_split():
 def test_a_period_with_an_absent_year_is_left_out(counts):
     deaths = table(counts[0], "deaths").drop_sel(year=1993)
     assert group_years(deaths, 5).year.values.tolist() == [1995]
+
+
+def test_values_of_an_unknown_kind_are_neither_summed_nor_averaged():
+    rates = surface([[0.1], [0.3]], [20, 21], [2000])
+    with pytest.raises(InputError, match="must be named"):
+        regroup(rates, step=5, period=1)
+    bare = rates.drop_vars(["age_width", "year_width"]).rename("fertility")
+    assert regroup(bare.sel(year=2000), step=5, period=1).item() == pytest.approx(0.2)
+    with pytest.raises(InputError, match="step must be a whole number"):
+        regroup(bare, step=0)

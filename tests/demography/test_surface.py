@@ -27,6 +27,11 @@ def test_widths_give_labels_midpoints_and_groups():
     [
         pd.DataFrame(VALUES, AGES, YEARS),
         pd.DataFrame(VALUES, list(map(str, AGES)), list(map(str, YEARS))),
+        pd.DataFrame(VALUES, AGES, YEARS).astype("Int64"),
+        pd.DataFrame(VALUES.T, pd.Index(YEARS, name="year"), AGES),
+        pd.DataFrame(VALUES, AGES, pd.to_datetime([f"{year}-07-01" for year in YEARS])),
+        pd.DataFrame(VALUES, AGES, pd.PeriodIndex(list(map(str, YEARS)), freq="Y")),
+        xr.DataArray(VALUES, {"age": AGES, "year": pd.to_datetime(list(map(str, YEARS)))}),
         xr.DataArray(VALUES.T.astype(int), {"year": YEARS, "age": AGES}),
         xr.DataArray(VALUES, {"age": np.array(AGES, float), "year": list(map(str, YEARS))}),
     ],
@@ -35,6 +40,13 @@ def test_frames_and_bare_arrays_become_the_same_surface(held):
     made = as_surface(held)
     xr.testing.assert_identical(made, surface(VALUES, AGES, YEARS))
     assert (made.dtype.kind, made.age.dtype.kind, made.year.dtype.kind) == ("f", "i", "i")
+
+
+def test_a_series_runs_along_the_axis_that_its_index_names():
+    column = pd.Series(VALUES[:, 0], pd.Index(AGES, name="age"), name=1990)
+    xr.testing.assert_identical(as_surface(column), surface(VALUES[:, :1], AGES, [1990]))
+    row = pd.Series([1, None, 3], pd.Index(YEARS, name="year"), dtype="Int64")
+    np.testing.assert_array_equal(as_surface(row, along="age"), [[1, np.nan, 3]])
 
 
 def test_one_selected_age_keeps_its_width_and_exposure():
@@ -74,6 +86,12 @@ def test_other_years_keep_the_widths_but_not_the_exposure():
         (lambda: as_surface(xr.DataArray(VALUES)), "dimensions age and year"),
         (lambda: as_surface([["a", "b"]]), "table of numbers"),
         (lambda: as_surface(np.ones((2, 2, 2))), "ages by years"),
+        (lambda: as_surface(pd.DataFrame(VALUES.T, YEARS, AGES)), r"frame\.T"),
+        (lambda: as_surface(RATES.to_dataframe("rate").reset_index()), "pivot"),
+        (lambda: as_surface(RATES.to_series()), "several indices"),
+        (lambda: as_surface(pd.Series(1, pd.date_range("2001", periods=3))), "a year or more"),
+        (lambda: as_surface("FIN"), "not a value of type str"),
+        (lambda: as_surface(RATES.expand_dims(sex=[])), "hold no values"),
         (lambda: future_years(RATES, 2004), "runs to 2004"),
         (lambda: future_years(RATES, "2050"), "calendar year"),
     ],

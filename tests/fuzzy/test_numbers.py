@@ -33,7 +33,7 @@ def extended_cut(operation, norm, first, second, alpha):
 def test_arithmetic_follows_the_extension_principle(name, norm):
     rng = np.random.default_rng(0)
     firsts, seconds = (np.c_[rng.normal(0, 2, 40), rng.uniform(0, 3, (40, 2))] for _ in range(2))
-    result = getattr(FuzzyArray(*firsts.T), name)(FuzzyArray(*seconds.T), norm)
+    result = getattr(FuzzyArray(*firsts.T), name)(FuzzyArray(*seconds.T), norm=norm)
     curved = (name, norm) == ("multiply", "minimum")  # only its support and centre are kept
     for alpha in (0, 1) if curved else (0.05, 0.5, 0.8, 1):
         pairs = zip(firsts, seconds, strict=True)
@@ -60,7 +60,7 @@ def test_crisp_operands_work_from_either_side():
 def test_sums_along_an_axis():
     numbers = FuzzyArray([[1, 2], [3, 4]], [[0.1, 0.4], [0.3, 0.2]])
     np.testing.assert_allclose(numbers.sum(0).spread, [0.3, 0.4])
-    np.testing.assert_allclose(numbers.sum(1, "minimum").spread, [0.5, 0.5])
+    np.testing.assert_allclose(numbers.sum(1, norm="minimum").spread, [0.5, 0.5])
     assert (numbers.sum().center, numbers.sum().spread) == (10, 0.4)
     assert numbers[:0].sum().spread == 0
 
@@ -99,7 +99,7 @@ def test_numbers_cannot_change_afterwards():
         (lambda: FuzzyArray([1, 2], [1, 2, 3]), "one shape"),
         (lambda: FuzzyArray("one"), "must be numbers"),
         (lambda: FuzzyArray(1).cut(5), "between 0 and 1"),
-        (lambda: FuzzyArray(1).add(1, "product"), "'weakest' or 'minimum'"),
+        (lambda: FuzzyArray(1).add(1, norm="product"), "'weakest', 'minimum'"),
     ],
 )
 def test_misuse_is_refused(misuse, message):
