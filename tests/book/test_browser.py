@@ -44,6 +44,9 @@ SURVEY = """async () => {
   const images = all("img");
   images.forEach((image) => (image.loading = "eager"));
   await Promise.allSettled(images.map((image) => image.decode()));
+  for (let frames = 4; frames--; ) await new Promise(requestAnimationFrame); // for fit.js
+  const scrolls = (part) => part.scrollWidth > part.clientWidth + 1;
+  const wide = all("article :has(> table:not(.indextable)), article .output.text_html");
   const named = (image) => image.alt.trim() && !/\\.(png|svg|jpe?g)$/.test(image.alt);
   const prose = (document.querySelector("article") ?? document.body).cloneNode(true);
   const code = "script, style, mjx-container, .cell_input, code, :not(.output) > .highlight";
@@ -57,6 +60,7 @@ SURVEY = """async () => {
       "maths in error": texts("mjx-container:has(mjx-merror, mjx-mtext[style*='red'])"),
       "broken image": images.filter((image) => !image.naturalWidth).map((image) => image.src),
       "no alternative text": images.filter((image) => !named(image)).map((image) => image.src),
+      "table too wide": wide.filter(scrolls).map((part) => part.textContent.trim().slice(0, 60)),
       "scrolls sideways": root.scrollWidth > root.clientWidth ? [`${root.scrollWidth} px`] : [],
     },
   };
@@ -168,8 +172,10 @@ def test_each_kind_of_fault_is_noticed(browser, site, tmp_path):
         <script src="{site.address}index.html"></script><script>undefinedFunction()</script>
         <p class="math">\\(x^1^2\\)</p><p class="math">\\(\\nosuch x\\)</p><p class="math">x</p>
         <img src="absent.png" alt="absent.png"><a href="#absent">a</a><a href="absent.html">b</a>
+        <article>
         <details><p style="width: 500px">UserWarning: odd. Traceback (most recent call last)
-        50%|██ np.float64(1.5) is nan in /home/me {{ref}}</p></details>""",
+        50%|██ np.float64(1.5) is nan in /home/me {{ref}}</p></details>
+        <div><table style="width: 500px"><tr><td>wide</table></div></article>""",
         "utf-8",
     )
     other = Site(browser, tmp_path)
@@ -179,6 +185,7 @@ def test_each_kind_of_fault_is_noticed(browser, site, tmp_path):
         other.close()
     assert found.keys() == {
         *BLEMISHES,
+        "table too wide",
         *("maths not rendered", "maths in error", "broken image", "no alternative text"),
         *("scrolls sideways", "broken link", "missing file", "request to outside", "script error"),
     }
@@ -202,14 +209,16 @@ def test_the_explorer_responds_to_the_keyboard(site):
 
     countries.focus()
     tab.keyboard.type("Kenya")
-    assert re.match(r"Kenya is forecast .* in 2050 .* The UN projects", status.inner_text())
+    assert re.match(r"Kenya in 2050: a forecast of .* The UN projects", status.inner_text())
     assert pyramid.locator("rect.forecast").count() == pyramid.locator(".whisker").count() > 30
     assert (pyramid.locator(".un").count(), pyramid.locator(".observed").count()) == (2, 0)
     assert tab.locator(part("total")).locator(".band").count() == 3
 
     tab.keyboard.press("Tab")
     tab.keyboard.press("Home")
-    assert status.inner_text().startswith("Kenya had 5.77 million people in 1950")
+    assert status.inner_text().startswith("Kenya in 1950: 5.77 million people")
+    men, women = (pyramid.get_by_text(sex, exact=True).bounding_box() for sex in ("Men", "Women"))
+    assert men["x"] < women["x"]
     assert pyramid.locator("rect.observed").count() > 30
     assert pyramid.locator(".forecast, .whisker, .un").count() == 0
 
