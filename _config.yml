@@ -37,6 +37,7 @@ sphinx:
     napoleon_use_rtype: false
     nb_code_prompt_hide: Hide code
     nb_code_prompt_show: Show code
+    nb_merge_streams: true
     # Types in docstrings are words for the reader, not links.
     nitpick_ignore_regex: [["py:.*", ".*"]]
     smartquotes_action: qe

@@ -34,13 +34,13 @@ print(rates.attrs["source"])
 # %% [markdown]
 # ## Fit and forecast
 #
-# A model holds options, and `fit` gives it data: an xarray as here, a pandas frame of ages by years,
-# or a plain array. The defaults of `FuzzyLeeCarter` are the thesis's.
+# The rates are an xarray by `age` and `year`, which hold each group's and each period's lower bound.
+# A model holds options, and `fit` gives it the data. The defaults of `FuzzyLeeCarter` are the thesis's.
 
 # %% tags=["shown"]
 fit = fmm.FuzzyLeeCarter().fit(rates)
 forecast = fit.forecast(to=2024)
-forecast.sel(age=65).to_frame().round(4)
+forecast.sel(age=65).to_frame()[["year", "lower", "center", "upper"]].round(4)
 
 # %% [markdown]
 # Every model has the same verbs. `model_for` gives the one behind a name of the command line.
@@ -51,6 +51,40 @@ for method in ("thesis", "calibrated", "lee-carter"):
     future = model.fit(rates).forecast(to=2024).center
     years = fmm.life_expectancy(future).sel(year=2020).item()
     print(f"{method}: women live {years:.1f} years in 2020–2024")
+
+# %% [markdown]
+# A forecast's centre and its interval are xarrays too, ready for a figure. This one is the calibrated
+# method's for ages 65–69. The fit has not seen the points after the dotted line.
+
+# %% tags=["shown"] alt="Death rates of Finnish women aged 65 to 69 fall from 1955 on, and a forecast with a widening band carries the fall on from 2000."
+import matplotlib.pyplot as plt
+
+model = fmm.FuzzyLeeCarter.calibrated("mortality")
+ahead = model.fit(rates).forecast(to=2024).sel(age=65)
+seen = finland.mortality(sex="female", step=5).sel(age=65)
+
+_, axes = plt.subplots(figsize=(7, 3), dpi=110)
+axes.fill_between(ahead.center.year, *ahead.interval(0.95), alpha=0.2, color="#009E73")
+axes.plot(ahead.center.year, ahead.center, color="#009E73", label="Forecast, with 95 %")
+axes.plot(seen.year, seen, "k.", label="Observed")
+axes.axvline(1997.5, color="grey", linestyle=":")
+axes.set(xlabel="First year of the period", ylabel="Deaths per woman-year")
+axes.legend(frameon=False)
+plt.show()
+
+# %% [markdown]
+# ## Your own numbers
+#
+# `fit` also takes a pandas frame of ages by years. These made-up counts rise by about 4 % a year.
+
+# %% tags=["shown"]
+import numpy as np
+import pandas as pd
+
+means = np.outer([900, 1500, 600], 1.04 ** np.arange(20))
+counts = np.random.default_rng(1).poisson(means)
+arrivals = pd.DataFrame(counts, index=[20, 25, 30], columns=range(2000, 2020))
+fmm.LeeCarter().fit(arrivals).forecast(to=2022, seed=1).center.to_pandas().round().astype(int)
 
 # %% [markdown]
 # ## A population
@@ -72,15 +106,18 @@ old = kenya.sum(ages=(65, 79)).to_frame(level=0.8)
 # ## Check it
 #
 # Before you trust a method, see how it would have done. A backtest fits to earlier years and scores the
-# later ones, always beside a naive forecast.
+# later ones, always beside a naive forecast. `mape` is the mean absolute error in per cent, `coverage`
+# the per cent of outcomes inside the 95 % interval, and a low `interval_score` is a narrow interval that holds.
 
 # %% tags=["shown"]
 methods = ["thesis", "calibrated"]
-test = fmm.backtest(finland, "mortality", methods, step=5, workers=1)
+test = fmm.backtest(finland, "mortality", method=methods, step=5)
 test.scores()[["method", "mape", "coverage", "interval_score"]].round(2)
 
 # %% [markdown]
 # ## Keep it
+#
+# A fit or a forecast can be {ref}`saved <saving>`, and opens in every later release.
 
 # %% tags=["shown"]
 from pathlib import Path

@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable, Mapping
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from dataclasses import dataclass
+from importlib import import_module
 from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
@@ -48,6 +49,8 @@ def execute(jobs: list[Job], workers: int, report: Callable[[int, int, str], Non
     waiting = [job for job in jobs if not job.result.is_file()]
     done = len(jobs) - len(waiting)
     report(done, len(jobs) + 1, f"{done} unchanged, {len(waiting)} to run")
+    if waiting:  # on a new machine this lists the fonts and says so, which would fail a chapter
+        import_module("matplotlib.font_manager")
     # The slow chapters start first, so that the workers finish together.
     waiting.sort(
         key=lambda job: not re.search("bayes|BMM|PyMC", job.chapter.path.read_text("utf-8"))
@@ -107,10 +110,9 @@ def _prepare_kernel(scratch: Path, settings: Mapping[str, str]) -> None:
     launch = ["-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
     quiet = ["--HistoryManager.enabled=False", "--log-level=CRITICAL"]
     threads = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
+    settings = {**threads, "MPLBACKEND": "module://matplotlib_inline.backend_inline", **settings}
     # The kernel's own settings are templates, in which $ must be doubled.
-    environment = {
-        name: value.replace("$", "$$") for name, value in {**threads, **settings}.items()
-    }
+    environment = {name: value.replace("$", "$$") for name, value in settings.items()}
     argv = [sys.executable, *launch, *quiet]
     spec.write_text(json.dumps({**KERNEL, "argv": argv, "env": environment}))
     os.environ["JUPYTER_PATH"] = str(scratch)

@@ -60,7 +60,8 @@ def _as_shown(cell: NotebookNode, figures: Path) -> Iterator[NotebookNode]:
         if "image" in ours[-1]:
             (figures / ours[-1]["image"]).write_bytes(base64.b64decode(output.data["image/png"]))
     if cell.outputs or not _only_prose(cell.source):
-        cell.metadata = {"tags": tags or ["hide-input"]}
+        alt = {"mystnb": {"image": {"alt": cell.metadata["alt"]}}} if "alt" in cell.metadata else {}
+        cell.metadata = {"tags": tags or ["hide-input"], **alt}
         yield cell
     text = [part["myst"] for part in ours if "myst" in part]
     if repairs := [f"- {part['repair']}" for part in ours if "repair" in part]:
