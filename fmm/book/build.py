@@ -25,6 +25,8 @@ FORMAT_VERSION = 1
 
 #: Jupyter Book's sphinx-thebe declares its constants twice, which is an error.
 _REPEATED_SCRIPT = re.compile(rb"(<script>const THEBE_JS_URL[^<]*</script>)(.*?)\1", re.DOTALL)
+#: Sphinx leaves the API's dashes to smart quotes, which are off for dashes so that flags keep both.
+_PARAMETER_DASH = re.compile(rb"((?:</em>|</a>|</strong>)\)?) -- ")
 
 
 def build_book(
@@ -45,7 +47,7 @@ def build_book(
     ``sources`` is the folder that holds ``book/``, ``notebooks/`` and the settings.
     """
     sources = sources or resource()
-    chosen = notebooks.choose(sources / "notebooks", chapters)
+    chosen = notebooks.choose(sources, chapters)
     given = notebooks.checked_parameters(chosen, parameters or {})
     paths = data_paths(data)
     place = load(country, data)
@@ -141,7 +143,8 @@ def _assemble(
         _jupyter_book(stage, strict_links=not partial)
         shutil.move(stage / "_build" / "html", draft / "html")
     for page in (draft / "html").rglob("*.html"):
-        page.write_bytes(_REPEATED_SCRIPT.sub(rb"\1\2", page.read_bytes(), 1))
+        once = _REPEATED_SCRIPT.sub(rb"\1\2", page.read_bytes(), 1)
+        page.write_bytes(_PARAMETER_DASH.sub(rb"\1 &ndash; ", once))
     # The download button gives the notebook that runs, not the one that was dressed for the page.
     shutil.copytree(draft / "notebooks", draft / "html" / "_sources", dirs_exist_ok=True)
 

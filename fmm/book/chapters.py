@@ -2,6 +2,7 @@
 
 import ast
 import difflib
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -42,9 +43,12 @@ class Chapter:
         }
 
 
-def choose(folder: Path, names: Iterable[str] = ()) -> list[Chapter]:
-    """The chapters of these names, or all."""
-    chapters = {path.stem: Chapter(path) for path in sorted(folder.glob("*.py"))}
+def choose(sources: Path, names: Iterable[str] = ()) -> list[Chapter]:
+    """The chapters of these names, or all in the order of the book's contents."""
+    contents = (sources / "_toc.yml").read_text("utf-8")
+    listed = dict.fromkeys(re.findall(r"\b(?:root|file): *([\w-]+)", contents))
+    found = {path.stem: Chapter(path) for path in sorted(sources.glob("notebooks/*.py"))}
+    chapters = {name: found[name] for name in [*listed, *found] if name in found}
     for name in names:
         _require_known("chapter", name, chapters)
     return [chapters[name] for name in dict.fromkeys(names or chapters)]

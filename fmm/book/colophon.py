@@ -45,7 +45,8 @@ This is the **{manifest["edition"]} edition** for {escape(manifest["name"])}, wi
 ## Chapters
 
 Each time is that of the chapter's last run, with others running beside it. A chapter is not run
-again while its code, the library, its data and its parameters stay the same.
+again while its code, the library, its data and its parameters stay the same. A dash marks a
+chapter that takes no seed.
 
 {pipe_table(chapters, 1)}
 

@@ -11,6 +11,9 @@ import pandas as pd
 
 Digits = int | Mapping[str, int]
 
+#: A number that is text already, as a paper prints it, or the dash of a missing one.
+_FIGURE = re.compile(r"(\\?[-+−])?\d[\d,.]*(e[-+]?\d+)?|–")
+
 
 @dataclass(frozen=True)
 class Markup:
@@ -51,9 +54,9 @@ def pipe_table(frame: pd.DataFrame, digits: Digits = 2) -> str:
         title = ", ".join(str(part) for part in name if part) if isinstance(name, tuple) else name
         places = digits if isinstance(digits, int) else digits.get(name, digits.get(title, 2))
         heads.append(escape(title[:1].upper() + title[1:] if _is_word(title) else title))
-        numeric = any(_is_number(value) for value in values.dropna())
-        rules.append("---:" if numeric and position else ":---")
         columns.append([_cell(value, places) for value in values])
+        numeric = any(map(_is_number, values.dropna())) or all(map(_FIGURE.fullmatch, columns[-1]))
+        rules.append("---:" if numeric and position else ":---")
     rows = [heads, rules, *zip(*columns, strict=True)]
     return "\n".join(f"| {' | '.join(row)} |" for row in rows)
 

@@ -127,6 +127,11 @@ def test_the_pages_show_results_and_checksums_but_no_local_path(first):
     assert not [path for path, text in contents(first.out).items() if bytes(first.folder) in text]
 
 
+def test_the_colophon_lists_the_chapters_in_the_order_of_the_book(first):
+    page = (first.out / "html" / "colophon.html").read_text("utf-8").partition("<table")[2]
+    assert page.index('href="index.html"') < page.index('href="free.html"')
+
+
 def test_the_notebook_to_download_is_the_one_that_ran(first):
     offered = (first.out / "html" / "_sources" / "free.ipynb").read_text("utf-8")
     assert offered == (first.out / "notebooks" / "free.ipynb").read_text("utf-8")

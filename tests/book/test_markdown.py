@@ -32,6 +32,11 @@ def test_a_table_rounds_aligns_and_escapes():
     ]
 
 
+def test_printed_numbers_go_to_the_right_like_computed_ones():
+    frame = pd.DataFrame({"of": ["a", "b"], "printed": ["-0.50", None], "ages": ["0", "1–4"]})
+    assert pipe_table(frame).splitlines()[1] == "| :--- | ---: | :--- |"
+
+
 @pytest.mark.parametrize(("words", "text"), [("", ""), ("a", "a"), ("abc", "a, b and c")])
 def test_a_listing(words, text):
     assert listing(words) == text
