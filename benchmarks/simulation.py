@@ -14,6 +14,7 @@ import fmm
 from benchmarks.harness import Comparison, timed
 from fmm.errors import RepairWarning
 from fmm.projection.stochastic import StochasticFit, examples
+from fmm.projection.stochastic.model import simulation_of
 
 PATHS, YEARS, START = 1500, 50, 2004
 # The peak is the process's own, which resource.getrusage would mix with its parent's.
@@ -36,7 +37,7 @@ def run() -> list[Comparison]:
 
 def beside_numpy(fit: StochasticFit) -> Comparison:
     """The whole of ``forecast``, with the paths kept in memory."""
-    count, rng = fit.simulation(START + YEARS).variates(PATHS), np.random.default_rng(0)
+    count, rng = simulation_of(fit, START + YEARS).variates(PATHS), np.random.default_rng(0)
     ours, paths = timed(lambda: fit.forecast(START + YEARS, draws=PATHS), 5)
     theirs, _ = timed(lambda: rng.standard_normal(count), 5)
     single, _ = timed(lambda: rng.standard_normal(count, dtype=np.float32), 5)
@@ -63,7 +64,7 @@ def scaling(fit: StochasticFit) -> list[Comparison]:
     fit = replace(whole, fertility=replace(whole.fertility, scale=0.006)).fit()
 
     def seconds(paths: int, years: int) -> float:
-        return timed(lambda: deque(fit.simulation(START + years).batches(paths, 0), 0), 2)[0]
+        return timed(lambda: deque(simulation_of(fit, START + years).batches(paths, 0), 0), 2)[0]
 
     usual, rows = seconds(PATHS, YEARS), []
     for paths, years in ((10 * PATHS, YEARS), (PATHS, 10 * YEARS)):

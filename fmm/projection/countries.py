@@ -1,8 +1,7 @@
 """Forecasts for a country: choose the data and the windows, fit the components, and project."""
 
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any, Literal
@@ -10,21 +9,22 @@ from typing import Any, Literal
 import numpy as np
 import xarray as xr
 
+from fmm._options import Seed, require_choice
+from fmm._reporting import Report, held_back, pass_on, silent
 from fmm.data.country import Country
 from fmm.data.windows import FEWEST_YEARS, FIRST_YEAR
 from fmm.demography.grid import Grid, by_sex
 from fmm.demography.surface import COMPONENTS, RATES, SEXES, describe, last_year, year_step
 from fmm.errors import InputError, MissingDataError, RepairWarning
-from fmm.models.base import require_choice
 from fmm.models.forecast import Forecast
 from fmm.models.methods import model_for
 from fmm.projection.inputs import after_observed, as_net, lay_out, require_within_reach
 from fmm.projection.model import project
 from fmm.projection.result import PopulationForecast
 from fmm.projection.scenarios import Scenario
+from fmm.projection.seeds import seeded, whole_seed
 
 Migration = Literal["auto", "gross", "net", "none"]
-Report = Callable[[int, int, str], None]
 
 
 def forecast_component(
@@ -37,13 +37,20 @@ def forecast_component(
     fit_from: int | None = None,
     fit_until: int | None = None,
     scenario: Scenario | None = None,
-    seed: int = 0,
+    seed: Seed = 0,
 ) -> Forecast:
     """Forecast one component of a country by sex and age.
 
-    The options are those of `forecast_population`. With ``step=5`` rates have five-year periods,
-    while migration keeps single years in five-year age groups, as in the thesis. A model of
-    coarser data keeps its own step, and its forecast is interpolated.
+    With ``step=5`` rates have five-year periods, while migration keeps single years in five-year
+    age groups, as in the thesis. A model of coarser data keeps its own step, and its forecast is
+    interpolated.
+
+    Parameters
+    ----------
+    component : str
+        ``mortality``, ``fertility``, ``immigration``, ``emigration`` or ``net-migration``.
+    country, to, method, step, fit_from, fit_until, scenario, seed
+        As for `forecast_population`.
 
     Examples
     --------
@@ -53,7 +60,7 @@ def forecast_component(
     """
     require_choice("component", component, COMPONENTS)
     require_choice("step", step, (None, 1, 5))
-    model = model_for(method, component)
+    model, seed = model_for(method, component), whole_seed(seed)
     if scenario is not None and component == "net-migration":
         scenario = replace(scenario, shocks=tuple(map(as_net, scenario.shocks)))
     if scenario is not None and component not in {shock.component for shock in scenario.shocks}:
@@ -85,7 +92,7 @@ def forecast_population(
     migration: Migration = "auto",
     scenario: Scenario | None = None,
     draws: int | None = None,
-    seed: int = 0,
+    seed: Seed = 0,
     report: Report | None = None,
 ) -> PopulationForecast:
     """Forecast each component of a country, and project its latest population with them.
@@ -110,11 +117,13 @@ def forecast_population(
     migration : {"auto", "gross", "net", "none"}
         By default immigration and emigration where both are recorded, and otherwise net migration.
     scenario : Scenario, optional
+        Shocks to the components' forecasts.
     draws : int, optional
         The most sample paths to use.
-    seed : int
+    seed : int or numpy.random.Generator
+        The seed of all draws, a Bayesian sampler's among them.
     report : callable, optional
-        Called with the stages done, their number and the name of the next.
+        Called as ``report(done, total, label)`` before each stage and after the last.
 
     Examples
     --------
@@ -124,17 +133,17 @@ def forecast_population(
     """
     require_choice("step", step, (None, 1, 5))
     require_choice("migration", migration, ("auto", "gross", "net", "none"))
-    known = _known(country, fit_from, fit_until)
+    known, seed = _known(country, fit_from, fit_until), whole_seed(seed)
     base = latest_population(known)
     step = step or model_for(method, "mortality").usual_step
     step = step or (1 if base.age_width.values[:-1].max(initial=1) == 1 else 5)
     window = partial(_observations, known, step=step, fit_from=fit_from, latest=True)
     observed = {name: window(name) for name in RATES}
-    with _held_back():
+    with held_back():
         _, grid = lay_out(base, observed["mortality"], to, step)
     observed |= _flows(window, migration, method)
     forecasts: dict[str, Any] = {}
-    report, stages = report or (lambda *_: None), len(observed) + 1
+    report, stages = report or silent, len(observed) + 1
     for done, (name, data) in enumerate(observed.items()):
         report(done, stages, name)
         if step == 1 and data.age_width.values[:-1].max(initial=1) > 1:
@@ -161,7 +170,7 @@ def _observations(
     country: Country, name: str, step: int | None, fit_from: int | None, *, latest: bool = False
 ) -> xr.DataArray:
     """A component's window. With ``latest``, its periods count back from the last year."""
-    with _held_back() as notes:
+    with held_back() as notes:
         whole = country.component(name, years=(fit_from, None), step=step, period=1)
     first, last = int(whole.year[0]), last_year(whole)
     if fit_from is None:
@@ -171,7 +180,7 @@ def _observations(
     if latest and fit_from is None:
         first += (last + 1 - first) % period
     if period == 1 and first == whole.year[0]:
-        _pass_on(notes)
+        pass_on(notes)
         return whole
     # A residual between mid-year populations needs the year after its last.
     end = last if name in RATES else None
@@ -182,7 +191,7 @@ def latest_population(country: Country, fit_until: int | None = None) -> xr.Data
     """The last population of the best source, or a later one that is as fine and as well placed."""
     country = _known(country, None, fit_until)
     best = country.population().isel(year=[-1])
-    with _held_back() as objections:
+    with held_back() as objections:
         try:
             later = country.population(years=(int(best.year[0]) + 1, None)).isel(year=[-1])
         except MissingDataError:
@@ -202,7 +211,7 @@ def _flows(
 
     def usable(kind: str) -> tuple[dict[str, xr.DataArray], list[warnings.WarningMessage]]:
         try:
-            with _held_back() as notes:
+            with held_back() as notes:
                 flows = {name: window(name) for name in kinds[kind]}
         except MissingDataError:
             return {}, []
@@ -216,7 +225,7 @@ def _flows(
     # Net migration is a cohort residual only where the recorded flows are absent or unfit.
     if not any("basis" in data.attrs for data in flows.values()) and (gross := usable("gross"))[0]:
         flows, notes = gross
-    _pass_on(notes)
+    pass_on(notes)
     if not flows:
         _note("The data hold too little migration by sex and age, so the population is closed.")
     return flows
@@ -226,7 +235,7 @@ def _forecast(data: xr.DataArray, to: int, method: str, seed: int) -> Forecast:
     """Each component has its own random stream. The forecast keeps its data's provenance."""
     name = str(data.name)
     rng = np.random.default_rng([seed, COMPONENTS.index(name)])
-    forecast = model_for(method, name).fit(data).forecast(to, seed=rng)
+    forecast = seeded(model_for(method, name), seed).fit(data).forecast(to, seed=rng)
     return forecast.map(lambda array: array.assign_attrs(data.attrs))
 
 
@@ -254,16 +263,3 @@ def _refined(forecast: Forecast, data: xr.DataArray, step: int, to: int) -> Fore
 
 def _note(message: str) -> None:
     warnings.warn(message, RepairWarning, stacklevel=3)
-
-
-@contextmanager
-def _held_back() -> Iterator[list[warnings.WarningMessage]]:
-    """Keep the notes on a look at the data, which matter only if those data are then used."""
-    with warnings.catch_warnings(record=True) as notes:
-        warnings.simplefilter("always", RepairWarning)
-        yield notes
-
-
-def _pass_on(notes: list[warnings.WarningMessage]) -> None:
-    for note in notes:
-        warnings.warn(note.message, stacklevel=4)

@@ -7,12 +7,12 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
+from fmm._options import Seed, generator, require_choice, require_count
 from fmm.demography.cohort import SEX_RATIO
 from fmm.demography.grid import Survival
 from fmm.demography.surface import as_surface
 from fmm.errors import InputError
 from fmm.fuzzy.numbers import Norm
-from fmm.models.base import Seed, require_choice
 from fmm.models.forecast import Forecast, FuzzyForecast, SimulatedForecast
 from fmm.models.joint import JointForecast, cuts_of
 from fmm.projection.inputs import Component, as_forecast, in_steps, lay_out, shocked
@@ -61,6 +61,7 @@ def project(
     observed : dict, optional
         Surfaces by component name, for the years before that component's forecast starts.
     scenario : Scenario, optional
+        Shocks to the components.
     survival : {"life-table", "thesis"}
         Survival ratios from each step's life table, or those of equation 4.33.
     norm : {"minimum", "weakest"}
@@ -71,6 +72,7 @@ def project(
     draws : int, optional
         The most paths to use: by default all that the components have, or 500 if they are sampled.
     seed : int or numpy.random.Generator
+        The seed of the paths that are sampled, and of a scenario's sizes.
 
     Examples
     --------
@@ -89,7 +91,7 @@ def project(
     given = {name: part for name, part in named.items() if part is not None}
     components = {name: as_forecast(part, name) for name, part in given.items()}
     base, grid = lay_out(base, components["mortality"].center, to, step)
-    rng = np.random.default_rng(seed)
+    rng = generator(seed)
 
     uncertain = {n: components[n] for n, part in given.items() if isinstance(part, Forecast)}
     paths = _paths(uncertain, draws, rng)
@@ -120,8 +122,8 @@ def _paths(
     forecasts: dict[str, Forecast], draws: int | None, rng: np.random.Generator
 ) -> dict[str, SimulatedForecast]:
     """Equally many paths of each forecast, or none at all if one of them can give none."""
-    if draws is not None and draws < 2:
-        raise InputError(f"draws must be at least 2, not {draws}.")
+    if draws is not None:
+        require_count("draws", draws, 2)
     ready = {name: one for name, one in forecasts.items() if isinstance(one, SimulatedForecast)}
     joint = {name: one for name, one in forecasts.items() if isinstance(one, JointForecast)}
     if len(ready) + len(joint) < len(forecasts):
@@ -129,4 +131,4 @@ def _paths(
     held = [one.draws.sizes["draw"] for one in ready.values()]
     count = min(held, default=DRAWS) if draws is None else min([draws, *held])
     cut = {n: SimulatedForecast(one.draws[:count], one.center) for n, one in ready.items()}
-    return cut | {name: one.simulate(count, rng) for name, one in joint.items()}
+    return cut | {name: one.simulate(count, seed=rng) for name, one in joint.items()}

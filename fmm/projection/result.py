@@ -2,16 +2,17 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from numbers import Real
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from fmm._options import require_choice
 from fmm.demography.indicators import age_structure, between_ages, crude_rates
 from fmm.demography.surface import SEXES
 from fmm.errors import InputError
-from fmm.models.base import require_choice
 from fmm.models.forecast import Forecast, FuzzyForecast, Interval, SimulatedForecast
 from fmm.models.joint import ALPHAS, cuts_of
 
@@ -54,11 +55,11 @@ class PopulationForecast:
         return self.population.center
 
     def interval(self, level: float = 0.95) -> Interval:
-        """The interval by sex, age and year."""
+        """The interval at ``level`` by sex, age and year."""
         return self.population.interval(level)
 
     def to_frame(self, level: float = 0.95) -> pd.DataFrame:
-        """A row per year, sex and age."""
+        """A row per year, sex and age, with the interval at ``level``."""
         return self.population.to_frame(level)
 
     @cached_property
@@ -68,26 +69,28 @@ class PopulationForecast:
 
     def sum(
         self,
-        rule: Rule | None = None,
         *,
         sex: str | None = None,
         ages: tuple[float, float] = (0, np.inf),
+        rule: Rule | None = None,
     ) -> Forecast:
         """The total by year, or that of one sex or of a span of ages (4.34).
 
         Parameters
         ----------
+        sex : {"female", "male"}, optional
+            By default both.
+        ages : (int, int), optional
+            The first and the last age, such as ``(15, 64)`` or ``(65, math.inf)``.
         rule : {"quantiles", "plain", "weakest"}, optional
             ``quantiles`` sums each path, and is the default where there are paths. ``plain`` adds
             the ends of the groups' intervals, as Table 5.21 of the thesis does, and is the default
             otherwise. ``weakest`` is the weakest t-norm, which keeps only the largest spread.
-        sex : {"female", "male"}, optional
-        ages : (int, int), optional
-            The first and the last age, such as ``(15, 64)`` or ``(65, math.inf)``.
         """
         rule = rule or ("plain" if self.paths is None else "quantiles")
         require_choice("rule", rule, ("quantiles", "plain", "weakest"))
         require_choice("sex", sex, (None, *SEXES))
+        require_ages(ages)
 
         def part(array: xr.DataArray) -> xr.DataArray:
             chosen = between_ages(array, ages[0], ages[1] + 1) if ages != (0, np.inf) else array
@@ -118,6 +121,14 @@ class PopulationForecast:
     def __repr__(self) -> str:
         first, last = int(self.base.year[0]), int(self.center.year[-1])
         return f"<PopulationForecast from {first} to {last}, in steps of {self.step}>"
+
+
+def require_ages(ages: Any) -> None:
+    """Refuse anything but a first and a last age in whole years. The last may be infinite."""
+    pair = isinstance(ages, tuple | list) and len(ages) == 2
+    whole = pair and all(isinstance(age, Real) and age == np.floor(float(age)) for age in ages)
+    if not (whole and 0 <= ages[0] <= ages[1]):
+        raise InputError(f"Ages must be a first and a last, such as (15, 64), not {ages!r}.")
 
 
 def as_cuts(forecast: Forecast, alphas: np.ndarray | None = None) -> FuzzyForecast:

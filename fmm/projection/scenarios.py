@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import tomllib
-from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, fields
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from fmm._options import Seed, generator, require_choice
 from fmm.demography.surface import COMPONENTS, RATES, SEXES, describe, last_year
 from fmm.errors import InputError
 from fmm.fuzzy.numbers import Norm
-from fmm.models.base import Seed, require_choice
 from fmm.models.forecast import Forecast, FuzzyForecast, SimulatedForecast
 from fmm.models.joint import ALPHAS, JointForecast, cuts_of
 from fmm.projection.result import as_cuts
@@ -34,6 +34,7 @@ class Shock:
     Parameters
     ----------
     component : str
+        ``mortality``, ``fertility``, ``immigration``, ``emigration`` or ``net-migration``.
     years : (int, int)
         The first and the last calendar year.
     factor : float or (float, float, float), optional
@@ -48,6 +49,7 @@ class Shock:
 
     component: str
     years: tuple[int, int]
+    _: KW_ONLY
     factor: Size | None = None
     persons: Size | None = None
     ages: tuple[int, int] | None = None
@@ -126,7 +128,9 @@ class Scenario:
     Parameters
     ----------
     shocks : sequence of Shock
+        One or more, which are applied in turn.
     name : str
+        A title, which the manifest of ``fmm forecast`` records.
     norm : {"weakest", "minimum"}
         How a shock's spread joins a fuzzy forecast's. Under the weakest t-norm of equation 6.1
         only the larger of the two remains; under the minimum they compound.
@@ -134,11 +138,12 @@ class Scenario:
     Examples
     --------
     >>> fall = Shock("fertility", years=(2030, 2034), factor=(0.7, 0.8, 0.9))
-    >>> Scenario((fall,), name="Fewer births").shocks[0].factor
+    >>> Scenario([fall], name="Fewer births").shocks[0].factor
     (0.7, 0.8, 0.9)
     """
 
-    shocks: tuple[Shock, ...]
+    shocks: Sequence[Shock]
+    _: KW_ONLY
     name: str = ""
     norm: Norm = "weakest"
 
@@ -147,12 +152,13 @@ class Scenario:
         shocks = self.shocks if isinstance(self.shocks, tuple | list) else ()
         if not shocks or not all(isinstance(shock, Shock) for shock in shocks):
             raise InputError("A scenario needs a list of one or more shocks.")
+        object.__setattr__(self, "shocks", tuple(shocks))
         if not isinstance(self.name, str):
             raise InputError(f"name must be text in quotes, not {self.name}.")
 
     @classmethod
     def read(cls, path: str | Path) -> Scenario:
-        """The scenario of a TOML file, which has a ``[[shock]]`` table for each shock."""
+        """The scenario of the TOML file at ``path``, with a ``[[shock]]`` table for each shock."""
         try:
             settings = tomllib.loads(Path(path).read_text(encoding="utf-8-sig"))
         except OSError as error:
@@ -175,12 +181,12 @@ class Scenario:
             raise InputError(f"{place}: {error}") from error
 
     def apply(self, forecast: Forecast, component: str, *, seed: Seed = 0) -> Forecast:
-        """The forecast of a component under this scenario's shocks to it.
+        """A ``forecast`` under this scenario's shocks to the ``component`` of that name.
 
         Fuzzy forecasts take a shock by fuzzy arithmetic. Each sample path draws one size for the
-        whole shock, such that the shock's cut at α holds the central 1 − α of the sizes.
+        whole shock from ``seed``, such that the shock's cut at α holds the central 1 − α of them.
         """
-        rng = np.random.default_rng(seed)
+        rng = generator(seed)
         shocks = [shock for shock in self.shocks if shock.component == component]
         if shocks and isinstance(forecast, JointForecast):
             paths = self.apply(forecast.simulate(seed=rng), component, seed=rng)

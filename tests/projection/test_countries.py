@@ -106,3 +106,14 @@ def test_recorded_flows_and_the_latest_population_are_preferred(reference_data):
     result = forecast_population(finland, to=2028, method="thesis", step=5)
     assert list(result.components) == ["mortality", "fertility", "immigration", "emigration"]
     assert result.base.sum() == 5_563_970
+
+
+def test_a_seed_is_a_whole_number_or_a_generator(kenya):
+    def upper(seed):
+        result = forecast_population(kenya, to=2030, method="naive", draws=20, seed=seed)
+        return result.total.interval().upper.values.tolist()
+
+    first, again, other = (upper(np.random.default_rng(seed)) for seed in (1, 1, 2))
+    assert first == again != other
+    with pytest.raises(InputError, match="seed must be a whole number"):
+        upper(-1)

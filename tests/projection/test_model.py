@@ -90,14 +90,16 @@ def test_the_rules_for_a_total(base, parts):
     result = project(base, **parts, to=2015)
     np.testing.assert_allclose(width(result.total), width(result).sum(axis=(0, 1)))
     above = (result.interval().upper - result.center).max(["sex", "age"])
-    np.testing.assert_allclose(result.sum("weakest").interval().upper, result.total.center + above)
+    np.testing.assert_allclose(
+        result.sum(rule="weakest").interval().upper, result.total.center + above
+    )
     assert (
         width(project(base, **parts, to=2015, norm="weakest").total) < width(result.total)
     ).all()
     mothers = result.sum(sex="female", ages=(15, 49)).center
     np.testing.assert_allclose(mothers, result.indicators()["childbearing"])
     with pytest.raises(InputError, match="no paths"):
-        result.sum("quantiles")
+        result.sum(rule="quantiles")
 
 
 def test_each_draw_passes_through_the_step(base, parts):
@@ -107,8 +109,8 @@ def test_each_draw_passes_through_the_step(base, parts):
     xr.testing.assert_allclose(result.paths.draws[7], seventh.center)
     totals = result.paths.draws.sum(["sex", "age"])
     np.testing.assert_allclose(result.total.interval(0.9), np.quantile(totals, [0.05, 0.95], 0))
-    np.testing.assert_allclose(width(result.sum("plain")), width(result).sum(axis=(0, 1)))
-    assert (width(result.total) < width(result.sum("plain")) / 1.5).all()
+    np.testing.assert_allclose(width(result.sum(rule="plain")), width(result).sum(axis=(0, 1)))
+    assert (width(result.total) < width(result.sum(rule="plain")) / 1.5).all()
 
 
 def test_fuzzy_and_simulated_components_meet_in_fuzzy_arithmetic(base, parts):

@@ -18,14 +18,16 @@ def test_a_factor_is_a_fuzzy_sum_of_logarithms(parts, norm, spread):
     rates = parts["fertility"]
     own, factor = FuzzyArray(np.log(rates.values), 0.2), FuzzyArray(-0.3, spread)
     corners = tuple(np.exp([-0.3 - spread, -0.3, -0.3 + spread]))
-    scenario = under("fertility", (2005, 2009), corners, norm=norm)
+    scenario = under("fertility", (2005, 2009), factor=corners, norm=norm)
     result = scenario.apply(FuzzyForecast.triangular(own, rates, "log"), "fertility")
-    np.testing.assert_allclose(np.log(result.cut(0))[..., 1], own.add(factor, norm)[:, 1].cut(0))
+    np.testing.assert_allclose(
+        np.log(result.cut(0))[..., 1], own.add(factor, norm=norm)[:, 1].cut(0)
+    )
     np.testing.assert_allclose(np.log(result.cut(0))[..., 0], own[:, 0].cut(0))
 
 
 def test_a_shock_to_part_of_a_cell_counts_in_part(base, parts):
-    scenario = under("mortality", (2006, 2006), 2, ages=(62, 110), sex="male")
+    scenario = under("mortality", (2006, 2006), factor=2, ages=(62, 110), sex="male")
     shocked = project(base, **parts, to=2015, scenario=scenario)
     parts["mortality"].loc["male", 60, 2005] *= 1 + 3 / 25
     parts["mortality"].loc["male", 65:, 2005] *= 1 + 1 / 5
@@ -52,7 +54,7 @@ def test_persons_move_whatever_migration_is_modelled(base, parts, flows, compone
 def test_paths_draw_sizes_that_agree_with_the_cuts(parts):
     flows = parts["immigration"][:, :2, :2]
     paths = SimulatedForecast(flows.expand_dims(draw=4000))
-    result = under("immigration", (2000, 2001), (1, 2, 5)).apply(paths, "immigration")
+    result = under("immigration", (2000, 2001), factor=(1, 2, 5)).apply(paths, "immigration")
     assert (result.center == 6).all()
     ends = [end[0, 0, 0] / 3 for end in result.interval(0.5)]
     np.testing.assert_allclose(ends, FuzzyArray(2, 1, 3).cut(0.5), rtol=0.04)
@@ -61,10 +63,10 @@ def test_paths_draw_sizes_that_agree_with_the_cuts(parts):
 
 def test_a_shock_that_can_have_no_effect_is_refused(base, parts):
     with pytest.raises(InputError, match="meets no year"):
-        project(base, **parts, to=2015, scenario=under("fertility", (2030, 2034), 0.5))
+        project(base, **parts, to=2015, scenario=under("fertility", (2030, 2034), factor=0.5))
     parts["net_migration"] = parts.pop("immigration") - parts.pop("emigration")
     with pytest.raises(InputError, match="number of persons"):
-        project(base, **parts, to=2015, scenario=under("immigration", (2000, 2004), 2))
+        project(base, **parts, to=2015, scenario=under("immigration", (2000, 2004), factor=2))
 
 
 GOOD = '[[shock]]\ncomponent = "fertility"\nyears = [2030, 2034]\nfactor = [0.7, 0.8, 1]\n'
@@ -72,7 +74,7 @@ GOOD = '[[shock]]\ncomponent = "fertility"\nyears = [2030, 2034]\nfactor = [0.7,
 
 def test_a_file_gives_the_same_scenario(tmp_path):
     (tmp_path / "fall.toml").write_text('name = "Fall"\n' + GOOD, encoding="utf-8-sig")
-    expected = Scenario((Shock("fertility", (2030, 2034), (0.7, 0.8, 1)),), "Fall")
+    expected = Scenario((Shock("fertility", (2030, 2034), factor=(0.7, 0.8, 1)),), name="Fall")
     assert Scenario.read(tmp_path / "fall.toml") == expected
 
 

@@ -51,11 +51,21 @@ class Estimation:
         self.country, self.start, self.fit_from = country, start, fit_from
         self.ages = np.arange(start.highest_age + 1)
         self.origins: dict[str, tuple[str, str]] = {}
-        self.sources: dict[str, None] = {}
+        self._used: list[xr.DataArray] = []
         self._series = cache(self._read)
         self.year, self.date = start.year or 0, start.date or "january"
         if start.counts is None:
             self.year, self.date = int(self._base.year), self._base.attrs["date"]
+
+    @property
+    def sources(self) -> tuple[str, ...]:
+        """The provenance of what was read: each publisher's measure once, at its longest."""
+        longest: dict[tuple[object, str], xr.DataArray] = {}
+        for data in self._used:
+            key = data.name, data.attrs["publisher"]
+            if key not in longest or data.year[0] < longest[key].year[0]:
+                longest[key] = data
+        return tuple(data.attrs["source"] for data in longest.values())
 
     def jump_off(self) -> JumpOff:
         """The population by sex and single age."""
@@ -228,7 +238,7 @@ class Estimation:
             first = max(first, self.year - span - 1)
         data = known.component(name, years=(first, None), step=step, period=1)
         if span is None or step is None:  # the trend's own window is in its origin
-            self.sources[data.attrs["source"]] = None
+            self._used.append(data)
         return data
 
     def _past(self, name: str) -> PastErrors | None:
@@ -249,9 +259,9 @@ class Estimation:
 
     @cached_property
     def _base(self) -> xr.DataArray:
-        base = by_sex(latest_population(self._known())).isel(year=0)
-        self.sources[base.attrs["source"]] = None
-        return base
+        base = by_sex(latest_population(self._known()))
+        self._used.append(base)
+        return base.isel(year=0)
 
     @cached_property
     def _death_rates(self) -> np.ndarray:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -11,11 +10,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from fmm._options import Seed, require_choice
+from fmm._reporting import Report, silent
 from fmm.data.country import Country
 from fmm.demography.measures import actuarial_survival
 from fmm.demography.surface import SEXES, surface
 from fmm.errors import InputError
-from fmm.models.base import require_choice
+from fmm.projection.seeds import whole_seed
 from fmm.projection.stochastic import settings, storage
 from fmm.projection.stochastic.assumptions import (
     Fertility,
@@ -44,9 +45,9 @@ class StochasticModel:
 
     Attributes
     ----------
-    jump_off, fertility, mortality, migration
-        The assumptions, each as its class or as a dict with the keys of the TOML file's table.
-        Whatever they leave out is estimated by `fit`.
+    jump_off, fertility, mortality, migration : dict, optional
+        The assumptions, with the keys of the TOML file's table of that name, which the manual
+        lists under Simulations. Whatever they leave out is estimated by `fit`.
     fit_from, fit_until : int, optional
         The first and the last calendar year of the data that the estimates may see.
 
@@ -90,7 +91,7 @@ class StochasticModel:
 
     @classmethod
     def read(cls, path: str | Path) -> StochasticModel:
-        """The model of a TOML file."""
+        """The model of the TOML file at ``path``."""
         try:
             return cls(**settings.options_in(Path(path)))
         except InputError as error:
@@ -101,7 +102,12 @@ class StochasticModel:
         return settings.as_toml(self)
 
     def fit(self, country: Country | None = None) -> StochasticFit:
-        """Estimate what was left out. No country is needed if every initial value is given."""
+        """Estimate what was left out from a ``country``, unless every initial value is given.
+
+        The fit has ``summary()``, ``base`` (the jump-off population), ``assumptions`` (this model
+        with nothing left out), ``sources``, and ``forecast(to, *, draws=1500, seed=0, file=None,
+        report=None)``, which gives `Paths`.
+        """
         if country is not None and not isinstance(country, Country):
             raise InputError(f"fit takes the result of fmm.load, not {type(country).__name__}.")
         if country is not None and self.fit_until is not None:
@@ -114,7 +120,7 @@ class StochasticModel:
             migration=estimation.migration(self.migration),
         )
         code = "" if country is None else country.code
-        return StochasticFit(self, complete, estimation.origins, tuple(estimation.sources), code)
+        return StochasticFit(self, complete, estimation.origins, estimation.sources, code)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -160,18 +166,28 @@ class StochasticFit:
         to: int,
         *,
         draws: int = 1500,
-        seed: int = 0,
+        seed: Seed = 0,
         file: str | Path | None = None,
-        report: Callable[[int, int, str], None] = lambda *_: None,
+        report: Report | None = None,
     ) -> Paths:
         """Draw sample paths for every year after the jump-off, as far as the year ``to``.
 
-        With ``file`` they go to a netCDF file batch by batch, and are read from it when asked for.
-        ``report`` is called with the paths done, their number and a label.
+        Parameters
+        ----------
+        to : int
+            The last year.
+        draws : int
+            The number of paths.
+        seed : int or numpy.random.Generator
+            More paths or more years with the same number extend a run.
+        file : path, optional
+            A netCDF file that takes the paths batch by batch, in place of memory.
+        report : callable, optional
+            Called as ``report(done, total, label)`` as the paths are drawn.
         """
         require_number("draws", draws, 2, 10_000_000, whole=True)
-        require_number("seed", seed, 0, 2**63 - 1, whole=True)
-        simulation = self.simulation(to)
+        seed, report = whole_seed(seed), report or silent
+        simulation = simulation_of(self, to)
         facts = {"country": self.country, "seed": seed, "assumptions": self.assumptions.to_toml()}
         frame = storage.frame(self.base, simulation.point(), draws, facts)
         batches = simulation.batches(draws, seed)
@@ -179,25 +195,6 @@ class StochasticFit:
             return Paths(storage.in_memory(frame, batches, report))
         storage.write(Path(file), frame, batches, report)
         return Paths.open(file)
-
-    def simulation(self, to: int) -> Simulation:
-        """The point forecast of the rates as far as the year ``to``, with their errors."""
-        whole: Any = self.assumptions
-        start, births, deaths, moves = (getattr(whole, name) for name in settings.SECTIONS)
-        require_number("to", to, start.year + 1, start.year + LONGEST_HORIZON, whole=True)
-        horizon, ages = to - start.year, np.arange(births.ages[0], births.ages[1] + 1)
-        level, ultimate = births.initial.sum(), tilted(births.initial, ages, births.mean_age)
-        shares = approach(births.initial / level, ultimate, births.mean_age_years, horizon)
-        decline = approach(deaths.decline, deaths.ultimate_decline, deaths.years, horizon)
-        return Simulation(
-            population=start.counts,
-            fertility=approach(level, births.total, births.total_years, horizon)[:, None] * shares,
-            mortality=np.minimum(deaths.initial * np.exp(-np.cumsum(decline, axis=0)), 2),
-            migration=approach(moves.initial, moves.ultimate, moves.years, horizon),
-            errors=(_error(births), _error(deaths), _error(moves)),
-            mothers=slice(ages[0], ages[-1] + 1),
-            sex_ratio=start.sex_ratio,
-        )
 
     def _in_brief(self, key: str) -> str:
         section, name = key.split(".")
@@ -216,6 +213,26 @@ class StochasticFit:
         given = sum(origin == "given" for origin, _ in self.origins.values())
         year = self.assumptions.jump_off.year
         return f"<StochasticFit from {year}: {given} of {len(self.origins)} assumptions given>"
+
+
+def simulation_of(fit: StochasticFit, to: int) -> Simulation:
+    """The point forecast of the rates as far as the year ``to``, with their errors."""
+    whole: Any = fit.assumptions
+    start, births, deaths, moves = (getattr(whole, name) for name in settings.SECTIONS)
+    require_number("to", to, start.year + 1, start.year + LONGEST_HORIZON, whole=True)
+    horizon, ages = to - start.year, np.arange(births.ages[0], births.ages[1] + 1)
+    level, ultimate = births.initial.sum(), tilted(births.initial, ages, births.mean_age)
+    shares = approach(births.initial / level, ultimate, births.mean_age_years, horizon)
+    decline = approach(deaths.decline, deaths.ultimate_decline, deaths.years, horizon)
+    return Simulation(
+        population=start.counts,
+        fertility=approach(level, births.total, births.total_years, horizon)[:, None] * shares,
+        mortality=np.minimum(deaths.initial * np.exp(-np.cumsum(decline, axis=0)), 2),
+        migration=approach(moves.initial, moves.ultimate, moves.years, horizon),
+        errors=(_error(births), _error(deaths), _error(moves)),
+        mothers=slice(ages[0], ages[-1] + 1),
+        sex_ratio=start.sex_ratio,
+    )
 
 
 def _error(section: Any) -> ScaledError:

@@ -13,12 +13,12 @@ import pandas as pd
 import xarray as xr
 
 from fmm._files import whole_folder
+from fmm._options import require_choice
 from fmm.demography.surface import SEXES
 from fmm.errors import InputError
-from fmm.models.base import require_choice
 from fmm.models.forecast import Interval, SimulatedForecast
+from fmm.projection.result import require_ages
 from fmm.projection.stochastic import storage
-from fmm.projection.stochastic.assumptions import is_number
 from fmm.projection.stochastic.simulation import BATCH
 
 Ages = tuple[float, float]
@@ -39,7 +39,7 @@ class Paths:
 
     @classmethod
     def open(cls, path: str | Path) -> Paths:
-        """The paths of a file. `close` releases it, and so does a ``with`` block."""
+        """The paths of the file at ``path``. `close` releases it, and so does a ``with`` block."""
         return cls(storage.read(Path(path)))
 
     def close(self) -> None:
@@ -63,17 +63,17 @@ class Paths:
         return self._labelled(self.data.point_population)
 
     def interval(self, level: float = 0.95) -> Interval:
-        """The equal-tailed interval by sex, age and year."""
+        """The equal-tailed interval at ``level`` by sex, age and year."""
         years = (self.in_year(year).interval(level) for year in self.data.year.values)
         return Interval(*(xr.concat(ends, "year") for ends in zip(*years, strict=True)))
 
     def to_frame(self, level: float = 0.95) -> pd.DataFrame:
-        """A row per year, sex and age."""
+        """A row per year, sex and age, with the interval at ``level``."""
         ends = xr.concat(self.interval(level), "draw")
         return SimulatedForecast(ends, self.center).to_frame(level=1)
 
     def in_year(self, year: int) -> SimulatedForecast:
-        """Every path's population in one year, by sex and age."""
+        """Every path's population in one ``year``, by sex and age."""
         if year not in (years := self.data.year.values):
             raise InputError(f"The paths cover {years[0]}–{years[-1]}, not {year}.")
         at = int(year - years[0])
@@ -96,7 +96,7 @@ class Paths:
         return self._stored("total_fertility")
 
     def sum(self, *, sex: str | None = None, ages: Ages = ALL_AGES) -> SimulatedForecast:
-        """The people of one sex or both, from a first age to a last, by year."""
+        """The people of one ``sex`` or both by year, from the first of ``ages`` to the last."""
         cells = self._cells(sex, ages)
         return self._query(lambda people: _count(people, cells), "population")
 
@@ -118,7 +118,7 @@ class Paths:
         return self._query(divide, "ratio")
 
     def export(self, folder: str | Path) -> None:
-        """Write PEP's two files for each year, with a row for each path and men before women."""
+        """Write PEP's two files for each year into ``folder``: a row for each path, men first."""
         header = "\t".join(f"{sex}{age}" for sex in "MF" for age in self.data.age.values)
         with whole_folder(Path(folder)) as draft:
             for at, year in enumerate(self.data.year.values):
@@ -151,9 +151,7 @@ class Paths:
 
     def _cells(self, sex: str | None, ages: Ages) -> tuple[slice, slice]:
         require_choice("sex", sex, (None, *SEXES))
-        pair = isinstance(ages, tuple | list) and len(ages) == 2 and all(map(is_number, ages))
-        if not pair or not 0 <= ages[0] <= ages[1] or any(a != np.floor(a) for a in ages):
-            raise InputError(f"Ages must be a first and a last, such as (15, 64), not {ages!r}.")
+        require_ages(ages)
         (first, last), highest = ages, int(self.data.age[-1])
         if first > highest or highest <= last < np.inf:
             raise InputError(
@@ -184,14 +182,29 @@ def chance(
     below: float = np.inf,
     ever: bool = False,
 ) -> xr.DataArray:
-    """The share of paths above one level and below another: in each year, or ``ever`` up to it.
+    """The share of paths that lie between two levels, by year.
+
+    Parameters
+    ----------
+    forecast : SimulatedForecast
+        Such as `Paths.total`, or the result of `Paths.sum` or `Paths.ratio`.
+    above, below : float, optional
+        The levels. Give one or both.
+    ever : bool
+        Count a path in every year from the first in which it lay there.
 
     Examples
     --------
-    >>> paths = SimulatedForecast(xr.DataArray([[1, 3, 1], [1, 1, 3]], dims=("draw", "year")))
+    >>> import fmm, xarray as xr
+    >>> paths = fmm.SimulatedForecast(xr.DataArray([[1, 3, 1], [1, 1, 3]], dims=("draw", "year")))
     >>> chance(paths, above=2).values, chance(paths, above=2, ever=True).values
     (array([0. , 0.5, 0.5]), array([0. , 0.5, 1. ]))
     """
+    if not isinstance(forecast, SimulatedForecast):
+        raise InputError(
+            f"A chance needs a forecast with draws, not a {type(forecast).__name__}. Take "
+            "paths.total of a simulation, or simulate() of a calibrated forecast."
+        )
     if not above < below:
         raise InputError(f"No value is above {above:g} and below {below:g}.")
     inside = (forecast.draws > above) & (forecast.draws < below)

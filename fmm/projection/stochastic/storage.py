@@ -1,7 +1,7 @@
 """Sample paths as a dataset, in memory or in a netCDF-4 file that is written batch by batch."""
 
 import shutil
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from math import prod
 from pathlib import Path
 from typing import Any
@@ -11,14 +11,13 @@ import xarray as xr
 
 import fmm
 from fmm._files import whole_file
+from fmm._reporting import Report
 from fmm.errors import InputError
 from fmm.projection.stochastic.simulation import BATCH, VARIABLES, Batch
 
 FORMAT, FORMAT_VERSION = "fmm-paths", 1
 #: The most bytes of paths to hold in memory.
 MOST_IN_MEMORY = 1e9
-
-Report = Callable[[int, int, str], None]
 
 
 def frame(base: xr.DataArray, point: Batch, draws: int, facts: dict[str, Any]) -> xr.Dataset:

@@ -15,6 +15,7 @@ import xarray as xr
 
 from fmm.errors import InputError
 from fmm.projection.stochastic import Paths, examples
+from fmm.projection.stochastic.model import simulation_of
 
 VERSION_1 = Path(__file__).with_name("paths-v1.nc")
 
@@ -68,7 +69,7 @@ def test_version_1_stays_readable():
     with Paths.open(VERSION_1) as paths:
         assert repr(paths) == "<Paths: 3 from 0 to 5, ages 0 to 5+>"
         assert paths.base.sum() == 565
-        point = examples.stochastic_toy().fit().simulation(5).point()["population"]
+        point = simulation_of(examples.stochastic_toy().fit(), 5).point()["population"]
         np.testing.assert_allclose(paths.total.center, point.sum(axis=(1, 2)), rtol=1e-5)
         assert paths.life_expectancy.draws.shape == (3, 2, 5)
 

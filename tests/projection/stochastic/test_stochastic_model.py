@@ -12,6 +12,7 @@ from fmm.errors import InputError, MissingDataError, RepairWarning
 from fmm.evaluation import ledger
 from fmm.evaluation.stochastic import since_jump_off
 from fmm.projection.stochastic import Fertility, Migration, Mortality, StochasticModel, examples
+from fmm.projection.stochastic.model import simulation_of
 from fmm.projection.stochastic.schedules import mean_age, tilted
 
 pytestmark = pytest.mark.filterwarnings("ignore::fmm.errors.RepairWarning")
@@ -28,7 +29,7 @@ def fit(finland):
 
 
 def test_the_toy_follows_the_papers_equations():
-    rates = examples.stochastic_toy().fit().simulation(5)
+    rates = simulation_of(examples.stochastic_toy().fit(), 5)
     np.testing.assert_allclose(
         rates.fertility.sum(axis=1), [3.3 + 0.5 / 3, 3.3 + 1 / 3, *[3.8] * 3]
     )
@@ -51,7 +52,7 @@ def test_the_tilt_reaches_far_mean_ages(target):
 
 def test_a_closed_population_agrees_with_the_cohort_step(fit):
     closed = replace(fit.assumptions, migration=Migration(initial=0, scale=0)).fit()
-    rates, people = closed.simulation(2034), closed.base.values[..., 0]
+    rates, people = simulation_of(closed, 2034), closed.base.values[..., 0]
     for fertility, mortality in zip(rates.fertility, rates.mortality, strict=True):
         survival = np.pad(actuarial_survival(mortality), [(0, 0), (0, 1)], mode="edge")
         people = advance(people, survival, np.pad(fertility, (15, 51))).population
@@ -103,7 +104,7 @@ def test_the_forecast_is_compared_at_the_observations_date(finland, fit):
     paths = fit.forecast(2020, draws=250)
     table = since_jump_off(paths, finland)
     median = paths.total.draws.sel(year=2016).median().item()
-    assert table.loc["Population (thousands), 2016", "Median"] == pytest.approx(median / 1000)
+    assert table.loc["Population (millions), 2016", "Median"] == pytest.approx(median / 1e6)
     assert since_jump_off(paths, finland.until(2004)).empty
 
 
@@ -187,3 +188,14 @@ def test_the_ledger_explains_every_difference():
     toy = rows.reproduced[rows.table == "Section 6.1"].astype(float)
     assert toy.tolist() == [349.2, 157.3, 91.5, 102.3, 77.0, 11.5]
     assert rows.verdict["Population at the end of 2004"] == "reproduced"
+
+
+@pytest.mark.filterwarnings("ignore::fmm.errors.RepairWarning")
+def test_each_source_is_named_once():
+    sources = StochasticModel().fit(fmm.load("KEN", data=[])).sources
+    assert sorted(source.split()[0] for source in sources) == [
+        "Fertility",
+        "Mortality",
+        "Net",
+        "Population",
+    ]
