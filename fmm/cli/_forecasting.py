@@ -1,36 +1,28 @@
 """The work behind ``fmm forecast``: one country into one folder, and many in a process pool."""
 
-import json
-import platform
 import re
 import warnings
-from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor, as_completed
-from contextlib import contextmanager, suppress
+from concurrent.futures import as_completed
+from contextlib import suppress
 from dataclasses import asdict, dataclass
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import typer
 
-import fmm
 from fmm._files import whole_folder, write_csv
-from fmm.data.countries import iso3
-from fmm.data.country import Country, load, load_all, place_of
-from fmm.data.embedded import embedded_countries
+from fmm._options import require_choice
+from fmm._processes import cores, process_pool
+from fmm._reporting import Report, held_back, pass_on, silent
+from fmm.cli._manifest import SAMPLER, write_manifest
+from fmm.data.country import Country, countries_named, load
 from fmm.data.folders import Data
 from fmm.demography.surface import COMPONENTS, RATES
 from fmm.errors import FmmError, InputError, RepairWarning
-from fmm.evaluation.backtest.running import cores, one_thread
-from fmm.models.base import require_choice
 from fmm.models.forecast import Forecast
 from fmm.models.methods import model_for
 from fmm.projection import PopulationForecast, Scenario, forecast_component, forecast_population
-from fmm.projection.countries import Report
 
-#: The layout of the output folder.
-FORMAT = 1
 LEVEL = 0.95
 COLUMNS = ["country", "year", "sex", "age", "width", "lower", "center", "upper"]
 
@@ -60,12 +52,12 @@ class Job:
         if self.component != "population" and (self.migration != "auto" or self.draws):
             raise InputError(f"--migration and --draws are for a population, not {self.component}.")
 
-    def run(self, country: Country, out: Path, report: Report = lambda *_: None) -> str:
+    def run(self, country: Country, out: Path, report: Report = silent) -> str:
         """Write one country's forecast into ``out``, and sum it up in a line."""
         shared = ("to", "method", "step", "fit_from", "fit_until", "scenario", "seed")
         options: dict[str, Any] = {name: getattr(self, name) for name in shared}
         with whole_folder(out) as draft:
-            with _noted() as notes:
+            with held_back() as caught:
                 if self.component == "population":
                     options |= {"migration": self.migration, "draws": self.draws, "report": report}
                     result = forecast_population(country, **options)
@@ -77,10 +69,17 @@ class Job:
                     _write_cells(forecast, country, draft / f"{self.component}.csv")
                     facts = {"provenance": {self.component: _provenance(forecast)}}
                     outcome = repr(forecast).strip("<>").partition(" of ")[2]
-            manifest = self._manifest(country) | facts | {"notes": notes}
-            manifest["files"] = sorted(path.name for path in draft.iterdir())
-            text = json.dumps(manifest, indent=2, ensure_ascii=False)
-            (draft / "manifest.json").write_text(text + "\n", encoding="utf-8")
+            write_manifest(
+                draft,
+                asdict(self),
+                country.inputs,
+                libraries=SAMPLER if self.method == "bayes" else (),
+                country={"code": country.code, "name": country.name},
+                seed=self.seed,
+                level=LEVEL,
+                **facts,
+                notes=pass_on(caught),
+            )
         return f"{country.name}: {outcome}. Written to {out}."
 
     def _population(
@@ -104,20 +103,6 @@ class Job:
         outcome = f"{last.center:,.0f} in {last.year} ({last.lower:,.0f} to {last.upper:,.0f})"
         return {"step": result.step, "paths": paths, "provenance": provenance}, outcome
 
-    def _manifest(self, country: Country) -> dict[str, Any]:
-        libraries = {name: version(name) for name in ("numpy", "scipy", "pandas", "xarray")}
-        if self.method == "bayes":
-            libraries |= {name: version(name) for name in ("pymc", "nutpie")}
-        return {
-            "format": FORMAT,
-            "country": {"code": country.code, "name": country.name},
-            "options": asdict(self),
-            "seed": self.seed,
-            "level": LEVEL,
-            "versions": {"fmm": fmm.__version__, "python": platform.python_version(), **libraries},
-            "inputs": country.inputs,
-        }
-
 
 def run_many(
     job: Job, labels: list[str], data: Data, out: Path, workers: int | None, report: Report
@@ -126,7 +111,7 @@ def run_many(
     tasks = _tasks(labels, data, job.component)
     is_new = not out.exists()
     failures = {}
-    with ProcessPoolExecutor(min(workers or cores(), len(tasks)), initializer=one_thread) as pool:
+    with process_pool(min(workers or cores(), len(tasks))) as pool:
         try:
             futures = {
                 pool.submit(_attempt, job, country, data, out / folder): folder
@@ -152,15 +137,8 @@ def run_many(
 
 def _tasks(labels: list[str], data: Data, component: str) -> dict[str, Country | str]:
     """Each country, loaded or by its label, under a name that is safe for a folder."""
-    countries: dict[str, Country | str] = {}
-    if "all" in map(str.lower, labels):
-        found = load_all(data)
-        own = {code: one for code, one in found.items() if one.has(component)}
-        covered = {iso3(code) for code in own}
-        countries |= {code: code for code in embedded_countries() if code not in covered} | own
-    countries |= {place_of(label).code: label for label in labels if label.lower() != "all"}
     tasks: dict[str, Country | str] = {}
-    for code, country in sorted(countries.items()):
+    for code, country in sorted(countries_named(labels, data, component).items()):
         folder = re.sub(r"[^\w-]+", "_", code)
         while folder.lower() in map(str.lower, tasks):
             folder += "_"
@@ -169,21 +147,8 @@ def _tasks(labels: list[str], data: Data, component: str) -> dict[str, Country |
 
 
 def _attempt(job: Job, country: Country | str, data: Data, out: Path) -> None:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RepairWarning)
+    with warnings.catch_warnings(action="ignore", category=RepairWarning):
         job.run(load(country, data) if isinstance(country, str) else country, out)
-
-
-@contextmanager
-def _noted() -> Iterator[list[str]]:
-    """Collect the block's repairs for the manifest, and pass each on once when it ends."""
-    notes: list[str] = []
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", RepairWarning)
-        yield notes
-    for message, warning in {str(warning.message): warning for warning in caught}.items():
-        notes.append(message)
-        warnings.warn(warning.message, stacklevel=3)
 
 
 def _write_cells(forecast: Forecast, country: Country, path: Path) -> None:
@@ -201,8 +166,7 @@ def _draw(result: PopulationForecast, country: Country, method: str, draft: Path
     from fmm.plots.population import fan_chart, pyramids
 
     first, last = int(result.base.year[0]), int(result.center.year[-1])
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RepairWarning)
+    with warnings.catch_warnings(action="ignore", category=RepairWarning):
         past = country.population(years=(first - max(last - first, 30), first))
     figures = {
         "pyramid": pyramids({method: result}, last, result.base),

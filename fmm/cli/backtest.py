@@ -1,11 +1,30 @@
 """``fmm backtest``: how well methods would have forecast."""
 
 from contextlib import nullcontext
-from typing import Annotated
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fmm.cli._common import DataOption, OutOption, SeedOption, progress
+from fmm.cli._common import (
+    COUNTRY,
+    ComponentOption,
+    DataOption,
+    FitFromOption,
+    LevelOption,
+    OutOption,
+    SeedOption,
+    StepOption,
+    WorkersOption,
+    fields_given,
+    option,
+    progress,
+)
+from fmm.errors import InputError
+
+if TYPE_CHECKING:
+    from fmm.data.country import Country
 
 
 def register(app: typer.Typer) -> None:
@@ -13,100 +32,96 @@ def register(app: typer.Typer) -> None:
 
 
 def backtest(
-    component: Annotated[
-        str,
-        typer.Option(
-            metavar="NAME",
-            help="mortality, fertility, immigration, emigration, net-migration or population.",
-        ),
-    ],
+    context: typer.Context,
+    component: ComponentOption,
     out: OutOption,
     country: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="CODE", help="Repeatable. Default: every country in your files, else FIN."
+        option(
+            "CODE",
+            f"{COUNTRY} Repeat it, or give 'all'. Default: every country in your files, else FIN.",
         ),
     ] = None,
     data: DataOption = None,
     method: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="NAME",
-            help="Repeatable. Default: calibrated, thesis and lee-carter. naive is always added.",
+        option(
+            "NAME", "Repeatable. Default: calibrated, thesis and lee-carter. naive is always added."
         ),
     ] = None,
-    origin: Annotated[
+    origins: Annotated[
         list[int] | None,
         typer.Option(
             "--origin",
             "--fit-until",
             metavar="YEAR",
-            help="The last year of a fit. Repeatable. Default: three, five years apart.",
+            help="The last year that a fit may see. Repeatable. Default: three, five years apart.",
         ),
     ] = None,
     horizon: Annotated[
         int | None,
-        typer.Option(
-            metavar="YEARS", help="Default: 15 for rates, 10 for a population, 5 for migration."
+        option(
+            "YEARS", "Years ahead. Default: 15 for rates, 10 for a population, 5 for migration."
         ),
     ] = None,
-    fit_from: Annotated[
-        int | None, typer.Option(metavar="YEAR", help="The first year of each fit. Default: 1950.")
-    ] = None,
-    step: Annotated[
-        int | None, typer.Option(metavar="1|5", help="Years in an age group and in a period.")
-    ] = None,
+    fit_from: FitFromOption = None,
+    step: StepOption = None,
     period: Annotated[
-        int | None, typer.Option(metavar="YEARS", help="Years in a period, if not --step.")
+        int | None, option("YEARS", "Years in a period, if not as by --step.")
     ] = None,
-    min_age: Annotated[int | None, typer.Option(metavar="AGE", help="The first age.")] = None,
-    max_age: Annotated[int | None, typer.Option(metavar="AGE", help="The last age.")] = None,
-    level: Annotated[float, typer.Option(metavar="P", help="The intervals' level.")] = 0.95,
+    min_age: Annotated[int | None, option("AGE", "The first age to fit and to score.")] = None,
+    max_age: Annotated[int | None, option("AGE", "The last age to fit and to score.")] = None,
+    level: LevelOption = 0.95,
     seed: SeedOption = 0,
-    workers: Annotated[
-        int | None, typer.Option(metavar="N", help="Local processes. Default: one for each core.")
-    ] = None,
+    workers: WorkersOption = None,
     scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler instead.")
+        str | None, option("ADDRESS", "Run on this Dask scheduler instead.")
     ] = None,
 ) -> None:
     """Score methods out of sample, from rolling origins. An interrupted run resumes."""
     from fmm._files import cache, whole_folder
-    from fmm.data.country import load_all
-    from fmm.errors import InputError
+    from fmm.cli._manifest import SAMPLER, write_manifest
     from fmm.evaluation.backtest import backtest as run
-    from fmm.evaluation.backtest.output import overview, write
+    from fmm.evaluation.backtest.output import overview, write_tables
+    from fmm.evaluation.backtest.plan import Design
     from fmm.evaluation.backtest.running import dask_executor
 
     if scheduler and workers:
         raise InputError("Give either --workers or --scheduler, not both.")
-    paths = data or None
+    design = Design(**fields_given(context, Design, origins=origins or None))
+    methods = method or ["calibrated", "thesis", "lee-carter"]
+    countries = _countries(country or [], data or None, component)
     with (
         whole_folder(out) as draft,
         dask_executor(scheduler) if scheduler else nullcontext() as executor,
         progress("backtest") as report,
     ):
         found = run(
-            country or list(load_all(paths, component).values()) or "FIN",
-            component,
-            method or ["calibrated", "thesis", "lee-carter"],
-            data=paths,
-            origins=origin or None,
-            horizon=horizon,
-            step=step,
-            period=period,
-            fit_from=fit_from,
-            min_age=min_age,
-            max_age=max_age,
-            level=level,
-            seed=seed,
-            executor=executor,
+            countries,
+            method=methods,
             workers=workers,
-            keep=cache("backtest"),
+            executor=executor,
+            cache=cache("backtest"),
             report=report,
+            **asdict(design),
         )
-        write(found, draft)
+        write_tables(found, draft)
+        write_manifest(
+            draft,
+            asdict(found.design) | {"method": methods},
+            {name: checksum for one in countries for name, checksum in one.inputs.items()},
+            libraries=SAMPLER if "bayes" in methods else (),
+            seed=seed,
+            provenance=found.sources,
+        )
     for failure in found.failures.astype(object).fillna("").itertuples():
         trial = " ".join(str(x) for x in (failure.country, failure.method, failure.origin) if x)
         typer.echo(f"failed: {trial}: {failure.message}", err=True)
     typer.echo(overview(found))
+
+
+def _countries(labels: list[str], data: list[Path] | None, component: str) -> list["Country"]:
+    from fmm.data.country import countries_named, load, load_all
+
+    named = countries_named(labels, data, component) or load_all(data, component)
+    return [load(one, data) if isinstance(one, str) else one for one in named.values() or ["FIN"]]

@@ -5,23 +5,25 @@ from typing import Annotated
 
 import typer
 
-from fmm.cli._common import CountryOption, DataOption, progress
+from fmm.cli._common import (
+    CountryOption,
+    DataOption,
+    WorkersOption,
+    option,
+    progress,
+)
 
 
 def book(
     context: typer.Context,
     country: CountryOption = "FIN",
     data: DataOption = None,
-    chapter: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="Only this chapter. Repeatable.")
-    ] = None,
+    chapter: Annotated[list[str] | None, option("NAME", "Only this chapter. Repeatable.")] = None,
     out: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="The folder to write to. Default: _build/CODE."),
+        option("DIR", "The folder to write to. Default: _build/CODE."),
     ] = None,
-    workers: Annotated[
-        int | None, typer.Option(min=1, help="Chapters run at once. Default: one for each core.")
-    ] = None,
+    workers: WorkersOption = None,
 ) -> None:
     """Run the chapters for a country, and build the book in DIR/html.
 

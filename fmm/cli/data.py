@@ -3,11 +3,21 @@
 import sys
 from collections import Counter
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fmm.cli._common import CountryOption, DataOption, pairs, progress
+from fmm.cli._common import (
+    CountryOption,
+    DataOption,
+    DecimalOption,
+    EncodingOption,
+    SelectOption,
+    SheetOption,
+    option,
+    pairs,
+    progress,
+)
 from fmm.errors import InputError
 
 if TYPE_CHECKING:
@@ -17,11 +27,7 @@ if TYPE_CHECKING:
     from fmm.data.folders import Findings
 
 
-def _option(metavar: str, help: str) -> Any:
-    return typer.Option(metavar=metavar, help=help)
-
-
-MeasureOption = Annotated[str | None, _option("NAME", "Only this measure, such as mortality.")]
+MeasureOption = Annotated[str | None, option("NAME", "Only this measure, such as mortality.")]
 
 
 def register(app: typer.Typer) -> None:
@@ -72,10 +78,10 @@ def check(
 
 def fetch(
     code: Annotated[str | None, typer.Argument(metavar="CODE", help="The country.")] = None,
-    country: Annotated[str | None, _option("CODE", "The same as the argument.")] = None,
+    country: Annotated[str | None, option("CODE", "The same as the argument.")] = None,
     source: Annotated[
         list[str] | None,
-        _option("NAME", "eurostat, statfin, hmd, hfd, swiss-monthly or un. Repeatable."),
+        option("NAME", "eurostat, statfin, hmd, hfd, swiss-monthly or un. Repeatable."),
     ] = None,
     refresh: Annotated[bool, typer.Option("--refresh", help="Download all files again.")] = False,
 ) -> None:
@@ -107,26 +113,24 @@ def fetch(
 def convert(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A table as it was published.")],
     measure: Annotated[
-        str | None, _option("NAME", "The measure to take, or the file's own.")
+        str | None, option("NAME", "The measure to take, or the file's own.")
     ] = None,
     country: Annotated[
-        str | None, _option("CODE", "The country to take, or the file's own.")
+        str | None, option("CODE", "The country to take, or the file's own.")
     ] = None,
-    select: Annotated[
-        list[str] | None, _option("NAME=VALUE", "One value of another dimension. Repeatable.")
-    ] = None,
+    select: SelectOption = None,
     rename: Annotated[
-        list[str] | None, _option("LABEL=MEANING", "What a label or a column means. Repeatable.")
+        list[str] | None, option("LABEL=MEANING", "What a label or a column means. Repeatable.")
     ] = None,
-    unit: Annotated[str | None, _option("UNIT", "Such as persons, thousands or per-1000.")] = None,
-    sex: Annotated[str | None, _option("SEX", "female, male or total, if none is named.")] = None,
-    year: Annotated[int | None, _option("YEAR", "The year, if none is named.")] = None,
-    span: Annotated[int | None, _option("YEARS", "The years that each value covers.")] = None,
-    date: Annotated[str | None, _option("DATE", "january, mid-year or december.")] = None,
-    projected_from: Annotated[int | None, _option("YEAR", "The first projected year.")] = None,
-    decimal: Annotated[str | None, _option("MARK", "The decimal mark, . or ,")] = None,
-    encoding: Annotated[str | None, _option("NAME", "Such as utf-8 or cp1252.")] = None,
-    sheet: Annotated[str | None, _option("NAME", "The sheet of a workbook.")] = None,
+    unit: Annotated[str | None, option("UNIT", "Such as persons, thousands or per-1000.")] = None,
+    sex: Annotated[str | None, option("SEX", "female, male or total, if none is named.")] = None,
+    year: Annotated[int | None, option("YEAR", "The year, if none is named.")] = None,
+    span: Annotated[int | None, option("YEARS", "The years that each value covers.")] = None,
+    date: Annotated[str | None, option("DATE", "january, mid-year or december.")] = None,
+    projected_from: Annotated[int | None, option("YEAR", "The first projected year.")] = None,
+    decimal: DecimalOption = None,
+    encoding: EncodingOption = None,
+    sheet: SheetOption = None,
 ) -> None:
     """Print a file in the tidy form: country,measure,year,sex,age,width,value."""
     from fmm._files import write_csv

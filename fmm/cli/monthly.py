@@ -1,16 +1,24 @@
 """``fmm monthly``: forecast your own monthly series from its trend and season."""
 
+from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
-from fmm.cli._common import OutOption, SeedOption, pairs, progress
+from fmm.cli._common import (
+    DecimalOption,
+    EncodingOption,
+    LevelOption,
+    OutOption,
+    SeedOption,
+    SelectOption,
+    SheetOption,
+    option,
+    pairs,
+    progress,
+)
 
-if TYPE_CHECKING:
-    from fmm.models.monthly import MonthlyForecast, TrendSeasonFit
-
-FORMAT = 1
 YEARS_AHEAD = 2
 
 
@@ -18,40 +26,41 @@ def register(app: typer.Typer) -> None:
     app.command("monthly")(monthly)
 
 
-def _option(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text)
-
-
 def monthly(
-    file: Annotated[Path, typer.Argument(help="A table of dates and values, and perhaps ages.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="A table of dates and values, and perhaps ages.")
+    ],
     out: OutOption,
-    to: Annotated[str | None, _option("YEAR[-MM]", "Default: two years after the fit.")] = None,
-    fit_from: Annotated[str | None, _option("YEAR[-MM]", "The first month to fit.")] = None,
-    fit_until: Annotated[str | None, _option("YEAR[-MM]", "The last month to fit.")] = None,
-    specification: Annotated[str, _option("NAME", "LMNI, AMNI, LMI, AMI or NPM.")] = "AMI",
-    order: Annotated[int, _option("1..6", "The number of seasonal harmonics.")] = 2,
-    phase: Annotated[str, _option("fixed|free", "Free lets the season peak anywhere.")] = "fixed",
-    trend: Annotated[str | None, _option("linear|SIZE", "Straight, or a spline's size.")] = None,
-    errors: Annotated[str, _option("independent|ar1", "The errors' memory.")] = "independent",
-    priors: Annotated[
-        str | None, _option("NAME", "paper, flat, horseshoe, vague, historical, middle or high.")
+    to: Annotated[
+        str | None, option("YEAR[-MM]", "The month to reach. Default: two years on.")
     ] = None,
-    scale: Annotated[str, _option("log|identity", "Identity allows negative values.")] = "log",
+    fit_from: Annotated[str | None, option("YEAR[-MM]", "The first month to fit.")] = None,
+    fit_until: Annotated[str | None, option("YEAR[-MM]", "The last month to fit.")] = None,
+    specification: Annotated[str, option("NAME", "LMNI, AMNI, LMI, AMI or NPM.")] = "AMI",
+    order: Annotated[int, option("1..6", "The number of seasonal harmonics.")] = 2,
+    phase: Annotated[str, option("fixed|free", "Free lets the season peak anywhere.")] = "fixed",
+    trend: Annotated[str | None, option("linear|SIZE", "Straight, or a spline's size.")] = None,
+    errors: Annotated[str, option("independent|ar1", "The errors' memory.")] = "independent",
+    priors: Annotated[
+        str | None, option("NAME", "paper, flat, horseshoe, vague, historical, middle or high.")
+    ] = None,
+    scale: Annotated[str, option("log|identity", "Identity allows negative values.")] = "log",
     compare: Annotated[
         bool, typer.Option("--compare", help="Also backtest all five specifications.")
     ] = False,
-    level: Annotated[float, _option("P", "The intervals' level.")] = 0.95,
-    draws: Annotated[int, _option("N", "The number of posterior draws.")] = 2000,
+    level: LevelOption = 0.95,
+    draws: Annotated[int, option("N", "The number of posterior draws.")] = 2000,
     seed: SeedOption = 0,
-    column: Annotated[str | None, _option("NAME", "The column of values.")] = None,
-    date_order: Annotated[str | None, _option("dmy|mdy|ymd", "The order within a date.")] = None,
-    select: Annotated[list[str] | None, _option("NAME=VALUE", "Rows to keep. Repeatable.")] = None,
-    decimal: Annotated[str | None, _option("MARK", "The decimal mark, . or ,")] = None,
-    encoding: Annotated[str | None, _option("NAME", "Such as utf-8 or cp1252.")] = None,
-    sheet: Annotated[str | None, _option("NAME", "The sheet of a workbook.")] = None,
+    column: Annotated[str | None, option("NAME", "The column of values.")] = None,
+    date_order: Annotated[str | None, option("dmy|mdy|ymd", "The order within a date.")] = None,
+    select: SelectOption = None,
+    decimal: DecimalOption = None,
+    encoding: EncodingOption = None,
+    sheet: SheetOption = None,
 ) -> None:
     """Forecast a monthly series with the Bayesian models of Milivinti and Benini."""
-    from fmm._files import whole_folder, write_csv
+    from fmm._files import checksum, whole_folder, write_csv
+    from fmm.cli._manifest import SAMPLER, write_manifest
     from fmm.data.monthly import read_monthly
     from fmm.errors import InputError
     from fmm.evaluation import monthly as evaluation
@@ -95,39 +104,19 @@ def monthly(
             scores = evaluation.league(evaluation.compare(model, series, until, report))
             write_csv(scores.reset_index(), draft / "scores.csv", digits=4)
             facts["backtest_until"] = until
-        _write_manifest(draft, file, fit, forecast, facts)
+        write_manifest(
+            draft,
+            asdict(model) | facts,
+            {file.name: checksum(file)},
+            libraries=SAMPLER,
+            seed=seed,
+            fitted=span(fit.data),
+            forecast=span(forecast.center),
+            diagnostics=asdict(fit.diagnostics),
+        )
     if compare:
         typer.echo(f"Fitted until {until} and scored on the months after it:")
         typer.echo(scores.round(3).to_string(na_rep=""))
     elif (out / "scores.csv").exists():
         typer.echo(f"note: {out / 'scores.csv'} is from an earlier run.", err=True)
     typer.echo(f"{model.label}: forecast {span(forecast.center)}. Written to {out}.")
-
-
-def _write_manifest(
-    draft: Path,
-    file: Path,
-    fit: "TrendSeasonFit",
-    forecast: "MonthlyForecast",
-    facts: dict[str, Any],
-) -> None:
-    import json
-    from dataclasses import asdict
-    from importlib.metadata import version
-
-    from fmm import __version__
-    from fmm._files import checksum
-    from fmm.models.monthly.series import span
-
-    manifest = {
-        "format": FORMAT,
-        "options": asdict(fit.model) | facts,
-        "seed": fit.model.seed,
-        "fitted": span(fit.data),
-        "forecast": span(forecast.center),
-        "diagnostics": asdict(fit.diagnostics),
-        "versions": {"fmm": __version__} | {name: version(name) for name in ("pymc", "nutpie")},
-        "inputs": {file.name: checksum(file)},
-        "files": sorted(path.name for path in draft.iterdir()),
-    }
-    (draft / "manifest.json").write_text(json.dumps(manifest, indent=2) + "\n", encoding="utf-8")

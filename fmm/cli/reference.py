@@ -5,14 +5,16 @@ from typing import Annotated
 
 import typer
 
-from fmm.cli._common import DataOption, progress
+from fmm.cli._common import (
+    DataOption,
+    option,
+    progress,
+)
 
 
 def reference(
     data: DataOption = None,
-    study: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="Only this study. Repeatable.")
-    ] = None,
+    study: Annotated[list[str] | None, option("NAME", "Only this study. Repeatable.")] = None,
     check: Annotated[
         bool, typer.Option("--check", help="Write nothing, and exit with 1 if a result is stale.")
     ] = False,
@@ -20,9 +22,7 @@ def reference(
         bool,
         typer.Option("--recompute", help="With --check, run even the studies that seem unchanged."),
     ] = False,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder of stored results.")] = Path(
-        "book/reference"
-    ),
+    out: Annotated[Path, option("DIR", "The folder of stored results.")] = Path("book/reference"),
 ) -> None:
     """Compute the results that the book stores, from the publishers' files."""
     from fmm.book import reference as stored

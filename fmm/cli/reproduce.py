@@ -4,7 +4,13 @@ from typing import Annotated
 
 import typer
 
-from fmm.cli._common import DataOption, OutOption, SeedOption, progress
+from fmm.cli._common import (
+    DataOption,
+    OutOption,
+    SeedOption,
+    option,
+    progress,
+)
 
 PAPERS = "thesis, demirel-basak, abbasov-mamedova, yanulevskaya or milivinti-benini"
 
@@ -12,9 +18,7 @@ PAPERS = "thesis, demirel-basak, abbasov-mamedova, yanulevskaya or milivinti-ben
 def reproduce(
     out: OutOption,
     data: DataOption = None,
-    paper: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help=f"Only {PAPERS}. Repeatable.")
-    ] = None,
+    paper: Annotated[list[str] | None, option("NAME", f"Only {PAPERS}. Repeatable.")] = None,
     seed: SeedOption = 2019,
 ) -> None:
     """Compute every number that the papers print, and write DIR/ledger.csv with a verdict each."""

@@ -4,9 +4,15 @@ from typing import Annotated
 
 import typer
 
-from fmm.cli._common import CountryOption, DataOption, OutOption
-
-FORMAT = 1
+from fmm.cli._common import (
+    CountryOption,
+    DataOption,
+    FitFromOption,
+    FitUntilOption,
+    OutOption,
+    ToOption,
+    option,
+)
 
 
 def register(app: typer.Typer) -> None:
@@ -15,21 +21,13 @@ def register(app: typer.Typer) -> None:
 
 def series(
     country: CountryOption,
-    to: Annotated[int, typer.Option(metavar="YEAR", help="The year to reach.")],
+    to: ToOption,
     out: OutOption,
     data: DataOption = None,
-    fit_from: Annotated[
-        int | None, typer.Option(metavar="YEAR", help="The first year to fit. Default: 1950.")
-    ] = None,
-    fit_until: Annotated[
-        int | None, typer.Option(metavar="YEAR", help="The last year to fit. Default: all.")
-    ] = None,
-    window: Annotated[
-        int | None, typer.Option(metavar="N", help="The changes behind a forecast. Default: 7.")
-    ] = None,
-    intervals: Annotated[
-        int, typer.Option(metavar="N", max=1000, help="The number of fuzzy sets.")
-    ] = 7,
+    fit_from: FitFromOption = None,
+    fit_until: FitUntilOption = None,
+    window: Annotated[int | None, option("N", "The changes behind a forecast. Default: 7.")] = None,
+    intervals: Annotated[int, option("N", "The number of fuzzy sets.", max=1000)] = 7,
     c: Annotated[
         float | None,
         typer.Option(
@@ -38,11 +36,10 @@ def series(
     ] = None,
 ) -> None:
     """Forecast a total population by fuzzy time series, beside a naive forecast."""
-    import json
     from dataclasses import asdict
 
-    from fmm import __version__
     from fmm._files import whole_folder, write_csv
+    from fmm.cli._manifest import write_manifest
     from fmm.data.country import load
     from fmm.evaluation.totals import Totals
     from fmm.models.fuzzy_time_series import FuzzyTimeSeries
@@ -53,19 +50,17 @@ def series(
     totals = Totals.of(place, model, fit_from, fit_until)
     frame, errors = totals.to_frame(to), totals.errors()
     first, last = totals.data.year.values[[0, -1]].tolist()
-    manifest = {
-        "format": FORMAT,
-        "country": place.code,
-        "options": asdict(model) | {"fit_from": first, "fit_until": last, "to": to},
-        "source": totals.data.attrs["source"],
-        "versions": {"fmm": __version__},
-        "inputs": place.inputs,
-    }
     with whole_folder(out) as draft:
         write_csv(frame.reset_index(), draft / "forecast.csv")
         write_csv(errors, draft / "errors.csv", digits=4)
         total_forecast(totals, to).savefig(draft / "forecast.png")
-        (draft / "manifest.json").write_text(json.dumps(manifest, indent=2) + "\n", "utf-8")
+        write_manifest(
+            draft,
+            asdict(model) | {"fit_from": first, "fit_until": last, "to": to},
+            place.inputs,
+            country={"code": place.code, "name": place.name},
+            provenance={"population": {"source": totals.data.attrs["source"]}},
+        )
     end = frame.iloc[-1]
     typer.echo(
         f"{place.name} in {end.name}, fitted to {first}–{last}: {end.center:,.0f} by fuzzy time "

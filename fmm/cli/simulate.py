@@ -1,23 +1,32 @@
 """``fmm simulate`` draws sample paths of a population, and ``fmm paths`` puts them to use."""
 
-import json
 import math
 import re
 import sys
-import warnings
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fmm.cli._common import DataOption, OutOption, SeedOption, progress
-from fmm.errors import InputError, RepairWarning
+from fmm._reporting import held_back, pass_on
+from fmm.cli._common import (
+    COUNTRY,
+    DataOption,
+    FitFromOption,
+    FitUntilOption,
+    LevelOption,
+    OutOption,
+    SeedOption,
+    ToOption,
+    option,
+    progress,
+)
+from fmm.errors import InputError
 
 if TYPE_CHECKING:
     from fmm.projection.stochastic import Paths, StochasticFit
 
-FORMAT = 1
 PathsArgument = Annotated[
     Path, typer.Argument(metavar="FILE", help="A paths.nc from fmm simulate, or its folder.")
 ]
@@ -36,34 +45,25 @@ def register(app: typer.Typer) -> None:
 
 
 def simulate(
-    to: Annotated[int, typer.Option(metavar="YEAR", help="The year to reach.")],
+    to: ToOption,
     out: OutOption,
     country: Annotated[
         str | None,
-        typer.Option(
-            metavar="CODE",
-            help="An ISO or HMD code, a name, or your own label. Not needed if the assumptions "
-            "give every initial value.",
-        ),
+        option("CODE", f"{COUNTRY} Not needed if the assumptions give every initial value."),
     ] = None,
     data: DataOption = None,
     assumptions: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="A TOML file. What it leaves out is estimated."),
+        Path | None, option("FILE", "A TOML file. What it leaves out is estimated.")
     ] = None,
-    fit_from: Annotated[
-        int | None, typer.Option(metavar="YEAR", help="The first year to fit. Default: 1950.")
-    ] = None,
-    fit_until: Annotated[
-        int | None,
-        typer.Option(metavar="YEAR", help="The last year that the fit may see. Default: all."),
-    ] = None,
-    draws: Annotated[int, typer.Option(metavar="N", min=2, help="The number of paths.")] = 1500,
+    fit_from: FitFromOption = None,
+    fit_until: FitUntilOption = None,
+    draws: Annotated[int, option("N", "The number of paths.", min=2)] = 1500,
     seed: SeedOption = 0,
 ) -> None:
     """Draw sample paths of a population by single age and sex, as the program PEP does."""
     import fmm
     from fmm._files import whole_folder
+    from fmm.cli._manifest import write_manifest
     from fmm.projection.stochastic import StochasticModel
 
     if country is None and assumptions is None:
@@ -74,30 +74,24 @@ def simulate(
         fit_from=model.fit_from if fit_from is None else fit_from,
         fit_until=model.fit_until if fit_until is None else fit_until,
     )
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", RepairWarning)
+    with held_back() as caught:
         place = None if country is None else fmm.load(country, data or None)
         fit = model.fit(place)
-    notes = list(dict.fromkeys(str(one.message) for one in caught))
-    for note in notes:
-        warnings.warn(note, RepairWarning, stacklevel=1)
+    notes = pass_on(caught)
     with whole_folder(out) as draft, progress("simulate") as report:
         file = draft / "paths.nc"
         with fit.forecast(to, draws=draws, seed=seed, file=file, report=report) as paths:
             outcome = _write_tables(fit, paths, draft)
-        manifest = {
-            "format": FORMAT,
-            "country": place and {"code": place.code, "name": place.name},
-            "options": {"to": to, "draws": draws, "assumptions": model.to_toml()},
-            "seed": seed,
-            "versions": _versions(),
-            "inputs": place.inputs if place else {},
-            "provenance": fit.sources,
-            "notes": notes,
-            "files": sorted(path.name for path in draft.iterdir()),
-        }
-        text = json.dumps(manifest, indent=2, ensure_ascii=False)
-        (draft / "manifest.json").write_text(text + "\n", encoding="utf-8")
+        write_manifest(
+            draft,
+            {"to": to, "draws": draws, "assumptions": model.to_toml()},
+            place.inputs if place else {},
+            libraries=["h5netcdf"],
+            country=place and {"code": place.code, "name": place.name},
+            seed=seed,
+            provenance=fit.sources,
+            notes=notes,
+        )
     for key, (value, origin, basis) in fit.summary().iterrows():
         typer.echo(f"{key:27} {value} ({origin}{basis and ': '}{basis})")
     typer.echo(f"\n{place.name if place else 'Population'}: {outcome}. Written to {out}.")
@@ -105,25 +99,17 @@ def simulate(
 
 def query(
     file: PathsArgument,
-    ages: Annotated[
-        str, typer.Option(metavar="SPAN", help="The ages to count, such as 7, 15-64 or 65+.")
-    ] = "0+",
-    sex: Annotated[
-        str | None, typer.Option(metavar="NAME", help="female or male. Default: both.")
-    ] = None,
-    per: Annotated[
-        str | None, typer.Option(metavar="SPAN", help="Divide by the people of these ages.")
-    ] = None,
-    per_sex: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Their sex. Default: both.")
-    ] = None,
+    ages: Annotated[str, option("SPAN", "The ages to count, such as 7, 15-64 or 65+.")] = "0+",
+    sex: Annotated[str | None, option("SEX", "female or male. Default: both.")] = None,
+    per: Annotated[str | None, option("SPAN", "Divide by the people of these ages.")] = None,
+    per_sex: Annotated[str | None, option("SEX", "Their sex. Default: both.")] = None,
     above: Annotated[
         float, typer.Option(metavar="X", show_default=False, help="Add the chance of more than X.")
     ] = -math.inf,
     below: Annotated[
         float, typer.Option(metavar="X", show_default=False, help="Add the chance of less than X.")
     ] = math.inf,
-    level: Annotated[float, typer.Option(metavar="SHARE", help="The interval's level.")] = 0.95,
+    level: LevelOption = 0.95,
 ) -> None:
     """Print a count or a ratio for each year as CSV, with its interval and its chances."""
     from fmm._files import write_csv
@@ -173,12 +159,3 @@ def _span(text: str) -> tuple[float, float]:
     if not (found := re.fullmatch(r"(\d{1,3})(?:[-–](\d{1,3})|(\+))?", text.strip())):
         raise InputError(f"Ages are written as 7, 15-64 or 65+, not {text!r}.")
     return int(found[1]), math.inf if found[3] else int(found[2] or found[1])
-
-
-def _versions() -> dict[str, str]:
-    from importlib.metadata import version
-
-    import fmm
-
-    libraries = {name: version(name) for name in ("numpy", "scipy", "xarray", "h5netcdf")}
-    return {"fmm": fmm.__version__} | libraries

@@ -13,7 +13,7 @@ import xarray as xr
 
 from fmm.data.choosing import candidates
 from fmm.data.countries import Place, is_known, iso3, resolve, unknown
-from fmm.data.embedded import embedded_series
+from fmm.data.embedded import embedded_countries, embedded_series
 from fmm.data.folders import Data, Findings, search
 from fmm.data.migration import net_flows
 from fmm.data.series import Series, joined
@@ -223,6 +223,19 @@ def load_all(data: Data, measure: str | None = None) -> dict[str, Country]:
         if measure is None
         or sources_of(measure_named(measure), [s for s in series if not s.projected])
     }
+
+
+def countries_named(labels: list[str], data: Data, measure: str) -> dict[str, Country | str]:
+    """The countries by code, loaded or still as labels.
+
+    ``all`` is every embedded country, and every other that has the measure in the files.
+    """
+    countries: dict[str, Country | str] = {}
+    if "all" in map(str.lower, labels):
+        own = {code: one for code, one in load_all(data).items() if one.has(measure)}
+        covered = {iso3(code) for code in own}
+        countries |= {code: code for code in embedded_countries() if code not in covered} | own
+    return countries | {place_of(label).code: label for label in labels if label.lower() != "all"}
 
 
 def place_of(country: str) -> Place:

@@ -16,7 +16,7 @@ def test_scores_have_a_row_per_country_sex_origin_horizon_and_method(run, tmp_pa
     assert scores.columns[:5].tolist() == labels
     assert len(scores) == len(scores[labels].drop_duplicates()) == 2 * 2 * 3 * 2 * 2
     assert scores[["mape", "bias", "coverage", "width", "interval_score"]].notna().all(axis=None)
-    assert set(json.loads((tmp_path / "manifest.json").read_text())["sources"]) == {"KEN", "JPN"}
+    assert set(json.loads((tmp_path / "manifest.json").read_text())["provenance"]) == {"KEN", "JPN"}
     assert "naive" in out
     assert "[12/12]" in err
 
@@ -26,6 +26,17 @@ def test_an_origin_outside_the_data_is_reported_beside_the_rest(run, tmp_path):
     assert status == 0
     assert "failed: KEN 2050" in err
     assert pd.read_csv(tmp_path / "failures.csv")["origin"].tolist() == [2050]
+
+
+def test_the_printed_scores_are_those_of_the_ages_that_all_methods_cover(run, tmp_path):
+    status, out, _ = run(*KENYA, "--method", "cbd", "--workers", 1, "--out", tmp_path)
+    assert status == 0
+    assert "cbd starts at age 55" in out
+    by_age = pd.read_csv(tmp_path / "by-age.csv")
+    assert by_age["age"].min() == 0
+    expected = by_age[by_age["age"] >= 55].groupby("method")["mape"].mean()
+    printed = {row[0]: float(row[1]) for row in map(str.split, out.splitlines()[1:4])}
+    assert printed == pytest.approx(expected.to_dict(), abs=0.05)
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from fmm._files import checksum, resource
+from fmm.errors import ConvergenceError
 
 COLUMNS = ["country", "year", "sex", "age", "width", "lower", "center", "upper"]
 
@@ -94,3 +95,23 @@ def test_one_failure_does_not_lose_the_other_countries(forecast, tmp_path):
     assert forecast("--no-figures", country="JPN")[0] == 0
     alone, among = (tmp_path / "out" / place / "population.csv" for place in ("", "JPN"))
     assert alone.read_bytes() == among.read_bytes()
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        ("forecast", "--to", 2040),
+        ("forecast", "--to", 2040, "--component", "fertility"),
+        ("backtest", "--component", "fertility", "--origin", 2004, "--workers", 1),
+    ],
+)
+def test_the_seed_reaches_the_sampler(run, tmp_path, monkeypatch, command):
+    seeds = []
+
+    def sample(*_, seed, **options):
+        seeds.append(seed)
+        raise ConvergenceError("Not sampled.")
+
+    monkeypatch.setattr("fmm.models.bayes.lee_carter.sample", sample)
+    run(*command, "--country", "KEN", "--method", "bayes", "--seed", 7, "--out", tmp_path)
+    assert seeds == [7]

@@ -25,8 +25,8 @@ COUNTRIES = {"A": rates(0), "B": rates(1)}
 
 
 def small(method="calibrated", countries=COUNTRIES, **options):
-    options = {"origins": [2000, 2010], "horizon": 5, "workers": 1} | options
-    return backtest(countries, "mortality", method, **options)
+    options = {"origins": [2000, 2010], "horizon": 5} | options
+    return backtest(countries, "mortality", method=method, **options)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,7 +39,7 @@ class FailsIn2000(RandomWalk):
 
 def test_scores_by_hand():
     flows = {"X": pd.Series([0.0, 1, 0, 1, 3, -9], index=range(2000, 2006))}
-    found = backtest(flows, "net-migration", "naive", origins=[2003], level=0.5, workers=1)
+    found = backtest(flows, "net-migration", method="naive", origins=[2003], level=0.5)
     # Unchanged at 1, with a deviation of 1 and Student's t on three degrees of freedom.
     half = 0.7648923 * np.sqrt([1, 2])
     scores = found.scores("horizon")
@@ -91,13 +91,13 @@ def test_an_origin_inside_a_period_sees_none_of_it():
 )
 @pytest.mark.filterwarnings("ignore::fmm.errors.RepairWarning")
 def test_default_origins_leave_the_horizon_to_test_on(country, component, step, origins):
-    found = backtest(country, component, "naive", data=[], step=step, workers=1)
+    found = backtest(country, component, method="naive", data=[], step=step)
     assert sorted(set(found.cells["origin"])) == origins
 
 
 def test_a_population_is_scored_by_age_and_in_total():
     kenya = fmm.load("KEN", data=[])
-    cells = backtest(kenya, "population", origins=[2000], workers=1).cells
+    cells = backtest(kenya, "population", origins=[2000]).cells
     cells = cells[(cells["method"] == "calibrated") & (cells["year"] == 2010)]
     total, parts = cells[cells["sex"] == "total"].iloc[0], cells[cells["sex"] != "total"]
     assert total["observed"] == pytest.approx(kenya.population().sel(year=2010).sum().item())
@@ -106,12 +106,44 @@ def test_a_population_is_scored_by_age_and_in_total():
     assert widths.max() < total["upper"] - total["lower"] < widths.sum()
 
 
-def test_threads_and_processes_give_the_same_results():
-    methods = ["calibrated", "lee-carter"]
-    alone = small(methods).cells
+def test_threads_give_the_same_results():
     with ThreadPoolExecutor(2) as threads:
-        pd.testing.assert_frame_equal(small(methods, executor=threads).cells, alone)
-    pd.testing.assert_frame_equal(small(methods, workers=2).cells, alone)
+        pd.testing.assert_frame_equal(
+            small(executor=threads).cells, small().cells, check_exact=True
+        )
+
+
+@pytest.mark.parametrize("component", ["mortality", "population"])
+@pytest.mark.filterwarnings("ignore::fmm.errors.RepairWarning")
+def test_processes_give_the_same_results_to_the_last_bit_without_a_fork(component, monkeypatch):
+    monkeypatch.delattr(os, "fork", raising=False)
+    options = {"method": ["calibrated", "thesis", "lee-carter"], "data": [], "origins": [2000]}
+    alone, shared = (backtest(["FIN", "KEN"], component, **options, workers=n) for n in (1, 2))
+    assert alone.failures.empty
+    pd.testing.assert_frame_equal(shared.cells, alone.cells, check_exact=True)
+
+
+@dataclass(frozen=True, kw_only=True)
+class OldAges(RandomWalk):
+    def fit(self, data):
+        return super().fit(data.sel(age=slice(40, None)))
+
+
+def test_methods_are_compared_on_the_cells_that_they_share():
+    # It is the naive model at the ages that it covers, so a fair comparison finds no difference.
+    found = small({"old": OldAges(), "naive": RandomWalk()})
+    for table in (found.scores(), found.scores("horizon"), found.calibration()):
+        old, naive = (rows.drop(columns="method") for _, rows in table.groupby("method"))
+        np.testing.assert_allclose(old, naive)
+    assert found.scores("age")["age"].tolist() == [0, 20, 40, 40, 60, 60]
+    assert found.scores(common=False)["cells"].tolist() == [80, 160]
+
+
+@pytest.mark.filterwarnings("ignore::fmm.errors.RepairWarning")
+def test_a_step_of_five_keeps_migration_yearly_as_a_forecast_does():
+    cells = backtest("FIN", "net-migration", method="naive", data=[], step=5, origins=[2005]).cells
+    assert sorted(set(cells["horizon"])) == [1, 2, 3, 4, 5]
+    assert sorted(set(cells["age"]))[:3] == [0, 5, 10]
 
 
 def test_a_failure_is_reported_and_loses_nothing_else():
@@ -119,7 +151,8 @@ def test_a_failure_is_reported_and_loses_nothing_else():
     failures = found.failures.set_index(["country", "origin"])
     assert failures.loc[("A", 2000), "message"] == "ZeroDivisionError('a bug')"
     assert "1980–1984" in failures.loc[("C", 2010), "message"]
-    scores = found.scores().set_index("method")
+    assert found.scores()["cells"].tolist() == [80, 80]
+    scores = found.scores(common=False).set_index("method")
     assert scores["cells"].tolist() == [80, 160]
     # It is the naive model where it works, and is compared on those cells alone.
     assert scores.loc["shaky", "mape_ratio"] == 1
@@ -132,8 +165,8 @@ class Crashes(RandomWalk):
 
 
 def test_a_worker_that_dies_loses_nothing_that_was_finished(tmp_path):
-    small("naive", keep=tmp_path)
-    found = small({"crash": Crashes()}, workers=2, keep=tmp_path)
+    small("naive", cache=tmp_path)
+    found = small({"crash": Crashes()}, workers=2, cache=tmp_path)
     assert found.failures["method"].tolist() == ["crash"] * 4
     assert found.scores()["cells"].tolist() == [160]
 
@@ -144,13 +177,13 @@ def test_an_interrupted_run_resumes_and_new_data_are_not_mistaken_for_old(tmp_pa
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        small(keep=tmp_path, report=interrupt)
+        small(cache=tmp_path, report=interrupt)
     expected, ran, attempt = small().cells, [], running.attempt
     monkeypatch.setattr(running, "attempt", lambda trial: ran.append(trial) or attempt(trial))
     next(tmp_path.glob("*.npz")).write_bytes(b"PK\x03\x04 cut off")
-    pd.testing.assert_frame_equal(small(keep=tmp_path).cells, expected, check_exact=True)
+    pd.testing.assert_frame_equal(small(cache=tmp_path).cells, expected, check_exact=True)
     assert len(ran) == 8 - 3 + 1
-    small(countries=COUNTRIES | {"B": rates(2)}, keep=tmp_path)
+    small(countries=COUNTRIES | {"B": rates(2)}, cache=tmp_path)
     assert [trial.country for trial in ran[6:]] == ["B"] * 4
 
 

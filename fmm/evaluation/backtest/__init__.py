@@ -1,24 +1,28 @@
 """Rolling-origin backtests of any model, component and set of countries."""
 
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from fmm._options import Seed, require_count
+from fmm._reporting import Report
 from fmm.data.country import Country, load
 from fmm.data.folders import Data
-from fmm.demography.surface import COMPONENTS, SurfaceLike
+from fmm.demography.surface import SurfaceLike
 from fmm.errors import InputError, MissingDataError, RepairWarning
 from fmm.evaluation.backtest.plan import Design
 from fmm.evaluation.backtest.result import LABELS, NAIVE, Backtest
 from fmm.evaluation.backtest.running import Result, results
 from fmm.evaluation.backtest.trial import Trial
-from fmm.models.base import Model, require_choice
+from fmm.models.base import Model
 from fmm.models.methods import model_for
+from fmm.projection.seeds import seeded, whole_seed
 
 __all__ = ["Backtest", "backtest"]
 
@@ -30,8 +34,8 @@ Note = tuple[str, int | None, str, str]
 def backtest(
     country: Countries,
     component: str,
-    method: Methods = "calibrated",
     *,
+    method: Methods = "calibrated",
     data: Data = None,
     origins: Sequence[int] | None = None,
     horizon: int | None = None,
@@ -41,57 +45,64 @@ def backtest(
     min_age: int | None = None,
     max_age: int | None = None,
     level: float = 0.95,
-    seed: int = 0,
+    seed: Seed = 0,
+    workers: int | None = 1,
     executor: Executor | None = None,
-    workers: int | None = None,
-    keep: Path | str | None = None,
-    report: Callable[[int, int, str], None] | None = None,
+    cache: Path | str | None = None,
+    report: Report | None = None,
 ) -> Backtest:
     """Fit up to each origin, forecast, and compare with what followed, beside a naive forecast.
 
     Parameters
     ----------
     country : str, Country, several of them, or a mapping from labels to surfaces
+        The populations to test on.
     component : str
         ``mortality``, ``fertility``, ``immigration``, ``emigration``, ``net-migration`` or
         ``population``.
     method : str, several of them, or a mapping from labels to models
         ``naive`` is always added.
     data : path or list of paths, optional
-        As for ``fmm.load``.
+        As for `load`.
     origins : sequence of int, optional
         The last calendar year of each fit. By default the latest three, five years apart, that
         leave the horizon to test on.
     horizon : int, optional
         The years ahead: by default 15 for rates, 10 for a population and 5 for migration.
-    step, period : int, optional
-        The grid, as for ``Country.component``.
+    step : int, optional
+        The years in an age group and in a period, but yearly migration stays yearly. By default
+        as fine as the data, or 5 for all methods if ``bayes`` is among them.
+    period : int, optional
+        The years in a period, if not as ``step`` says.
     fit_from : int, optional
         The first year of every fit. By default 1950, or the first year of the data.
     min_age, max_age : int, optional
         The ages to fit and to score.
     level : float
         That of the intervals that are scored.
+    seed : int or numpy.random.Generator
+        The seed of all draws. A model of your own that has a ``seed`` keeps it for its fit.
+    workers : int or None
+        The local processes that run the trials. 1 is this process, and None one for each core.
+        With more than one, a script needs the usual ``if __name__ == "__main__":``.
     executor : concurrent.futures.Executor, optional
-        Where the trials run. By default ``workers`` local processes, one for each core; with
-        ``workers=1``, this process. The results are the same on each.
-    keep : path, optional
+        Where the trials run, in place of ``workers``. The results are the same on each.
+    cache : path, optional
         A folder for finished trials, from which a later run resumes.
     report : callable, optional
         Called as ``report(done, total, label)`` after each trial.
 
     Examples
     --------
-    >>> found = backtest("KEN", "mortality", data=[], origins=[2000], horizon=20, workers=1)
+    >>> found = backtest("KEN", "mortality", data=[], origins=[2000], horizon=20)
     >>> found.scores()[["method", "cells"]].values.tolist()
     [['calibrated', 84], ['naive', 84]]
     """
-    require_choice("component", component, (*COMPONENTS, "population"))
-    if workers is not None and workers < 1:
-        raise InputError(f"workers must be at least 1, not {workers}.")
+    if workers is not None:
+        require_count("workers", workers)
     design = Design(
         component=component,
-        origins=None if origins is None else list(origins),
+        origins=None if origins is None else np.atleast_1d(origins).tolist(),
         horizon=horizon,
         step=step,
         period=period,
@@ -99,11 +110,13 @@ def backtest(
         min_age=min_age,
         max_age=max_age,
         level=level,
-        seed=seed,
+        seed=whole_seed(seed),
     )
-    models = _models(method, component)
-    trials, failures = _planned(design, _sources(country, data), models)
-    if folder := None if keep is None else Path(keep):
+    models, sources = _models(method, design), _sources(country, data)
+    if step is None and all(isinstance(source, Country) for source in sources.values()):
+        design = replace(design, step=_usual_step(models))
+    trials, failures = _planned(design, sources, models)
+    if folder := None if cache is None else Path(cache):
         folder.mkdir(parents=True, exist_ok=True)
     done: dict[Trial, Result] = {}
     with closing(results(trials, executor, workers, folder)) as finished:
@@ -114,7 +127,7 @@ def backtest(
     return _collected(design, {trial: done[trial] for trial in trials}, failures, list(models))
 
 
-def _models(method: Methods, component: str) -> dict[str, Model | None]:
+def _models(method: Methods, design: Design) -> dict[str, Model | None]:
     """Each method's model. A population has none: its method names one for each component."""
     names = [method] if isinstance(method, str) else method
     given = dict(names) if isinstance(names, Mapping) else {name: name for name in names}
@@ -124,8 +137,10 @@ def _models(method: Methods, component: str) -> dict[str, Model | None]:
             raise InputError(
                 "Give methods by name, or models as a mapping such as {'mine': model}."
             )
-        if component != "population":
-            models[label] = model_for(entry, component) if isinstance(entry, str) else entry
+        if design.component != "population":
+            if isinstance(entry, str):
+                entry = seeded(model_for(entry, design.component), design.seed)
+            models[label] = entry
         elif entry != label:
             raise InputError("A population takes methods by name, such as 'calibrated'.")
         else:
@@ -133,6 +148,12 @@ def _models(method: Methods, component: str) -> dict[str, Model | None]:
                 model_for(label, part)
             models[label] = None
     return models
+
+
+def _usual_step(models: dict[str, Model | None]) -> int | None:
+    """The step that a method takes by default, if one does. The others must share its cells."""
+    usual = ((model or model_for(name, "mortality")).usual_step for name, model in models.items())
+    return max(filter(None, usual), default=None)
 
 
 def _sources(country: Countries, data: Data) -> Mapping[str, Country | SurfaceLike]:

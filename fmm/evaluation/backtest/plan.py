@@ -7,21 +7,21 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from fmm._options import require_choice, require_count
 from fmm.data.country import Country
-from fmm.demography.surface import RATES, SurfaceLike, as_surface, last_year
+from fmm.data.windows import FEWEST_YEARS, FIRST_YEAR, years_seen
+from fmm.demography.surface import COMPONENTS, RATES, SurfaceLike, as_surface, last_year
 from fmm.errors import InputError, MissingDataError
 from fmm.evaluation.backtest.trial import ComponentTrial, PopulationTrial, Trial
 from fmm.models.base import Model
 
-#: Fits start here by default, after the wars, if enough years follow.
-MODERN = 1950
 #: The default origins: how many, the years between them, and the fewest columns before one.
 ORIGINS, SPACING, FEWEST = 3, 5, 4
 
 
 @dataclass(frozen=True, kw_only=True)
 class Design:
-    """The options of ``backtest`` that decide what is fitted and what is scored."""
+    """The arguments of ``backtest`` that decide what is fitted and what is scored."""
 
     component: str
     origins: Sequence[int] | None
@@ -35,10 +35,13 @@ class Design:
     seed: int
 
     def __post_init__(self) -> None:
+        require_choice("component", self.component, (*COMPONENTS, "population"))
         if not 0 < self.level < 1:
             raise InputError(f"level must lie between 0 and 1, such as 0.95, not {self.level}.")
-        if self.horizon is not None and self.horizon < 1:
-            raise InputError(f"horizon must be at least one year, not {self.horizon}.")
+        if self.horizon is not None:
+            require_count("horizon", self.horizon)
+        for origin in self.origins or ():
+            require_count("An origin", origin, 0)
         narrowed = (self.min_age, self.max_age, self.period) != (None, None, None)
         if self.component == "population" and narrowed:
             raise InputError("A population has all ages: leave out min_age, max_age and period.")
@@ -48,7 +51,7 @@ class Design:
     ) -> Iterator[Trial | tuple[int, InputError]]:
         """Each trial of one country, or else the origin that the data cannot serve, and why."""
         data = self._surface(source)
-        ends = _ends(data)
+        ends = years_seen(data)
         spacing = int(np.diff(ends).min()) if ends.size > 1 else 1
         usual = 15 if self.component in RATES else 10 if self.component == "population" else 5
         reach = max(self.horizon or usual, spacing)
@@ -61,9 +64,9 @@ class Design:
                 continue
             for method, model in models.items():
                 shared: dict[str, Any] = {"country": label, "method": method, "origin": int(origin)}
-                shared |= {"outcome": data[..., later], "level": self.level, "seed": self.seed}
+                shared |= {"outcome": _columns(data, later), "level": self.level, "seed": self.seed}
                 if model is not None:
-                    yield ComponentTrial(model=model, past=data[..., ends <= origin], **shared)
+                    yield ComponentTrial(model=model, past=_columns(data, ends <= origin), **shared)
                 elif isinstance(source, Country):
                     known = source.until(origin)
                     yield PopulationTrial(
@@ -79,9 +82,9 @@ class Design:
             data = as_surface(source).rename(self.component)
             if data.dims[:-2] not in ((), ("sex",)):
                 raise InputError(f"A surface has sex, age and year at most, not {data.dims}.")
-        modern = data.year.values >= MODERN
-        first = self.fit_from or (MODERN if modern.sum() >= 30 / data.year_width[0] else None)
-        if self.origins and not self.fit_from and min(self.origins) < MODERN + 15:
+        modern = np.sum(data.year.values >= FIRST_YEAR) * int(data.year_width[0])
+        first = self.fit_from or (FIRST_YEAR if modern >= FEWEST_YEARS else None)
+        if self.origins and not self.fit_from and min(self.origins) < FIRST_YEAR + 15:
             first = None
         data = data.sel(year=slice(first, None), age=slice(self.min_age, self.max_age))
         if not data.size:
@@ -91,7 +94,7 @@ class Design:
     def _of_country(self, country: Country) -> xr.DataArray:
         if self.component == "population":
             return country.population(years=(self.fit_from, None))
-        period = self.period or self.step
+        period = self.period or (self.step if self.component in RATES else 1)
 
         def read(last: int | None, open_age: int | None = None) -> xr.DataArray:
             return country.component(
@@ -107,21 +110,18 @@ class Design:
         if self.component != "mortality" or self.max_age is not None:
             return data
         # Where the open age group starts depends on the data, so the held-out years get no say.
-        ends = _ends(data)
+        ends = years_seen(data)
         first = min(self.origins or [ends[ends.size // 2]])
         early = read(int(ends[ends <= first].max(initial=ends[0])))
         same = early.attrs.get("publisher") == data.attrs.get("publisher")
         return read(None, int(early.age[-1])) if same and early.age[-1] != data.age[-1] else data
 
 
-def _ends(data: xr.DataArray) -> np.ndarray:
-    """The last calendar year that each column has seen."""
-    ends = data.year.values + data.year_width.values - 1
-    mid_year = data.attrs.get("date") == "mid-year"
-    if data.name == "population":
-        return ends - (not mid_year)
-    # A residual between mid-year populations needs the year after its last.
-    return ends + (mid_year and "basis" in data.attrs)
+def _columns(data: xr.DataArray, chosen: np.ndarray) -> xr.DataArray:
+    """Some years, laid out in memory as a worker receives them, so that sums round alike."""
+    part = data[..., chosen]
+    coords = {name: (c.dims, np.ascontiguousarray(c)) for name, c in part.coords.items() if c.dims}
+    return part.copy(data=np.ascontiguousarray(part)).assign_coords(coords)
 
 
 def _default_origins(ends: np.ndarray, reach: int, spacing: int) -> list[int]:

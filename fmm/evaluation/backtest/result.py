@@ -15,6 +15,7 @@ from fmm.models.scale import natural_scale
 
 NAIVE = "naive"
 LABELS = ("country", "sex", "origin", "horizon", "year", "age", "method")
+PLACE = ["country", "origin", "sex", "age", "year"]
 SCORES = ("mape", "mae", "bias", "coverage", "width", "interval_score")
 
 
@@ -40,8 +41,8 @@ class Backtest:
 
     Attributes
     ----------
-    design : Design
-        The options.
+    design
+        The arguments of `backtest` that decide the results, as attributes: ``design.level``.
     cells : pandas.DataFrame
         A row per country, method, origin, sex, age and year: ``observed``, ``lower``, ``center``,
         ``upper``, the ``horizon`` in years, and the ``least_level`` whose interval held.
@@ -57,40 +58,63 @@ class Backtest:
     repairs: pd.DataFrame
     sources: dict[str, str]
 
-    def scores(self, by: str | Sequence[str] = ()) -> pd.DataFrame:
-        """Mean scores for each method, within groups such as ``"horizon"`` or ``"age"``.
+    def scores(self, by: str | Sequence[str] = (), *, common: bool = True) -> pd.DataFrame:
+        """Mean scores for each method, and the number of ``cells`` behind them.
 
         ``mape`` and ``coverage`` are in per cent. ``mae``, ``bias`` (forecast less outcome),
         ``width`` and ``interval_score`` are on logarithms, but in persons for net migration. On
         logarithms an outcome of zero is not scored. The two ratios are to the naive forecast of
         the same cells, so below 1 is better than naive.
+
+        Parameters
+        ----------
+        by : str or several, optional
+            Score within groups of ``country``, ``sex``, ``origin``, ``horizon``, ``year`` or
+            ``age``.
+        common : bool
+            Score only the cells that every method in the group forecast. Otherwise each has all of
+            its own, and one that covers only some ages, or failed somewhere, is comparable with
+            the others by the ratios alone.
         """
         keys = self._keys(by)
-        groups = self._scored.groupby(keys, observed=True)
+        scored = self._common(keys) if common else self._scored
+        groups = scored.groupby(keys, observed=True)
         table = groups[list(SCORES)].mean()
-        paired = self._scored.dropna(subset="naive_mae").groupby(keys, observed=True)
+        paired = scored.dropna(subset="naive_mae").groupby(keys, observed=True)
         for score in ("mape", "interval_score"):
             naive = paired[f"naive_{score}"].mean()
             table[f"{score}_ratio"] = paired[score].mean() / naive.where(naive > 0)
         return table.assign(cells=groups.size()).reset_index().astype({"method": str})
 
-    def calibration(self, by: str | Sequence[str] = ()) -> pd.DataFrame:
-        """The ``coverage`` of the intervals at each nominal ``level``, both in per cent."""
-        held = {100 * level: self._scored["least_level"] <= level for level in LEVELS}
-        keys = [self._scored[key] for key in self._keys(by)]
-        shares = 100 * pd.DataFrame(held).groupby(keys, observed=True).mean()
+    def calibration(self, by: str | Sequence[str] = (), *, common: bool = True) -> pd.DataFrame:
+        """The ``coverage`` of the intervals at each nominal ``level``, both in per cent.
+
+        ``by`` and ``common`` are as for `scores`.
+        """
+        keys = self._keys(by)
+        scored = self._common(keys) if common else self._scored
+        held = pd.DataFrame({100 * level: scored["least_level"] <= level for level in LEVELS})
+        shares = 100 * held.groupby([scored[key] for key in keys], observed=True).mean()
         table = shares.rename_axis(columns="level").stack().rename("coverage")
         return table.reset_index().astype({"method": str})
 
-    def where(self, keep: pd.Series) -> Self:
-        """The same backtest on some of its cells, such as ``where(cells.age >= 65)``."""
-        return replace(self, cells=self.cells[keep])
+    def where(self, condition: pd.Series) -> Self:
+        """The same backtest on the cells that meet a ``condition``, such as ``cells.age >= 65``."""
+        return replace(self, cells=self.cells[condition])
 
     def _keys(self, by: str | Sequence[str]) -> list[str]:
         keys = [by] if isinstance(by, str) else list(by)
         if unknown := set(keys) - set(self.cells):
             raise InputError(f"Scores go by {', '.join(LABELS)}, not by {unknown.pop()!r}.")
         return list(dict.fromkeys([*keys, "method"]))
+
+    def _common(self, keys: list[str]) -> pd.DataFrame:
+        """The scored cells that have a row for each method of their group."""
+        scored, groups = self._scored, [key for key in keys if key != "method"]
+        methods = scored["method"]
+        within = [scored[key] for key in groups] or np.zeros(len(scored))
+        rivals = methods.groupby(within, observed=True).transform("nunique")
+        return scored[scored.groupby(PLACE)["method"].transform("size") >= rivals]
 
     @cached_property
     def _scored(self) -> pd.DataFrame:
@@ -111,9 +135,8 @@ class Backtest:
             width=upper - lower,
             interval_score=interval_score(observed, lower, upper, self.design.level),
         )
-        place = ["country", "origin", "sex", "age", "year"]
-        naive = scored[scored["method"] == NAIVE].set_index(place)
-        return scored.join(naive[["mape", "mae", "interval_score"]].add_prefix("naive_"), on=place)
+        naive = scored[scored["method"] == NAIVE].set_index(PLACE)
+        return scored.join(naive[["mape", "mae", "interval_score"]].add_prefix("naive_"), on=PLACE)
 
     def __repr__(self) -> str:
         trials = len(self.cells[["country", "origin", "method"]].drop_duplicates())

@@ -1,12 +1,10 @@
 """Running trials on any executor, keeping what is finished, and surviving what fails."""
 
 import hashlib
-import os
 import threading
-import warnings
 import zipfile
 from collections.abc import Generator, Iterator, Sequence
-from concurrent.futures import Executor, Future, ProcessPoolExecutor, as_completed
+from concurrent.futures import Executor, Future, as_completed
 from contextlib import ExitStack, contextmanager
 from functools import cache
 from pathlib import Path
@@ -15,13 +13,15 @@ from typing import NamedTuple
 import numpy as np
 
 from fmm._files import PACKAGE, whole_file
-from fmm.errors import FmmError, InputError, RepairWarning
+from fmm._processes import cores, one_thread, process_pool
+from fmm._reporting import held_back
+from fmm.errors import FmmError, InputError
 from fmm.evaluation.backtest.trial import Rows, Trial
 
 #: The layout of a kept trial.
 FORMAT = 1
 
-# Warnings are caught for a whole process, so the threads of one worker take turns.
+# Warnings are caught and threads limited for a whole process, so one worker's threads take turns.
 _ONE_AT_A_TIME = threading.Lock()
 
 
@@ -47,7 +47,7 @@ def results(
     with ExitStack() as stack:
         workers = min(workers or cores(), len(waiting))
         if executor is None and workers > 1:
-            executor = stack.enter_context(ProcessPoolExecutor(workers, initializer=one_thread))
+            executor = stack.enter_context(process_pool(workers))
         for trial, result in _finished(waiting, executor, stack):
             if keep and not result.error:
                 _write(paths[trial], result)
@@ -56,8 +56,7 @@ def results(
 
 def attempt(trial: Trial) -> Result:
     """Run one trial. Whatever goes wrong in it is its result, and stops no other."""
-    with _ONE_AT_A_TIME, warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", RepairWarning)
+    with _ONE_AT_A_TIME, one_thread(), held_back() as caught:
         try:
             rows = trial.run()
         except Exception as error:
@@ -105,16 +104,6 @@ def _finished(
 
 def _failure(error: BaseException) -> Result:
     return Result({}, error=str(error) if isinstance(error, FmmError) else repr(error))
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def one_thread() -> None:
-    from threadpoolctl import threadpool_limits
-
-    threadpool_limits(1)
 
 
 @cache

@@ -13,6 +13,7 @@ from fmm.demography.surface import last_year
 from fmm.errors import InputError
 from fmm.models.base import Model
 from fmm.models.forecast import Forecast
+from fmm.projection import forecast_population
 
 #: The levels at which every forecast is checked, for the calibration plot.
 LEVELS = (0.25, 0.5, 0.7, 0.8, 0.9, 0.95, 0.99)
@@ -129,8 +130,6 @@ class PopulationTrial(Trial):
     fit_from: int | None
 
     def run(self) -> Rows:
-        from fmm.projection import forecast_population
-
         result = forecast_population(
             self.known,
             to=last_year(self.outcome),
