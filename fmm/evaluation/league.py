@@ -58,7 +58,7 @@ def league(found: Backtest) -> pd.DataFrame:
     cells = in_parts(found.cells)
     parts = {name: replace(found, cells=rows) for name, rows in cells.groupby("part")}
     tables = [
-        one.scores().assign(part=name, countries=one.cells["country"].nunique())
+        one.scores(common=False).assign(part=name, countries=one.cells["country"].nunique())
         for name, one in parts.items()
     ]
     table = pd.concat(tables).sort_values(["part", "interval_score"], ignore_index=True)

@@ -24,6 +24,6 @@ def compute(data: list[Path]) -> dict[str, pd.DataFrame]:
     for component, (publisher, grid, design) in tests.items():
         observed = skill.surfaces(countries, component, publisher, **grid)
         latest = design | {"origins": design["origins"][-1:]}
-        table = league(backtest(observed, component, (*skill.MAIN, "bayes"), workers=1, **latest))
+        table = league(backtest(observed, component, method=(*skill.MAIN, "bayes"), **latest))
         leagues[component] = table[table["part"] == "all"]
     return {"leagues": skill.stacked(leagues)}
