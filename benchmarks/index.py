@@ -64,7 +64,8 @@ def run() -> list[Comparison]:
 
 def quartile_gap(series: np.ndarray, name: str, draws: pd.DataFrame) -> float:
     """The largest gap between the two sides' quartiles, in interquartile ranges."""
-    paths = IndexModel(choice=name, draws=DRAWS).paths(series, STEPS, np.random.default_rng(2019))
+    fit = IndexModel(choice=name, draws=DRAWS).fit(series)
+    paths = fit.forecast(series.size - 1 + STEPS, seed=2019).draws.values[:, 0]
     ours, theirs = (np.quantile(x, QUARTILES, axis=0) for x in (paths, draws.filter(like="z[")))
     return float((np.abs(ours - theirs) / (ours[-1] - ours[0])).max())
 

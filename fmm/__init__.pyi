@@ -20,7 +20,8 @@ from .models.fertility import FertilityCurve
 from .models.forecast import Forecast, FuzzyForecast, SimulatedForecast
 from .models.fuzzy_lee_carter import FuzzyLeeCarter, KoissiShapiro
 from .models.fuzzy_time_series import FuzzyTimeSeries
-from .models.index import IndexModel, IndexPriors
+from .models.index import IndexModel
+from .models.joint import JointForecast
 from .models.methods import model_for
 from .models.migration import RogersCastro
 from .models.monthly import TrendSeason
@@ -61,8 +62,8 @@ __all__ = [
     "FuzzyTimeSeries",
     "HyndmanUllah",
     "IndexModel",
-    "IndexPriors",
     "InputError",
+    "JointForecast",
     "KoissiShapiro",
     "LeeCarter",
     "LiLee",

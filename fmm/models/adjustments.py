@@ -7,28 +7,10 @@ import numpy as np
 import xarray as xr
 
 from fmm.demography.surface import describe, year_labels
-from fmm.errors import ConvergenceError, InputError
+from fmm.errors import ConvergenceError
+from fmm.models.exposure import required_exposure
 
 Adjustment = Literal["none", "deaths", "life-expectancy", "poisson"]
-
-
-def known_exposure(data: xr.DataArray) -> np.ndarray | None:
-    """The person-years of each cell, if they are known wherever the rate is."""
-    if "exposure" not in data.coords:
-        return None
-    exposure = data.exposure.variable.set_dims(dict(data.sizes)).values
-    return None if (np.isnan(exposure) & ~np.isnan(data.values)).any() else exposure
-
-
-def required_exposure(data: xr.DataArray, otherwise: str) -> np.ndarray:
-    """The person-years of each cell, or an error that offers what to do ``otherwise``."""
-    exposure = known_exposure(data)
-    if exposure is None:
-        raise InputError(
-            f"{describe(data)} lacks the exposure of some or all of its cells, so deaths cannot "
-            f"be counted. Choose years with exposures, or {otherwise}."
-        )
-    return exposure
 
 
 def adjusted(data: xr.DataArray, logs: np.ndarray, b: np.ndarray, adjust: Adjustment) -> np.ndarray:

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from fmm._options import Seed, generator, require_choice
 from fmm.demography.surface import (
     SurfaceLike,
     as_surface,
@@ -23,12 +24,29 @@ from fmm.demography.surface import (
 from fmm.errors import InputError
 from fmm.models.forecast import Forecast, stack
 
-Seed = int | np.random.Generator
-
 
 @dataclass(frozen=True, kw_only=True)
 class Model(ABC):
-    """A small frozen object of options. A subclass adds its options and ``_fit``."""
+    """A small frozen object of options, which are checked as it is made.
+
+    ``dataclasses.replace(model, draws=200)`` gives the same model with another option. These
+    options mean the same in every model that has them.
+
+    Attributes
+    ----------
+    scale : {"log", "identity"}
+        Whether the model works on logarithms. Net migration, which can be negative, needs
+        ``"identity"``.
+    zeros : float or "error"
+        The events that a zero counts as before its logarithm is taken, with a `RepairWarning`.
+        Without exposures, the smallest positive rate of the age group stands for one event.
+    start : {"fitted", "observed"}
+        Whether a forecast sets out from the last fitted or the last observed values.
+    draws : int
+        The sample paths in a forecast.
+    seed : int
+        The seed of a fit that samples a posterior. A forecast takes a seed of its own.
+    """
 
     #: The fewest columns of years that the model can be fitted to.
     min_periods: ClassVar[int] = 3
@@ -40,7 +58,16 @@ class Model(ABC):
     usual_step: ClassVar[int | None] = None
 
     def fit(self, data: SurfaceLike) -> Fit:
-        """Fit the model to values by age and year, for one sex or for several."""
+        """Fit the model to values by age and year, for one sex or for several.
+
+        Parameters
+        ----------
+        data : xarray.DataArray, pandas.DataFrame, pandas.Series or array_like
+            Rates per person-year or counts, never their logarithms, in evenly spaced years. A frame
+            has the lower bounds of the ages as its index and the years as its columns. A series
+            runs over the years. A plain array counts its ages and years from 0: `surface` labels
+            it, and adds exposures.
+        """
         data = as_surface(data)
         self._check(data)
         if data.ndim == 2 or self.joint:
@@ -80,6 +107,9 @@ class Model(ABC):
 class Fit(ABC):
     """A model fitted to data. It holds arrays and plain values only, so that it can be saved.
 
+    Where each sex or country was fitted alone, ``fit["female"]`` is its own fit, with all that the
+    model's fits offer. Models that take the sexes together have one fit for both.
+
     Attributes
     ----------
     model : Model
@@ -101,10 +131,11 @@ class Fit(ABC):
     residuals: xr.DataArray
 
     def forecast(self, to: int, *, seed: Seed = 0) -> Forecast:
-        """Forecast every period after the fitting window, as far as the calendar year ``to``."""
-        if isinstance(seed, str | float) or (isinstance(seed, int) and seed < 0):
-            raise InputError(f"seed must be a whole number from 0 up, not {seed!r}.")
-        return self._forecast(future_years(self.data, to), np.random.default_rng(seed))
+        """Forecast every period after the fitting window, as far as the calendar year ``to``.
+
+        The same ``seed``, a whole number or a ``numpy.random.Generator``, gives the same forecast.
+        """
+        return self._forecast(future_years(self.data, to), generator(seed))
 
     @abstractmethod
     def _forecast(self, years: np.ndarray, rng: np.random.Generator) -> Forecast:
@@ -162,8 +193,14 @@ class Method(NamedTuple):
     components: tuple[str, ...]
     build: Callable[[str], Model]
 
+    @classmethod
+    def of(cls, model: Model, *components: str) -> Method:
+        """The method that has one model for all of its components."""
+        return cls(components, lambda component: model)
 
-def require_choice(option: str, value: object, choices: tuple[object, ...]) -> None:
-    """Refuse an option's value unless it is one of ``choices``."""
-    if value not in choices:
-        raise InputError(f"{option} must be one of {', '.join(map(repr, choices))}, not {value!r}.")
+
+def labelled(data: xr.DataArray, **parameters: Any) -> xr.Dataset:
+    """Parameters, each a pair of dimensions and values, with the labels of ``data``."""
+    return xr.Dataset(
+        parameters, {k: c.variable for k, c in data.coords.items() if c.ndim < 2 and k != "weight"}
+    )

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, Literal, get_args
+from typing import Any, get_args
 
 import numpy as np
 import xarray as xr
 
+from fmm._options import require_choice, require_count
 from fmm.demography.surface import COMPONENTS, with_years, year_step
 from fmm.errors import InputError
-from fmm.models.adjustments import Adjustment, adjusted, required_exposure
-from fmm.models.base import Fit, Method, Model, require_choice
+from fmm.models.adjustments import Adjustment, adjusted
+from fmm.models.base import Fit, Method, Model
+from fmm.models.exposure import required_exposure
 from fmm.models.factors import Estimator, rank_one
 from fmm.models.forecast import Scale, SimulatedForecast
+from fmm.models.options import Start, check_shared
 from fmm.models.scale import Zeros, from_scale, natural_scale, to_scale
 
 
@@ -22,25 +25,22 @@ class LeeCarter(Model):
     """Lee and Carter's model ``ln m_xt = a_x + b_x·k_t + ε_xt`` (2.2 and 3.1).
 
     The index is a random walk with drift. Intervals hold its future steps and the error of its
-    drift, and nothing for ε, as in the original.
+    drift, and nothing for ε, as in the original. The fit's ``parameters`` are ``a``, ``b``, which
+    sums to one, ``k``, which sums to zero, and the ``drift`` and ``sigma`` of k's steps.
 
     Parameters
     ----------
     estimator : {"svd", "column-sums"}
-    factors : int
+        k from the first singular vectors, or as each year's sum of the centred log rates.
+    factors : {1, 2, 3}
         With two it is equation 2.3. The indices then walk together, and ``b``, ``k``, ``drift``
         and ``sigma`` gain a dimension ``factor``.
     adjust : {"none", "deaths", "life-expectancy", "poisson"}
         Estimate the first index again, so that each year's fitted rates give the observed total
         of deaths (as in the original), give the observed life expectancy, or maximise the Poisson
         likelihood.
-    start : {"fitted", "observed"}
-        Whether centre, interval and paths set out from the last fitted or observed values.
-    scale : {"log", "identity"}
-    zeros : float or "error"
-        The events that a zero counts as before its logarithm is taken.
-    draws : int
-        The number of paths.
+    start, scale, zeros, draws
+        As in `Model`.
 
     Examples
     --------
@@ -53,16 +53,16 @@ class LeeCarter(Model):
     estimator: Estimator = "svd"
     factors: int = 1
     adjust: Adjustment = "none"
-    start: Literal["fitted", "observed"] = "fitted"
+    start: Start = "fitted"
     scale: Scale = "log"
     zeros: Zeros = 0.5
     draws: int = 1000
 
     def __post_init__(self) -> None:
+        check_shared(self)
         require_choice("estimator", self.estimator, get_args(Estimator))
-        require_choice("start", self.start, ("fitted", "observed"))
         require_choice("adjust", self.adjust, get_args(Adjustment))
-        require_choice("factors", self.factors, (1, 2, 3))
+        require_count("factors", self.factors, 1, 3)
         if self.adjust != "none" and self.scale != "log":
             raise InputError("An adjustment of the index needs scale='log'.")
 
@@ -116,7 +116,7 @@ class LeeMiller(LeeCarter):
     """
 
     adjust: Adjustment = "life-expectancy"
-    start: Literal["fitted", "observed"] = "observed"
+    start: Start = "observed"
     fit_from: int = 1950
 
     def _first(self, data: xr.DataArray, values: np.ndarray) -> int:

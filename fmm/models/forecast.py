@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal, NamedTuple, Self
@@ -12,6 +13,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from fmm._options import require_choice, require_number
 from fmm.demography.surface import year_labels
 from fmm.errors import InputError
 from fmm.fuzzy import FuzzyArray
@@ -36,13 +38,15 @@ class Forecast(ABC):
 
     @abstractmethod
     def interval(self, level: float = 0.95) -> Interval:
-        """The central interval: between two quantiles, or the cut at α = 1 − level."""
+        """``lower`` and ``upper``: two quantiles, or the ends of the cut at α = 1 − level."""
 
     @abstractmethod
     def map(self, change: Callable[[xr.DataArray], xr.DataArray]) -> Self:
         """The forecast with ``change`` applied to each of its arrays.
 
-        Draws may be changed in any way. Cuts stay cuts only under a change that preserves order.
+        ``forecast.map(fmm.life_expectancy)`` is a forecast of life expectancy. Draws may be
+        changed in any way. Cuts stay cuts only under a change that rises with every cell or falls
+        with every cell, and then hold the case in which all cells err together.
         """
 
     @classmethod
@@ -52,7 +56,7 @@ class Forecast(ABC):
 
     def sel(self, **labels: Any) -> Self:
         """A part of the forecast, such as ``sel(sex="female", age=20)``."""
-        return self.map(lambda array: array.sel(labels))
+        return self.map(lambda array: _selected(array, labels))
 
     def to_frame(self, level: float = 0.95) -> pd.DataFrame:
         """A row per cell: ``year, sex, age, width, lower, center, upper``, as far as they apply."""
@@ -107,6 +111,7 @@ class FuzzyForecast(Forecast):
 
     def cut(self, alpha: float) -> Interval:
         """All values whose membership is at least ``alpha``."""
+        require_number("alpha", alpha)
         stored = self.lower.alpha.values
         if not stored[0] - 1e-12 <= alpha <= 1:
             raise InputError(f"This forecast has cuts from α = {stored[0]:g} to 1, not {alpha:g}.")
@@ -127,7 +132,11 @@ class FuzzyForecast(Forecast):
         return self.cut(1 - _checked(level))
 
     def map(self, change: Callable[[xr.DataArray], xr.DataArray]) -> Self:
-        return replace(self, lower=change(self.lower), upper=change(self.upper))
+        lower, upper = change(self.lower), change(self.upper)
+        if (crossed := lower > upper).any():
+            lower, upper = lower.where(~crossed, upper), upper.where(~crossed, lower)
+        scale = "identity" if (lower < 0).any() else self.scale
+        return replace(self, lower=lower, upper=upper, scale=scale)
 
     @classmethod
     def _concat(cls, parts: Sequence[Self], along: xr.DataArray) -> Self:
@@ -185,7 +194,18 @@ def stack(parts: Sequence[Any], along: xr.DataArray) -> Any:
     return xr.concat(parts, along, coords="different", compat="equals", join="outer")
 
 
+def _selected(array: xr.DataArray, labels: dict[str, Any]) -> xr.DataArray:
+    for dim in labels:
+        require_choice("A dimension of the forecast", dim, array.dims)
+    with suppress(KeyError):
+        if (part := array.sel(labels)).size:
+            return part
+    held = (f"{dim} {np.array2string(array[dim].values, threshold=25)}" for dim in labels)
+    raise InputError(f"The forecast holds nothing at {labels}. It has {' and '.join(held)}.")
+
+
 def _checked(level: float) -> float:
+    require_number("level", level)
     if not 0 <= level <= 1:
         raise InputError(f"level must lie between 0 and 1, such as 0.95, not {level}.")
     return level

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from numbers import Integral
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,12 +10,14 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from fmm._options import require_count, require_number
 from fmm.demography.surface import COMPONENTS, age_group, with_years, year_step
 from fmm.errors import InputError
 from fmm.fuzzy import FuzzyArray
 from fmm.models.base import Fit, Method, Model
 from fmm.models.forecast import FuzzyForecast
 from fmm.models.fuzzy_lee_carter import FuzzyLeeCarter
+from fmm.models.options import check_shared
 
 #: The paper's window; its C times the width of an interval (0.0001 × 8,000); and the mean of its
 #: two margins as a share of the range of the changes (1,450 of 53,100).
@@ -82,6 +83,9 @@ class FuzzyTimeSeries(Model):
     The paper gives no interval. Ours is the triangle whose ends follow from the smallest and the
     largest change of the universe in every period. It is no prediction interval.
 
+    The fit's ``changes()`` and ``memberships()`` are the paper's Table 1, for an ``age`` if there
+    are several. Its fitted values look one period ahead.
+
     Parameters
     ----------
     window : int, optional
@@ -115,17 +119,17 @@ class FuzzyTimeSeries(Model):
     drift: bool = True
 
     def __post_init__(self) -> None:
-        window = WINDOW if self.window is None else self.window
-        for name, count in (("window", window), ("intervals", self.intervals)):
-            if not isinstance(count, Integral) or count < 2:
-                raise InputError(f"{name} must be a whole number of at least 2, not {count!r}.")
-        if self.c is not None and not 0 < self.c < np.inf:
-            raise InputError(f"c must be a positive number, not {self.c}.")
+        check_shared(self)
+        require_count("window", WINDOW if self.window is None else self.window, 2)
+        require_count("intervals", self.intervals, 2)
+        require_number("c", 1 if self.c is None else self.c, positive=True)
         ends = (0, 1) if self.universe is None else self.universe
         if np.shape(ends) != (2,) or not -np.inf < ends[0] < ends[1] < np.inf:
             raise InputError(f"universe must be a smallest and a larger change, not {ends}.")
+        if self.universe is not None:
+            object.__setattr__(self, "universe", tuple(ends))  # a list would not hash
 
-    def partition(self, changes: np.ndarray) -> Partition:
+    def _partition(self, changes: np.ndarray) -> Partition:
         """The fuzzy sets for these changes."""
         changes = changes if self.drift else np.append(changes, -changes)
         margin = MARGIN * np.ptp(changes)
@@ -139,7 +143,7 @@ class FuzzyTimeSeries(Model):
     ) -> np.ndarray:
         """The next ``steps`` values of a plain series. Nothing is random."""
         changes = np.diff(series)
-        window, sets = self._window(changes.size), self.partition(changes)
+        window, sets = self._window(changes.size), self._partition(changes)
         path = list(changes[-window:])
         for _ in range(steps):
             path.append(sets.next_change(path[-window:]))
@@ -156,7 +160,7 @@ class FuzzyTimeSeries(Model):
 
     def _fit(self, data: xr.DataArray) -> FuzzyTimeSeriesFit:
         changes = np.diff(data.values)
-        window, partitions = self._window(changes.shape[1]), tuple(map(self.partition, changes))
+        window, partitions = self._window(changes.shape[1]), tuple(map(self._partition, changes))
         fitted = np.full(data.shape, np.nan)
         for row, sets in enumerate(partitions):
             for last in range(window, changes.shape[1]):
@@ -194,7 +198,7 @@ class FuzzyTimeSeriesFit(Fit):
 
     def partition(self, age: int = 0) -> Partition:
         """The universe and its fuzzy sets (steps 1 to 3)."""
-        return self.model.partition(self.changes(age).to_numpy())
+        return self.model._partition(self.changes(age).to_numpy())
 
     def memberships(self, age: int = 0) -> pd.DataFrame:
         """The fuzzified changes (step 4, and the paper's Table 1)."""

@@ -10,6 +10,7 @@ from typing import Self
 import numpy as np
 import xarray as xr
 
+from fmm._options import Seed, generator, require_count
 from fmm.demography.surface import with_years
 from fmm.errors import InputError
 from fmm.models.forecast import FuzzyForecast, Scale, SimulatedForecast, stack
@@ -47,7 +48,8 @@ class JointForecast(FuzzyForecast):
     """A fuzzy forecast whose cut at α should hold 1 − α of outcomes, and that can be sampled.
 
     The cuts give each cell's own distribution. A Gaussian copula ties the cells together, so that
-    a total gets neither the largest spread of its parts nor the sum of all.
+    a total gets neither the largest spread of its parts nor the sum of all. The methods
+    ``calibrated`` and ``naive`` give such forecasts.
 
     Attributes
     ----------
@@ -81,15 +83,21 @@ class JointForecast(FuzzyForecast):
         shocks = xr.DataArray(loadings, cells, (*cells, "shock"))
         return cls(labels.copy(data=lower), labels.copy(data=upper), scale, loadings=shocks)
 
-    def simulate(self, draws: int = 1000, seed: int | np.random.Generator = 0) -> SimulatedForecast:
+    def simulate(self, draws: int = 1000, *, seed: Seed = 0) -> SimulatedForecast:
         """Sample paths that agree with the cuts, and whose point forecast is the centre.
 
         Each shock accumulates as a random walk, as far as ``carry`` allows, so errors persist.
+        Take a total or a life expectancy from these paths, as in
+        ``forecast.simulate().map(fmm.life_expectancy)``: that of the cuts is too wide.
         """
-        if draws < 2:
-            raise InputError(f"draws must be at least 2, not {draws}.")
+        require_count("draws", draws, 2)
         center = self.center
-        scores = self._scores(draws, np.random.default_rng(seed))
+        if lost := set(self.loadings.dims) - {"shock", *center.coords}:
+            raise InputError(
+                f"The errors are tied together by {lost.pop()}, which this forecast has lost. "
+                "Simulate first, and map the paths afterwards."
+            )
+        scores = self._scores(draws, generator(seed))
         ends = np.concatenate([self.lower.values[:-1], self.upper.values[::-1]])
         ends = ends.reshape(len(ends), -1)
         tails = np.maximum(self.lower.alpha.values, 2 * TAILS[0]) / 2

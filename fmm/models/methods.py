@@ -4,6 +4,8 @@ import difflib
 from collections.abc import Iterator
 from importlib import import_module
 
+from fmm._options import require_choice
+from fmm.demography.surface import COMPONENTS
 from fmm.errors import InputError
 from fmm.models.base import Method, Model
 
@@ -30,6 +32,14 @@ def methods() -> Iterator[tuple[str, Method]]:
 def model_for(method: str, component: str) -> Model:
     """The model that a method uses for a component.
 
+    Parameters
+    ----------
+    method : str
+        A name that ``--method`` takes, such as ``"thesis"``, ``"calibrated"``, ``"bayes"`` or
+        ``"lee-carter"``. An unknown one raises an error that lists them all.
+    component : {"mortality", "fertility", "immigration", "emigration", "net-migration"}
+        What is to be forecast, which sets options such as ``scale``.
+
     Examples
     --------
     >>> model_for("thesis", "immigration").levels
@@ -48,6 +58,7 @@ def model_for(method: str, component: str) -> Model:
         raise InputError(
             f"The method {method} covers {', '.join(sorted(others))}, not {component}."
         )
-    close = difflib.get_close_matches(method, covering, n=1)
+    require_choice("component", component, COMPONENTS)
+    close = difflib.get_close_matches(str(method), covering, n=1)
     hint = f" Did you mean {close[0]}?" if close else ""
     raise InputError(f"Unknown method {method!r}.{hint} For {component}: {', '.join(covering)}.")

@@ -9,6 +9,7 @@ from fmm.demography.surface import COMPONENTS
 from fmm.models.base import Fit, Method, Model
 from fmm.models.forecast import Forecast, Scale
 from fmm.models.joint import TAILS, JointForecast
+from fmm.models.options import check_shared
 from fmm.models.scale import Zeros, from_scale, natural_scale, to_scale
 
 
@@ -32,6 +33,9 @@ class RandomWalk(Model):
     zeros: Zeros = 0.5
 
     joint = True
+
+    def __post_init__(self) -> None:
+        check_shared(self)
 
     def _fit(self, data: xr.DataArray) -> Fit:
         values = to_scale(data, self.scale, self.zeros)

@@ -7,9 +7,9 @@ from typing import Literal
 import numpy as np
 import xarray as xr
 
-from fmm.demography.surface import describe, locate
+from fmm._options import require_choice
+from fmm.demography.surface import describe, exposure_of, locate
 from fmm.errors import InputError, RepairWarning
-from fmm.models.base import require_choice
 from fmm.models.forecast import Scale
 
 Zeros = float | Literal["error"]
@@ -32,6 +32,12 @@ def from_scale(values: np.ndarray, scale: Scale) -> np.ndarray:
     return np.exp(values) if scale == "log" else values
 
 
+def require_zeros(zeros: object) -> None:
+    """Refuse a repair that is neither a positive number of events nor ``"error"``."""
+    if zeros != "error" and not (isinstance(zeros, Real) and 0 < float(zeros) < np.inf):
+        raise InputError(f"zeros must be a positive number of events or 'error', not {zeros!r}.")
+
+
 def repair_zeros(data: xr.DataArray, zeros: Zeros = 0.5) -> xr.DataArray:
     """Replace each zero by a fraction of an event, and count the repairs in a warning.
 
@@ -39,8 +45,7 @@ def repair_zeros(data: xr.DataArray, zeros: Zeros = 0.5) -> xr.DataArray:
     smallest positive rate of that age group stands for one event, and for an age group of zeros
     alone the smallest of the whole surface.
     """
-    if zeros != "error" and not (isinstance(zeros, Real) and 0 < zeros < np.inf):
-        raise InputError(f"zeros must be a positive number of events or 'error', not {zeros!r}.")
+    require_zeros(zeros)
     if (data < 0).any():
         raise InputError(
             f"{describe(data)} is negative at {locate(data < 0)}, and has no logarithm. "
@@ -69,7 +74,6 @@ def _one_event(data: xr.DataArray) -> tuple[np.ndarray | float, str]:
     positive = np.where(data.values > 0, data.values, np.inf)
     smallest = positive.min(axis=-1, keepdims=True)
     smallest = np.where(np.isfinite(smallest), smallest, positive.min())
-    if "exposure" not in data.coords:
+    if (exposure := exposure_of(data)) is None:
         return smallest, "of the smallest positive value at its age"
-    exposure = data.exposure.broadcast_like(data).transpose(*data.dims).values
     return np.where(exposure > 0, 1 / np.where(exposure > 0, exposure, 1), smallest), "of an event"

@@ -81,7 +81,7 @@ def test_cuts_are_nested_and_grow_with_the_horizon():
 
 def test_a_trend_alone_keeps_the_thesiss_spreads():
     rates = mortality(2)[0]
-    plain = FuzzyLeeCarter(index="M3", spread_index="M2", solver=None)
+    plain = FuzzyLeeCarter(index="M3", spread_index="M2", solver="none")
     thesis, mended = (
         model.fit(rates).forecast(to=2019)
         for model in (plain, replace(plain, trend=MortalityTrend()))

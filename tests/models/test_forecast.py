@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from fmm.demography import life_expectancy
 from fmm.demography.surface import surface, with_years
 from fmm.errors import InputError
 from fmm.fuzzy import FuzzyArray
@@ -54,3 +55,25 @@ def test_both_kinds_give_the_same_table(forecast):
     assert cell.values.tolist() == [frame.iloc[2].tolist()]
     with pytest.raises(InputError, match=r"such as 0\.95"):
         forecast.interval(95)
+
+
+def test_a_falling_change_exchanges_the_ends_of_the_cuts():
+    rates = surface([[0.5]], [90], [2000], last_width=np.inf)
+    forecast = FuzzyForecast.triangular(FuzzyArray(np.log(rates), np.log(2)), rates, "log")
+    # At a constant rate m from 1/4 to 1, life expectancy is 1 / m.
+    assert [end.item() for end in forecast.map(life_expectancy).cut(0)] == pytest.approx([1, 4])
+    halfway = [end.item() for end in forecast.map(np.log2).cut(0.5)]
+    assert halfway == pytest.approx([-1.5, -0.5])
+
+
+@pytest.mark.parametrize(
+    ("labels", "message"),
+    [
+        ({"age": 3}, "nothing at {'age': 3}. It has age"),
+        ({"year": slice(3000, None)}, "It has year"),
+        ({"gender": "female"}, "not 'gender'"),
+    ],
+)
+def test_a_selection_of_nothing_says_what_there_is(labels, message):
+    with pytest.raises(InputError, match=message):
+        FuzzyForecast.triangular(FuzzyArray(CENTRES, 2), CENTRES, "identity").sel(**labels)

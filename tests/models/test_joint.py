@@ -59,7 +59,7 @@ def test_forecasts_made_apart_are_independent():
 
 
 def test_a_seed_fixes_the_paths():
-    first, same, other = (normal(0.3).simulate(5, seed).draws for seed in (1, 1, 2))
+    first, same, other = (normal(0.3).simulate(5, seed=seed).draws for seed in (1, 1, 2))
     assert first.sizes["draw"] == 5
     assert first.equals(same)
     assert not first.equals(other)
@@ -71,3 +71,8 @@ def test_cuts_hold_a_centre_that_lies_outside_the_paths():
     cuts = cuts_of(SimulatedForecast(xr.DataArray([1.0, 2, 3], dims="draw"), xr.DataArray(5.0)))
     assert (cuts.upper == 5).all()
     assert (np.diff(cuts.lower) >= 0).all()
+
+
+def test_a_total_of_the_cuts_cannot_be_sampled():
+    with pytest.raises(InputError, match="Simulate first"):
+        normal(0.3).map(lambda ends: ends.sum("age")).simulate(4)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, ClassVar, Literal
@@ -9,15 +10,17 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 import xarray as xr
 
-from fmm.demography.surface import describe, last_year, locate, with_years
+from fmm._options import from_mapping, require_choice
+from fmm.demography.surface import describe, exposure_of, last_year, locate, with_years
 from fmm.errors import InputError
-from fmm.models.base import Fit, Model, require_choice
+from fmm.models.base import Fit, Model
 from fmm.models.bayes import density
 from fmm.models.bayes.cells import Cells
 from fmm.models.bayes.diagnostics import Diagnostics
 from fmm.models.bayes.priors import Priors
 from fmm.models.bayes.sampling import sample
 from fmm.models.forecast import Scale, SimulatedForecast
+from fmm.models.options import check_shared
 from fmm.models.scale import COUNTS, Zeros, from_scale, natural_scale, to_scale
 
 # NumPy's Poisson generator stops near here, where its noise has long ceased to matter.
@@ -42,36 +45,49 @@ class BayesianLeeCarter(Model):
         ln γ_xt = a_x + b_x k_t + ε_xt,    ε_xt ~ N(0, σ²)
         k_t = c + φ k_(t-1) + ξ_t,         Σ k_t = 0
 
-    The shocks ξ_t of the two sexes are normal, with a correlation ρ. The priors are
-    σ ~ half-t(2.5, 0.5), φ ~ N(0.5, 0.2²) within (0, 1), ρ ~ U(−0.95, 0.95), and those of `Priors`.
+    The shocks ξ_t have the deviation σ_k, and a correlation ρ between the sexes. With N age groups,
+    and the factors ``a``, ``b``, ``k`` and ``drift`` of ``priors``, the priors are::
+
+        a_x ~ N(0, 10² · a)              b_x ~ N(±1/N, b / N²)
+        ln(σ_k / N) ~ N(ln(0.1 √k), 1)   c / N ~ N(0, drift)
+        σ ~ half-t(2.5, 0.5)             ρ ~ U(−0.95, 0.95)
+        φ ~ N(0.5, 0.2²) within (0, 1)
+
+    Dividing by N gives the change in the average age group, which means the same on any grid.
 
     The loadings sum to one where all ages move together. An age that moves against the rest
     enters that sum, and its prior, with a minus sign, so that rises and falls cannot cancel.
 
     Rates without exposure are taken as γ itself. Net migration takes the place of ln γ, after
-    each age is centred and divided by its standard deviation over the years.
+    each age is centred and divided by its standard deviation over the years. Its prior shock is
+    then 0.5 in place of 0.1.
+
+    The fit's ``posterior`` holds draws of ``a``, ``b``, ``k``, ``drift`` (c), ``slope`` (φ),
+    ``shock`` (σ_k), ``noise`` (σ) and ``correlation`` (ρ), and its ``parameters`` their medians.
+    ``in_sample`` replicates the observations. ``summary()`` reports how well the chains mixed, and
+    chains that did not mix raise `ConvergenceError`.
 
     Parameters
     ----------
     index : {"walk", "ar1"}, optional
         A random walk with drift (φ = 1), or AR(1). By default AR(1) for fertility and net
         migration, and the walk for the rest.
-    likelihood : {"poisson", "gaussian"}, optional
-        By default Poisson for counts and for rates with exposure.
-    scale : {"log", "identity"}, optional
-        By default logarithms, but for net migration.
-    zeros : float or "error"
-        The events that stand for a zero in the Gaussian form. The Poisson form needs no repair.
-    priors : Priors
-    draws : int
-        The draws that the fit keeps, and so the paths in a forecast.
-    seed : int
-        The sampler's seed.
+    likelihood : {"auto", "poisson", "normal"}
+        ``"normal"`` takes the values as γ itself. ``"auto"`` is Poisson for counts and for rates
+        with exposure.
+    priors : dict
+        Factors on the four priors above, such as ``{"drift": 10}``. Each is 1 by default.
+    scale, zeros, draws, seed
+        As in `Model`. The scale is by default that of logarithms, but for net migration. The
+        Poisson form needs no repair of zeros.
 
     Examples
     --------
-    >>> BayesianLeeCarter(priors=Priors(drift=10)).priors.drift
-    10
+    >>> import fmm
+    >>> rates = fmm.load("KEN", data=[]).mortality("female", max_age=19)
+    >>> fit = fmm.BayesianLeeCarter(priors={"drift": 10}).fit(rates)
+    >>> fit.forecast(to=2040).draws.shape
+    (2000, 5, 2)
     """
 
     joint: ClassVar[bool] = True
@@ -80,17 +96,22 @@ class BayesianLeeCarter(Model):
     usual_step: ClassVar[int | None] = 5  # single ages and years take many minutes to sample
 
     index: Literal["walk", "ar1"] | None = None
-    likelihood: Literal["poisson", "gaussian"] | None = None
+    likelihood: Literal["auto", "poisson", "normal"] = "auto"
     scale: Scale | None = None
     zeros: Zeros = 0.5
-    priors: Priors = field(default_factory=Priors)
+    priors: Priors | Mapping[str, float] = field(default_factory=Priors)
     draws: int = 2000
     seed: int = 0
 
     def __post_init__(self) -> None:
         require_choice("index", self.index, (None, "walk", "ar1"))
-        require_choice("likelihood", self.likelihood, (None, "poisson", "gaussian"))
-        require_choice("scale", self.scale, (None, "log", "identity"))
+        require_choice("likelihood", self.likelihood, ("auto", "poisson", "normal"))
+        check_shared(self)
+        object.__setattr__(self, "priors", self._priors)
+
+    @property
+    def _priors(self) -> Priors:
+        return from_mapping(Priors, "priors", self.priors)
 
     def _fit(self, data: xr.DataArray) -> BayesianFit:
         if data.ndim > 3 or (data.ndim == 3 and len(data) > 2):
@@ -100,11 +121,13 @@ class BayesianLeeCarter(Model):
             )
         scale = self.scale or natural_scale(str(data.name))
         countable = scale == "log" and (data.name in COUNTS or "exposure" in data.coords)
-        likelihood = self.likelihood or ("poisson" if countable else "gaussian")
+        likelihood: str = self.likelihood
+        if likelihood == "auto":
+            likelihood = "poisson" if countable else "normal"
         index = self.index or natural_index(str(data.name))
 
         cells, origin, unit = self._cells(data, likelihood, scale)
-        scales = self.priors.scales(scale)
+        scales = self._priors.scales(scale)
         arranged, direction = density.arrange(cells, scales.pop("a_scale"), scales.pop("b_scale"))
         found = sample(
             density.lee_carter,
@@ -148,7 +171,7 @@ class BayesianLeeCarter(Model):
         unit = np.ones(origin.shape)
         if likelihood == "poisson":
             if scale != "log":
-                raise InputError("The Poisson form works on logarithms: use likelihood='gaussian'.")
+                raise InputError("The Poisson form works on logarithms: use likelihood='normal'.")
             if (data < 0).any():
                 raise InputError(
                     f"{describe(data)} is negative at {locate(data < 0)}, and cannot be a count. "
@@ -179,6 +202,7 @@ class BayesianFit(Fit):
         The form that was fitted.
     """
 
+    model: BayesianLeeCarter
     posterior: xr.Dataset
     diagnostics: Diagnostics
     likelihood: str
@@ -219,6 +243,10 @@ class BayesianFit(Fit):
             values = _events(values, rng)
         return SimulatedForecast(with_years(self.data, values, years))
 
+    def prior_density(self) -> np.ndarray:
+        """The log density of the model's own priors at each draw, but for a constant."""
+        return self.model._priors.log_density(self.posterior, self.scale)
+
     def _noisy(self, index: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """Rates or expected counts for paths of the index, with fresh cell noise."""
         values = _mean_surface(self.posterior, index)
@@ -234,9 +262,8 @@ class BayesianFit(Fit):
 
 
 def _exposure(data: xr.DataArray) -> np.ndarray:
-    if "exposure" not in data.coords:
-        return np.ones(data.shape)
-    return data.exposure.broadcast_like(data).transpose(*data.dims).values
+    exposure = exposure_of(data)
+    return np.ones(data.shape) if exposure is None else exposure
 
 
 def _events(means: np.ndarray, rng: np.random.Generator) -> np.ndarray:

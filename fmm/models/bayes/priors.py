@@ -15,19 +15,7 @@ SHOCK = {"log": 0.1, "identity": 0.5}
 
 @dataclass(frozen=True, kw_only=True)
 class Priors:
-    """Factors on four prior variances. With N age groups, the priors are:
-
-    ======= ===============================================
-    a       a_x ~ N(0, 10² · a)
-    b       b_x ~ N(±1/N, b / N²), given Σ ±b_x = 1
-    k       ln(σ_k / N) ~ N(ln(0.1 · √k), 1)
-    drift   c / N ~ N(0, drift)
-    ======= ===============================================
-
-    σ_k is the standard deviation of the shocks to k_t, and c is its drift. Dividing them by N
-    gives the change in the average age group, which means the same on any grid of ages. For net
-    migration, which is standardised, 0.5 takes the place of 0.1.
-    """
+    """The factors on four prior variances that `BayesianLeeCarter` explains."""
 
     a: float = 1.0
     b: float = 1.0

@@ -17,7 +17,7 @@ import xarray as xr
 from scipy.optimize import OptimizeResult, least_squares
 from scipy.special import xlog1py
 
-from fmm.demography.surface import describe, midpoints, year_labels
+from fmm.demography.surface import describe, finite_widths, year_labels
 from fmm.errors import ConvergenceError, InputError
 
 Bounds = tuple[float, float]
@@ -44,7 +44,7 @@ class Ages:
     def of(cls, data: xr.DataArray) -> Ages:
         """The groups of a surface. An open group counts as wide as the one before it."""
         lower = data.age.values
-        return cls(np.append(lower, round(2 * midpoints(data)[-1] - lower[-1])))
+        return cls(np.append(lower, round(lower[-1] + finite_widths(data)[-1])))
 
     @property
     def widths(self) -> np.ndarray:

@@ -4,18 +4,19 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from dataclasses import dataclass
-from numbers import Integral
 from typing import Any, ClassVar
 
 import numpy as np
 import xarray as xr
 
-from fmm.demography.surface import describe, locate, surface, with_years
+from fmm._options import require_count
+from fmm.demography.surface import SurfaceLike, as_surface, describe, locate, surface, with_years
 from fmm.errors import InputError
 from fmm.models.base import Fit, Model
 from fmm.models.curves.curve import Ages, Curve
 from fmm.models.curves.paths import error_paths
 from fmm.models.forecast import SimulatedForecast
+from fmm.models.options import check_shared
 from fmm.models.scale import COUNTS
 
 
@@ -45,8 +46,12 @@ class CurveModel(Model):
     evaluations: int = 3000
 
     def __post_init__(self) -> None:
-        require_count("draws", self.draws)
+        check_shared(self)
         require_count("evaluations", self.evaluations)
+
+    def fit(self, data: SurfaceLike) -> Fit:
+        """Fit a curve to each year. A series is one year's values by age."""
+        return super().fit(as_surface(data, along="age"))
 
     @abstractmethod
     def _curve(self, data: xr.DataArray) -> Curve:
@@ -143,12 +148,6 @@ class CurveFit(Fit):
             "parameters a year": self.degrees_of_freedom,
             "RMSE": float(np.sqrt((self.residuals**2).mean())),
         }
-
-
-def require_count(option: str, value: object, least: int = 1) -> None:
-    """Refuse an option's value unless it is a whole number of at least ``least``."""
-    if not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{option} must be a whole number of at least {least}, not {value!r}.")
 
 
 def _spans(data: xr.DataArray) -> np.ndarray | int:

@@ -19,8 +19,4 @@ MODELS: dict[str, Model] = {
 }
 
 
-def _method(model: Model) -> Method:
-    return Method(("fertility",), lambda component: model)
-
-
-METHODS = {name: _method(model) for name, model in MODELS.items()}
+METHODS = {name: Method.of(model, "fertility") for name, model in MODELS.items()}

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import xarray as xr
 
-from fmm.models.base import require_choice
+from fmm._options import require_choice
 from fmm.models.curves import CurveModel, Formula, Outline
 from fmm.models.curves.curve import FREE, POSITIVE
 from fmm.models.fertility import formulas
@@ -114,19 +114,52 @@ CURVES: dict[str, Formula] = {
 
 @dataclass(frozen=True, kw_only=True)
 class FertilityCurve(CurveModel):
-    """A parametric curve of fertility by age (equations 2.31–2.40 and 2.47–2.51).
+    """A parametric curve of fertility by age x, fitted to each year by least squares.
+
+    ============================ ==================================================================
+    ``beta``                     ``total`` × a beta density with ``mean`` and ``sd``, between the
+                                 ages ``first`` and ``last`` (2.31)
+    ``gamma``                    ``total`` × a gamma density with ``mean`` and ``sd``, from the age
+                                 ``first`` (2.32)
+    ``hadwiger``                 ``(ab/c) (c/x)^1.5 exp(−b² (c/x + x/c − 2))`` (2.33)
+    ``hadwiger-mixture``         Two such curves, in the shares ``m`` and 1 − m (2.34)
+    ``coale-trussell``           ``level`` × the share ever married, with ``mean`` and ``sd``, ×
+                                 natural fertility under a degree of ``control`` (2.35)
+    ``peristera-kostaki``        ``peak · exp(−((x − mode) / σ)²)``, with one σ ``before`` the mode
+                                 and one ``after`` (2.36)
+    ``peristera-kostaki-2``      Two symmetric bells (2.37)
+    ``gompertz``                 ``total · b · exp(−z − exp(−z))``, ``z = b (x − mode)`` (2.38)
+    ``gompertz-infertility``     The same, fading out from age 33 to 43 (2.39)
+    ``gupta-pasupuleti``         ``exp(log_r) x^a (1 − x/49)^b`` (2.40)
+    ``exponential``              ``b0 exp(b1 x)`` (2.47)
+    ``modified-exponential``     ``b0 exp(b1 / x)`` (2.48)
+    ``logarithmic``              ``b0 + b1 ln x`` (2.49)
+    ``reciprocal-logarithmic``   ``1 / (b0 + b1 ln x)`` (2.50)
+    ``vapour-pressure``          ``exp(b0 + b1 / x + b2 ln x)`` (2.51)
+    ============================ ==================================================================
+
+    A group's rate is the curve's mean over the group, so the ``parameters`` mean the same on any
+    grid, and the fit's ``single_years()`` splits wider groups. A pandas series is one year's rates
+    by age. A forecast needs three years, as its paths take their errors from past changes.
 
     Parameters
     ----------
     name : str
-        A key of ``CURVES``. The formulas are in :mod:`fmm.models.fertility.formulas`.
+        The curve, from the table.
+    drift : bool
+        Whether the parameters keep their mean change in a forecast, or stay at their last values.
+    evaluations : int
+        How often the optimiser may evaluate the curve before it raises `ConvergenceError`.
+    draws
+        As in `Model`.
 
     Examples
     --------
-    >>> from fmm.models.fertility.standards import booth_standard
-    >>> fit = FertilityCurve("gamma").fit(6 * booth_standard())
-    >>> round(fit.parameters.total.item())
-    6
+    >>> import fmm
+    >>> rates = fmm.load("FIN", data=[]).fertility(years=(2010, 2010))
+    >>> fit = fmm.FertilityCurve("gamma").fit(rates)
+    >>> round(fit.parameters.total.item(), 1), round(fmm.total_fertility(rates).item(), 1)
+    (1.9, 1.9)
     """
 
     name: str = field(default="hadwiger", kw_only=False)

@@ -7,13 +7,12 @@ import xarray as xr
 from numpy.polynomial import legendre
 from scipy.special import expit, logit
 
+from fmm._options import require_choice, require_count
 from fmm.demography.surface import describe, locate
 from fmm.errors import InputError
-from fmm.models.base import require_choice
 from fmm.models.curves import Ages, Basis, CurveModel, Formula, Outline
 from fmm.models.curves.curve import FREE
 from fmm.models.curves.knots import Knots, choose_knots, truncated_power
-from fmm.models.curves.model import require_count
 
 
 @dataclass(frozen=True, kw_only=True)

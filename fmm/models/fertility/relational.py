@@ -6,12 +6,12 @@ import numpy as np
 import xarray as xr
 from scipy.interpolate import CubicHermiteSpline
 
+from fmm._options import require_count
 from fmm.demography.surface import as_surface
 from fmm.errors import InputError
 from fmm.models.curves import Ages, Basis, CurveModel, Formula
 from fmm.models.curves.curve import POSITIVE
 from fmm.models.curves.knots import Knots, choose_knots, truncated_power
-from fmm.models.curves.model import require_count
 from fmm.models.fertility.standards import booth_standard, cumulated
 
 
@@ -89,29 +89,29 @@ class PantazisClark(CurveModel):
 
     Parameters
     ----------
-    components : int
+    factors : int
         The number of terms.
     standard : xarray.DataArray, optional
         The schedules to decompose, by age and year and perhaps by country. By default they are
         the data's own years.
     """
 
-    components: int = 3
+    factors: int = 3
     standard: xr.DataArray | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        require_count("components", self.components)
+        require_count("factors", self.factors)
 
     def _curve(self, data: xr.DataArray) -> Basis:
         ages, schedules = _schedules(data if self.standard is None else self.standard)
         _, singular, vectors = np.linalg.svd(schedules, full_matrices=False)
-        if (rank := int((singular > 1e-10 * singular[0]).sum())) < self.components:
+        if (rank := int((singular > 1e-10 * singular[0]).sum())) < self.factors:
             raise InputError(
                 f"The schedules hold {rank} independent shape{'s' * (rank != 1)}, too few for "
-                f"{self.components} components. Fit more years, or give a standard of many."
+                f"{self.factors} factors. Fit more years, or give a standard of many."
             )
-        shapes = (singular[:, None] * vectors)[: self.components]
+        shapes = (singular[:, None] * vectors)[: self.factors]
         largest = np.take_along_axis(shapes, np.abs(shapes).argmax(axis=1)[:, None], axis=1)
         shapes *= np.sign(largest)
         integral = cumulated(ages.edges, shapes)

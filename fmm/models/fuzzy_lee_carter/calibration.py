@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from fmm.demography.surface import midpoints, with_years, year_step
+from fmm.demography.surface import finite_widths, midpoints, with_years, year_step
 from fmm.fuzzy import FuzzyArray
 from fmm.models.base import Fit
 from fmm.models.forecast import Forecast, FuzzyForecast, Scale
@@ -106,8 +106,7 @@ def _history(fit: Fit, scale: Scale) -> History:
     values = fit.data.values.reshape(fitted.shape)
     if scale == "log":
         values = fitted + fit.residuals.values
-    ages = midpoints(fit.data)
-    widths = 2 * (ages - fit.data.age.values)
+    ages, widths = midpoints(fit.data), finite_widths(fit.data)
     return History(values, fitted, ages, widths, year_step(fit.data), scale == "log")
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from fmm.fuzzy import FuzzyArray, diamond_distance
 from fmm.models.fuzzy_lee_carter.fuzzification import Fuzzification
 
-Solver = Literal["exact", "nelder-mead"]
+Solver = Literal["exact", "nelder-mead", "none"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +52,8 @@ def starting_values(fuzzified: Fuzzification) -> Parameters:
 
 def estimate(target: FuzzyArray, start: Parameters, solver: Solver = "exact") -> Parameters:
     """Minimise the Diamond distance from ``target``, setting out from ``start``."""
+    if solver == "none":
+        return start
     return block_descent(target, start) if solver == "exact" else nelder_mead(target, start)
 
 

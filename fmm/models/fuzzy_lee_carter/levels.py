@@ -49,14 +49,12 @@ class Term:
 
 
 def fit_term(
-    values: np.ndarray, rows: np.ndarray, estimator: Regressor, h: float, solver: Solver | None
+    values: np.ndarray, rows: np.ndarray, estimator: Regressor, h: float, solver: Solver
 ) -> Term:
     """Fuzzify these rows of ``values``, then estimate their fuzzy parameters."""
     fuzzification = fuzzify(values[rows], estimator, h)
-    parameters = starting_values(fuzzification)
-    if solver is not None:
-        parameters = estimate(fuzzification.numbers, parameters, solver)
-    return Term(rows, fuzzification, parameters, estimated=solver is not None)
+    parameters = estimate(fuzzification.numbers, starting_values(fuzzification), solver)
+    return Term(rows, fuzzification, parameters, estimated=solver != "none")
 
 
 def combined(profile: FuzzyArray, clusters: Sequence[FuzzyArray]) -> FuzzyArray:

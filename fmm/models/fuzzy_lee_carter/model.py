@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Any, Literal, Self, get_args
+from typing import Any, Self, get_args
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from fmm.demography.surface import SurfaceLike, as_surface
+from fmm._options import require_choice, require_share
+from fmm.demography.surface import COMPONENTS, SurfaceLike, as_surface
 from fmm.errors import InputError
 from fmm.fuzzy import FuzzyArray
-from fmm.models.base import Fit, Model, require_choice
+from fmm.models.base import Fit, Model
 from fmm.models.forecast import Forecast, FuzzyForecast, Scale
 from fmm.models.fuzzy_lee_carter import forecasting
 from fmm.models.fuzzy_lee_carter.calibration import PRESETS, CalibratedFit
@@ -24,6 +25,7 @@ from fmm.models.fuzzy_lee_carter.levels import Term, combined, fit_term
 from fmm.models.fuzzy_lee_carter.spreads import Spreads
 from fmm.models.fuzzy_lee_carter.trends import MigrationTrend, Trend
 from fmm.models.index import FORMS
+from fmm.models.options import Start, check_shared
 from fmm.models.scale import Zeros, from_scale, natural_scale, to_scale
 
 
@@ -35,35 +37,38 @@ class FuzzyLeeCarter(Model):
     under the weakest t-norm. Level I is the country profile ``A ⊕ B ⊗ K``. Level II adds C, a
     term of the same form for each class of similar ages. The defaults are the thesis's.
 
+    The fit's ``parameters`` are the centres ``a, b, k`` and their spreads ``alpha, beta, delta``.
+    Level II adds each age's ``cluster``, the centres ``d, g, r`` and the spreads ``lambda, gamma,
+    tau``. Without a ``trend``, one sex's fit also has ``in_sample``, the fitted values with their
+    cuts, and ``index_choices()``, a table of the models that forecast the indices.
+
     Parameters
     ----------
     levels : {1, 2}
+        Level I alone, or both levels.
     estimator : {"column-sums", "svd", "time"}
         Where the index comes from. The thesis describes the SVD and computed the column sums.
     h : float
         The least membership of an observation in its fuzzified value, from 0 to below 1.
-    solver : {"exact", "nelder-mead", None}
-        How the Diamond distance is minimised. With None the fuzzification's spreads are kept.
+    solver : {"exact", "nelder-mead", "none"}
+        How the Diamond distance is minimised. ``"none"`` keeps the fuzzification's spreads.
     p : float
         The dissimilarity allowed within a class of Level II, as a share of the largest.
     distance : {"difference", "reciprocal"}
         The distance of two slopes: the one behind the thesis's results, or the one that it prints.
-    index, spread_index, cluster_index : str or IndexModel
+    index, spread_index, cluster_index : str, IndexModel or FuzzyTimeSeries
         What forecasts the index of Level I, the spreads of all indices, and the indices of
-        Level II: ``"select"``, ``"average"``, ``"M1"`` to ``"M6"``, or a model with its own
-        priors. ``cluster_index`` may be a tuple with an entry for each class.
-    start : {"fitted", "observed"}
-        Whether the forecast sets out from the last fitted or the last observed values.
-    trend : Trend, optional
+        Level II: a ``choice`` of `IndexModel`, or a model with options of its
+        own. ``cluster_index`` may be a tuple with an entry for each class.
+    trend : optional
         A rule for the forecast's centre, in place of the index models and ``start``. It sets out
         from the latest level, damps recent change, and keeps the sexes together.
-    spreads : Spreads, optional
+    spreads : optional
         Spreads from that rule's past errors out of sample, in place of the envelope of the fit's
-        residuals. The cut at α then holds about 1 − α of outcomes. See `calibrated`.
-    scale : {"log", "identity"}
-        Net migration, which can be negative, needs ``"identity"``.
-    zeros : float or "error"
-        The events that a zero counts as before its logarithm is taken.
+        residuals. The cut at α then holds about 1 − α of outcomes. `calibrated` sets
+        both, and ``dataclasses.replace`` changes their constants.
+    start, scale, zeros
+        As in `Model`.
 
     Examples
     --------
@@ -77,32 +82,30 @@ class FuzzyLeeCarter(Model):
     levels: int = 1
     estimator: Regressor = "column-sums"
     h: float = 0.0
-    solver: Solver | None = "exact"
+    solver: Solver = "exact"
     p: float = 0.2
     distance: Distance = "difference"
     index: Index = "select"
     spread_index: Index = "select"
     cluster_index: Index | tuple[Index, ...] = "select"
-    start: Literal["fitted", "observed"] = "fitted"
+    start: Start = "fitted"
     trend: Trend | None = None
     spreads: Spreads | None = None
     scale: Scale = "log"
     zeros: Zeros = 0.5
 
     def __post_init__(self) -> None:
+        check_shared(self)
         require_choice("levels", self.levels, (1, 2))
-        require_choice("estimator", self.estimator, get_args(Regressor))
-        require_choice("solver", self.solver, (*get_args(Solver), None))
-        require_choice("distance", self.distance, get_args(Distance))
-        require_choice("start", self.start, ("fitted", "observed"))
-        require_choice("scale", self.scale, get_args(Scale))
-        for name in ("index", "spread_index", "cluster_index"):
-            if isinstance(choice := getattr(self, name), str):
-                require_choice(name, choice, ("select", "average", *FORMS))
-        if not 0 <= self.h < 1:
-            raise InputError(f"h must be at least 0 and below 1, not {self.h}.")
-        if not 0 <= self.p <= 1:
-            raise InputError(f"p must lie between 0 and 1, not {self.p}.")
+        for name, kind in (("estimator", Regressor), ("solver", Solver), ("distance", Distance)):
+            require_choice(name, getattr(self, name), get_args(kind))
+        require_share("h", self.h, below_one=True)
+        require_share("p", self.p)
+        _require_index("index", self.index)
+        _require_index("spread_index", self.spread_index)
+        by_class = self.cluster_index
+        for index in by_class if isinstance(by_class, tuple) else (by_class,):
+            _require_index("cluster_index", index)
         if not (isinstance(self.trend, Trend | None) and isinstance(self.spreads, Spreads | None)):
             raise InputError("trend and spreads take objects: see FuzzyLeeCarter.calibrated(...).")
         if self.spreads and not self.trend:
@@ -113,6 +116,7 @@ class FuzzyLeeCarter(Model):
     @classmethod
     def thesis(cls, component: str) -> Self:
         """The thesis's options for a component: one level, and two for migration."""
+        require_choice("component", component, COMPONENTS)
         return cls(
             levels=2 if component.endswith("migration") else 1, scale=natural_scale(component)
         )
@@ -121,7 +125,8 @@ class FuzzyLeeCarter(Model):
     def calibrated(cls, component: str) -> Self:
         """The options under which the cut at α holds about 1 − α of outcomes, out of sample.
 
-        Fit both sexes in one call, so that their forecasts stay together.
+        Fit both sexes in one call, so that their forecasts stay together. The forecast can be
+        sampled, with ``simulate``.
 
         Examples
         --------
@@ -130,16 +135,21 @@ class FuzzyLeeCarter(Model):
         >>> fmm.FuzzyLeeCarter.calibrated("mortality").fit(rates).forecast(to=2050)
         <JointForecast of mortality, 2030 to 2050 (sex: 2, age: 21, year: 3)>
         """
-        require_choice("component", component, tuple(PRESETS))
+        require_choice("component", component, COMPONENTS)
         trend, spreads = PRESETS[component]
         scale = natural_scale(component)
-        return cls(estimator="svd", solver=None, trend=trend, spreads=spreads, scale=scale)
+        return cls(estimator="svd", solver="none", trend=trend, spreads=spreads, scale=scale)
 
     def fit(self, data: SurfaceLike) -> Fit:
         """Fit the model to values by age and year. A trend forecasts the sexes together."""
         data = as_surface(data)
         if self.trend is None or data.dims[:-2] not in ((), ("sex",)):
             return super().fit(data)
+        if data.name in COMPONENTS and not isinstance(self.trend, type(PRESETS[data.name][0])):
+            raise InputError(
+                f"{type(self.trend).__name__} does not suit {data.name}. "
+                f"Use FuzzyLeeCarter.calibrated({data.name!r})."
+            )
         plain = replace(self, trend=None, spreads=None).fit(data)
         return CalibratedFit.of(self, self.trend, plain)
 
@@ -170,6 +180,12 @@ class KoissiShapiro(FuzzyLeeCarter):
 
     It fuzzifies by a straight line in time for each age (4.10), so its index is a line too, and
     goes on by its drift. The options are those of `FuzzyLeeCarter`.
+
+    Examples
+    --------
+    >>> rates = np.exp([[-4.0, -4.2, -4.4, -4.6], [-2.0, -2.1, -2.2, -2.3]])
+    >>> KoissiShapiro().fit(rates).parameters.k.values.round(2)
+    array([ 0.45,  0.15, -0.15, -0.45])
     """
 
     estimator: Regressor = "time"
@@ -178,11 +194,7 @@ class KoissiShapiro(FuzzyLeeCarter):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class FuzzyFit(Fit):
-    """A fitted fuzzy Lee–Carter model.
-
-    ``parameters`` holds the centres ``a, b, k`` and their spreads ``alpha, beta, delta``. Level II
-    adds each age's ``cluster``, the centres ``d, g, r`` and their spreads ``lambda, gamma, tau``.
-    """
+    """A fitted `FuzzyLeeCarter`, which names its ``parameters``."""
 
     model: FuzzyLeeCarter
     profile: Term
@@ -214,6 +226,15 @@ class FuzzyFit(Fit):
     def _facts(self) -> dict[str, Any]:
         facts = {"mean spread": self.numbers.spread.mean()}
         return facts | ({"classes": len(self.clusters)} if self.clusters else {})
+
+
+def _require_index(option: str, index: object) -> None:
+    if isinstance(index, str):
+        require_choice(option, index, ("select", "average", *FORMS))
+    elif not hasattr(index, "extrapolate"):
+        raise InputError(
+            f"{option} must be a name, an IndexModel or a FuzzyTimeSeries, not {index!r}."
+        )
 
 
 def _labelled(data: xr.DataArray, profile: Term, clusters: tuple[Term, ...]) -> xr.Dataset:

@@ -10,6 +10,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from fmm._options import require_number, require_share
 from fmm.errors import InputError
 from fmm.models.fuzzy_lee_carter.history import History
 
@@ -31,10 +32,9 @@ class Constants:
         for field in fields(self):
             value = getattr(self, field.name)
             if field.name in self.shares:
-                if not 0 <= value <= 1:
-                    raise InputError(f"{field.name} must lie between 0 and 1, not {value}.")
-            elif not isinstance(value, tuple) and not 0 < value < np.inf:
-                raise InputError(f"{field.name} must be positive and finite, not {value}.")
+                require_share(field.name, value)
+            elif not isinstance(value, tuple):
+                require_number(field.name, value, positive=True)
 
 
 @dataclass(frozen=True, kw_only=True)

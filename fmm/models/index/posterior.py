@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fmm._options import require_number
 from fmm.errors import InputError
 
 
@@ -48,14 +49,7 @@ FORMS = {
 
 @dataclass(frozen=True, kw_only=True)
 class IndexPriors:
-    """The priors of the index models. The defaults are the thesis's.
-
-    Constants and the trend are ``N(0, constant_sd²)``, φ and θ are ``N(arma_mean, arma_sd²)`` with
-    no restriction, and the precision is ``Gamma(precision_shape, precision_rate)``. ``models``
-    holds the prior weights of M1 to M6; by default they halve with each parameter (Occam's razor).
-
-    These priors have a scale: the default precision prior swamps a series of size 0.1.
-    """
+    """The ``priors`` of `IndexModel`, which explains them. The defaults are the thesis's."""
 
     constant_sd: float = 100.0
     arma_mean: float = 0.5
@@ -66,10 +60,8 @@ class IndexPriors:
 
     def __post_init__(self) -> None:
         for name in ("constant_sd", "arma_sd", "precision_shape", "precision_rate"):
-            if not 0 < getattr(self, name) < inf:
-                raise InputError(f"{name} must be positive, not {getattr(self, name)}.")
-        if not np.isfinite(self.arma_mean):
-            raise InputError(f"arma_mean must be a finite number, not {self.arma_mean}.")
+            require_number(name, getattr(self, name), positive=True)
+        require_number("arma_mean", self.arma_mean)
         object.__setattr__(self, "models", tuple(self.models))  # a list would not hash
         if len(self.models) != len(FORMS) or min(self.models) < 0 or not 0 < sum(self.models) < inf:
             raise InputError(f"models must be six weights, for M1 to M6, not {self.models}.")

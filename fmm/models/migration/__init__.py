@@ -29,7 +29,7 @@ MODELS: dict[str, CurveModel] = {
 
 def _method(model: CurveModel) -> Method:
     net = ("net-migration",) if model.signed else ()
-    return Method(("immigration", "emigration", *net), lambda component: model)
+    return Method.of(model, "immigration", "emigration", *net)
 
 
 METHODS = {name: _method(model) for name, model in MODELS.items()}

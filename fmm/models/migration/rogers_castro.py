@@ -7,8 +7,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 import xarray as xr
 
+from fmm._options import require_choice
 from fmm.errors import InputError
-from fmm.models.base import require_choice
 from fmm.models.curves import CurveModel, Formula, Outline
 from fmm.models.curves.curve import POSITIVE, Bounds
 from fmm.models.fertility.formulas import Value, exponential, peristera_kostaki
@@ -97,29 +97,43 @@ def model_schedule(x: np.ndarray, **parameters: Value) -> np.ndarray:
 class RogersCastro(CurveModel):
     """Rogers and Castro's model migration schedule (equations 2.54–2.56).
 
-    Its 7 basic parameters give a constant, a fall through childhood and the peak of young adults.
+    Its 7 basic parameters give a constant, a fall through childhood and the peak of young adults::
+
+        m(x) = c + a1 exp(−alpha1 x) + a2 exp(−alpha2 (x − mu2) − exp(−lambda2 (x − mu2)))
+
+    It is fitted to each year's rates or counts and forecast as `FertilityCurve` is.
 
     Parameters
     ----------
     elderly : bool
         Adds ``a₄ exp(α₄x)``, a rise in old age (2 parameters). The thesis prints a minus sign.
-    retirement : {None, "skewed", "symmetric"}
+    retirement : {"none", "skewed", "symmetric"}
         Adds a peak at retirement: the double exponential (4), or Peristera and Kostaki's bell (3).
     student : bool
         Adds Wilson's narrow peak of students (4).
+    drift, evaluations, draws
+        As in `FertilityCurve`.
+
+    Examples
+    --------
+    >>> x = np.arange(80) + 0.5
+    >>> young = 0.06 * np.exp(-0.1 * (x - 20) - np.exp(-0.4 * (x - 20)))
+    >>> fit = RogersCastro().fit(0.003 + 0.02 * np.exp(-0.1 * x) + young)
+    >>> round(fit.parameters.mu2.item())
+    20
     """
 
     elderly: bool = False
-    retirement: Literal["skewed", "symmetric"] | None = None
+    retirement: Literal["none", "skewed", "symmetric"] = "none"
     student: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        require_choice("retirement", self.retirement, (None, "skewed", "symmetric"))
+        require_choice("retirement", self.retirement, ("none", "skewed", "symmetric"))
 
     def _curve(self, data: xr.DataArray) -> Formula:
         extras = (self.retirement, "elderly" * self.elderly, "student" * self.student)
-        parts = [PARTS[name] for name in ("childhood", "labour", *extras) if name]
+        parts = [PARTS[name] for name in ("childhood", "labour", *extras) if name in PARTS]
 
         def starts(s: Outline) -> list[list[float]]:
             return [[v for part in parts for v in part.start(s, broad)] for broad in (0, 1)]

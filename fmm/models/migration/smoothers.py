@@ -8,10 +8,10 @@ import xarray as xr
 from scipy import interpolate
 from scipy.special import softmax
 
+from fmm._options import require_count, require_number
 from fmm.errors import InputError
 from fmm.models.curves import Ages, Basis, CurveModel
 from fmm.models.curves.knots import Knots, choose_knots
-from fmm.models.curves.model import require_count
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,8 +60,8 @@ class KernelRegression(CurveModel):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.bandwidth is not None and not self.bandwidth > 0:
-            raise InputError(f"bandwidth must be a positive number of years, not {self.bandwidth}.")
+        if self.bandwidth is not None:
+            require_number("bandwidth", self.bandwidth, positive=True)
 
     def _curve(self, data: xr.DataArray) -> Basis:
         ages = Ages.of(data)

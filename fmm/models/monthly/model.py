@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 import xarray as xr
 
+from fmm._options import from_mapping, require_choice, require_count
 from fmm.errors import InputError, RepairWarning
-from fmm.models.base import require_choice
 from fmm.models.forecast import Scale
 from fmm.models.monthly import posterior
 from fmm.models.monthly.design import SPECIFICATIONS, Design, Phase, Specification, terms, waves
@@ -24,6 +25,7 @@ from fmm.models.monthly.series import (
     months_and_ages,
     span,
 )
+from fmm.models.options import check_shared
 from fmm.models.scale import Zeros, from_scale
 
 Errors = Literal["independent", "ar1"]
@@ -36,11 +38,16 @@ class TrendSeason:
 
     With :math:`w_{it} = \cos(i\pi t/6) + \sin(i\pi t/6)`, the additive model with interaction is
 
-    .. math:: y_t = \beta_0 + f_1(\text{trend}_t) + \sum_i f_{2i}(w_{it})
-              + \sum_i f_{3i}(\text{trend}_t, w_{it}) + \epsilon_t,
+    .. math:: y_t = {} & \beta_0 + f_1(\text{trend}_t) + \sum_i f_{2i}(w_{it}) \\
+              & + \sum_i f_{3i}(\text{trend}_t, w_{it}) + \epsilon_t,
 
     equation (7) of Milivinti and Benini (2019), where each :math:`f` is a thin plate regression
-    spline. Data by age add a term in age, as in their section 4.
+    spline. Data by age add a term in age, as in their section 4. Missing months are left out.
+
+    The fit has ``parameters`` (posterior draws), ``fitted``, ``residuals``, ``summary()`` and
+    ``posterior_table()``. Its ``forecast(to, seed=0)`` takes a year or a month such as
+    ``"2030-06"``, and gives a `SimulatedForecast` by ``month``, whose ``yearly()`` sums the
+    calendar years.
 
     Parameters
     ----------
@@ -57,23 +64,26 @@ class TrendSeason:
         default a linear model has a straight one, and an additive model a spline of size 10.
     errors : {"independent", "ar1"}
         ``"ar1"`` is equation (27). Each age has a series of errors of its own.
-    priors : str or Priors, optional
+    priors : str or dict, optional
         ``"paper"``, ``"flat"``, ``"horseshoe"``, ``"vague"``, or a scenario: ``"historical"``,
         ``"middle"`` or ``"high"``. The default is ``"paper"`` on logarithms, else ``"vague"``.
-    scale : {"log", "identity"}
-    zeros : float or "error"
-        The events that a zero counts as on logarithms. Missing months are left out of the fit.
+        A dict changes the paper's: ``intercept``, ``trend`` and ``autocorrelation`` are each a
+        normal prior's mean and deviation, and ``coefficients`` the deviation of the others.
     interaction_size : int, optional
         The size of each spline that joins trend and season.
     trend_months : int, optional
         The months over which the trend rises by one, by default those fitted. It matters to the
         priors, and to a spline in trend and season, which weighs all directions alike.
-    draws, seed : int
+    scale, zeros, draws, seed
+        As in `Model`.
 
     Examples
     --------
-    >>> TrendSeason(specification="LMI", errors="ar1").label
-    'LMI with AR(1) errors'
+    >>> import fmm, pandas
+    >>> months = pandas.date_range("2015", periods=60, freq="MS")
+    >>> counts = pandas.Series(np.random.default_rng(1).poisson(500, 60), months)
+    >>> fmm.TrendSeason(specification="LMNI").fit(counts).forecast(to="2020-06")
+    <MonthlyForecast of values, 2020-01 to 2020-06>
     """
 
     specification: Specification = "AMI"
@@ -81,7 +91,7 @@ class TrendSeason:
     phase: Phase = "fixed"
     trend: int | Literal["linear"] | None = None
     errors: Errors = "independent"
-    priors: str | Priors | None = None
+    priors: str | Priors | Mapping[str, Any] | None = None
     scale: Scale = "log"
     zeros: Zeros = 0.5
     interaction_size: int | None = None
@@ -90,23 +100,28 @@ class TrendSeason:
     seed: int = 0
 
     def __post_init__(self) -> None:
+        check_shared(self)
         require_choice("specification", self.specification, SPECIFICATIONS)
-        require_choice("order", self.order, (1, 2, 3, 4, 5, 6))
-        for option, kind in (("phase", Phase), ("errors", Errors), ("scale", Scale)):
-            require_choice(option, getattr(self, option), get_args(kind))
-        if not isinstance(self.priors, Priors | None):
+        require_choice("phase", self.phase, get_args(Phase))
+        require_choice("errors", self.errors, get_args(Errors))
+        require_count("order", self.order, 1, 6)
+        require_count("draws", self.draws, 100)
+        if self.trend not in (None, "linear"):
+            require_count("trend, unless it is 'linear',", self.trend, 3)
+        for option, least in (("interaction_size", 4), ("trend_months", 1)):
+            if getattr(self, option) is not None:
+                require_count(option, getattr(self, option), least)
+        if isinstance(self.priors, str):
             require_choice("priors", self.priors, tuple(PRIORS))
-        least = {"trend": 3, "interaction_size": 4, "trend_months": 1, "draws": 100}
-        for option, bound in least.items():
-            value = getattr(self, option)
-            allowed = value is None or (option, value) == ("trend", "linear")
-            if not allowed and not (isinstance(value, int) and value >= bound):
-                also = "'linear' or " * (option == "trend")
-                raise InputError(
-                    f"{option} must be {also}a whole number from {bound} up, not {value!r}."
-                )
-        if self.zeros != "error" and (isinstance(self.zeros, str) or not self.zeros > 0):
-            raise InputError(f"zeros must be a positive number or 'error', not {self.zeros!r}.")
+        elif self.priors is not None:
+            object.__setattr__(self, "priors", self._priors)
+
+    @property
+    def _priors(self) -> Priors:
+        given = self.priors
+        if given is None:
+            given = "paper" if self.scale == "log" else "vague"
+        return PRIORS[given] if isinstance(given, str) else from_mapping(Priors, "priors", given)
 
     @property
     def label(self) -> str:
@@ -136,12 +151,11 @@ class TrendSeason:
 
         follows = np.zeros_like(known)
         follows[..., 1:] = known[..., :-1]
-        priors = self.priors or ("paper" if self.scale == "log" else "vague")
         found = posterior.draw(
             columns,
             values.values[known],
             follows[known] if self.errors == "ar1" else None,
-            PRIORS[priors] if isinstance(priors, str) else priors,
+            self._priors,
             what=f"{self.label}, {span(data)},",
             draws=self.draws,
             seed=self.seed,

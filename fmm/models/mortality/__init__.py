@@ -42,7 +42,7 @@ __all__ = [
 
 
 def _method(model: Model, *others: str) -> Method:
-    return Method(("mortality", *others), lambda component: model)
+    return Method.of(model, "mortality", *others)
 
 
 # Cohort models start at 5, above the abridged groups 0 and 1–4. Plat's start at 20, and those of

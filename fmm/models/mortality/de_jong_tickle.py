@@ -6,11 +6,12 @@ from typing import Any, ClassVar
 import numpy as np
 import xarray as xr
 
+from fmm._options import require_count
 from fmm.demography.surface import midpoints
-from fmm.models.base import Fit
+from fmm.models.base import Fit, labelled
 from fmm.models.factors import normalised
 from fmm.models.forecast import SimulatedForecast
-from fmm.models.mortality.paths import Simulating, as_forecast, labelled, noise, require_count
+from fmm.models.mortality.paths import Simulating, as_forecast, noise
 from fmm.models.mortality.splines import basis
 from fmm.models.scale import Zeros, to_scale
 

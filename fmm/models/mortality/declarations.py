@@ -9,10 +9,9 @@ from typing import Literal
 
 import numpy as np
 
-from fmm.models.base import require_choice
+from fmm._options import require_choice, require_count, require_number
 from fmm.models.mortality.family import Family
 from fmm.models.mortality.newton import Term
-from fmm.models.mortality.paths import require_count
 
 Cohort = Literal["none", "constant", "fading"]
 
@@ -26,11 +25,23 @@ class PoissonLeeCarter(Family):
 
     Each b sums to one and each k to zero. Several factors are orthogonal, the largest first.
 
+    This model, `RenshawHaberman`, `CairnsBlakeDowd` and `Plat` leave out missing cells, and weigh
+    each cell's log-likelihood by a coordinate ``weight`` if the data have one. Their period effects
+    go on as one random walk with drift. Their fits have deviance ``residuals``, ``deviance``,
+    ``log_likelihood``, ``parameter_count``, ``aic`` and ``bic``, and ``bootstrap(draws, seed=0)``
+    refits the parameters to data drawn from the fit.
+
+    Parameters
+    ----------
+    factors : int
+        The number of terms ``b_x k_t``.
+
     Examples
     --------
-    >>> from fmm.demography.surface import surface
+    >>> import fmm
     >>> rates = np.exp([[-5.0], [-3.0]] + np.outer([0.75, 0.25], [1.0, 0.2, -0.4, -0.8]))
-    >>> fit = PoissonLeeCarter().fit(surface(rates, [60, 70], range(2000, 2004), exposure=1e4))
+    >>> data = fmm.surface(rates, [60, 70], range(2000, 2004), exposure=1e4)
+    >>> fit = fmm.PoissonLeeCarter().fit(data)
     >>> fit.parameters.b.values.round(6), fit.parameter_count
     (array([0.75, 0.25]), 6)
     """
@@ -41,7 +52,7 @@ class PoissonLeeCarter(Family):
         super().__post_init__()
         require_count("factors", self.factors, 1)
 
-    def terms(self, x: np.ndarray) -> list[Term]:
+    def _terms(self, x: np.ndarray) -> list[Term]:
         if self.factors == 1:
             return [AGE, LEE_CARTER]
         numbers = range(1, self.factors + 1)
@@ -52,7 +63,7 @@ class PoissonLeeCarter(Family):
 class AgePeriodCohort(Family):
     """``η = a_x + k_t + γ_{t−x}``: equation 2.5 with the same loading at every age."""
 
-    def terms(self, x: np.ndarray) -> list[Term]:
+    def _terms(self, x: np.ndarray) -> list[Term]:
         return [AGE, Term("k", "year", constraints=1), Term("gamma", "cohort", constraints=2)]
 
 
@@ -69,12 +80,19 @@ class RenshawHaberman(Family):
         Whether γ may have a linear trend. When k is nearly straight, the data can hardly tell that
         trend from k's. The two may then grow without bound in opposite directions, or settle at
         values that forecast badly. Forbidding the trend costs one parameter.
+
+    Examples
+    --------
+    >>> import fmm
+    >>> rates = fmm.load("FIN", data=[]).mortality("male", years=(1985, 2009), step=5, max_age=89)
+    >>> sorted(fmm.RenshawHaberman(from_age=55).fit(rates).parameters)
+    ['a', 'b', 'gamma', 'k']
     """
 
     cohort_loading: bool = False
     cohort_trend: bool = False
 
-    def terms(self, x: np.ndarray) -> list[Term]:
+    def _terms(self, x: np.ndarray) -> list[Term]:
         cohort = Term("gamma", "cohort", constraints=1 if self.cohort_trend else 2)
         if self.cohort_loading:
             cohort = cohort._replace(loadings=(("b0", "age"),))
@@ -92,6 +110,7 @@ class _Polynomial(Family):
     def __post_init__(self) -> None:
         super().__post_init__()
         require_choice("cohort", self.cohort, ("none", "constant", "fading"))
+        require_number("fade_age", self.fade_age or 0)
 
     def _with_cohort(self, terms: list[Term], x: np.ndarray) -> list[Term]:
         """Add γ, less the powers of the year of birth that the other terms can express.
@@ -117,21 +136,22 @@ class CairnsBlakeDowd(_Polynomial):
     cohort : {"none", "constant", "fading"}
         Adds ``γ_{t−x}`` (2.17, M6), or ``(x_c − x) γ_{t−x}`` (2.19, M8).
     quadratic : bool
-        Adds ``b_x k³_t`` with b from :func:`curvature`. With a constant cohort it is 2.18, M7.
+        Adds ``b_x k³_t`` with ``b_x = (x − x̄)² − mean((x − x̄)²)``. With a constant cohort it
+        is 2.18, M7.
     fade_age : float, optional
         x_c, the age at which a fading cohort effect would vanish. By default it lies half the
         range of ages beyond the oldest.
 
     Examples
     --------
-    >>> from fmm.demography.surface import surface
+    >>> import fmm
     >>> rates = np.exp([-4.0, -4.1, -4.2] + np.outer([-1, 0, 1], [0.09, 0.1, 0.11]))
-    >>> fit = CairnsBlakeDowd().fit(surface(rates, [70, 71, 72], [2000, 2001, 2002]))
+    >>> fit = fmm.CairnsBlakeDowd().fit(fmm.surface(rates, [70, 71, 72], [2000, 2001, 2002]))
     >>> fit.parameters.k2.values.round(6)
     array([0.09, 0.1 , 0.11])
     """
 
-    def terms(self, x: np.ndarray) -> list[Term]:
+    def _terms(self, x: np.ndarray) -> list[Term]:
         shapes = [np.ones(x.size), x - x.mean()] + [curvature(x)] * self.quadratic
         period = [Term(f"k{j}", "year", shape) for j, shape in enumerate(shapes, 1)]
         return self._with_cohort(period, x)
@@ -146,17 +166,24 @@ class Plat(_Polynomial):
     cohort : {"constant", "none", "fading"}
         Without γ it is 2.21, and with ``(x_c − x) γ_{t−x}`` 2.24.
     quadratic : bool
-        Adds ``b_x k⁴_t`` (2.23), with b from :func:`curvature`.
+        Adds ``b_x k⁴_t`` (2.23), with b as in `CairnsBlakeDowd`.
     young : bool
         Whether to keep the term for the ages below x̄, which old ages alone do not need.
     fade_age : float, optional
-        x_c, as in :class:`CairnsBlakeDowd`.
+        x_c, as in `CairnsBlakeDowd`.
+
+    Examples
+    --------
+    >>> import fmm
+    >>> rates = fmm.load("FIN", data=[]).mortality("male", years=(1985, 2009), step=5, max_age=89)
+    >>> sorted(fmm.Plat(from_age=20).fit(rates).parameters)
+    ['a', 'gamma', 'k1', 'k2', 'k3']
     """
 
     cohort: Cohort = "constant"
     young: bool = True
 
-    def terms(self, x: np.ndarray) -> list[Term]:
+    def _terms(self, x: np.ndarray) -> list[Term]:
         below = x.mean() - x
         shapes = [np.ones(x.size), below]
         shapes += [np.maximum(below, 0)] * self.young + [curvature(x)] * self.quadratic

@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 import xarray as xr
 
+from fmm._options import Seed, generator, require_choice, require_count
 from fmm.demography.surface import (
     SurfaceLike,
     as_surface,
@@ -15,23 +16,20 @@ from fmm.demography.surface import (
     midpoints,
 )
 from fmm.errors import InputError
-from fmm.models.adjustments import known_exposure
-from fmm.models.base import Fit, Seed, require_choice
+from fmm.models.base import Fit
+from fmm.models.exposure import known_exposure
 from fmm.models.forecast import SimulatedForecast
 from fmm.models.mortality.grid import Grid
 from fmm.models.mortality.likelihood import LIKELIHOODS
 from fmm.models.mortality.newton import Effects, Term
-from fmm.models.mortality.paths import (
-    Simulating,
-    as_forecast,
-    require_count,
-)
+from fmm.models.mortality.paths import Simulating, as_forecast
+from fmm.models.options import Start
 from fmm.models.scale import Zeros, repair_zeros
 
 
 @dataclass(frozen=True, kw_only=True)
 class Family(Simulating):
-    """A model ``η = a_x + Σ_j b_x^(j) k_t^(j) + b_x^(0) γ_{t−x}``, declared by its ``terms``.
+    """A model ``η = a_x + Σ_j b_x^(j) k_t^(j) + b_x^(0) γ_{t−x}``, declared by its ``_terms``.
 
     A cell is left out if its rate is missing or its exposure is zero. A coordinate ``weight`` on
     the data multiplies each cell's log-likelihood, and a weight of zero leaves the cell out too.
@@ -70,20 +68,20 @@ class Family(Simulating):
     from_age: int | None = None
     corner_cohorts: int | None = None
     cohort_degree: int = 4
-    start: Literal["fitted", "observed"] = "fitted"
+    start: Start = "fitted"
     refits: int = 0
     zeros: Zeros = 0.5
 
     def __post_init__(self) -> None:
         super().__post_init__()
         require_choice("likelihood", self.likelihood, ("auto", *LIKELIHOODS))
-        require_choice("start", self.start, ("fitted", "observed"))
         require_count("cohort_degree", self.cohort_degree, 0)
         require_count("refits", self.refits, 0)
         require_count("corner_cohorts", self.corner_cohorts or 0, 0)
+        require_count("from_age", self.from_age or 0, 0)
 
     @abstractmethod
-    def terms(self, x: np.ndarray) -> list[Term]:
+    def _terms(self, x: np.ndarray) -> list[Term]:
         """The predictor, for age groups whose central whole ages are ``x``."""
 
     def fit(self, data: SurfaceLike) -> Fit:
@@ -124,7 +122,7 @@ class Family(Simulating):
         )
 
     def _grid(self, data: xr.DataArray, likelihood: str) -> Grid:
-        terms, family = self.terms(midpoints(data) - 0.5), LIKELIHOODS[likelihood]
+        terms, family = self._terms(midpoints(data) - 0.5), LIKELIHOODS[likelihood]
         options = self.corner_cohorts, self.cohort_degree, self.zeros
         return Grid(data, type(self).__name__, terms, family, *options)
 
@@ -165,7 +163,7 @@ class FamilyFit(Fit):
         """The parameters refitted to data drawn from the fit, along a dimension ``draw``."""
         require_count("draws", draws, 1)
         grid = self.model._grid(self.data, self.likelihood)
-        refits = self._refits(grid, draws, np.random.default_rng(seed))
+        refits = self._refits(grid, draws, generator(seed))
         return xr.concat([grid.labelled(effects) for effects in refits], "draw")
 
     @property

@@ -10,10 +10,11 @@ import xarray as xr
 
 from fmm.demography.surface import age_labels, describe, year_labels, year_step
 from fmm.errors import ConvergenceError, InputError
+from fmm.models.base import labelled
 from fmm.models.factors import normalised, rank_one
 from fmm.models.mortality.likelihood import Likelihood, Normal
 from fmm.models.mortality.newton import Axis, Effects, Problem, Term
-from fmm.models.mortality.paths import autoregression, labelled, random_walk
+from fmm.models.mortality.paths import autoregression, random_walk
 from fmm.models.scale import Zeros
 
 #: No real cohort differs from its neighbours by this much in log mortality, a factor of 150.

@@ -1,25 +1,19 @@
 """Hyndman and Ullah's functional model: principal components of smoothed curves."""
 
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 import xarray as xr
 
+from fmm._options import require_count
 from fmm.demography.surface import midpoints
 from fmm.errors import InputError
-from fmm.models.adjustments import known_exposure
-from fmm.models.base import Fit
+from fmm.models.base import Fit, labelled
+from fmm.models.exposure import known_exposure
 from fmm.models.forecast import SimulatedForecast
-from fmm.models.mortality.paths import (
-    Simulating,
-    as_forecast,
-    autoregression,
-    labelled,
-    noise,
-    random_walk,
-    require_count,
-)
+from fmm.models.mortality.paths import Simulating, as_forecast, autoregression, noise, random_walk
 from fmm.models.mortality.splines import smooth
 from fmm.models.scale import Zeros, to_scale
 
@@ -32,7 +26,8 @@ class HyndmanUllah(Simulating):
 
     Each year's log rates are smoothed over age, with the events as weights where exposures are
     known. The first score is forecast as a random walk with drift, and the others as AR(1). The
-    paths include the residuals' variance at each age.
+    paths include the residuals' variance at each age. The fit's ``parameters`` are ``a``, ``b``,
+    ``k``, the years' ``weight`` and the ``smooth`` rates.
 
     Parameters
     ----------
@@ -43,11 +38,11 @@ class HyndmanUllah(Simulating):
         weigh the mean, the components and the drift. ``"auto"`` takes the λ that would have
         forecast the later half of the fitting window best.
     splines : int
-        The size of the basis.
+        The number of cubic B-splines over age.
     monotone_from : int, optional
-        The age from which the smooth curves of mortality may not fall.
-    zeros : float or "error"
-        The events that a zero counts as.
+        The age from which the smooth curves of mortality may not fall, or None to leave them free.
+    zeros, draws
+        As in `Model`.
 
     Examples
     --------
@@ -69,7 +64,8 @@ class HyndmanUllah(Simulating):
         super().__post_init__()
         require_count("factors", self.factors, 1)
         require_count("splines", self.splines, 4)
-        if self.decay != "auto" and (isinstance(self.decay, str) or not 0 <= self.decay < 1):
+        require_count("monotone_from", self.monotone_from or 0, 0)
+        if self.decay != "auto" and not (isinstance(self.decay, Real) and 0 <= self.decay < 1):
             raise InputError(f"decay must be 'auto' or from 0 to below 1, not {self.decay!r}.")
 
     def _fit(self, data: xr.DataArray) -> "HyndmanUllahFit":

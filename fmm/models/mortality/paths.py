@@ -4,15 +4,14 @@ Every array of paths has ``draws + 1`` rows. The first is free of noise, and is 
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from fmm.demography.surface import with_years
-from fmm.errors import InputError
 from fmm.models.base import Model
 from fmm.models.forecast import SimulatedForecast
+from fmm.models.options import check_shared
 
 #: The largest size of an autoregressive coefficient, which keeps the process stationary.
 MOST_PERSISTENT = 0.99
@@ -25,13 +24,7 @@ class Simulating(Model):
     draws: int = 1000
 
     def __post_init__(self) -> None:
-        require_count("draws", self.draws, 1)
-
-
-def require_count(option: str, value: object, least: int) -> None:
-    """Refuse an option's value unless it is a whole number of at least ``least``."""
-    if not isinstance(value, int | np.integer) or value < least:
-        raise InputError(f"{option} must be a whole number of at least {least}, not {value!r}.")
+        check_shared(self)
 
 
 def noise(rng: np.random.Generator, draws: int, *shape: int) -> np.ndarray:
@@ -101,10 +94,3 @@ def as_forecast(data: xr.DataArray, paths: np.ndarray, years: np.ndarray) -> Sim
     """Paths of rates, labelled like ``data``."""
     paths = paths.reshape(-1, *data.shape[:-1], years.size)
     return SimulatedForecast(with_years(data, paths[1:], years), with_years(data, paths[0], years))
-
-
-def labelled(data: xr.DataArray, **parameters: Any) -> xr.Dataset:
-    """Parameters, each a pair of dimensions and values, with the labels of ``data``."""
-    return xr.Dataset(
-        parameters, {k: c.variable for k, c in data.coords.items() if c.ndim < 2 and k != "weight"}
-    )

@@ -6,17 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
+from fmm._options import require_count
 from fmm.demography.surface import age_labels, describe
 from fmm.errors import ConvergenceError, InputError
-from fmm.models.base import Fit
+from fmm.models.base import Fit, labelled
 from fmm.models.forecast import Scale, SimulatedForecast
-from fmm.models.mortality.paths import (
-    Simulating,
-    as_forecast,
-    labelled,
-    require_count,
-    shocks_like,
-)
+from fmm.models.mortality.paths import Simulating, as_forecast, shocks_like
 from fmm.models.scale import Zeros, from_scale, to_scale
 
 

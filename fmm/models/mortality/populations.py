@@ -4,15 +4,16 @@ from abc import abstractmethod
 from dataclasses import dataclass
 from itertools import product
 from math import prod
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar
 
 import numpy as np
 import xarray as xr
 
+from fmm._options import require_choice
 from fmm.demography.surface import describe
 from fmm.errors import InputError
-from fmm.models.adjustments import known_exposure
-from fmm.models.base import Fit, require_choice
+from fmm.models.base import Fit, labelled
+from fmm.models.exposure import known_exposure
 from fmm.models.factors import rank_one
 from fmm.models.forecast import SimulatedForecast
 from fmm.models.mortality.declarations import AGE, LEE_CARTER
@@ -23,10 +24,10 @@ from fmm.models.mortality.paths import (
     as_forecast,
     autoregression,
     carried,
-    labelled,
     random_walk,
     shocks_like,
 )
+from fmm.models.options import Start
 from fmm.models.scale import Zeros, repair_zeros
 
 
@@ -53,7 +54,7 @@ class RussolilloGiordanoHaberman(_Several, Family):
     them, and k does not sum to zero. The options are those of :class:`Family`.
     """
 
-    def terms(self, x: np.ndarray) -> list[Term]:
+    def _terms(self, x: np.ndarray) -> list[Term]:
         return [AGE, Term("k", "year", loadings=(("b", "age"), ("I", "population")))]
 
 
@@ -65,14 +66,14 @@ class Debon(_Several, Family):
 
     Examples
     --------
-    >>> from fmm.demography.surface import SEXES, surface
+    >>> import fmm
     >>> both = np.exp([[-5.0], [-3.0]] + np.outer([0.75, 0.25], [1.0, 0.2, -1.2]))
-    >>> rates = surface([both / 2, both * 2], [60, 70], [2000, 2001, 2002], sexes=SEXES)
+    >>> rates = fmm.surface([both / 2, both * 2], [60, 70], range(3), sexes=["female", "male"])
     >>> np.exp(Debon().fit(rates).parameters.I.values).round(6)
     array([0.5, 2. ])
     """
 
-    def terms(self, x: np.ndarray) -> list[Term]:
+    def _terms(self, x: np.ndarray) -> list[Term]:
         return [AGE, LEE_CARTER, Term("I", "population", constraints=1)]
 
 
@@ -82,12 +83,8 @@ class _Linked(_Several):
 
     min_periods: ClassVar[int] = 4
 
-    start: Literal["fitted", "observed"] = "fitted"
+    start: Start = "fitted"
     zeros: Zeros = 0.5
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        require_choice("start", self.start, ("fitted", "observed"))
 
     def _fit(self, data: xr.DataArray) -> "LinkedFit":
         logs = np.log(repair_zeros(data, self.zeros).values).reshape(-1, *data.shape[-2:])
@@ -151,14 +148,19 @@ class LiLee(_Linked):
 
     B and K are Lee–Carter's for the pooled rates, or for the mean log rates where exposures are
     unknown. K is a random walk with drift. Each k is AR(1) about zero, so that the populations'
-    forecasts do not drift apart.
+    forecasts do not drift apart. The data hold both sexes, or countries along a first dimension.
 
     Parameters
     ----------
-    start : {"fitted", "observed"}
-        The last period's rates that a forecast starts from.
-    zeros : float or "error"
-        The events that a zero counts as.
+    start, zeros, draws
+        As in `Model`.
+
+    Examples
+    --------
+    >>> import fmm
+    >>> fit = fmm.LiLee().fit(fmm.load("KEN", data=[]).mortality())
+    >>> fit.parameters.K.dims, fit.parameters.k.dims
+    (('year',), ('sex', 'year'))
     """
 
     def _common(self, data: xr.DataArray, logs: np.ndarray) -> dict[str, Any]:
@@ -203,8 +205,8 @@ class LiHardy(_Following):
     leader : str, optional
         The label of the leading population, or a pair of labels if there are two dimensions. By
         default the largest, or the first where exposures are unknown.
-    start, zeros
-        As in :class:`LiLee`.
+    start, zeros, draws
+        As in `Model`.
     """
 
     def _links(self, data: xr.DataArray, k: np.ndarray) -> dict[str, np.ndarray]:

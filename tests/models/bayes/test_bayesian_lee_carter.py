@@ -83,7 +83,7 @@ def test_net_migration_keeps_its_sign_and_each_age_its_own_size():
     data = surface(values, AGES, YEARS, measure="net-migration")
     fit = model_for("bayes", "net-migration").fit(data)
     lower, upper = fit.forecast(2060).interval()
-    assert fit.likelihood == "gaussian"
+    assert fit.likelihood == "normal"
     assert (fit.parameters.slope < 1) and "correlation" not in fit.parameters
     assert (lower.values[:5] / size[:5] > 0.3).all() and (upper.values[:5] / size[:5] < 1.7).all()
     assert not lower[5].any() and not upper[5].any()

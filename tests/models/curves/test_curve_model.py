@@ -64,7 +64,7 @@ def test_a_fit_that_does_not_converge_names_its_year():
         (lambda f: FertilityCurve(draws=0), "draws must be a whole number"),
         (lambda f: Spline(knots=(30, 20)).fit(f), "knots must be rising ages between 15 and 50"),
         (lambda f: Spline(knots=(46, 47, 48)).fit(f), "determine only 4 of the 6"),
-        (lambda f: KernelRegression(bandwidth=0), "bandwidth must be a positive"),
+        (lambda f: KernelRegression(bandwidth=0), "bandwidth must be positive"),
         (lambda f: fertility.Logistic().fit(1000 * f), "per 1,000"),
         (lambda f: fertility.PantazisClark().fit(f), "2 independent shapes, too few for 3"),
         (lambda f: fertility.Brass(standard=0 * f).fit(f), "A standard needs rates"),

@@ -61,7 +61,7 @@ def test_singular_vectors_in_the_second_level_alone(finland):
     errors = []
     for fit in first_level(finland).values():
         pairs = np.arange(16).reshape(8, 2)
-        terms = [fit_term(fit.residuals.values, rows, "svd", 0, None) for rows in pairs]
+        terms = [fit_term(fit.residuals.values, rows, "svd", 0, "none") for rows in pairs]
         factor = np.concatenate([term.numbers.center for term in terms])
         errors.append(mape(fit.data, fit.fitted * np.exp(factor)))
     assert errors == pytest.approx([4.45, 4.85, 3.44, 3.97], abs=0.01)
@@ -101,7 +101,7 @@ def test_womens_emigration_gives_appendices_b_and_c(finland):
 
 def test_a_drift_and_the_fuzzifications_spreads_do_not_give_table_5_6(finland):
     rates = finland["mortality"]
-    models = {s: rates.thesis(index="M3", solver=None, start=s) for s in ("fitted", "observed")}
+    models = {s: rates.thesis(index="M3", solver="none", start=s) for s in ("fitted", "observed")}
     scores = rates.scores({start: rates.forecast(model) for start, model in models.items()})
     assert scores.mape.tolist() == pytest.approx([25.1, 16.3, 28.5, 16.5], abs=0.06)
     assert scores.coverage.tolist() == pytest.approx([37, 67, 48, 76], abs=0.5)

@@ -31,10 +31,10 @@ def with_cell(value):
     "model",
     [
         FuzzyLeeCarter(index="M3"),
-        FuzzyLeeCarter(index="M1", estimator="svd", solver=None),
+        FuzzyLeeCarter(index="M1", estimator="svd", solver="none"),
         FuzzyLeeCarter(index="M3", levels=2),
         KoissiShapiro(),
-        KoissiShapiro(solver=None),
+        KoissiShapiro(solver="none"),
     ],
 )
 def test_an_exact_surface_is_recovered_and_goes_on_in_steps_of_five(model):
