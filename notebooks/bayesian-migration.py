@@ -15,9 +15,12 @@
 #
 # Series of migration are short, and the countries at the two ends of a flow count it differently.
 # Section 2.3.3 of {cite:t}`demirel2019` reviews three Bayesian models, and we know their papers
-# through it. Numbers such as 2.69 are its equations. Two of the models are here. The third, the
-# Bayesian Lee–Carter model of 2.75 to 2.78, is the thesis's own rival, and is set out with {ref}`its priors <priors>`. This chapter
-# is the same whichever country you chose.
+# through it. A number in the text that is no link, such as (2.69), is that of an equation in the
+# thesis.
+#
+# Two of the models are here. The third, the Bayesian Lee–Carter model (2.75–2.78), is the rival of
+# the thesis's own method, and is set out with {ref}`its priors <priors>`. This chapter is the same
+# whichever country you chose.
 
 # %% tags=["parameters"]
 alpha = 0.05
@@ -32,10 +35,11 @@ from fmm.evaluation.scores import ex_post
 from fmm.models.bayes import AzoseRaftery, fit_reported_flows
 from fmm.plots import bayesian_migration as plots
 
+level = 1 - alpha
 rates = study.net_migration_rates()
 page.note(
     f"- Net migration in {rates.sizes['country']} countries, by decade from {int(rates.year[0])}: the "
-    "cohort residual of the embedded UN series. It holds their errors too, and the error of "
+    "{term}`cohort residual` of the embedded UN series. It holds their errors too, and the error of "
     "interpolating death rates between every tenth year.\n"
     "- The flows between countries are **simulated**, because no such table is at hand.",
     "Data",
@@ -45,8 +49,9 @@ page.note(
 # %% [markdown]
 # ## Every country borrows from the rest
 #
-# {cite:t}`azose2015` let the net migration rate $r_{ct}$ of country $c$, per thousand, return
-# towards a mean of its own (2.69):
+# {cite:t}`azose2015` let the net migration rate $r_{ct}$ of country $c$ in period $t$, per
+# thousand people, return towards a mean $\mu_c$ of its own. A share $\phi_c$ of the last departure
+# persists, and a random shock of size $\sigma_c$ is added (2.69):
 #
 # $$
 # \begin{gathered}
@@ -56,8 +61,9 @@ page.note(
 # $$ (eq-bayesian-migration-ar)
 #
 # This is a first-order autoregression, AR(1). A handful of periods cannot fix its three parameters.
-# So the countries draw theirs from common
-# distributions (2.70), which are estimated too (2.71):
+# So the model is *hierarchical*: the countries draw their parameters from common distributions
+# (2.70), which are estimated too (2.71). A country whose own past says little is then drawn towards
+# the world.
 #
 # $$
 # \begin{gathered}
@@ -76,16 +82,9 @@ page.note(
 # %%
 fit = AzoseRaftery(seed=seed).fit(rates.isel(year=slice(-1)))
 forecast = fit.forecast(to=2039, seed=seed)
-symbols = {
-    "world_mean": "Mean of the countries' means, λ",
-    "world_spread": "Spread of their means, τ",
-    "variance_shape": "Shape of their variances, a",
-    "variance_scale": "Scale of their variances, b",
-}
-world = fit.posterior[list(symbols)].to_dataframe().rename(columns=symbols)
 page.table(
-    world.quantile([0.025, 0.5, 0.975]).set_axis(["2.5 %", "Median", "97.5 %"]).T,
-    "The posterior of the world's parameters, for rates per thousand.",
+    study.world_parameters(fit.posterior, level),
+    f"The world's parameters, for rates per thousand: the posterior median and {100 * level:g} % interval.",
     name="bayesian-migration-world",
 )
 
@@ -99,19 +98,20 @@ shown = {
     "QAT": "Qatar",
 }
 page.figure(
-    plots.rates(rates, forecast, shown),
-    "Net migration rates by decade, taken as residuals, with the median forecast and its 95 % "
-    "interval. Each panel has its own scale.",
+    plots.rates(rates, forecast, shown, level),
+    "Net migration rates by decade, taken as residuals, with the median forecast and its "
+    f"{100 * level:g} % interval. Each panel has its own scale.",
     alt="Six countries' net migration rates, each with a forecast band as wide as its past is erratic.",
     name="bayesian-migration-rates",
 )
 
 # %%
 errors = study.against_simple_rules(forecast, rates)
-coverage = ex_post(forecast, rates, 1 - alpha)["coverage"]
+coverage = ex_post(forecast, rates, level)["coverage"]
 page.table(
     errors,
-    "Errors over all countries in the decade left out, per thousand a year.",
+    "The model and three simple rules: their errors over all countries in the decade left out, per "
+    "thousand a year.",
     name="bayesian-migration-errors",
 )
 
@@ -119,9 +119,10 @@ page.table(
 # ## One flow, two reports
 #
 # The sending and the receiving country both count a flow, and they seldom agree.
-# {cite:t}`wisniowski2016` take each report $k$ of the flow from $o$ to $d$ as multinomial over the
-# groups $g$ of age and sex, given its total (2.72). That is the same as Poisson counts whose means
-# are then scaled to sum to one (2.73 and 2.74):
+# {cite:t}`wisniowski2016` ask only how the flow from origin $o$ to destination $d$ divides among the
+# groups $g$ of age and sex. They take the counts $z$ of each reporter $k$ as multinomial, with the
+# shares $\rho$ (2.72). That is the same as Poisson counts whose means $v$ are then scaled to sum to
+# one (2.73 and 2.74):
 #
 # $$
 # \begin{gathered}
@@ -130,35 +131,34 @@ page.table(
 # \end{gathered}
 # $$ (eq-bayesian-migration-poisson)
 #
-# The thesis says only that lognormal noise and a logit model follow. Ours has a free level $\ell$
-# for each report, which absorbs undercounting. To it we add a common pattern $m$, a departure $u$ for
-# each origin and $w$ for each destination, and noise whose size $\sigma$ depends on the reporter:
+# The thesis gives no equation for $v$, and says only that it has lognormal noise and a logit model.
+# So the next one is ours. It has a free level $\ell$ for each report, which absorbs undercounting.
+# To it we add a common pattern $m$, a departure $u$ for each origin and $w$ for each destination,
+# and noise whose size $\sigma$ depends on the reporter:
 #
-# $$
-# \ln v^k_{odg} \sim N\bigl(\ell^k_{od} + m_g + u_{og} + w_{dg},\ \sigma_k^2\bigr).
-# $$ (eq-bayesian-migration-pattern)
+# $$ \ln v^k_{odg} \sim N\bigl(\ell^k_{od} + m_g + u_{og} + w_{dg},\ \sigma_k^2\bigr). $$ (eq-bayesian-migration-pattern)
 #
-# We **simulate** the flows among four countries from {eq}`eq-bayesian-migration-pattern`, so the
-# truth is known. The sending country misses two migrants in five, and nobody reports the flow from
-# A to B.
+# We **simulate** the flows among four countries, A to D, from {eq}`eq-bayesian-migration-pattern`,
+# so the truth is known. The sending country misses two migrants in five and is the noisier
+# reporter, and nobody reports the flow from A to B.
 
 # %%
 truth = study.simulate_reports(seed=seed)
 found = fit_reported_flows(truth.reports, seed=seed)
 page.figure(
-    plots.shares(found, truth, [("C", "D"), ("A", "B")], "female"),
-    "Simulated flows: the women of each age as a share of the flow, with the estimate's 95 % "
-    "interval. The flow on the right has no report.",
+    plots.shares(found, truth, [("C", "D"), ("A", "B")], "female", level),
+    "Simulated flows: the women of each age as a share of the flow, with the estimate's "
+    f"{100 * level:g} % interval. The flow on the right has no report.",
     alt="Two age profiles with the truth, the estimate's band and, on the left, two noisy reports.",
     name="bayesian-migration-shares",
 )
 
 # %%
-recovered = study.recovery(found, truth)
+recovered = study.recovery(found, truth, level)
 page.table(
     recovered,
     "Simulated flows: the mean absolute percentage error (MAPE) of the shares, each reporter's "
-    "noise σ, and the coverage of the true shares by the 95 % intervals.",
+    f"noise σ, and the coverage of the true shares by the {100 * level:g} % intervals.",
     name="bayesian-migration-recovery",
     digits={"MAPE (%)": 1, "coverage (%)": 1},
 )
@@ -168,8 +168,9 @@ page.table(
 #
 # Each posterior is drawn by several independent chains. R-hat compares them, and is 1 when they
 # agree. The bulk effective sample size (ESS) is the number of independent draws that they are worth.
-# A fit is refused unless every reported quantity has an R-hat of at most 1.01 and an ESS of at least
-# 400, and at most one of the sampler's steps in a hundred diverged.
+# Every reported quantity must have an R-hat of at most 1.01 and an ESS of at least 400, and at most
+# one of the sampler's steps in a hundred may diverge. A fit that fails gets a second, more careful
+# attempt, and is then refused.
 
 # %%
 checks = {
@@ -177,7 +178,7 @@ checks = {
     "Reported flows": found.diagnostics.facts(),
 }
 page.table(
-    pd.DataFrame.from_dict(checks, orient="index"),
+    pd.DataFrame(checks, dtype=object).rename_axis("Check"),
     "The worst quantity of each fit, over four chains.",
     name="bayesian-migration-checks",
     digits=3,
@@ -187,15 +188,16 @@ page.table(
 # ## The answer
 
 # %%
-mean_error, shares_error = errors.iloc[:, 0], recovered["MAPE (%)"]
+model, rules = errors.iloc[0, 0], errors.iloc[1:, 0]
+*reports, combined, unreported = recovered["MAPE (%)"]
 page.say(
-    "The hierarchical model {eq}`eq-bayesian-migration-ar` misses the last decade's rates by "
-    f"{mean_error.iloc[0]:.1f} per thousand on average, against {mean_error.iloc[1:].min():.1f} for "
-    f"the best simple rule ({mean_error.iloc[1:].idxmin().lower()}). Its {100 * (1 - alpha):g} % "
-    f"intervals cover {coverage:.0f} % of the countries.",
-    f"In the simulation, the better of the two reports gets the shares wrong by "
-    f"{shares_error.iloc[:2].min():.0f} % on average, and the model by {shares_error.iloc[2]:.0f} %. "
-    f"For the flow that nobody reported, its error is {shares_error.iloc[3]:.0f} %. The data were "
-    "drawn from the model's own form, so this shows that the fit works, and not that real flows "
-    "behave so.",
+    "The hierarchical model {eq}`eq-bayesian-migration-ar` "
+    f"{'beats' if model < rules.min() else 'does not beat'} the simple rules. It misses the last "
+    f"decade's rates by {model:.1f} per thousand on average, against {rules.min():.1f} for the best of them "
+    f"({rules.idxmin().lower()}). Its {100 * level:g} % intervals hold the rate of {coverage:.0f} % "
+    "of the countries.",
+    f"In the simulation, the better of the two reports gets the shares wrong by {min(reports):.0f} % "
+    f"on average, and the model, which combines them, by {combined:.0f} %. For the flow that nobody "
+    f"reported, its error is {unreported:.0f} %. The data were drawn from the model's own form, so "
+    "this shows that the fit works, and not that real flows behave so.",
 )

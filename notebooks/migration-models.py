@@ -14,22 +14,26 @@
 # for which little is known?*
 #
 # Sections 2.3.1 and 2.3.2 of {cite:t}`demirel2019` review the models below, and we know their papers
-# through it. Numbers such as 2.55 are its equations. A *schedule* is one year's migration by age.
+# through it. A number in the text that is no link, such as (2.55), is that of an equation in the
+# thesis. A *schedule* $m(x)$ is one period's migration by age $x$.
 
 # %% tags=["parameters"]
 country = "FIN"
 data = None
 fit_from = None
 fit_until = None
+alpha = 0.05
 seed = 2019
 
 # %%
 import fmm
-from fmm.book import page
-from fmm.data.windows import default_window
-from fmm.demography.surface import last_year, year_labels
+from fmm.book import literature, page
+from fmm.book.sections import span
+from fmm.demography.surface import age_labels
 from fmm.evaluation import simulated_migration as simulated
+from fmm.evaluation.comparison import has_gross_flows
 from fmm.evaluation.curves import ERROR, Contest, hold_out
+from fmm.evaluation.split import Split
 from fmm.models.migration import (
     MODELS,
     GenerationDistribution,
@@ -40,33 +44,28 @@ from fmm.models.migration import (
 from fmm.plots import curves
 
 place = fmm.load(country, data=data)
-name = page.named(place)
-gross = place.has("immigration")
-component = "immigration" if gross else "net-migration"
-first, last = default_window(place, component)
-first, last = fit_from or first, fit_until or last
-counts = place.component(component, years=(first, None)).isel(sex=0)
-latest, what = counts.isel(year=[-1]), f"{counts.sex.item()} {component.replace('-', ' ')}"
-past = counts.sel(year=counts.year + counts.year_width - 1 <= last)
-year, window = year_labels(latest)[0], f"{int(past.year[0])}–{last_year(past)}"
+name, level = page.named(place), 1 - alpha
+gross = has_gross_flows(place, fit_from, fit_until)
+split = Split.of(place, "immigration" if gross else "net-migration", fit_from, fit_until)
+counts, past, latest = split.observed, split.past, split.latest
+what = f"{counts.sex.item()} {'immigration' if gross else 'net migration'}"
+year, window = span(latest), span(past)
 page.sources(place, counts)
-
-# %%
 page.say(
-    f"The model schedules and the smoothers are fitted to {what} in {name}. "
+    f"The curves by age are fitted to {what} in {name}."
     if gross
-    else f"No gross migration by age is at hand for {name}. The model schedules cannot follow net "
-    f"migration, which can be negative, so they are fitted to a **simulated** schedule. The "
-    f"smoothers are fitted to {what}. "
+    else f"Ten unbroken years of immigration and emigration by age are not at hand for {name}, so "
+    f"we take {what}, as {{ref}}`the chapter on its forecast <migration>` does. The smoothers can "
+    "follow it below zero. The model schedules cannot, and are fitted to a **simulated** schedule.",
+    "The flows by origin and destination, later in the chapter, are **simulated** for every country.",
 )
 
 # %% [markdown]
-# The flows by origin and destination, later in the chapter, are **simulated** for every country.
-#
 # ## Model schedules
 #
 # Small children move with their parents, young adults move most, and some people move when they
-# retire or grow frail. {cite:t}`rogers1981` add a curve for each stage (2.54 and 2.55):
+# retire or grow frail. {cite:t}`rogers1981` add up a constant $c$, a slope that falls through
+# childhood, a labour peak $P_2$, a retirement peak $P_3$ and a rise in old age (2.54 and 2.55):
 #
 # $$
 # \begin{aligned}
@@ -76,14 +75,15 @@ page.say(
 # $$ (eq-migration-models-schedule)
 #
 # The thesis prints a minus sign before $\alpha_4$, which would make a second childhood slope. Each
-# peak rises at the rate $\lambda$ and falls at the rate $\alpha$, near the age $\mu$:
+# peak has a size $a$ and lies near the age $\mu$. It rises at the rate $\lambda$ and falls at the
+# rate $\alpha$:
 #
 # $$ P_i(x) = a_i \exp\left\{-\alpha_i (x-\mu_i) - e^{-\lambda_i (x-\mu_i)}\right\} $$ (eq-migration-models-peak)
 #
-# The constant, the childhood slope and the labour peak $P_2$ have 7 parameters. The rise in old age
-# makes 9, the retirement peak $P_3$ makes 11, and both make 13. We name each variant by that
-# number. {cite:t}`wilson2010` adds a narrow peak $P_5$ for students (2.56),
-# which makes 17 (the thesis counts eighteen). He also replaces $P_3$ by a symmetric bell,
+# We name each variant by its number of parameters. The constant, the childhood slope and the labour
+# peak have 7. The rise in old age makes 9, the retirement peak makes 11, and both make 13.
+# {cite:t}`wilson2010` adds a narrow peak $P_5$ for students (2.56), which makes 17 (the thesis counts
+# eighteen). The model that bears his name here also replaces $P_3$ by a symmetric bell,
 # $a_3\exp\{-((x-\mu_3)/\sigma_3)^2\}$, which leaves 16.
 
 # %%
@@ -95,27 +95,29 @@ page.figure(
 )
 
 # %% [markdown]
-# These curves are known to be sensitive to their starting values. The fitter reads its own from the
+# These curves are known to be sensitive to their starting values. fmm reads them off the
 # schedule, and keeps each peak within its stage of life. To see whether it finds the truth, we
-# simulate Poisson moves among 200,000 people at each age, from parameters that we made up.
+# simulate Poisson moves among 200,000 people at each age, from the schedule above.
 
 # %%
 invented = simulated.simulate_schedule(seed)
 estimates = RogersCastro(retirement="skewed").fit(invented).parameters.isel(year=0)
 recovered = simulated.recovery(simulated.SCHEDULE, simulated.flatten(estimates))
 symbols = {"alpha": "α", "lambda": "λ", "mu": "μ", "1": "₁", "2": "₂", "3": "₃"}
+page.say(f"Every parameter comes back within {recovered['Difference (%)'].abs().max():.1f} %.")
 page.table(
     recovered.replace({"Parameter": symbols}, regex=True),
     "The 11 parameters of a simulated schedule, and their estimates.",
     name="migration-models-recovery",
     digits={"True": 4, "Estimated": 4, "Difference (%)": 1},
+    folded=True,
 )
 
 # %% [markdown]
-# Now all the variants, and the two smoothers of the next section, on one schedule. The error is the
-# sum of the absolute errors over the ages, as a share of the schedule's sum. A term that the data do
-# not need shrinks to nothing, and its other parameters then mean nothing. A curve with more
-# parameters than age groups refuses to fit.
+# Next we fit all the variants to one schedule, with the two smoothers of the next section for
+# comparison. The error is the sum of the absolute errors over the ages, as a share of the schedule's
+# sum. A term that the data do not need shrinks to nothing, so variants can coincide, and that term's
+# other parameters then mean nothing. A curve with more parameters than age groups cannot be fitted.
 
 # %%
 schedule = latest if gross else invented
@@ -127,27 +129,23 @@ page.figure(
     alt="Migration by age with three model schedules, and their errors beneath.",
     name="migration-models-schedules",
 )
-
-# %%
-page.table(
-    curves.labelled(contest.table()),
-    f"Every curve fitted to {label}.",
-    name="migration-models-fits",
-    digits=1,
-)
+literature.curve_fits(contest, f"Every curve fitted to {label}.", "migration-models-fits")
 
 # %% [markdown]
 # ## Smoothers
 #
 # {cite:t}`bernard2015` compare the model schedules with two methods that assume no shape. A cubic
-# spline is a weighted sum of B-splines, each of which spans five knots $s_j$ (2.57 and 2.58). We put
-# a knot at every fifth birthday, or fewer where the age groups are wide.
+# spline is a weighted sum of humps $B(x)$, the B-splines, each of which spans five ages $s_j$, its
+# knots (2.57 and 2.58). We put a knot at every fifth birthday, or fewer where the age groups are
+# wide. Only a group's total holds the spline, so it can swing widely inside the first and the last
+# group.
 #
 # $$ B(x) = 4 \sum_{j=1}^{5} \frac{\max(x-s_j, 0)^3}{\prod_{i\ne j} (s_i-s_j)} $$ (eq-migration-models-spline)
 #
-# Kernel regression is a moving mean with normal weights $\varphi$ (2.59). We choose the bandwidth
-# $h$ that best predicts each age from the others. Its number of parameters in the table is the
-# effective one, the sum of the weights that the ages give to themselves.
+# Kernel regression is a moving mean of the observed values $m_a$, weighted by the normal density
+# $\varphi$ (2.59). We choose the bandwidth $h$ that best predicts each age from the others. Its
+# number of parameters in {numref}`tab-migration-models-fits` is the effective one, the sum of the
+# weights that the ages give to themselves.
 #
 # $$ m(x) = \frac{\sum_a \varphi\big((x-a)/h\big)\, m_a}{\sum_a \varphi\big((x-a)/h\big)} $$ (eq-migration-models-kernel)
 
@@ -159,29 +157,34 @@ page.figure(
     alt="Migration by age with a spline and a kernel regression, and their errors beneath.",
     name="migration-models-smoothers",
 )
+if "basis" in counts.attrs:
+    page.say(
+        "These points are a {term}`cohort residual`, so they also hold whatever the population counts "
+        "and the death rates disagree about. Few people move at the oldest ages, and large values "
+        "there are more likely such errors than migrants."
+    )
 
 # %% [markdown]
 # ## Forecasts
 #
-# As for {ref}`fertility <fertility-models>`, a forecast keeps the last curve, and its paths add the
-# curve's misfit and changes like those of the past. The coverage is the share of the later
-# numbers inside the 95 % interval, and the width is that of the interval, as a share of their size.
+# As for {ref}`fertility <fertility-models>`, a forecast keeps the last curve, and its interval
+# allows for the curve's misfit and for changes like those of the past. The coverage is the share of
+# the later numbers that lie inside the interval. The width is that of the interval, as a share of
+# those numbers.
 
 # %%
 rivals = ({"rogers-castro": MODELS["rogers-castro"]} if gross else {}) | smoothers
 fits = Contest.of(rivals, past).fits
-scores = hold_out(fits, counts, seed=seed)
-page.table(
-    curves.labelled(scores),
-    f"Forecasts of {what} from {window}, scored on the years since.",
-    name="migration-models-forecasts",
-    digits=1,
+scores = hold_out(fits, counts, level=level, seed=seed)
+literature.curve_table(
+    scores,
+    f"Forecasts of {what} from {window} and their {100 * level:g} % intervals, scored on the years "
+    "since. A forecast of no migration at all would have an error of 100 %.",
+    "migration-models-forecasts",
 )
-
-# %%
 page.figure(
-    curves.forecasts(counts, dict(list(fits.items())[:2]), seed=seed),
-    f"The schedule of {year} as forecast from {window}, with 95 % intervals.",
+    curves.forecasts(counts, dict(list(fits.items())[:2]), level=level, seed=seed),
+    f"The schedule of {span(counts[:, -1:])} as forecast from {window}, with {100 * level:g} % intervals.",
     alt="Two forecast schedules with their intervals, against the observed numbers.",
     name="migration-models-forecast",
 )
@@ -194,14 +197,15 @@ page.figure(
 #
 # ### Who leaves, and where to
 #
-# {cite:t}`rogers2002` split the share of a region's people who go to $j$ into the share who leave
-# and the leavers' choice (2.60 and 2.61):
+# Of the $n_{i+}$ people of region $i$, a share $S_{ij}$ goes to $j$. {cite:t}`rogers2002` split it
+# into the share $S_i$ who leave and the share $S_{j|i}$ of the leavers who choose $j$ (2.60 and
+# 2.61):
 #
 # $$ S_{ij}(x) = \frac{n_{ij}(x)}{n_{i+}(x)} = S_i(x)\,S_{j|i}(x) $$ (eq-migration-models-split)
 #
-# Logit models write the odds of leaving, and the odds of $j$ against a reference region, as products
-# of effects of the origin ($O$) and of age ($A$). They are *saturated*, with a parameter for every
-# cell, and $k$ is the reference (2.62 and 2.63):
+# Logit models write the odds of leaving, and the odds of $j$ against a reference region $k$, as
+# products of effects $v$ of the origin ($O$) and of age ($A$). They are *saturated*: with a parameter
+# for every cell, they fit the table exactly (2.62 and 2.63).
 #
 # $$ \frac{S_i(x)}{1-S_i(x)} = v\,v_i^O\,v^A(x)\,v_i^{OA}(x) $$ (eq-migration-models-generation)
 #
@@ -222,8 +226,9 @@ page.figure(
 # %% [markdown]
 # ### Pushes, pulls and ties
 #
-# {cite:t}`raymer2006` write a flow as the total, times the origin's and the destination's shares of
-# it, times the ratio of the flow to what those three predict (2.64):
+# {cite:t}`raymer2006` write a flow as a product (2.64). $T$ is the total of all flows, the push
+# $O_i$ is the origin's share of it, and the pull $D_j$ the destination's. The tie $OD_{ij}$ is the
+# ratio of the flow to what those three predict:
 #
 # $$ n_{ij} = T \cdot O_i \cdot D_j \cdot OD_{ij} $$ (eq-migration-models-components)
 
@@ -231,19 +236,20 @@ page.figure(
 ties = MultiplicativeComponents().fit(moves.sum("age", min_count=1)).parameters.OD
 page.table(
     ties.to_pandas().rename_axis(index="From", columns=None).reset_index(),
-    "Simulated flows: the ratios OD, by destination. With no moves within a region, most exceed 1.",
+    "Simulated flows: the ties OD, with a column for each destination. They exceed 1 on "
+    "average, because the pushes and pulls also predict moves within a region, and there are none.",
     name="migration-models-ties",
     digits=2,
 )
 
 # %% [markdown]
-# The log-linear model is the same product, with effects whose geometric means are 1 (2.65 and
+# The log-linear model is the same product, with effects $\tau$ whose geometric means are 1 (2.65 and
 # 2.66). With age, it has every interaction (2.67):
 #
 # $$
 # \begin{aligned}
-# n_{ij}(x) = {} & \tau\,\tau_i^O \tau_j^D \tau^A(x)\,\tau_{ij}^{OD} \\
-# & \times \tau_i^{OA}(x)\,\tau_j^{DA}(x)\,\tau_{ij}^{ODA}(x)
+# & n_{ij}(x) = \tau\,\tau_i^O \tau_j^D \tau^A(x)\,\tau_{ij}^{OD} \\
+# & \quad \times \tau_i^{OA}(x)\,\tau_j^{DA}(x)\,\tau_{ij}^{ODA}(x)
 # \end{aligned}
 # $$ (eq-migration-models-log-linear)
 #
@@ -269,9 +275,8 @@ page.figure(
 # $$ n_{ij}(x) = n^*_{ij}(x)\,\tau\,\tau_i^O \tau_j^D \tau^A(x) $$ (eq-migration-models-offset)
 #
 # We simulate a later table with other pushes and pulls but the same ties, which is the case that
-# favours an offset. The first two models below use only its totals; `fit.predict(*totals)` does the
-# same when the totals are all that one has. The deviance measures the misfit to Poisson counts, and
-# is 0 for a perfect fit.
+# favours an offset. The first two models below use only its totals, and the last two see all its
+# cells. The deviance measures the misfit to Poisson counts, and is 0 for a perfect fit.
 
 # %%
 later = simulated.simulate_flows(seed, later=True)
@@ -293,13 +298,16 @@ page.table(
 # ## The answer
 
 # %%
-errors, ahead, misplaced = contest.errors, scores[ERROR], flows["Misplaced (%)"]
+peak = age_labels(schedule)[int(schedule[:, 0].argmax("age"))]
+best, small = literature.closest(contest), literature.closest(contest, most_parameters=13)
+ahead, misplaced = scores[ERROR].min(), flows["Misplaced (%)"]
 page.say(
-    f"For {label}, the closest curve is “{curves.label(errors.index[0])}”, with an error of "
-    f"{errors.iloc[0]:.1f} %, and the least close is “{curves.label(errors.index[-1])}”, with "
-    f"{errors.iloc[-1]:.1f} %. Carried forward from {window}, the best of the curves misses "
-    f"{what} in {name} by {ahead.min():.0f} %.",
-    "In the simulated flows between regions, every effect comes back "
-    f"within {found['Difference (%)'].abs().max():.1f} %, and an earlier table cuts the misplaced "
-    f"movers from {misplaced[0]:.1f} % to {misplaced[1]:.1f} %.",
+    f"In {label}, the most common age to move is {peak}. The closest curve is {best}. "
+    + f"The closest with at most 13 is {small}." * (small != best),
+    f"Carried forward from {window}, the best of the curves misses {what} in {name} by {ahead:.0f} %"
+    + (", which is no better than assuming no migration." if ahead >= 100 else "."),
+    "In the simulated flows between regions, every effect comes back within "
+    f"{found['Difference (%)'].abs().max():.1f} %. Where only a table's totals are known, borrowing "
+    f"the ties of an earlier one cuts the misplaced movers from {misplaced[0]:.1f} % to "
+    f"{misplaced[1]:.1f} %, provided that the ties have not changed.",
 )

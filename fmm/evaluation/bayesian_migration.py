@@ -61,7 +61,21 @@ def against_simple_rules(forecast: Forecast, rates: xr.DataArray) -> pd.DataFram
         "No migration": 0,
     }
     errors = pd.DataFrame({name: abs(outcome - x).values.ravel() for name, x in guesses.items()})
-    return (1000 * errors).agg(["mean", "median"]).T.add_suffix(" absolute error")
+    table = (1000 * errors).agg(["mean", "median"]).T
+    return table.add_suffix(" absolute error").rename_axis("Forecast")
+
+
+def world_parameters(posterior: xr.Dataset, level: float = 0.95) -> pd.DataFrame:
+    """The median and the interval of each parameter that the countries share."""
+    titles = {
+        "world_mean": "Mean of the countries' means, λ",
+        "world_spread": "Spread of their means, τ",
+        "variance_shape": "Shape of their variances, a",
+        "variance_scale": "Scale of their variances, b",
+    }
+    draws = posterior[list(titles)].to_dataframe().rename(columns=titles)
+    table = draws.quantile([0.5, (1 - level) / 2, (1 + level) / 2])
+    return table.set_axis(["Median", "Lower", "Upper"]).T.rename_axis("Parameter")
 
 
 class SimulatedReports(NamedTuple):
@@ -98,10 +112,11 @@ def simulate_reports(countries: int = 4, seed: int = 0) -> SimulatedReports:
     )
 
 
-def recovery(found: FlowPatterns, truth: SimulatedReports) -> pd.DataFrame:
+def recovery(found: FlowPatterns, truth: SimulatedReports, level: float = 0.95) -> pd.DataFrame:
     """For each reporter and for the model: the shares' error, and the noise or the coverage."""
     raw = truth.reports / truth.reports.sum(["sex", "age"])
-    lower, center, upper = np.quantile(found.shares.values, [0.025, 0.5, 0.975], axis=0)
+    quantiles = [(1 - level) / 2, 0.5, (1 + level) / 2]
+    lower, center, upper = np.quantile(found.shares.values, quantiles, axis=0)
     true, reported = truth.shares.values, np.isfinite(raw.values).all(axis=0)
     rows = {
         f"The {reporter} country's report": {
@@ -116,4 +131,4 @@ def recovery(found: FlowPatterns, truth: SimulatedReports) -> pd.DataFrame:
             "MAPE (%)": 100 * np.abs(center / true - 1)[cells].mean(),
             "coverage (%)": 100 * ((lower <= true) & (true <= upper))[cells].mean(),
         }
-    return pd.DataFrame(rows).T
+    return pd.DataFrame(rows).T.rename_axis("Shares from")

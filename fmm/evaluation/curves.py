@@ -10,28 +10,32 @@ from numpy.typing import ArrayLike
 
 from fmm.demography.surface import last_year
 from fmm.errors import ConvergenceError, InputError
+from fmm.evaluation.scores import ex_post
 from fmm.models.base import Fit, Model
 from fmm.models.curves import CurveFit
 
 ERROR = "Error (%)"
-CONVERGED, NOT_CONVERGED, REFUSED = "converged", "did not converge", "refused"
+NOT_CONVERGED, REFUSED = "did not converge", "cannot be fitted to these data"
 
 
 def absolute_error(observed: ArrayLike, predicted: ArrayLike) -> float:
     """``100 Σ|predicted − observed| / Σ|observed|``, in which the thin tails count for little.
 
+    Missing observations are left out.
+
     Examples
     --------
-    >>> absolute_error([0, 30, 70], [1, 28, 72])
+    >>> absolute_error([0, 30, 70, np.nan], [1, 28, 72, 9])
     5.0
     """
     observed, predicted = np.broadcast_arrays(observed, predicted)
-    return 100 * float(np.abs(predicted - observed).sum() / np.abs(observed).sum())
+    known = np.isfinite(observed)
+    return 100 * float(np.abs(predicted - observed)[known].sum() / np.abs(observed[known]).sum())
 
 
 @dataclass(frozen=True)
 class Contest:
-    """Several curves fitted to the same schedules. One that fails keeps its row in the table.
+    """Several curves fitted to the same schedules.
 
     Attributes
     ----------
@@ -68,28 +72,24 @@ class Contest:
         return pd.Series(errors, dtype=float).sort_values()
 
     def table(self) -> pd.DataFrame:
-        """A row for each model: its parameters, its error and its outcome."""
-        rows: list[tuple] = [
-            (name, self.fits[name].degrees_of_freedom, error, CONVERGED)
-            for name, error in self.errors.items()
-        ]
-        rows += [(name, None, np.nan, outcome) for name, outcome in self.failures.items()]
-        table = pd.DataFrame(rows, columns=["Model", "Parameters", ERROR, "Outcome"], dtype=object)
+        """A row for each fit, with its parameters and its error, the least error first."""
+        rows = [(name, self.fits[name].degrees_of_freedom, x) for name, x in self.errors.items()]
+        table = pd.DataFrame(rows, columns=["Model", "Parameters", ERROR], dtype=object)
         return table.astype({ERROR: float})
 
 
 def sweep(models: Mapping[str, Model], schedules: Mapping[str, xr.DataArray]) -> pd.DataFrame:
     """Fit every model to every schedule, and count the outcomes."""
-    tables = [Contest.of(models, one).table().assign(where=at) for at, one in schedules.items()]
+    errors = pd.DataFrame({at: Contest.of(models, one).errors for at, one in schedules.items()})
     rows = [
         {
             "Model": name,
-            "Converged": int((fits.Outcome == CONVERGED).sum()),
-            "Failed": ", ".join(fits["where"][fits.Outcome != CONVERGED]) or "none",
-            "Median error (%)": fits[ERROR].median(),
-            "Worst error (%)": fits[ERROR].max(),
+            "Converged": int(own.count()),
+            "Failed": ", ".join(own.index[own.isna()]) or "none",
+            "Median error (%)": own.median(),
+            "Worst error (%)": own.max(),
         }
-        for name, fits in pd.concat(tables).groupby("Model")
+        for name, own in errors.reindex(list(models)).iterrows()
     ]
     return pd.DataFrame(rows).sort_values("Median error (%)", ignore_index=True)
 
@@ -101,15 +101,14 @@ def hold_out(
     rows = []
     for name, fit in fits.items():
         forecast = fit.forecast(last_year(observed), seed=seed)
-        outcome, center, lower, upper = xr.align(
-            observed, forecast.center, *forecast.interval(level)
-        )
+        outcome, center = xr.align(observed, forecast.center)
+        scores = ex_post(forecast, observed, level)
         rows.append(
             {
                 "Model": name,
                 ERROR: absolute_error(outcome, center),
-                "Coverage (%)": 100 * float(((lower <= outcome) & (outcome <= upper)).mean()),
-                "Width (%)": 100 * float((upper - lower).sum() / np.abs(outcome).sum()),
+                "Coverage (%)": scores["coverage"],
+                "Width (%)": 100 * scores["width"] / float(abs(outcome).mean()),
             }
         )
     return pd.DataFrame(rows)

@@ -13,8 +13,9 @@ from fmm.data.country import Country
 from fmm.data.windows import default_window
 from fmm.demography.regroup import edges_of, group_ages
 from fmm.demography.surface import age_group, last_year, year_step
-from fmm.errors import ConvergenceError, FmmError, InputError
+from fmm.errors import ConvergenceError, FmmError
 from fmm.evaluation.scores import ex_post, mape
+from fmm.evaluation.split import Split, leaving_a_test
 from fmm.models.base import Fit, Model
 from fmm.models.forecast import Forecast
 
@@ -57,26 +58,6 @@ class Contest:
         facts = [fit.summary().loc[["parameters", "BIC"]].sum(axis=1) for fit in self.fits.values()]
         return pd.DataFrame(facts, self.scores.index, dtype=float).join(self.scores)
 
-    def verdict(self) -> str:
-        """The scores in words, with the models that could not be fitted."""
-        missing = [f"{name} could not be fitted. {why}" for name, why in self.failures.items()]
-        if not self.fits:
-            return " ".join(missing)
-        table = self.scores
-        closest = table[FITTED].idxmin()
-        best, worst = table[HELD_OUT].idxmin(), table[HELD_OUT].idxmax()
-        return " ".join(
-            [
-                f"“{closest}” fits most closely, and",
-                "it also forecasts best," if best == closest else f"“{best}” forecasts best,",
-                f"with an error of {table[HELD_OUT].min():.1f} %",
-                f"against {table[HELD_OUT].max():.1f} % for the worst, “{worst}”.",
-                f"The {100 * self.level:g} % intervals hold between {table[COVERAGE].min():.0f} %",
-                f"and {table[COVERAGE].max():.0f} % of the held-out rates.",
-                *missing,
-            ]
-        )
-
 
 def compare(
     models: Mapping[str, Model],
@@ -96,12 +77,7 @@ def compare(
     >>> compare({"Line": LinearTrend()}, rates, 2002).scores[HELD_OUT].round(6).tolist()
     [20.0]
     """
-    past = observed.isel(year=observed.year + observed.year_width - 1 <= fit_until)
-    if not 0 < past.sizes["year"] < observed.sizes["year"]:
-        raise InputError(
-            f"fit_until={fit_until} must leave periods to fit and periods to test on, and the "
-            f"rates cover {int(observed.year[0])}–{last_year(observed)}."
-        )
+    past = Split.at(observed, fit_until).past
     contest = Contest(observed, last_year(past), level, {}, {}, {})
     for name, model in models.items():
         try:
@@ -115,25 +91,12 @@ def compare(
     return contest
 
 
-def ordinal(rank: float) -> str:
-    """A rank as it stands in a sentence.
-
-    Examples
-    --------
-    >>> [ordinal(rank) for rank in (1, 3, 4, 12, 22)]
-    ['first', 'third', '4th', '12th', '22nd']
-    """
-    whole = int(rank)
-    ending = "th" if 10 < whole % 100 < 14 else {1: "st", 2: "nd", 3: "rd"}.get(whole % 10, "th")
-    return {1: "first", 2: "second", 3: "third"}.get(whole, f"{whole}{ending}")
-
-
 def counted_window(
     country: Country, fit_from: int | None = None, fit_until: int | None = None
 ) -> tuple[int, int]:
-    """The years to fit, where the user names none chosen so that deaths can be counted.
+    """The years to fit: the user's, or else a window in which deaths can be counted.
 
-    It is the default window, unless exposures begin later and still cover thirty years. Then it
+    That is the default window, unless exposures begin later and still cover thirty years. Then it
     is those years, less the last ten.
 
     Examples
@@ -152,7 +115,8 @@ def counted_window(
         starts = range(first, end - 28)
         if (at := bisect_left(starts, True, key=counted)) < len(starts):
             first, last = starts[at], end - 10
-    return first if fit_from is None else fit_from, last if fit_until is None else fit_until
+    first = fit_from or first
+    return first, leaving_a_test(country.mortality(years=(first, None)), fit_until, last)
 
 
 def older_ages(country: Country, years: tuple[int, int]) -> xr.DataArray:

@@ -16,6 +16,19 @@ from fmm.projection.countries import latest_population
 
 STEP = 5
 
+_ROWS = {
+    "population": "People at the start",
+    "births": "Births",
+    "deaths": "Deaths",
+    "migration": "Net migrants",
+    "next": "People at the end",
+    "birth rate": "Birth rate",
+    "death rate": "Death rate",
+    "natural increase": "Rate of natural increase",
+    "migration rate": "Net migration rate",
+    "growth rate": "Growth rate",
+}
+
 
 @dataclass(frozen=True, eq=False)
 class Renewal:
@@ -61,7 +74,7 @@ class Renewal:
             f"Women, {int(women.year[0])}": women.values[:, 0],
             "Survival ratio": survival[0, 1:],
             "Birth rate": fertility,
-            "First row of the matrix": self.matrix[0],
+            "Daughters": self.matrix[0],
             f"Women, {int(women.year[1])}": women.values[:, 1],
         }
         return pd.DataFrame(columns, pd.Index(age_labels(women), name="Age"))
@@ -80,9 +93,20 @@ class Renewal:
         return advance_by_rates(self.population.values[..., 0], survival, fertility, migration)
 
     def indicators(self, steps: dict[str, Step]) -> pd.DataFrame:
-        """The accounts and the crude rates of several steps, a column for each."""
-        accounts = pd.DataFrame([[part.sum() for part in step] for step in steps.values()])
-        accounts = accounts.set_axis(["next", *Step._fields[1:]], axis=1).set_axis(list(steps))
+        """A column for each step: its accounts in thousands, and its crude rates."""
+        events = [[part.sum() for part in step] for step in steps.values()]
+        accounts = pd.DataFrame(events, list(steps), ["next", *Step._fields[1:]])
         accounts = accounts.assign(years=STEP, population=float(self.population.sum()))
-        counts = accounts[["population", *Step._fields[1:], "next"]] / 1000
-        return counts.join(crude_rates(accounts).loc[:, "birth rate":]).T  # type: ignore[misc]
+        table = (accounts / 1000).join(crude_rates(accounts))
+        return table[list(_ROWS)].rename(columns=_ROWS).T
+
+
+def from_stable(women: xr.DataArray, shares: np.ndarray) -> xr.DataArray:
+    """For each year, the per cent who would have to change age group to give these shares.
+
+    Examples
+    --------
+    >>> from_stable(xr.DataArray([[30.0], [70]], dims=("age", "year")), np.array([0.5, 0.5])).item()
+    20.0
+    """
+    return abs(100 * women / women.sum("age") - 100 * shares[:, None]).sum("age") / 2

@@ -71,11 +71,11 @@ def recovery(true: Mapping[str, float], estimated: Mapping[str, float]) -> pd.Da
     return table.loc[list(true)].rename_axis("Parameter").reset_index()
 
 
-def flatten(parameters: xr.Dataset, *names: str) -> dict[str, float]:
+def flatten(parameters: xr.Dataset) -> dict[str, float]:
     """Parameters as single numbers, under names such as ``O North``."""
     return {
         " ".join([name, *(str(cell[dim].item()) for dim in parameters[name].dims)]): float(cell)
-        for name in names or map(str, parameters)
+        for name in map(str, parameters)
         for at in np.ndindex(parameters[name].shape)
         if np.isfinite(cell := parameters[name][at])
     }

@@ -1,6 +1,7 @@
 """Figures for curves by age, and for tables of flows."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Mapping
+from itertools import cycle, pairwise
 
 import numpy as np
 import pandas as pd
@@ -26,12 +27,20 @@ _LABELS = {
     "peristera-kostaki": "Peristera–Kostaki",
     "peristera-kostaki-2": "Peristera–Kostaki, two bells",
     "topals": "TOPALS",
+    "naive": "Last schedule, no curve",
     "b-spline": "B-spline",
     "rogers-castro": "Rogers–Castro 7",
     "rogers-castro-9": "Rogers–Castro 9",
     "rogers-castro-11": "Rogers–Castro 11",
     "rogers-castro-13": "Rogers–Castro 13",
-    "rogers-castro-student": "Rogers–Castro with students",
+    "rogers-castro-student": "Rogers–Castro 17",
+}
+# The curves that appear in more than one figure. The others take the first colour that is free.
+_COLOURS = {
+    "peristera-kostaki": style.BLUE,
+    "rogers-castro": style.BLUE,
+    "b-spline": style.VERMILION,
+    "kernel": style.GREEN,
 }
 _EFFECTS = {"O": "Origin", "D": "Destination", "A": "Age", "OD": "Origin and destination"}
 
@@ -48,11 +57,6 @@ def label(name: str) -> str:
     return _LABELS.get(key, key[:1].upper() + key[1:].replace("-", " ")) + comma + remark
 
 
-def labelled(table: pd.DataFrame) -> pd.DataFrame:
-    """A table of curves, with their names in words."""
-    return table.assign(Model=table["Model"].map(label))
-
-
 @house_style
 def standard_schedule(parameters: Mapping[str, float]) -> Figure:
     """Rogers and Castro's schedule with a retirement peak, and the terms that add up to it."""
@@ -63,7 +67,7 @@ def standard_schedule(parameters: Mapping[str, float]) -> Figure:
     for part, title in terms.items():
         own = {name: parameters[name] for name in PARTS[part].bounds}
         ax.plot(ages, model_schedule(ages, **own), "--", linewidth=1.2, label=title)
-    ax.set(xlabel="Age", ylabel="Moves per person-year")
+    ax.set(xlabel="Age", ylabel="Moves per person")
     style.legend(figure)
     return figure
 
@@ -82,20 +86,22 @@ def schedules(observed: xr.DataArray, fits: Mapping[str, CurveFit]) -> Figure:
     below.axhline(0, color=style.INK, linewidth=0.8)
     below.set_xlabel("Age")
     style.value_axis(below, "Fitted − data")
-    style.legend(figure, columns=3 if len(fits) != 3 else 2)
+    style.legend(figure, columns=4 if len(fits) == 3 else 3)
     return figure
 
 
 @house_style
-def forecasts(observed: xr.DataArray, fits: Mapping[str, Fit], seed: int = 0) -> Figure:
-    """A panel for each fit: its forecast of the last observed year, with the 95 % interval."""
+def forecasts(
+    observed: xr.DataArray, fits: Mapping[str, Fit], *, level: float = 0.95, seed: int = 0
+) -> Figure:
+    """A panel for each fit: its forecast of the last observed year, with its interval."""
     figure, axes = panels(1, len(fits), height=3.2, sharey=True)
     ages = midpoints(observed)
     for ax, (name, shade) in zip(axes, _colours(fits).items(), strict=True):
         forecast = fits[name].forecast(last_year(observed), seed=seed)
         center, lower, upper, start = (
             per_year_of_age(values)[:, -1]
-            for values in (forecast.center, *forecast.interval(), fits[name].data)
+            for values in (forecast.center, *forecast.interval(level), fits[name].data)
         )
         ax.fill_between(ages, lower, upper, color=shade, alpha=0.15, linewidth=0)
         ax.plot(ages, center, color=shade)
@@ -109,11 +115,12 @@ def forecasts(observed: xr.DataArray, fits: Mapping[str, Fit], seed: int = 0) ->
 
 @house_style
 def shapes(fit: CurveFit) -> Figure:
-    """Pantazis and Clark's shapes by age, and their weights by year."""
+    """Pantazis and Clark's shapes by age, at their size in a typical year, and their weights."""
     figure, (left, right) = panels(1, 2, height=3.2)
-    left.plot(midpoints(fit.data), fit.parameters["shape"].T)
-    for term, weights in enumerate(fit.parameters.coefficient, start=1):
-        right.plot(fit.data.year, weights, label=f"Term {term}")
+    typical = np.sqrt((fit.parameters.coefficient.values**2).mean(axis=1, keepdims=True))
+    left.plot(midpoints(fit.data), (typical * fit.parameters["shape"].values).T)
+    for term, weights in enumerate(fit.parameters.coefficient.values / typical, start=1):
+        right.plot(fit.data.year, weights, label=f"Shape {term}")
     left.set(title="Shapes", xlabel="Age")
     right.set_title("Weights")
     style.value_axis(left, style.unit(fit.data))
@@ -128,17 +135,16 @@ def generation_and_distribution(fit: FlowFit, origin: str) -> Figure:
     """The share who leave each region by age, and the destinations of one region's leavers."""
     figure, (left, right) = panels(1, 2, height=3.2)
     shares = 100 * fit.parameters[["generation", "distribution"]]
+    starts = shares.age.values
+    groups = [*(f"{start}–{end - 1}" for start, end in pairwise(starts)), f"{starts[-1]}+"]
     for region, shade in _colours(shares.origin.values.tolist()).items():
-        left.plot(shares.age, shares.generation.sel(origin=region), "o-", color=shade, label=region)
+        left.plot(groups, shares.generation.sel(origin=region), "o-", color=shade, label=region)
         route = shares.distribution.sel(origin=origin, destination=region)
-        right.plot(shares.age, route, "o-", color=shade)
-    titles = {
-        "Generation, by origin": "Who leave (%)",
-        f"Distribution from {origin}": "Leavers (%)",
-    }
-    for ax, (title, unit) in zip((left, right), titles.items(), strict=True):
-        ax.set(title=title, xlabel="First age of the group", xticks=shares.age, ylim=(0, None))
-        style.value_axis(ax, unit)
+        right.plot(groups, route, "o-", color=shade)
+    left.set(title="Who leaves each region", xlabel="Age", ylim=(0, None))
+    right.set(title=f"Where they go from the {origin}", xlabel="Age", ylim=(0, None))
+    style.value_axis(left, "Share of its people (%)")
+    style.value_axis(right, "Share of the leavers (%)")
     style.legend(figure)
     return figure
 
@@ -146,7 +152,7 @@ def generation_and_distribution(fit: FlowFit, origin: str) -> Figure:
 @house_style
 def recovery(table: pd.DataFrame) -> Figure:
     """Estimates against true values, coloured by the first word of each parameter's name."""
-    figure, (ax,) = panels()
+    figure, (ax,) = panels(height=2.8)
     ax.axline((1, 1), slope=1, color=style.GREY, linewidth=0.8, label="Equality")
     for term, rows in table.groupby(table.Parameter.str.split().str[0], sort=False):
         title = _EFFECTS.get(str(term), term)
@@ -165,10 +171,7 @@ def _observations(ax: Axes, observed: xr.DataArray) -> None:
     style.value_axis(ax, style.unit(observed) + ",\nper year of age" * divided)
 
 
-def _colours(names: Iterable[str]) -> dict[str, str]:
-    """Each name's own colour, or the next free one where two would share it."""
-    chosen: dict[str, str] = {}
-    for name in names:
-        choices = (style.colour(name), *style.PALETTE)
-        chosen[name] = next((one for one in choices if one not in chosen.values()), choices[0])
-    return chosen
+def _colours(names: Collection[str]) -> dict[str, str]:
+    taken = {_COLOURS.get(name) for name in names}
+    free = cycle(shade for shade in style.PALETTE if shade not in taken)
+    return {name: _COLOURS.get(name) or next(free) for name in names}

@@ -27,6 +27,12 @@ def test_a_forecast_is_scored_on_the_later_years_alone():
     assert scores["Width (%)"] == pytest.approx(0, abs=1e-9)
 
 
+def test_a_missing_outcome_is_left_out_of_the_scores():
+    observed = surface([[4.0, 4, 4, 4, 6], [4.0, 4, 4, 4, np.nan]], [20, 21], np.arange(2000, 2005))
+    scores = hold_out({"flat": Polynomial(degree=0).fit(observed[:, :3])}, observed).iloc[0]
+    assert scores["Error (%)"] == pytest.approx(100 * 2 / 14)
+
+
 def test_the_simulated_schedule_s_parameters_come_back_through_the_noise():
     fit = RogersCastro(retirement="skewed").fit(simulated.simulate_schedule(0, persons=10**8))
     estimates = simulated.flatten(fit.parameters.isel(year=0))

@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 
 import fmm
 from fmm._files import resource
+from fmm.book.literature import verdict
 from fmm.errors import InputError
 from fmm.evaluation.mortality import HELD_OUT, compare, counted_window, older_ages
 from fmm.models.mortality import AgePeriodCohort, HyndmanUllah, LiLee
@@ -38,7 +39,7 @@ def test_held_out_values_change_the_score_and_not_the_forecast(contest):
 
 def test_a_model_that_cannot_be_fitted_is_named_with_the_reason(contest):
     assert contest.scores.index.tolist() == ["Li–Lee", "HU"]
-    assert "APC could not be fitted. AgePeriodCohort follows cohorts" in contest.verdict()
+    assert "“APC” could not be fitted. AgePeriodCohort follows cohorts" in verdict(contest)
 
 
 def test_a_window_must_leave_years_to_test_on(contest):

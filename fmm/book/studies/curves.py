@@ -11,6 +11,7 @@ from fmm.data.reading import find
 from fmm.errors import MissingDataError
 from fmm.evaluation.curves import hold_out, sweep
 from fmm.models.fertility import MODELS, FertilityCurve, PantazisClark
+from fmm.models.methods import model_for
 
 HELD_OUT, FITTED = 15, 30
 FORECASTERS = ("topals", "pantazis-clark", "peristera-kostaki")
@@ -47,6 +48,7 @@ def _forecasts(populations: list[xr.DataArray]) -> pd.DataFrame:
             fits = {name: MODELS[name].fit(known) for name in FORECASTERS}
             drifting = FertilityCurve("peristera-kostaki", drift=True)
             fits["peristera-kostaki, drift"] = replace(fits["peristera-kostaki"], model=drifting)
+            fits["naive"] = model_for("naive", "fertility").fit(known)
             scores.append(hold_out(fits, series))
     if not scores:
         raise MissingDataError(f"asfrRR.txt has no population with {2 * HELD_OUT} years of rates.")
