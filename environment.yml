@@ -15,6 +15,7 @@ dependencies:
   - jupytext>=1.16
   - lazy-loader>=0.4
   - matplotlib>=3.9
+  - numba>=0.60
   - numpy>=2.0
   - nutpie>=0.15
   - openpyxl>=3.1
