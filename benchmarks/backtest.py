@@ -17,11 +17,7 @@ def run() -> list[Comparison]:
     small, _ = timed(lambda: test(few, workers=1), repeats=2)
     one, alone = timed(lambda: test(rates, workers=1), repeats=1)
     two, shared = timed(lambda: test(rates, workers=2), repeats=1)
-    # An array that is sent to a worker is laid out anew, so its sums may round differently.
-    ends = ["lower", "center", "upper"]
-    apart = float((alone.cells[ends] / shared.cells[ends] - 1).abs().to_numpy().max())
-    labels = alone.cells.drop(columns=ends).equals(shared.cells.drop(columns=ends))
-    same = labels and apart < 1e-12 and alone.failures.empty
+    same = alone.cells.equals(shared.cells) and alone.failures.empty
     trials = alone.cells.groupby(["country", "origin", "method"], observed=True).ngroups
     return [
         Comparison(
@@ -32,7 +28,7 @@ def run() -> list[Comparison]:
             ratio=one / two,
             target="≥ 1.7 × faster",
             met=same and one / two >= 1.7,
-            answers=f"The forecasts differ by a share of at most {apart:.0e}.",
+            answers=f"The forecasts are {'identical' if same else 'not identical'}.",
             section="scaling",
         ),
         Comparison(
