@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from fmm._files import checksum, resource, whole_folder
+from fmm._processes import cores
 from fmm.book import chapters as notebooks
 from fmm.book import fingerprint, output
 from fmm.book.colophon import colophon, versions
@@ -73,7 +74,7 @@ def build_book(
         progress(1, 1, "nothing has changed")
         return out / "html" / "index.html"
     with whole_folder(out) as draft:
-        execute(jobs, workers or min(os.cpu_count() or 1, 8), progress)
+        execute(jobs, workers or min(cores(), 8), progress)
         manifest["chapters"] = {job.chapter.name: _record(job) for job in jobs}
         _assemble(jobs, manifest, sources, draft, partial=bool(chapters))
         output.finish(draft, out, manifest)

@@ -8,10 +8,9 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Mapping
-from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures import as_completed
 from dataclasses import dataclass
 from importlib import import_module
-from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +18,7 @@ import nbformat
 from nbformat import NotebookNode
 
 from fmm._files import cache, whole_file
+from fmm._processes import process_pool
 from fmm.book.chapters import Chapter
 from fmm.errors import FmmError
 
@@ -55,7 +55,7 @@ def execute(jobs: list[Job], workers: int, report: Callable[[int, int, str], Non
     waiting.sort(
         key=lambda job: not re.search("bayes|BMM|PyMC", job.chapter.path.read_text("utf-8"))
     )
-    with ProcessPoolExecutor(workers, get_context("spawn")) as pool:
+    with process_pool(workers) as pool:
         futures = {pool.submit(_run, job): job for job in waiting}
         try:
             for count, future in enumerate(as_completed(futures), done + 1):
