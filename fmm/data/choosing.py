@@ -72,8 +72,7 @@ def _labelled(
     request: Request,
 ) -> Shaped:
     data, repairs = shaped.data, list(shaped.repairs)
-    parts = source.parts if source.from_counts else [source.main]
-    notes = [note for part in parts for note in part.notes] + shaped.notes
+    notes = _notes(source) + shaped.notes
     own = [one.main for one in sources if one.main.origin < Origin.FETCHED]
     if source.main.origin >= Origin.FETCHED and own:
         repairs.append(
@@ -94,6 +93,18 @@ def _labelled(
     elif request.sex is not None:
         data = data.isel(sex=0)
     return Shaped(data.drop_attrs(deep=False).assign_attrs(attrs), notes, repairs)
+
+
+def _notes(source: Source) -> list[str]:
+    """The notes of a source's series. One that holds for only one of two flows names it."""
+    parts = source.parts if source.from_counts else [source.main]
+    return [
+        note
+        if source.measure != "net-migration" or all(note in one.notes for one in parts)
+        else f"For {part.measure}: {note[0].lower()}{note[1:]}"
+        for part in parts
+        for note in part.notes
+    ]
 
 
 def _dated(source: Source) -> str:

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from functools import partialmethod
 from numbers import Integral
 
 import numpy as np
@@ -19,10 +18,29 @@ from fmm.data.migration import net_flows
 from fmm.data.series import Series, joined
 from fmm.data.shaping import Request, Shaped, Years, coverage
 from fmm.data.sources import sources_of
-from fmm.demography.surface import COMPONENTS
+from fmm.demography.surface import MEASURES
 from fmm.errors import InputError, MissingDataError, RepairWarning
 
-MEASURES = (*COMPONENTS, "population", "births", "deaths", "exposure")
+
+def _shorthand(measure: str) -> Callable[..., xr.DataArray]:
+    """`Country.component` for one measure, as a method with a signature and help of its own."""
+
+    def method(
+        self: Country,
+        sex: str | None = None,
+        *,
+        years: Years | None = None,
+        step: int | None = None,
+        period: int | None = None,
+        open_age: int | None = None,
+        max_age: int | None = None,
+    ) -> xr.DataArray:
+        return self._surface(measure, Request(sex, years, step, period, open_age, max_age))
+
+    method.__name__ = measure.replace("-", "_")
+    method.__qualname__ = f"Country.{method.__name__}"
+    method.__doc__ = f"Short for ``component({measure!r}, ...)``, which explains the arguments."
+    return method
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -89,19 +107,15 @@ class Country:
         >>> dict(rates.sizes), rates.attrs["publisher"]
         ({'age': 22, 'year': 9}, 'Statistics Finland')
         """
-        shaped = self._best(measure, Request(sex, years, step, period, open_age, max_age))
-        for repair in shaped.repairs:
-            message = f"{str(shaped.data.name).replace('-', ' ').capitalize()}: {repair}"
-            warnings.warn(message, RepairWarning, stacklevel=2)
-        return shaped.data
+        return self._surface(measure, Request(sex, years, step, period, open_age, max_age))
 
-    mortality = partialmethod(component, "mortality")
-    fertility = partialmethod(component, "fertility")
-    immigration = partialmethod(component, "immigration")
-    emigration = partialmethod(component, "emigration")
-    net_migration = partialmethod(component, "net-migration")
-    population = partialmethod(component, "population")
-    births = partialmethod(component, "births")
+    mortality = _shorthand("mortality")
+    fertility = _shorthand("fertility")
+    immigration = _shorthand("immigration")
+    emigration = _shorthand("emigration")
+    net_migration = _shorthand("net-migration")
+    population = _shorthand("population")
+    births = _shorthand("births")
 
     def has(self, measure: str, sex: str | None = None, *, years: Years | None = None) -> bool:
         """Whether `component` can give this ``measure`` and ``sex`` for any of these ``years``."""
@@ -148,6 +162,13 @@ class Country:
     def inputs(self) -> dict[str, str]:
         """The SHA-256 of each file that holds observations of this country, by file name."""
         return {name: checksum for one in self._series for name, checksum in one.files.items()}
+
+    def _surface(self, measure: str, request: Request) -> xr.DataArray:
+        shaped = self._best(measure, request)
+        for repair in shaped.repairs:
+            message = f"{str(shaped.data.name).replace('-', ' ').capitalize()}: {repair}"
+            warnings.warn(message, RepairWarning, stacklevel=3)
+        return shaped.data
 
     def _best(self, name: str, request: Request) -> Shaped:
         measure = measure_named(name)

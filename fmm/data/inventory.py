@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from fmm.data.country import MEASURES, Country, assemble, nothing_for, place_of
+from fmm.data.country import Country, assemble, nothing_for, place_of
 from fmm.data.folders import Data, Findings, search
 from fmm.data.series import ALL_SEXES
 from fmm.data.shaping import Request, age_coverage, coverage
 from fmm.data.sources import Source, sources_of
-from fmm.demography.surface import SEXES
+from fmm.demography.surface import MEASURES, SEXES
 from fmm.errors import InputError
 
 _COLUMNS = ["measure", "source", "years", "ages", "sexes", "default"]

@@ -48,6 +48,12 @@ def test_own_series_come_first_and_the_embedded_fill_in(load):
     assert len(country.inputs["own.csv"]) == 64
 
 
+def test_a_note_on_one_of_two_flows_names_it(load):
+    arrivals, departures = (tidy(m, 1, range(2000, 2012)) for m in ("immigration", "emigration"))
+    country = load(a=arrivals, b=pd.concat([departures, departures[:3]]))
+    assert "For emigration: 3 duplicate values" in country.net_migration().attrs["source"]
+
+
 def test_a_stand_in_is_announced(load):
     country = load(own=tidy("mortality", gompertz, range(2000, 2004), sexes=["female"]))
     assert "own.csv" in country.mortality("female").attrs["source"]

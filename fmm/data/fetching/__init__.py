@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Literal, NamedTuple
 
+from fmm._reporting import Report, silent
 from fmm.data.countries import is_known, iso3, resolve, unknown
 from fmm.data.fetching.bulk import SwissMonthly, UnitedNations
 from fmm.data.fetching.client import FetchError, LoginError, UnreachableError
@@ -28,8 +29,6 @@ _KINDS: tuple[type[Publisher], ...] = (
 )
 PUBLISHERS = {kind.key: kind for kind in _KINDS}
 
-Report = Callable[[int, int, str], None]
-
 
 class Outcome(NamedTuple):
     """What became of one file, or of all of a publisher's. ``detail`` is its path, or a reason."""
@@ -44,7 +43,7 @@ def fetch(
     sources: Sequence[str] = (),
     *,
     refresh: bool = False,
-    report: Report = lambda done, total, label: None,
+    report: Report = silent,
 ) -> list[Outcome]:
     """Download a country's tables to the folder that ``fmm.load`` searches.
 

@@ -117,7 +117,7 @@ def months_of(
             )
         notes.append(
             f"Read {labels[at]} in the order {best[0]}, the only one that gives a monthly series; "
-            "the option date_order can name another."
+            "the option date_order can say otherwise."
         )
         break
     years, months = np.array(chosen).T

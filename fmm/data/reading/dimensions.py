@@ -203,7 +203,7 @@ def _single(cube: Cube, role: str) -> Cube:
     others += [replace(d, role="") for d in rivals if d is not best and not best.determines(d)]
     notes = list(cube.notes)
     if role == "sex" and {"1", "2"} & set(best.labels):
-        notes.append("Read sex 1 as male and 2 as female; the option rename says otherwise.")
+        notes.append("Read sex 1 as male and 2 as female; the option rename can say otherwise.")
     return replace(cube, dimensions=[*others, best], notes=notes)
 
 

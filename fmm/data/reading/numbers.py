@@ -107,7 +107,7 @@ def _decimal_mark(cells: np.ndarray, usual: str, place: Callable[[str], str]) ->
         return mark, ""
     # Fixed decimals would be written on small numbers too; separators of thousands are not.
     if usual or re.search(r"^-?[1-9]\d{0,2}$", text, re.M):
-        note = f"Read {cell} as {cell.replace(mark, '')}; the option decimal says otherwise."
+        note = f"Read {cell} as {cell.replace(mark, '')}; the option decimal can say otherwise."
         return "," if mark == "." else ".", note
     raise InputError(
         f"{place(cell)}: in {cell!r} the {mark!r} may be a decimal mark or may separate "

@@ -9,6 +9,7 @@ from fmm.data.reading import words
 from fmm.data.reading.labels import sex_of
 from fmm.data.reading.table import NotATableError
 from fmm.data.reading.words import fold, has
+from fmm.demography.surface import RATES
 
 UN = "United Nations, World Population Prospects"
 HMD = "Human Mortality Database"
@@ -45,7 +46,7 @@ _EUROSTAT = {
 }
 # The last year that each revision of the UN's prospects estimates.
 _ESTIMATED = {2010: 2010, 2012: 2010, 2015: 2015, 2017: 2015, 2019: 2020, 2022: 2021, 2024: 2023}
-_UN_UNITS = dict.fromkeys(set(words.MEASURES) - set(words.RATES), "thousands")
+_UN_UNITS = dict.fromkeys(set(words.MEASURES) - set(RATES), "thousands")
 _UN_TABLES = {"mx": "mortality", "pop": "population", "migration": "net-migration"}
 _HMD_TITLE = re.compile(
     r"(.*?)[, ]*(Deaths|Death rates|Exposure to risk|Population size|Births|Life tables|Life exp)"
@@ -209,7 +210,7 @@ def _un(origin: Origin, text: str, stem: str, columns: list[str], where: str) ->
 def _assumed(last: int) -> str:
     return (
         f"The file does not give its revision, so values after {last} count as projections; "
-        "the option projected_from says otherwise."
+        "the option projected_from can say otherwise."
     )
 
 

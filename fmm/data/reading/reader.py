@@ -147,7 +147,7 @@ def _parts(
             grid = grids.delimited(sources.lines(source, encoding), opening, where)
             tables = _of_grid(grid, origin, source.name, request)
             if not options.encoding and not encoding[0].startswith("utf"):
-                note = f"Decoded as {encoding[0]}; the option encoding says otherwise."
+                note = f"Decoded as {encoding[0]}; the option encoding can say otherwise."
                 tables = [replace(table, notes=(*table.notes, note)) for table in tables]
             yield name, tables
 

@@ -16,7 +16,8 @@ from fmm.data.reading.options import Options, Request, settle
 from fmm.data.reading.origin import UN, Origin
 from fmm.data.reading.quantities import Quantity, name_quantities
 from fmm.data.reading.table import NotATableError, Table, implied_span
-from fmm.data.reading.words import RATES, fold, measure_of
+from fmm.data.reading.words import fold, measure_of
+from fmm.demography.surface import RATES
 from fmm.errors import InputError
 
 NO_COUNTRY = "unknown"
@@ -140,7 +141,9 @@ def _settled(
         implied = origin.sex if measure != "births" or origin.publisher else None
         sex = "female" if measure == "fertility" else options.sex or implied
         if sex is None and measure != "births":
-            notes.append("No sex is given, so took it to be both; the option sex says otherwise.")
+            notes.append(
+                "No sex is given, so took it to be both; the option sex can say otherwise."
+            )
         cube = _constant(cube, "sex", sex or "total")
     time, sexes, age = cube.playing("time", "sex", "age")
     if measure == "population":
@@ -151,7 +154,7 @@ def _settled(
         if not options.span and _is_tidy(cube) and all(t and t.kind == "year" for t in times):
             span = implied_span(measure, [t.year for t in times if t])
             if span > 1:
-                notes.append("Read years five apart as periods; the option span says otherwise.")
+                notes.append("Read years five apart as periods; the option span can say otherwise.")
         years = axes.periods(time.labels, span, cube.where, notes)
     names = [sex_of(label, codes=True) or "" for label in sexes.labels]
     if measure == "fertility" and set(names) == {"total"}:

@@ -159,9 +159,8 @@ def _fill_zeros(
     exhausted = (parts == total[:, 0]) & (parts > 0) & (unknown == 0)
     if (zero := is_part & np.isnan(values) & exhausted[:, None]).any():
         values[zero] = 0
-        notes.append(
-            f"Read {zero.sum():,} missing values as zero: the other ages make up the total."
-        )
+        count = f"{zero.sum():,} missing value{'s' * int(zero.sum() > 1)}"
+        notes.append(f"Read {count} as zero: the other ages make up the total.")
 
 
 def _tile(starts: np.ndarray, widths: np.ndarray, first: float, end: float) -> bool:

@@ -6,6 +6,7 @@ from fmm.data.reading import words
 from fmm.data.reading.cube import Cube
 from fmm.data.reading.options import Options, settle
 from fmm.data.reading.origin import Origin
+from fmm.demography.surface import RATES
 from fmm.errors import InputError
 
 
@@ -15,7 +16,7 @@ def stated(measure: str, labels: list[str], origin: Origin, options: Options) ->
     A unit of rates never applies to counts, nor the reverse.
     """
     found = [options.unit, *map(words.unit_of, labels), origin.unit, origin.units.get(measure)]
-    suited = (u for u in found if u and u.startswith("per-") == (measure in words.RATES))
+    suited = (u for u in found if u and u.startswith("per-") == (measure in RATES))
     return next(suited, None)
 
 
@@ -39,7 +40,7 @@ def check(cube: Cube, measure: str, unit: str | None, tidy: bool) -> None:
                 f"{cube.where}: a population of {largest:,.1f}, with fractions of persons, is "
                 f"probably in thousands. {settle('unit', 'thousands, or persons')}"
             )
-    if measure not in words.RATES:
+    if measure not in RATES:
         return
     if measure == "fertility":
         excess = values[known].max()

@@ -7,11 +7,12 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from fmm.demography.surface import RATES
+
 MEASURES = (
     *("deaths", "exposure", "mortality", "births", "fertility", "population"),
     *("immigration", "emigration", "net-migration"),
 )
-RATES = ("mortality", "fertility")
 OTHER = "other"  # a quantity that fmm knows and has no use for, such as a percentage
 
 FEMALE = (

@@ -19,21 +19,12 @@ class ScaledError:
     ----------
     scale : numpy.ndarray
         ``S`` by sex and age. Fertility has one sex.
-
-    Examples
-    --------
-    >>> ScaledError(np.array([[0.1]]), kappa=0.5).variance(3).round(3)
-    array([[0.06]])
     """
 
     scale: np.ndarray
     kappa: float = 0.0
     age_correlation: float = 0.0
     sex_correlation: float = 0.0
-
-    def variance(self, years: ArrayLike) -> np.ndarray:
-        """``S² (κt² + (1 − κ)t)`` after ``t`` years, by sex and age."""
-        return np.multiply.outer(growth(years, self.kappa), self.scale**2)
 
     @property
     def variates(self) -> int:
@@ -77,6 +68,6 @@ class ScaledError:
 
 
 def growth(years: ArrayLike, kappa: ArrayLike) -> np.ndarray:
-    """The variance of the error after some years, at a scale of 1."""
+    """``κt² + (1 − κ)t``: the variance of the error after ``t`` years, at a scale of 1."""
     years, kappa = np.asarray(years), np.asarray(kappa)
     return kappa * years**2 + (1 - kappa) * years
