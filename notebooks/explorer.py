@@ -13,8 +13,9 @@
 # *What does the calibrated method forecast for your country, and how far is that from the United
 # Nations' projection?*
 #
-# The forecasts are stored results of {ref}`calibrated FMM <skill>`. Choose a country, and move
-# through the years. The Tab key reaches both controls, and the arrow keys change them.
+# The forecasts are stored results of {ref}`calibrated FMM <skill>`, the thesis's fuzzy method with
+# its intervals mended. Choose a country or territory, and move through the years.
+# The Tab key reaches both controls, and the arrow keys change them.
 
 # %% tags=["parameters"]
 country = "FIN"
@@ -41,17 +42,20 @@ explorer.show(country)
 # `fmm reference --study explorer` computes the forecasts again. They use the UN's embedded series
 # alone in every edition, so they can differ from those of other chapters.
 # {ref}`The backtests <skill>` check the method's intervals, though over far fewer years than these
-# fifty. Where migration has swung sharply, the later bands are too wide to be of use.
+# fifty. Where migration has swung sharply, as in Syria, the later bands are too wide to be of use. In
+# the Gulf states the forecast lets many migrant workers grow old in the country, and the UN does not.
 #
 # ## Beside the United Nations
+#
+# The *gap* is the difference between a country's two totals, in per cent of the UN's. The *width* is
+# that of its 95 % band, in per cent of the forecast.
 
 # %%
 compared = explorer.beside_the_un()
 page.table(
     compared,
-    f"The {len(explorer.countries)} countries' summed populations, the median gap between a "
-    "country's two forecasts, the median width of its 95 % band as a share of the forecast, and "
-    "the countries whose UN projection lies in that band.",
+    f"The {len(explorer.countries)} countries together. The last column counts those whose UN "
+    "projection lies in the 95 % band.",
     name="explorer-un",
     digits={
         "forecast (millions)": 0,

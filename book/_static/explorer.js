@@ -3,14 +3,17 @@
   "use strict";
 
   const LEVELS = [95, 80, 50];
-  const SIDES = [-1, 1]; // women to the left, men to the right
+  const SIDES = [1, -1]; // women to the right and men to the left, as in the book's other pyramids
 
   const [THREE, FOUR] = [3, 4].map((digits) => new Intl.NumberFormat("en-GB", { maximumSignificantDigits: digits }));
 
   const words = (thousands) => {
+    if (thousands < 1) return "under 1,000"; // "168 to 127 million" would read as 168 million
     const [size, unit] = thousands >= 1e6 ? [1e6, " billion"] : thousands >= 1e3 ? [1e3, " million"] : [1e-3, ""];
     return THREE.format(thousands / size) + unit;
   };
+
+  const persons = (thousands) => THREE.format(Math.round(1000 * thousands));
 
   const entries = (byYear) => Object.entries(byYear).map(([year, value]) => [Number(year), value]);
 
@@ -55,7 +58,7 @@
       forecast[year] ?? [],
     ];
     const scale = axis(Math.max(...sizes.flat(3)), width < 500 ? 3 : 5);
-    const x = (side, value) => width / 2 + side * (gutter + (value / scale.end) * (width / 2 - gutter - 14));
+    const x = (side, value) => width / 2 + side * (gutter + (value / scale.end) * (width / 2 - gutter - 18));
     const y = (group) => bottom - row * group;
 
     SIDES.forEach((side, sex) => {
@@ -68,9 +71,9 @@
       center.forEach((value, group) => {
         const [left, right] = [x(side, 0), x(side, value)].sort((a, b) => a - b);
         const bar = add("rect", lower ? "forecast" : "observed", { x: left, y: y(group + 1) + 1, width: right - left, height: row - 2 });
-        const range = lower ? ` (${words(lower[group])} to ${words(upper[group])})` : "";
+        const range = lower ? ` (${persons(lower[group])} to ${persons(upper[group])})` : "";
         const title = bar.appendChild(document.createElementNS(svg.namespaceURI, "title"));
-        title.textContent = `${ageLabel(ages, group)}: ${words(value)}${range}`;
+        title.textContent = `${ageLabel(ages, group)}: ${persons(value)}${range}`;
         if (lower) add("path", "whisker", { d: path([lower, upper].map((end) => [x(side, end[group]), y(group + 0.5)])) });
       });
       const outline = un[year]?.groups[sex].flatMap((value, group) => [group, group + 1].map((edge) => [x(side, value), y(edge)]));
@@ -112,10 +115,10 @@
   }
 
   function sentence({ name, observed, totals, un }, year) {
-    if (year in observed) return `${name} had ${words(observed[year].total)} people in ${year}, by the UN’s estimate.`;
+    if (year in observed) return `${name} in ${year}: ${words(observed[year].total)} people, by the UN’s estimate.`;
     const { center, lower_95, upper_95 } = totals[year];
     return (
-      `${name} is forecast to have ${words(center)} people in ${year} (95 % interval: ` +
+      `${name} in ${year}: a forecast of ${words(center)} people (95 % interval: ` +
       `${words(lower_95)} to ${words(upper_95)}). The UN projects ${words(un[year].total)}.`
     );
   }
@@ -155,7 +158,7 @@
       slider.setAttribute("aria-valuetext", label);
       part("year").textContent = label;
       part("status").textContent = sentence(country, year);
-      part("pyramid-note").textContent = `in ${year}${year in country.observed ? "" : ", with 95 % intervals"}`;
+      part("pyramid-note").textContent = `in ${year}`;
       drawPyramid(part("pyramid"), country, year);
       drawTotal(part("total"), country, year);
       fillTable(part("table"), country);

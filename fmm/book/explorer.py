@@ -2,6 +2,7 @@
 
 import html
 import json
+import unicodedata
 from dataclasses import dataclass
 from typing import Any
 
@@ -27,11 +28,12 @@ _PAGE = """<div class="fmm-explorer">
 <ul class="key">
 <li><i class="observed"></i>Observed (UN estimate)</li>
 <li><i class="forecast"></i>Calibrated forecast</li>
+<li><i class="whisker"></i>Its 95 % interval by age</li>
 <li><i class="un"></i>UN projection</li>
 </ul>
 <p class="heading">By age and sex <span data-part="pyramid-note"></span></p>
 <svg data-part="pyramid" role="img"></svg>
-<p class="heading">In all <span>with the 50, 80 and 95 % bands</span></p>
+<p class="heading">Total <span>with 50, 80 and 95 % bands</span></p>
 <svg data-part="total" role="img"></svg>
 <details><summary>The totals as a table</summary><table data-part="table"></table></details>
 <script type="application/json">{data}</script>
@@ -52,7 +54,9 @@ class Explorer:
             code: _country(code, totals, pyramids[code])
             for code, totals in study["totals"].groupby("country")
         }
-        return cls(dict(sorted(found.items(), key=lambda item: item[1]["name"])))
+        # Decomposed, an accented letter sorts with its plain one.
+        order = sorted(found, key=lambda code: unicodedata.normalize("NFD", found[code]["name"]))
+        return cls({code: found[code] for code in order})
 
     def html(self, country: str) -> str:
         """The page's markup and data. It opens at ``country`` if it has it, or else at Finland."""

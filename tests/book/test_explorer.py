@@ -25,6 +25,11 @@ def test_every_country_is_stored_in_a_small_space(explorer):
     assert sum(file.stat().st_size for file in files) < 900_000
 
 
+def test_an_accent_does_not_move_a_country_down_the_list(explorer):
+    codes = list(explorer.countries)
+    assert codes[codes.index("CRI") :][:3] == ["CRI", "CIV", "HRV"]
+
+
 def test_every_pyramid_adds_up_and_every_band_is_nested(explorer):
     order = ["lower_95", "lower_80", "lower_50", "center", "upper_50", "upper_80", "upper_95"]
     for code, one in explorer.countries.items():

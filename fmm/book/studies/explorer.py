@@ -2,14 +2,12 @@
 
 import warnings
 from collections.abc import Sequence
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
+from fmm._processes import cores, process_pool
 from fmm.data.countries import resolve
 from fmm.data.country import Country
 from fmm.data.embedded import embedded_countries, embedded_series
@@ -26,7 +24,7 @@ ENDS = ("lower", "center", "upper")
 
 def compute(data: list[Path], countries: Sequence[str] = ()) -> dict[str, pd.DataFrame]:
     """Totals every fifth year and pyramids every tenth, in thousands. ``data`` is not read."""
-    with ProcessPoolExecutor(None, get_context("spawn"), threadpool_limits, (1,)) as pool:
+    with process_pool(cores()) as pool:
         totals, pyramids = zip(*pool.map(forecast, countries or embedded_countries()), strict=True)
     return {"totals": pd.concat(totals), "pyramids": pd.concat(pyramids)}
 
