@@ -13,11 +13,12 @@
 # *Is it fast enough to explore?*
 #
 # The thesis needed GAMS, MATLAB and OpenBUGS, driven by hand for one country. `make bench` times fmm
-# beside those procedures and beside other software, both sides in one run, and checks that they give
-# the same answer. Times are by the clock, with one thread for linear algebra, and quick jobs take their
+# beside its *peers*: the thesis's procedures, rebuilt in SciPy and in the sampler JAGS, and other
+# software for the same models. Both sides are timed in one run, and a target is met only if our answer is
+# as good as the peer's. Times are by the clock, with one thread for linear algebra, and quick jobs take their
 # best of a few runs. The drivers are in `benchmarks/`, where each says what it times.
 #
-# The peers are no dependencies of fmm. The benchmarks need R with gnm and rjags, and JAGS (in Debian,
+# fmm itself needs none of that other software. The benchmarks need R with gnm and rjags, and JAGS (in Debian,
 # `r-cran-gnm`, `r-cran-rjags` and `jags`), and `FMM_DATA`. They install pystmomo into an environment
 # of its own.
 
@@ -32,11 +33,16 @@ page.note(page.escape(stored.setting), "Stored results", "tip")
 #
 # The gains come from the algorithms. The spread programme and the spreads' estimation have exact
 # solutions, the index models need only a grid, and the mortality models share one Newton fitter that
-# knows their structure. The stored rows of this table and of the last were measured while other jobs
-# shared the machine, which can double the time of a long run. So read their ratios as rough.
+# knows their structure. {numref}`tab-performance-peers` and {numref}`tab-performance-scaling` were
+# measured while other jobs shared the machine, which can double the time of a long run. So read their
+# ratios as rough.
 
 # %%
-stored.show("peers", "fmm beside its peers.")
+stored.show(
+    "peers",
+    "fmm beside its peers. ESS/s counts the effectively independent draws that a sampler makes in a "
+    "second, so there more is better.",
+)
 
 # %% [markdown]
 # ## Budgets
@@ -48,6 +54,9 @@ stored.show("budgets", "Commands beside their budgets.")
 
 # %% [markdown]
 # ## At ten times the size
+#
+# Time and memory should grow about as fast as the job. The ratio is the larger job's cost over the
+# usual one's, except for the workers, where it is the gain in speed.
 
 # %%
 stored.show("scaling", "Larger jobs beside those of the usual size.")
@@ -55,7 +64,7 @@ stored.show("scaling", "Larger jobs beside those of the usual size.")
 # %% [markdown]
 # ## Where the time goes
 #
-# - **One forecast** is mostly start-up. In a profile, importing xarray and pandas takes about a fifth of
+# - **One forecast** spends much of its time starting up. In a profile, importing xarray and pandas takes about a fifth of
 #   it, importing matplotlib another fifth, drawing an eighth, and the data and the forecast a third.
 #   Where Dask is installed, as it is for the benchmarks, xarray imports that too. `--no-figures` saves
 #   matplotlib's share.
@@ -69,4 +78,10 @@ stored.show("scaling", "Larger jobs beside those of the usual size.")
 # - **A backtest** on workers can differ from one in a single process in the fifteenth digit.
 
 # %%
-page.say("## The answer", stored.verdict())
+page.say(
+    "## The answer",
+    f"One country's forecast takes {stored.of('fmm forecast, Finland to 2050 with figures')} with its "
+    f"figures, and those of all 187 take {stored.of('fmm forecast, all 187 countries')}. The open "
+    f"edition of this book builds in {stored.of('The open edition from an empty cache')}.",
+    stored.verdict(),
+)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from fmm._files import resource
 from fmm.book import page
+from fmm.book.amounts import rounded, with_unit
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,25 +20,24 @@ class Timings:
     def show(self, section: str, caption: str) -> None:
         """Show one section's comparisons, and folded under them how their answers compare."""
         rows = self.rows[self.rows.section == section].reset_index(drop=True)
-        shown = pd.DataFrame({"work": rows.work, "ours": _amounts(rows.ours, rows.unit)})
-        if section != "budgets":
-            shown["beside"] = rows.beside + ": " + _amounts(rows.theirs, rows.unit)
-            shown["ratio"] = rows.ratio
-        shown["target"] = rows.target + rows.met.map({True: ": met", False: ": missed"})
-        page.table(shown, caption, name=f"performance-{section}", digits=1)
-        if (checked := rows[rows.answers != ""]).size:
-            page.table(
-                checked[["work", "beside", "answers"]], "What was checked and found", folded=True
-            )
+        shown = pd.DataFrame([_cells(row) for _, row in rows.iterrows()])
+        checked = rows.loc[rows.answers != "", ["work", "beside", "answers"]]
+        if section == "budgets":
+            shown, checked = shown.drop(columns=["beside", "ratio"]), checked.drop(columns="beside")
+        page.table(shown, caption, name=f"performance-{section}")
+        if not checked.empty:
+            page.table(checked, "What was checked and found.", folded=True)
+
+    def of(self, work: str) -> str:
+        """Our figure for one piece of work, with its unit."""
+        row = self.rows.set_index("work").loc[work]
+        return with_unit(row.ours, row.unit)
 
     def verdict(self) -> str:
         """How many targets were met, and which were not."""
-        missed = self.rows[~self.rows.met]
-        text = f"{self.rows.met.sum()} of the {len(self.rows)} targets are met."
-        lines = (
-            f"- {page.escape(f'{r.work} ({r.target}). {r.answers}')}" for r in missed.itertuples()
-        )
-        return "\n".join([f"{text} These are missed:\n", *lines]) if missed.size else text
+        missed = [_miss(row) for _, row in self.rows[~self.rows.met].iterrows()]
+        text = f"Of the {len(self.rows)} targets, fmm meets {self.rows.met.sum()}."
+        return "\n".join([f"{text} These are missed:\n", *missed]) if missed else text
 
 
 def stored() -> Timings:
@@ -48,7 +48,23 @@ def stored() -> Timings:
     return Timings(rows, setting)
 
 
-def _amounts(values: pd.Series, units: pd.Series) -> pd.Series:
+def _cells(row: pd.Series) -> dict[str, page.Markup]:
+    cells = {
+        "work": page.escape(row.work),
+        "ours": with_unit(row.ours, row.unit),
+        "beside": f"{page.escape(row.beside)}: {with_unit(row.theirs, row.unit)}",
+        "ratio": rounded(row.ratio),
+        "target": f"{page.escape(row.target)}: {'met' if row.met else '**missed**'}",
+    }
+    return {title: page.Markup(text) for title, text in cells.items()}
+
+
+def _miss(row: pd.Series) -> str:
+    """A missed target as an item of a list. Beside a peer, the answers may be what missed it."""
+    figure = f"a ratio of {rounded(row.ratio)}"
+    if row.section == "budgets":
+        figure = with_unit(row.ours, row.unit)
+    answers = f" {page.escape(row.answers)}" if row.section == "peers" else ""
     return (
-        values.map(lambda value: f"{value:,.0f}" if value >= 100 else f"{value:.3g}") + " " + units
+        f"- {page.escape(row.work)}: {figure}, for a target of {page.escape(row.target)}.{answers}"
     )
