@@ -13,9 +13,9 @@
 # *Do the fuzzy intervals hold in other countries and other years? If not, can the method be mended
 # so that a planner may rely on them?*
 #
-# The thesis claims narrower intervals than its rivals at the same coverage, on the strength of one
-# country and one fitting window {cite:p}`demirel2019`. This chapter tests the claim on many of
-# each.
+# The thesis claims that its fuzzy method, {term}`FMM`, has narrower intervals than its rivals at the
+# same coverage. It does so on the strength of one country and one fitting window
+# {cite:p}`demirel2019`. This chapter tests the claim on many of each.
 
 # %% tags=["parameters"]
 country = "FIN"
@@ -25,7 +25,7 @@ seed = 2019
 
 # %%
 import fmm
-from fmm.book import page, studies
+from fmm.book import leagues, page, studies
 from fmm.data.countries import resolve
 from fmm.evaluation import league
 from fmm.evaluation.backtest import backtest
@@ -42,8 +42,8 @@ page.sources(
 
 # %%
 results, contest, bayes = map(studies.stored, ("skill", "contest", "skill_bayes"))
-leagues = results["leagues"].query("part == 'all'")
-score = leagues.set_index(["test", "method"]).sort_index()
+pooled = results["leagues"].query("part == 'all'")
+score = pooled.set_index(["test", "method"]).sort_index()
 page.origin(results)
 
 # %% [markdown]
@@ -64,7 +64,7 @@ page.origin(results)
 # It charges for width and for misses, so neither a narrow nor a wide guess pays. Lower is better.
 # Widths and scores are on logarithms, and a fuzzy forecast enters with its cut at α = 0.05.
 #
-# Every method meets a naive one. For mortality that is a random walk with drift at each age. For
+# Every method is set beside a naive one. For mortality that is a random walk with drift at each age. For
 # fertility and migration it is the last value unchanged, with a random walk's intervals.
 #
 # | Component | Data | Origins | Years ahead |
@@ -92,7 +92,8 @@ page.origin(results)
 # and migration revert instead of drifting.
 #
 # The second option sets the *spreads*. The trend is run from every earlier year of the country's
-# own series, and its errors give a ratio $\rho_x$ to the usual error $s_x(h)$. The cut at α is
+# own series. Its errors give a factor $\rho_x$, which scales the error $s_x(h)$ that is usual
+# elsewhere at that age and horizon. The cut at α is
 #
 # $$ \ln \hat m_x(h) \pm t_{6}(1 - \alpha/2)\, \rho_x\, s_x(h), $$ (eq-skill-cut)
 #
@@ -100,7 +101,9 @@ page.origin(results)
 #
 # The constants were set on the *tuning* countries, whose codes begin with J to Z. Those from A to I
 # were held out, and are reported apart in {numref}`tab-skill-targets`.
-# {ref}`The manual <backtests>` lists every constant.
+# {ref}`The manual <backtests>` lists every constant. The tuning years overlap those of the tests, so
+# even a held-out country gains from hindsight about other countries, which the rivals lack.
+# {numref}`tab-skill-variants` shows how much the borrowed pace of mortality is worth.
 #
 # ## Do the intervals hold?
 
@@ -130,7 +133,7 @@ page.say(
 # %%
 page.figure(
     skill.profiles(skill.by_test(results["horizons"]), "horizon"),
-    "Error and coverage by the years since the origin.",
+    "Error, and coverage at 95 %, by the years since the origin. Where FMM's line is missing, it lies under another.",
     alt="MAPE above and coverage below, against the horizon, for each component and method.",
     name="skill-horizon",
 )
@@ -138,64 +141,53 @@ page.figure(
 # %%
 page.figure(
     skill.profiles(skill.by_test(results["ages"]), "age"),
-    "Error and coverage by age.",
+    "Error, and coverage at 95 %, by age.",
     alt="MAPE above and coverage below, against age, for each component and method.",
     name="skill-age",
+)
+worst = results["ages"].groupby("method").coverage.min()
+page.say(
+    f"""A good mean could hide a bad age. At its worst age, in any of the three components, the
+    calibrated cut holds {worst["calibrated"]:.0f} % of outcomes, and the thesis's
+    {worst["thesis"]:.0f} %."""
 )
 
 # %% [markdown]
 # ## League tables
 #
 # Each table puts the best interval score of {eq}`eq-skill-score` first. The mortality league also
-# holds {ref}`the literature's models <mortality-models>`. Widths and scores are on logarithms, and
-# the tables pool the tuning countries with those held out.
+# holds {ref}`the literature's models <mortality-models>`. The tables pool the tuning countries with
+# those held out.
 
 # %%
-VARIANTS = ["level-1", "level-2", "observed-start", "trend-only", "own-pace-only"]
-DIGITS = dict.fromkeys(["MAPE (%)", "Coverage (%)", "Totals covered (%)"], 1)
-rivals = leagues[~leagues.method.isin(VARIANTS)]
-
-
-def show(test, what):
-    rows = rivals[rivals.test == test]
-    failed = f" {rows.failed.sum()} fits failed, and are left out." if rows.failed.any() else ""
-    caption = f"{what}, {rows.countries.max()} countries.{failed}"
-    page.table(skill.table(rows), caption, name=f"skill-{test.replace(' ', '-')}", digits=DIGITS)
-
-
-show("mortality", "Mortality at all ages")
-show("old ages", "Mortality at ages 55–89, with the cohort models")
-show("fertility", "Fertility")
-show("migration", "Immigration and emigration")
+leagues.show_rivals(
+    pooled,
+    {
+        "mortality": "Mortality at all ages",
+        "old ages": "Mortality at ages 55–89, with the cohort models",
+        "fertility": "Fertility",
+        "migration": "Immigration and emigration",
+    },
+)
 
 # %%
-firsts = {
-    test: (rows.method[rows.mape.idxmin()], rows.method[rows.interval_score.idxmin()])
-    for test, rows in rivals[rivals.test.isin([*TESTS, "old ages"])].groupby("test", sort=False)
-}
-worse = results["countries"].query("mape_ratio > 1").country
+members = results["countries"].set_index("country").rename(lambda code: resolve(code).name)
+worse = page.listing(members.index[members.mape_ratio > 1]) or "none of them"
 page.say(
-    "Calibrated FMM has the least MAPE and the best interval score in all four tables."
-    if set(firsts.values()) == {("calibrated", "calibrated")}
-    else "\n".join(
-        f"- For {test}, the least MAPE is that of *{skill.label(centre)}*, and the best interval score that of *{skill.label(interval)}*."
-        for test, (centre, interval) in firsts.items()
-    ),
-    f"Of the {len(results['countries'])} countries, the calibrated centre for mortality loses to the naive one in "
-    f"{page.listing([resolve(code).name for code in worse]) or 'none'}.",
+    f"The countries of the mortality league are {', '.join(sorted(members.index))}. The calibrated "
+    f"centre loses to the naive one in {worse}."
 )
 
 # %% [markdown]
-# A Bayesian fit takes seconds, so BMM meets the others on a smaller test: Denmark, Finland and Spain,
-# at the latest origin. Three countries at one origin can rank the methods only roughly.
+# ### Beside the Bayesian rival
+#
+# A fit of {term}`BMM` takes seconds, so it meets the others on a smaller test: Denmark, Finland and
+# Spain, at the latest origin. Three countries at one origin can rank the methods only roughly.
 
 # %%
-page.table(
-    skill.table(bayes["leagues"], ("mape", "coverage", "interval_score"), by=["test"]),
-    "All five methods on the same three countries.",
-    name="skill-bayes",
-    digits=DIGITS,
-)
+BRIEF = ["mape", "coverage", "interval_score"]
+caption = "All five methods on the same three countries."
+leagues.show(bayes["leagues"], caption, "bayes", BRIEF, by=["test", "method"])
 
 # %%
 ranked = bayes["leagues"].groupby("test", sort=False).method.agg(list)
@@ -204,47 +196,44 @@ page.say(
     "By the interval score, calibrated FMM comes "
     + page.listing(f"{RANKS[x.index('calibrated')]} for {test}" for test, x in ranked.items())
     + ". Its spreads for migration allow for the sudden breaks seen in the tuning countries, and are"
-    " too wide where flows stay calm. Trusting a country's own errors more, or its nearer errors"
-    " only, changed the tuning countries' score by less than 3 %."
+    " too wide where flows stay calm. Giving more weight to a country's own past errors does not"
+    " mend that: it changes the tuning countries' score by less than 3 %."
 )
 
 # %% [markdown]
-# The eleven countries of the mortality league are rich, and their mortality fell steadily. Harder
-# cases are Iceland, whose rates are mostly noise, and Eastern Europe, whose mortality stalled, rose
-# and then fell fast. For the HMD's other members the UN's 2019 estimates stand in. Those from J to
-# Z helped to set the constants, with their years up to 2010.
+# ### Harder cases
+#
+# The countries of the mortality league are rich, and their mortality fell steadily. Harder cases are
+# Iceland, whose rates are mostly noise, and Eastern Europe, whose mortality stalled, rose and then
+# fell fast. A third group holds the HMD's other rich members. For the last two groups the rates are
+# the UN's 2019 estimates, and the countries from J to Z helped to set the constants, with their years
+# up to 2010.
 
 # %%
-others = leagues[leagues.test.isin(["Iceland", "Eastern Europe", "other rich countries"])]
-page.table(
-    skill.table(
-        others.query("method == 'calibrated'"),
-        ("mape", "mape_ratio", "interval_score_ratio", "coverage"),
-        by=["test"],
-    ).drop(columns="Method"),
-    "Calibrated FMM for mortality elsewhere, at the same origins.",
-    name="skill-elsewhere",
-    digits=DIGITS,
+others = pooled[pooled.test.isin(["Iceland", "Eastern Europe", "other rich countries"])]
+leagues.show(
+    others.query("method == 'calibrated'"),
+    "Calibrated FMM for mortality elsewhere, at the same origins. A ratio below 1 beats the naive forecast.",
+    "elsewhere",
+    ["mape", "mape_ratio", "interval_score_ratio", "coverage"],
+    by=["test"],
 )
 
 # %% [markdown]
 # ## Which changes help?
 #
-# Level II should shrink the error inside the fitting window, because it adds parameters. Whether it
-# helps a forecast is another matter. The table also adds the mends one at a time, and then takes
-# away the pace that was learnt from other countries.
+# The thesis's {ref}`Level II <methodology>` adds parameters for each class of similar ages, so it should
+# shrink the error inside the fitting window. Whether it helps a forecast is another matter. The table
+# also adds our changes one at a time, and then takes away the pace that was learnt from other countries.
 
 # %%
-steps = leagues[leagues.method.isin(["thesis", "calibrated", *VARIANTS])]
-page.table(
-    skill.table(
-        steps[steps.test.isin(["mortality", "migration"])],
-        ("mape", "coverage", "interval_score"),
-        by=["test"],
-    ),
+steps = pooled[pooled.method.isin(["thesis", "calibrated", *leagues.VARIANTS])]
+leagues.show(
+    steps[steps.test.isin(["mortality", "migration"])],
     "Variants of FMM. The thesis has Level I only for mortality, and both levels for migration.",
-    name="skill-variants",
-    digits=DIGITS,
+    "variants",
+    BRIEF,
+    by=["test", "method"],
 )
 
 # %%
@@ -272,21 +261,18 @@ page.say(
 
 # %%
 standings = contest["standings"]
-page.table(
-    skill.table(
-        standings.assign(wins=standings.wins.where(standings.method != "un")),
-        ("error", "total_error", "wins", "countries"),
-        by=["part"],
-    ),
-    "Median errors of the population in 2020.",
-    name="skill-contest",
-    digits={"Beats the UN in": 0},
+leagues.show(
+    standings.assign(wins=standings.wins.where(standings.method != "un")),
+    "Median errors of the population in 2020, and the countries where our error by age is the smaller.",
+    "contest",
+    ["error", "total_error", "wins", "countries"],
+    by=["part", "method"],
 )
 
 # %%
 page.figure(
     skill.against_the_un(contest["countries"]),
-    "Each country's error by sex and age in 2020. The largest wins and losses are named.",
+    "Each country's error by sex and age in 2020, on log scales. The largest wins and losses are named.",
     alt="A scatter plot of the calibrated method's error against the UN's, with the line of equal errors.",
     name="skill-contest",
 )
@@ -299,11 +285,11 @@ page.say(
     {"beats" if ours.error < un.error else "does not beat"} the UN. It is the closer of the two in
     {ours.wins:.0f} of {ours.countries:.0f} countries."""
 )
-page.table(
-    skill.table(sample, ("error", "total_error", "coverage", "total_coverage")),
+leagues.show(
+    sample,
     f"Other methods, on every fifth country ({sample.countries.max()} in all). Coverage is at 95 %.",
-    name="skill-sample",
-    digits=DIGITS,
+    "sample",
+    ["error", "total_error", "coverage", "total_coverage"],
 )
 
 # %% [markdown]
@@ -314,7 +300,8 @@ page.table(
 
 # %%
 cuts = contest["calibration"]
-cuts = cuts.assign(method=cuts.cells.map({"ages": "Each sex and age", "total": "The total"}))
+LINES = {"ages": "Calibrated FMM, each sex and age", "total": "Calibrated FMM, the total"}
+cuts = cuts.assign(method=cuts.cells.map(LINES))
 page.figure(
     skill.calibration(skill.by_test(cuts)),
     "Coverage of the calibrated population's cuts, ten years ahead.",
@@ -336,7 +323,8 @@ page.say(
 # ## The targets
 #
 # These were fixed before the method was built. A target counts as met only if it holds for all
-# countries together, for those held out, and for those that set the constants.
+# countries together, for those held out, and for those that set the constants. Coverage can miss by
+# being too high as well, for the intervals are then wider than they need be.
 
 # %%
 targets = league.targets(results["leagues"], standings)
@@ -352,7 +340,7 @@ page.table(targets, "The calibrated method against its targets.", name="skill-ta
 live = backtest(
     place,
     "mortality",
-    ["calibrated", "thesis", "lee-carter"],
+    method=["calibrated", "thesis", "lee-carter"],
     step=5,
     level=1 - alpha,
     seed=seed,
@@ -360,30 +348,27 @@ live = backtest(
 )
 own = live.scores().sort_values("interval_score")
 origins = page.listing([str(year) for year in sorted(set(live.cells.origin))])
-page.table(
-    skill.table(own),
-    f"Mortality in {name}, fitted up to {origins}, up to {live.cells.horizon.max()} years ahead, at the {100 * (1 - alpha):g} % level.",
-    name="skill-live",
-    digits=DIGITS,
+leagues.show(
+    own,
+    f"Mortality in {name}, fitted up to {origins}, and forecast up to "
+    f"{live.cells.horizon.max()} years ahead, at the {100 * (1 - alpha):g} % level.",
+    "live",
 )
 
 # %% [markdown]
 # ## The answer
 
 # %%
-missed = targets.Test[targets.Verdict == "missed"]
-misses = page.listing(
-    f"{measure.removesuffix(' (%)')} for {test}"
-    for test, measure in missed.str.lower().str.split(": ")
-)
 beaten = [test for test in TESTS if score.interval_score_ratio[test, "thesis"] > 1]
 page.say(
     f"""The thesis's intervals are narrow, but they hold only {held["thesis"]} of what happens to
     mortality, fertility and migration. Their interval score is worse than the naive forecast's for
     {"all three" if len(beaten) == len(TESTS) else page.listing(beaten) or "none of them"}.""",
-    f"""The calibrated cuts hold {held["calibrated"]}. The method meets {len(targets) - len(missed)} of its
-    {len(targets)} targets{f", and misses that of {misses}" if misses else ""}. Its
-    population of 2020 has {ours.error / un.error:.2f} times the UN's median error, and its
-    95 % cut holds {later["ages"]:.0f} % of that year's age groups. In {name}, the best
-    interval score for mortality is that of *{skill.label(own.method.iloc[0])}*.""",
+    f"""The mended method's cuts hold {held["calibrated"]}, and it meets
+    {(targets.Verdict == "met").sum()} of its {len(targets)} targets. A planner has that evidence for
+    fifteen years of births and deaths and five of migration, mostly in rich countries. A whole
+    population asks for more caution. Ten years ahead, the median error is
+    {ours.error / un.error:.2f} times the UN's, and once the base has been revised the 95 % cut
+    holds {later["ages"]:.0f} % of the age groups.""",
+    f"In {name}, *{leagues.label(own.method.iloc[0])}* has the best interval score for mortality.",
 )

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import fmm
-from fmm.book import studies
+from fmm.book import leagues, studies
 from fmm.errors import RepairWarning
 from fmm.evaluation import contest, league
 from fmm.evaluation.backtest import backtest
@@ -17,7 +17,7 @@ from fmm.plots import skill
 def flows(component, last):
     """Two countries that stand at 10 at the origin, and move on to ``last``."""
     series = {code: pd.Series([10, 20, 10, x], index=range(2000, 2004)) for code, x in last.items()}
-    return backtest(series, component, "naive", origins=[2002], workers=1)
+    return backtest(series, component, method="naive", origins=[2002], workers=1)
 
 
 def test_a_league_pools_flows_and_keeps_the_held_out_countries_apart():
@@ -52,7 +52,7 @@ def test_figures_draw_the_scores_that_they_are_given():
     np.testing.assert_allclose(drawn.get_ydata(), found.calibration()["coverage"])
     error = skill.profiles({"Flows": found.scores("horizon")}, "horizon").axes[0].lines[0]
     assert error.get_ydata() == pytest.approx(25)
-    assert skill.table(found.scores()).iloc[0, :2].tolist() == ["Naive", pytest.approx(25)]
+    assert leagues.table(found.scores()).iloc[0, :2].tolist() == ["Naive", pytest.approx(25)]
 
 
 def test_mortality_meets_its_targets_on_countries_that_set_no_constant(reference_data):
