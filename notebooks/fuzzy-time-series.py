@@ -33,6 +33,7 @@ import pandas as pd
 
 import fmm
 from fmm.book import page
+from fmm.book.amounts import persons, rounded
 from fmm.evaluation.comparison import compare
 from fmm.evaluation.papers import abbasov_mamedova as paper
 from fmm.evaluation.totals import Totals, rolling_errors
@@ -96,7 +97,7 @@ page.table(
 # R_{ij} = \min(O_{ij}, K_j), \qquad F_j = \max_i R_{ij}.
 # $$ (eq-series-relation)
 #
-# Here is the paper's example, the year 1990.
+# Here $i$ runs over the years and $j$ over the sets. The paper's example is the year 1990.
 
 # %%
 working = fit.working(1990)
@@ -117,13 +118,12 @@ page.table(
 # $$
 # \hat V = \frac{\sum_j F_j\, m_j}{\sum_j F_j}.
 # $$ (eq-series-change)
-#
-# To go further ahead, the forecast change joins the window as if it had been observed.
 
 # %%
 page.say(
     f"For 1990 the forecast change is {working.change:.1f} thousand. The paper prints "
-    f"{paper.as_printed('2').change[1990]:.1f}, and the true change was {fit.changes()[1990]:.1f}."
+    f"{paper.as_printed('2').change[1990]:.1f}, and the true change was {fit.changes()[1990]:.1f}. "
+    "To go further ahead, the forecast change joins the window as if it had been observed."
 )
 
 # %% [markdown]
@@ -164,13 +164,16 @@ page.say(
 #
 # The paper's $C$ suits changes of some 100,000 persons, and no others. Far smaller changes would belong
 # fully to every set. By default `FuzzyTimeSeries` therefore keeps the paper's proportions: $C$ is 0.8
-# over the width of an interval, and each margin is 2.7 % of the range. From a shell,
-# `fmm series --country KEN --to 2050 --out kenya` does what follows, with `--window`, `--intervals`
-# and `--c` as options.
+# divided by the width of an interval, and each margin is 2.7 % of the range. This command does what follows,
+# and takes `--window`, `--intervals` and `--c` as options:
 #
-# The paper has no interval. Our band is the triangle between the smallest and the largest change of
-# the universe, repeated at every step. It shows what the method deems possible, and has no stated
-# coverage.
+# ```bash
+# fmm series --country KEN --to 2050 --out kenya
+# ```
+#
+# The paper's forecast is a single number. We put a triangular fuzzy number around it, whose ends are
+# what would follow if the smallest or the largest change of the universe came every year. That shows
+# what the method deems possible, and promises no coverage.
 
 # %%
 base = int(totals.data.year[-1])
@@ -186,11 +189,11 @@ page.figure(
 ahead, sets = totals.to_frame(to, level), totals.fit.partition()
 path = np.append(totals.data.values[0], ahead.center)
 page.say(
-    f"For {name} in {ahead.index[-1]} the method gives {round(path[-1], -3):,.0f} persons. The naive "
-    f"forecast, which repeats the last change, gives {round(ahead.naive.iloc[-1], -3):,.0f}.",
-    f"The last observed change is {totals.fit.changes().iloc[-1]:,.0f}, the "
-    f"last forecast one {path[-1] - path[-2]:,.0f}, and the middle of the universe "
-    f"{sets.midpoints.mean():,.0f}.".replace("-", "−"),
+    f"For {name} in {ahead.index[-1]} the method gives {persons(path[-1])} people. The naive "
+    f"forecast, which repeats the last change, gives {persons(ahead.naive.iloc[-1])}.",
+    f"The last observed change is {rounded(totals.fit.changes().iloc[-1])} people. By the end of the "
+    f"forecast it is {rounded(path[-1] - path[-2])}, and the middle of the universe is "
+    f"{rounded(sets.midpoints.mean())}.",
 )
 
 # %% [markdown]
@@ -212,10 +215,10 @@ if not errors.empty:
         digits=3,
     )
     far, wins = errors.iloc[-1], errors.fuzzy < errors.naive
-    where = f"{wins.sum()} of the {wins.size} horizons" if wins.any() else "no horizon"
+    where = {0: "none", wins.size: "each"}.get(wins.sum(), wins.sum())
     total_verdict = (
-        f"For {name} it beats that forecast at {'every horizon' if wins.all() else where} "
-        f"that we tested. At the longest it is off by {far.fuzzy:.2f} %, against "
+        f"For {name} it beats that forecast at {where} of the horizons "
+        f"in {{numref}}`tab-series-errors`. At the longest it is off by {far.fuzzy:.2f} %, against "
         f"{far.naive:.2f} %."
     )
 
@@ -223,9 +226,9 @@ if not errors.empty:
 # ## A wholly fuzzy method
 #
 # The thesis's model is fuzzy, but hands its indices to Bayesian time series models.
-# {cite:t}`demirel2015` suggest a fuzzy time series in their place. Any forecaster of a series fits
-# there, so it takes one line. `--method wholly-fuzzy` does so for every component, and thus for a
-# whole population.
+# {cite:t}`demirel2015` suggest a fuzzy time series in their place. `FuzzyLeeCarter` takes any
+# forecaster of a series as its `index`, so we can try that. In `fmm forecast`, `--method wholly-fuzzy`
+# does so for every component, and thus for a whole population.
 #
 # The pull towards the middle of the universe needs care here. For a noisy index that middle is an
 # accident of two extreme years, and on logarithms it compounds. So only the index of mortality keeps
@@ -250,7 +253,8 @@ if rates.held_out.size:
     scores = rates.scores(forecasts)[["mape", "coverage"]]
     page.table(
         scores.set_axis(["MAPE (%)", "Coverage (%)"], axis=1),
-        f"Forecasts of mortality against what happened after {rates.fit_until}.",
+        f"Forecasts of mortality at all ages against what happened after {rates.fit_until}: the mean "
+        "absolute percentage error (MAPE), and the share of outcomes inside the cut.",
         name="series-wholly",
         digits=1,
     )

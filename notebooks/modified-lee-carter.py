@@ -16,8 +16,8 @@
 # {cite:t}`demirel2015` is the first statement of what became Level I of
 # {ref}`the thesis's method <methodology>`. It changes one thing in the model of
 # {cite:t}`koissi2006`, and compares the two with each other and with that of {cite:t}`lee1992`, on
-# Finland's death rates of 1925 to 2009. It fits and does not forecast. To forecast with it, run
-# `fmm forecast --component mortality` with `--method thesis`, or `koissi-shapiro` for its rival.
+# Finland's death rates of 1925 to 2009. The paper only fits them. In `fmm forecast`, the modified
+# method and its rival are the methods `thesis` and `koissi-shapiro`.
 
 # %% tags=["parameters"]
 country = "FIN"
@@ -46,7 +46,7 @@ rivals, signed = Rivals(rates), Rivals(rates, signed=True)
 # ## One regressor for another
 #
 # Both methods turn each log death rate into a triangular fuzzy number, with centre $y$ and spread
-# $e$, by a fuzzy regression for each age $x$:
+# $e$, by a fuzzy regression over the periods $t$ for each age $x$:
 #
 # $$
 # \begin{aligned}
@@ -59,10 +59,10 @@ rivals, signed = Rivals(rates), Rivals(rates, signed=True)
 # squares. The modified method estimates $f_t$ from the rates, so that a war or a pause can show in
 # it. The paper calls that SVD, for singular value decomposition, though the recipe that it gives is
 # the column sums of {eq}`eq-methodology-sums`. Either way the spreads are the smallest that take in
-# every observation, by {eq}`eq-methodology-programme`. So in fmm the two are one model,
+# every observation, by the linear programme {eq}`eq-methodology-programme`. So in fmm the two are one model,
 # `FuzzyLeeCarter`, with `estimator="time"` or `estimator="column-sums"`.
 #
-# The paper's Tables 1 to 3 list the spreads of the first, the middle and the last period.
+# Like the paper's Tables 1 to 3, we list the spreads of the first, the middle and the last period.
 
 # %%
 page.table(
@@ -76,8 +76,8 @@ page.table(
 # %% [markdown]
 # ## The fit
 #
-# Next come the fuzzy parameters of {eq}`eq-methodology-profile`, found here by Nelder–Mead as in the
-# paper. Its Figures 2 and 3 follow the fitted centres of two age groups.
+# Next come the fuzzy parameters of {eq}`eq-methodology-profile`, found here by Nelder and
+# Mead's search as in the paper. Like its Figures 2 and 3, we follow the fitted centres of two age groups.
 
 # %%
 page.figure(
@@ -88,9 +88,9 @@ page.figure(
 )
 errors = rivals.fit_errors()
 page.table(
-    errors.rename(index=companions.RIVALS).set_axis(
-        ["Absolute error", "Squared error", "Spread"], axis=1
-    ),
+    errors.replace({"spread": {0: None}})
+    .rename(index=companions.RIVALS)
+    .set_axis(["Absolute error", "Squared error", "Spread"], axis=1),
     "Means over all cells, in log rates. Lee–Carter is not fuzzy, and has no spread.",
     name="modified-errors",
     digits=4,
@@ -99,14 +99,14 @@ page.table(
 # %% [markdown]
 # The paper settles each comparison by a paired t-test over all cells. It compares the two fuzzy
 # methods after the regression (*fuzzification*) and after the fit of the fuzzy parameters
-# (*estimation*), and there a positive $t$ favours the modified method. In the last rows it favours
-# Lee–Carter over the modified method.
+# (*estimation*), and there a positive $t$ favours the modified method. In the last two rows, a
+# positive $t$ favours Lee–Carter over the modified method.
 
 # %%
 tests = rivals.paired_tests()
 page.table(
     tests,
-    "Paired t-tests, with one-sided p-values. One of 0.000 is below 0.0005.",
+    "Paired t-tests, with one-sided p-values. A p of 0.000 is below 0.0005.",
     name="modified-tests",
     digits={"p": 3},
 )
@@ -129,17 +129,19 @@ page.table(
 
 # %%
 page.figure(
-    companions.spreads_and_sign(rates),
+    companions.spreads_and_sign(rivals, signed),
     "The index, and the spreads averaged over ages, with and without the sign.",
     alt="The index and the mean spread over time, each as a signed and an absolute curve.",
     name="modified-sign",
 )
 right, wrong = rivals.by_period(), signed.by_period()
-both = pd.concat({"With |f|": right, "With f": wrong}, axis=1).drop(columns="f", level=1)
+both = pd.concat({"without its sign": right, "with its sign": wrong}, names=["index"])
 page.table(
-    both.loc[list(rivals.shown)],
-    "The mean spread in log rates, the number of age groups where the spread is narrower than Koissi "
-    "and Shapiro's, and the number whose observation it misses.",
+    both.loc[:, list(rivals.shown), :]
+    .drop(columns="f")
+    .set_axis(["Mean spread", "Narrower", "Missed"], axis=1),
+    f"The mean spread, in log rates. Of the {rates.sizes['age']} age groups, the last columns count "
+    "those where the spread is narrower than Koissi and Shapiro's, and those whose observation it misses.",
     name="modified-sign",
     digits=3,
 )
@@ -178,8 +180,8 @@ if place.code == "FIN":
     page.table(results["tests"], "The paper's t statistics, and ours.", name="modified-printed")
     page.say(
         "The tests of the fuzzification come back closely, and the spreads favour the modified method "
-        "with or without the sign. The printed lead of Lee–Carter does not come back, nor does the "
-        "test of the absolute errors after estimation, and we could not "
+        "with or without the sign. Lee–Carter's lead is much weaker than in print, and the "
+        "modified method's lead in absolute errors after estimation is stronger. We could not "
         "find why. The {ref}`ledger <ledger>` has a verdict on every number."
     )
 
@@ -193,8 +195,8 @@ page.say(
     f"{100 * ratio.spread:.0f} % of Koissi and Shapiro's, and its mean absolute error "
     f"{100 * ratio.absolute:.0f} % of theirs. That error is {errors.absolute['thesis']:.3f}, beside "
     f"{errors.absolute['lee-carter']:.3f} for Lee–Carter.",
-    f"From {first} to {last} the mean spread goes from {right.spread[first]:.3f} to "
-    f"{right.spread[last]:.3f}. With the signed index it would go from {wrong.spread[first]:.3f} to "
+    f"The mean spread is {right.spread[first]:.3f} in {first} and {right.spread[last]:.3f} in {last}. "
+    f"With the signed index it would go from {wrong.spread[first]:.3f} to "
     f"{wrong.spread[last]:.3f}. The narrowing that the paper reports for Finland comes from that sign, "
     "and is no evidence of better data.",
 )

@@ -39,6 +39,8 @@ from fmm.models.monthly import SPECIFICATIONS, TrendSeason
 from fmm.plots import monthly as plots
 
 models = list(SPECIFICATIONS)
+COVER = {"cover 95": "Coverage at 95 %", "cover 90": "Coverage at 90 %"}
+DIGITS = {"RMSFE": 3, "relative error": 3, "MAPE": 1} | dict.fromkeys(COVER.values(), 0)
 own = read_monthly(file, column=column, date_order=date_order) if file else None
 page.note(
     "- Six simulated series, generated and fitted in this run.\n"
@@ -81,7 +83,7 @@ page.note(
 # estimated. The errors are independent, or AR(1), which remember the month before:
 #
 # $$
-# \epsilon_t = \alpha\, \epsilon_{t-1} + \xi_t, \qquad \xi_t \sim N(0, \sigma^2).
+# \epsilon_t = \alpha\, \epsilon_{t-1} + \xi_t, \qquad \xi_t \sim \mathcal N(0, \sigma^2).
 # $$ (eq-monthly-migration-ar)
 #
 # Given $\sigma$, $\alpha$ and the $\sigma_\lambda$, everything else is normal and can be integrated
@@ -96,7 +98,8 @@ page.note(
 #
 # Each series has 360 months. Its trend is a twice-summed random walk, and its season has one
 # harmonic (series 1 to 3) or two (4 to 6). The season is added to the trend, multiplies it, or
-# multiplies it through an exponential. The models see 280 months and forecast the other 80.
+# multiplies it through an exponential. The models see 280 months and forecast the other 80. Some
+# values are negative, so here $y_t$ is the value itself, not its logarithm.
 #
 # The paper's equations for these series differ from the code in its appendix, and its tables come
 # from the code. fmm follows the code, with the same random numbers as R. Series 3 and 6 take the
@@ -115,7 +118,7 @@ page.figure(
 simulated = simulations.scores(seed)
 errors = simulated.pivot(index="simulation", columns="model", values="RMSFE")[models]
 page.table(
-    errors,
+    errors.rename_axis("series"),
     "Root mean squared forecast error (RMSFE) on the simulated series, as in the paper's Tables 1 and 2.",
     name="monthly-migration-simulations",
     digits=0,
@@ -124,7 +127,7 @@ page.table(
 # %%
 best, cover = errors.idxmin(axis=1), simulated["cover 95"]
 page.say(
-    f"""The best model is, series by series, {page.listing(best)}. Where the interplay is linear,
+    f"""The best model is, series by series, {page.listing(best)}. Where the interaction is linear, in series 2 and 5,
     the LMI has {100 * (errors.LMI / errors.LMNI)[2]:.0f} % and
     {100 * (errors.LMI / errors.LMNI)[5]:.0f} % of the error of the LMNI. The 95 % intervals cover
     between {cover.min():.0f} % and {cover.max():.0f} % of the months, since no model knows that the
@@ -143,9 +146,9 @@ swiss = studies.stored("monthly")
 page.origin(swiss)
 
 # %% [markdown]
-# The short run is fitted to 1981–2003 and scored on 2004–2013. The long run is fitted to 1981–1998,
-# with a straight line for $f_1$, and scored on 1999–2013. Errors are in logarithms, so 0.26 is a
-# miss of roughly a quarter.
+# There are two backtests, both with $N = 2$ harmonics. The *short run* is fitted to 1981–2003 and
+# scored on 2004–2013. The *long run* is fitted to 1981–1998, with a straight line for $f_1$, and
+# scored on 1999–2013. Errors are in logarithms, so 0.26 is a miss of roughly a quarter.
 
 # %%
 page.figure(
@@ -192,41 +195,51 @@ page.say(
 # free harmonics give every calendar month a level of its own.
 
 # %%
+phases = swiss["phases"].set_index(["phase", "harmonics"])
 page.table(
-    swiss["phases"].set_index(["phase", "harmonics"]),
-    "RMSFE of the LMI in the short and the long run, with three kinds of season.",
+    phases.add_suffix(" run"),
+    "RMSFE of the LMI with three kinds of season.",
     name="monthly-migration-phases",
     digits=3,
+)
+free, change = phases.loc["free", 2], 100 * phases.loc["free", 2] / phases.loc["fixed", 2]
+page.say(
+    f"""With two harmonics, a free phase leaves {change["short"]:.0f} % of the error in the short run,
+    and {change["long"]:.0f} % in the long run."""
 )
 
 # %% [markdown]
 # ### Other priors
 #
-# The paper's priors are $N(9, 0.5)$ for the intercept, $N(0, 0.5)$ for the other unpenalised
+# The paper's priors are $\mathcal N(9, 0.5)$ for the intercept, $\mathcal N(0, 0.5)$ for the other unpenalised
 # coefficients, and half-Cauchy with scale 2 for the standard deviations. Its alternatives are flat
-# priors and a horseshoe, both with half Student's t for the standard deviations. The second figure
+# priors and a horseshoe, which pulls small coefficients to zero and spares large ones. Both have half
+# Student's t for the standard deviations. The second figure
 # of a normal prior, here and in the scenarios, is its standard deviation.
 
 # %%
 priors = swiss["priors"].set_index("priors").drop(columns="MAPE")
 page.table(
-    priors,
-    "The AMI with a straight trend in the short run, under three priors. Cover is the share of outcomes inside the 95 % and the 90 % interval, in per cent.",
+    priors.rename(columns=COVER),
+    "The AMI with a straight trend in the short run, under three priors. Coverage is the "
+    "per cent of outcomes that an interval holds.",
     name="monthly-migration-priors",
-    digits={"RMSFE": 3, "cover 95": 0, "cover 90": 0},
+    digits=DIGITS,
 )
+page.say(f"The choice moves the error by {priors.RMSFE.max() - priors.RMSFE.min():.3f} at most.")
 
 # %% [markdown]
 # ### Scenarios
 #
 # The paper turns expectations into priors (its Table 5). Each scenario fits the AMI with AR(1)
-# errors to all years, with a straight trend or with a spline of size $k = 4$ or $k = 6$.
+# errors to all years. The trend is straight, or a spline with $k = 4$ or $k = 6$ terms, which bends
+# more as $k$ grows.
 #
 # | Scenario | The trend's coefficient | $\alpha$ |
 # |---|---|---|
-# | Historical | $N(0, 1)$ | $N(0, 1)$ |
-# | Middle | $N(1.5, 0.2)$ | $N(0.5, 0.25)$ |
-# | High | $N(2, 0.1)$ | $N(0.8, 0.1)$ |
+# | Historical | $\mathcal N(0, 1)$ | $\mathcal N(0, 1)$ |
+# | Middle | $\mathcal N(1.5, 0.2)$ | $\mathcal N(0.5, 0.25)$ |
+# | High | $\mathcal N(2, 0.1)$ | $\mathcal N(0.8, 0.1)$ |
 
 # %%
 page.figure(
@@ -250,10 +263,10 @@ page.table(
 spread = 100 * (medians.max() / medians.min() - 1)
 across = 100 * (medians.loc["historical"].max() / medians.loc["historical"].min() - 1)
 page.say(
-    f"""With a straight trend the three scenarios lie within {spread["linear"]:.1f} % of each other,
-    while the highest trend of the historical scenario is {across:.0f} % above its lowest. A prior on the trend's
-    coefficient has little grip here: each spline $f_{{3i}}$ holds a straight line in the trend too,
-    and gives back what the prior imposes."""
+    f"""With a straight trend the three scenarios lie within {spread["linear"]:.1f} % of each other.
+    Within the historical scenario, one kind of trend gives {across:.0f} % more arrivals than another.
+    A prior on the trend's coefficient has little grip here: each spline $f_{{3i}}$ holds a straight
+    line in the trend too, which undoes what the prior imposes."""
 )
 
 # %% [markdown]
@@ -267,11 +280,11 @@ page.say(
 # %%
 ages = swiss["ages"].set_index("model").drop(columns="MAPE")
 page.table(
-    ages,
+    ages.rename(columns=COVER),
     "The backtest by age on 2006–2013, as in the paper's Table 6. The relative error is the paper's "
-    "MAPE, which divides by the forecast logarithm. Cover is the share of outcomes inside the 95 % and the 90 % interval, in per cent.",
+    "MAPE, which divides by the forecast logarithm. Coverage is in per cent.",
     name="monthly-migration-ages",
-    digits={"RMSFE": 3, "relative error": 3, "cover 95": 0, "cover 90": 0},
+    digits=DIGITS,
 )
 
 # %% [markdown]
@@ -282,13 +295,17 @@ page.table(
 # %%
 page.figure(
     swiss["age-profiles"],
-    "Arrivals a year by age in 2014–2021, forecast by the AMI for five pairs of scenario and trend.",
+    "Arrivals a year by age in 2014–2021, forecast by the AMI for five pairs of scenario and trend. "
+    "The three with a straight trend lie on top of one another.",
     alt="Five curves of forecast arrivals over age, each with a peak in the late twenties.",
     name="monthly-migration-ages",
 )
 
 # %% [markdown]
 # ### Posteriors and residuals
+#
+# The folded tables give each parameter's posterior mean, standard deviation (sd) and 95 % interval. A
+# model that has caught the trend and the season leaves residuals with no pattern over time.
 
 # %%
 for key, caption in {
@@ -303,7 +320,7 @@ checks = swiss["residuals"].set_index("model")
 page.table(
     checks,
     "Residuals of the short run: their standard deviation, their autocorrelation after one month "
-    "and after a year, and Box and Pierce's test of the first.",
+    "and after a year, and Box and Pierce's test of the first. A small p is a sign of a pattern.",
     name="monthly-migration-residuals",
     digits=3,
 )
@@ -357,10 +374,10 @@ else:
     league = monthly.league(trials)
     verdict = f"On your series the smallest error is that of “{league['RMSFE'].idxmin()}”."
     page.table(
-        league,
-        f"Your series, fitted until {until}. MAPE and cover are in per cent.",
+        league.rename(columns=COVER),
+        f"Your series, fitted until {until}. All columns but RMSFE are in per cent.",
         name="monthly-migration-own",
-        digits={"RMSFE": 3, "MAPE": 1, "cover 95": 0, "cover 90": 0},
+        digits=DIGITS,
     )
     page.figure(
         plots.trials(trials),
@@ -373,14 +390,14 @@ else:
 # ## The answer
 
 # %%
-free = swiss["phases"].iloc[1]
 page.say(
     f"""On Swiss immigration, letting the season depend on the trend takes the additive model's error
     in logarithms from {short["AMNI"]:.3f} to {short["AMI"]:.3f} in the short run, and from {long["AMNI"]:.3f} to
-    {long["AMI"]:.3f} in the long run. One surface for everything extrapolates badly, at
+    {long["AMI"]:.3f} in the long run. Both beat repeating the last year, which scores
+    {naive["short"]:.3f} and {naive["long"]:.3f}. One surface for everything extrapolates badly, at
     {short["NPM"]:.3f} and {long["NPM"]:.3f}. The paper's gain from AR(1) errors is a gain one month
     ahead, not ten years ahead.""",
-    f"""These are two backtests of one series. The LMI with a free phase scores
-    {free["short"]:.3f} and {free["long"]:.3f}, and repeating the last year scores
-    {naive["short"]:.3f} and {naive["long"]:.3f}, so try those beside the AMI. {verdict}""",
+    f"""So the forecast improves, but only a little, and in two backtests of one series. The far
+    simpler LMI with a free phase scores {free["short"]:.3f} and {free["long"]:.3f}, so try it beside
+    the AMI. {verdict}""",
 )

@@ -14,7 +14,7 @@
 # later events?*
 #
 # A fuzzy forecast says which futures are possible. A pension fund may want to know how *likely* it
-# is that the old will pass some share of the population.
+# is that the old will outgrow some share of the population.
 #
 # {cite:t}`yanulevskaya2006` forecasts Finland with Alho's Program for Error Propagation (PEP). The
 # forecaster states a best guess for births, deaths and migration, and how wrong it may be. The
@@ -38,9 +38,10 @@ import pandas as pd
 
 import fmm
 from fmm.book import page
+from fmm.book.amounts import persons
 from fmm.evaluation import ledger
 from fmm.evaluation import stochastic as checks
-from fmm.evaluation.papers.yanulevskaya import at_end_of
+from fmm.evaluation.papers.yanulevskaya import beside_print
 from fmm.plots import stochastic as plots
 from fmm.projection.stochastic import examples
 
@@ -82,9 +83,8 @@ page.figure(
 # %%
 page.table(
     checks.recent_measures(place.until(start - (fit.base.attrs["date"] == "january"))),
-    "The measures before the forecast starts, in births per woman or in years unless stated. "
-    "Infant deaths and the decline are plain means over "
-    "the sexes and, for the decline, the age groups.",
+    "The measures before the forecast starts. Fertility and reproduction are per woman, and ages "
+    "in years. Infant deaths are a plain mean over the sexes, and the decline over sexes and ages.",
     name="stochastic-forecast-measures",
 )
 
@@ -103,7 +103,7 @@ toy = pd.DataFrame(examples.linear_toy()[[0, -1]].T, columns=["At the start", "A
 toy["Printed"] = ledger.printed_values("yanulevskaya", "Section 6.1").to_numpy(float)
 page.table(
     toy.rename_axis("Age"),
-    "The toy population of the paper's section 6.1.",
+    "The toy population of the paper's section 6.1, in persons.",
     name="stochastic-forecast-toy",
     digits={"At the start": 0, "After five years": 1, "Printed": 0},
 )
@@ -122,8 +122,9 @@ page.table(
 #
 # $$ \operatorname{Var} X(j, t) = S(j)^2\,\bigl(\kappa t^2 + (1 - \kappa)\,t\bigr). $$ (eq-stochastic-forecast-variance)
 #
-# Both terms are correlated between neighbouring ages, as an AR(1) process, and between the sexes.
-# The second toy adds changing rates, migration and these errors to the first.
+# Both terms are correlated between the sexes, and between ages: the correlation falls by a fixed
+# factor with each year of distance. The paper's second toy example
+# adds changing rates, migration and these errors to the first.
 
 # %%
 toys = {
@@ -144,11 +145,12 @@ page.figure(
 # ## The assumptions
 #
 # Total fertility, the rates of mortality decline and net migration each move in a straight line
-# to an ultimate value. To reach an ultimate mean age, the birth rates are tilted by
-# $e^{\gamma x}$, with $\gamma$ from Newton's method. Whatever the forecaster leaves out, we take
-# from the data before the forecast starts. For the errors, we apply the same rules at earlier dates
-# and fit {eq}`eq-stochastic-forecast-variance` to their mistakes. {ref}`The manual <simulations>` has
-# the rules.
+# to an ultimate value. To move the mean age at childbearing, the birth rate at age $x$ is multiplied
+# by $e^{\gamma x}$, with the $\gamma$ that gives the age wanted.
+#
+# Whatever the forecaster leaves out, we take from the data before the forecast starts, by
+# {ref}`simple rules <simulations>`. To size the errors, we apply those rules at earlier dates, and fit
+# {eq}`eq-stochastic-forecast-variance` to the mistakes that they would have made.
 
 # %%
 whole = fit.assumptions
@@ -156,8 +158,8 @@ trending = [
     key for key in ("fertility", "mortality", "migration") if getattr(whole, key).kappa > 0.5
 ]
 page.say(
-    "We use the assumptions that the paper prints. Its rates of decline and ultimate migration appear only in figures, "
-    "and it has no κ or correlations. For migration we take the 4,000 a year that it quotes from "
+    "We use the assumptions that the paper prints. It only draws its rates of decline, and gives no κ "
+    "or correlations, so we estimate those. For ultimate migration we take the 4,000 a year that it quotes from "
     "{cite:t}`alho1998`, and read its scale of 2, which has no unit, as persons of each age and sex."
     if as_printed
     else f"The paper's assumptions are for Finland in 2004, so those for {name} in {start} all come "
@@ -175,13 +177,18 @@ page.table(
 )
 page.figure(
     plots.assumed_rates(fit, end),
-    "The best guess for the forecast's first twelve months and for its last.",
+    "The best guess for the forecast's first twelve months and for its last, each named by the "
+    "year in which it ends. Where migration is a cohort residual, age 0 also takes up any error "
+    "in the births and their sex ratio.",
     alt="Birth rates, death rates and net migrants by age, at the start and the end of the forecast.",
     name="stochastic-forecast-rates",
 )
 
 # %% [markdown]
 # ## 1,500 futures
+#
+# Each path draws its own errors, and carries the population forward a year at a time by
+# {eq}`eq-stochastic-forecast-growth`. The bands hold the middle 50, 80 and 95 % of the paths.
 
 # %%
 paths = fit.forecast(end, draws=1500, seed=seed)
@@ -201,14 +208,14 @@ median, point = float(last.draws.median()), float(last.center)
 lower, upper = map(float, last.interval(level))
 sources = checks.spread_by_source(fit, end, level=level, seed=seed)
 page.say(
-    f"The median for {end} is {round(median, -3):,.0f}, and the forecast with no error is "
-    f"{round(point, -3):,.0f}. They "
-    "need not agree. A factor $e^X$ has a median of 1 but a mean above it, so a sum over ages whose "
-    "errors differ tends to exceed its best guess."
+    f"The median for {end} is {persons(median)}, and the forecast with no error is {persons(point)}. "
+    "They need not agree. A factor $e^X$ has a median of 1 but a mean above it, so a sum over ages "
+    "whose errors differ tends to exceed its best guess.",
+    "To see where the spread comes from, we draw the paths again with errors in one component at a time.",
 )
 page.table(
     sources,
-    f"The total in {end} with errors in one component only: thousands, and {100 * level:g} % intervals.",
+    f"The total in {end} in thousands, with its {100 * level:g} % interval.",
     name="stochastic-forecast-sources",
     digits=0,
 )
@@ -217,36 +224,33 @@ page.table(
 shown = end if un is None else int(un.year[-1])
 page.figure(
     plots.by_age(paths, shown, un),
-    "The population by age, with 80 % intervals. The pyramid's centre is the forecast with no error.",
+    "The population by age, with 80 % intervals. Cohorts not yet born at the start carry the errors of fertility too.",
     alt="A population pyramid and a curve over age, each with a band of uncertainty.",
     name="stochastic-forecast-ages",
 )
 
 # %%
+beside_un = beside_paper = ""
 if un is not None:
     theirs, ours = float(un.sel(year=shown).sum()), paths.total.draws.sel(year=shown)
-    page.say(
+    beside_un = (
         f"For {shown} the medium variant of the {page.escape(un.attrs['publisher'])} is "
-        f"{round(theirs, -3):,.0f}. Our median is {round(float(ours.median()), -3):,.0f}, and "
+        f"{persons(theirs)}. Our median is {persons(float(ours.median()))}, and "
         f"{100 * float((ours < theirs).mean()):.0f} % of the paths lie below the UN's figure."
     )
-
-# %%
-if compared := as_printed and end >= 2055:
-    printed = ledger.printed_values("yanulevskaya", "Chapter 9")
-    lives = at_end_of(2054, paths.life_expectancy.draws).mean("draw")
-    here = {
-        "Median population in 2054": float(at_end_of(2054, paths.total.draws).median()),
-        "Mean female life expectancy in 2054": float(lives.sel(sex="female")),
-        "Mean male life expectancy in 2054": float(lives.sel(sex="male")),
-    }
-    beside = pd.DataFrame({"Printed": printed[list(here)].astype(float), "Here": here})
+if as_printed and end >= 2055:
+    beside = beside_print(paths)
     page.table(
-        beside.div([1000, 1, 1], axis=0).rename_axis("Quantity"),
-        "The paper's results for the end of 2054 beside ours: thousands of people, and years "
-        "of life, which it prints as whole numbers.",
+        beside.div([1000, 1, 1], axis=0),
+        "The paper's results for the end of 2054 beside ours. The population is in thousands, and "
+        "life expectancy in years, which the paper prints as whole numbers.",
         name="stochastic-forecast-printed",
         digits=1,
+    )
+    gap = 100 * abs(beside.Here.iloc[0] / beside.Printed.iloc[0] - 1)
+    beside_paper = (
+        f"Our median for the end of 2054 differs from the printed one by {gap:.1f} %. Since the "
+        "paper leaves out several of its inputs, the two cannot be expected to agree exactly."
     )
 
 # %% [markdown]
@@ -269,6 +273,8 @@ page.figure(
 
 # %% [markdown]
 # ## What has happened since
+#
+# If the paths are fair, few later observations should lie in their outer tails.
 
 # %%
 since = checks.since_jump_off(paths, place, level)
@@ -279,31 +285,28 @@ if since.empty:
     )
 else:
     page.table(
-        since,
+        since.drop(columns="Publisher"),
         f"The latest observations beside the forecast for their dates, with {100 * level:g} % intervals. "
-        "Fertility is in births per woman, and life expectancy in years. Some may be the UN's estimates.",
+        "Fertility is in births per woman, and life expectancy in years. The observations or estimates are from "
+        f"{page.escape(page.listing(since.Publisher.unique()))}.",
         name="stochastic-forecast-since",
-        digits={"Observed": 2, "Lower": 2, "Median": 2, "Upper": 2, "Paths below (%)": 0},
+        digits={"Paths below (%)": 0},
     )
 
 # %% [markdown]
 # ## The answer
 
 # %%
-held = "all the" if inside.all() else f"{inside.sum() or 'none'} of the {len(since)}"
 widest = sources["Width"].idxmax().lower()
 page.say(
-    f"Forecast from {start}, the median population of {name} in {end} is {round(median, -3):,.0f}, "
-    f"with a {100 * level:g} % interval from {round(lower, -3):,.0f} to {round(upper, -3):,.0f}. "
-    "Of the three components, "
-    f"{widest} adds most to that width. The chance that old-age dependency is above {bar:g} by then "
-    f"is {100 * float(fmm.chance(dependency, above=bar)[-1]):.0f} %.",
-    f"Our median for 2054 differs from the printed one by {100 * abs(beside.iloc[0, 1] / beside.iloc[0, 0] - 1):.1f} %. "
-    "Since the paper leaves out several of its inputs, the two cannot be expected to agree exactly."
-    if compared
-    else "",
-    f"In {{numref}}`tab-stochastic-forecast-since`, the intervals hold {held} later observations. "
-    "One history is too little to say whether they are as wide as they should be."
+    f"Forecast from {start}, the median population of {name} in {end} is {persons(median)}, with a "
+    f"{100 * level:g} % interval from {persons(lower)} to {persons(upper)}. Of the three components, "
+    f"{widest} adds most to that width. The chance that old-age dependency is above {bar:g} in that "
+    f"year is {100 * float(fmm.chance(dependency, above=bar)[-1]):.0f} %.",
+    f"{beside_un} {beside_paper}".strip(),
+    f"Of the later observations in {{numref}}`tab-stochastic-forecast-since`, the intervals hold "
+    f"{inside.sum()} out of {len(since)}. One history is too little to say whether they are as wide "
+    "as they should be."
     if len(since)
     else "",
 )

@@ -45,11 +45,16 @@ def un_population(country: Country, to: int) -> xr.DataArray | None:
 
 
 def since_jump_off(paths: Paths, country: Country, level: float = 0.95) -> pd.DataFrame:
-    """The latest observation of each quantity beside its forecast. Empty if there is none yet."""
+    """The latest observation of each quantity beside its forecast, and its ``Publisher``.
+
+    The table is empty if nothing has been observed yet.
+    """
     start, end = int(paths.base.year[0]), int(paths.center.year[-1])
     rows = {}
 
-    def add(name: str, forecast: SimulatedForecast, seen: xr.DataArray, shift: float = 0) -> None:
+    def add(
+        name: str, forecast: SimulatedForecast, seen: xr.DataArray, shift: float, publisher: str
+    ) -> None:
         """``shift`` leads from an observation's year to the label of the forecast for its date."""
         seen = seen.sel(year=(seen.year + shift >= start + 1) & (seen.year + shift <= end))
         if seen.size:
@@ -57,25 +62,31 @@ def since_jump_off(paths: Paths, country: Country, level: float = 0.95) -> pd.Da
             either = [int(np.floor(year + shift)), int(np.ceil(year + shift))]
             draws = forecast.draws.sel(year=either).mean("year").values
             ends = np.quantile(draws, [(1 - level) / 2, 0.5, (1 + level) / 2])
-            rows[f"{name}, {year}"] = [value, *ends, 100 * np.mean(draws < value)]
+            rows[f"{name}, {year}"] = [value, *ends, 100 * np.mean(draws < value), publisher]
 
     ahead = 0.5 * (paths.base.attrs["date"] == "january")  # from the middle of a year to its label
     if country.has("population", years=(start + 1, end)):
         people = country.population(years=(start + 1, end))
         shift = ahead - 0.5 * (people.attrs["date"] == "january")
-        thousands = paths.total.map(lambda values: values / 1e3)
+        unit, words = (1e6, "millions") if paths.base.sum() > 2e6 else (1e3, "thousands")
+        total, seen = paths.total.map(lambda values: values / unit), people.sum(["sex", "age"])
         # Both sexes together come from another revision of the UN's, which differs at the start.
         if people.sizes["sex"] == len(SEXES):
-            add("Population (thousands)", thousands, people.sum(["sex", "age"]) / 1e3, shift)
+            add(f"Population ({words})", total, seen / unit, shift, people.attrs["publisher"])
     if country.has("fertility", years=(start + 1, end)):
-        children = total_fertility(country.fertility(years=(start + 1, end)))
-        add("Total fertility", paths.total_fertility, children, ahead + 0.5)
+        rates = country.fertility(years=(start + 1, end))
+        children, publisher = total_fertility(rates), rates.attrs["publisher"]
+        add("Total fertility", paths.total_fertility, children, ahead + 0.5, publisher)
     if country.has("mortality", years=(start + 1, end)):
-        lives = life_expectancy(country.mortality(years=(start + 1, end)))
+        rates = country.mortality(years=(start + 1, end))
+        lives, publisher = life_expectancy(rates), rates.attrs["publisher"]
         for sex in SEXES:
-            forecast = paths.life_expectancy.sel(sex=sex)
-            add(f"{sex.capitalize()} life expectancy", forecast, lives.sel(sex=sex), ahead + 0.5)
-    columns = ["Observed", "Lower", "Median", "Upper", "Paths below (%)"]
+            name, forecast = (
+                f"{sex.capitalize()} life expectancy",
+                paths.life_expectancy.sel(sex=sex),
+            )
+            add(name, forecast, lives.sel(sex=sex), ahead + 0.5, publisher)
+    columns = ["Observed", "Lower", "Median", "Upper", "Paths below (%)", "Publisher"]
     return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("Quantity")
 
 

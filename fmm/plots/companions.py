@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 import xarray as xr
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fmm.demography.surface import age_group, age_labels
@@ -39,32 +40,41 @@ def fitted_centres(rivals: Rivals, ages: Sequence[int] = (5, 40)) -> Figure:
 
 
 @house_style
-def spreads_and_sign(rates: xr.DataArray, printed: np.ndarray | None = None) -> Figure:
-    """The index, and the mean spread with and without its sign. ``printed`` has three periods."""
-    plain, signed = Rivals(rates), Rivals(rates, signed=True)
-    years, blue = series.middle_years(rates), style.colour("thesis")
+def spreads_and_sign(plain: Rivals, signed: Rivals) -> Figure:
+    """The index, and the mean spread with and without its sign."""
     figure, (left, right) = panels(1, 2, height=3.4)
-    for rivals, index, dashes, name in (
-        (plain, np.abs(plain.on_index.f), "-", "Modified, with $|f_t|$"),
-        (signed, plain.on_index.f, "--", "Modified, with $f_t$"),
-    ):
-        left.plot(years, index, dashes, color=blue, label=name)
-        right.plot(years, rivals.spreads.mean(axis=0), dashes, color=blue)
-    on_time = plain.on_time.numbers.spread.mean(axis=0)
-    right.plot(years, on_time, color=style.colour("koissi-shapiro"), label="Koissi–Shapiro")
-    if printed is not None:
-        at = list(plain.shown.values())
-        right.plot(years[at], printed, "D", color=style.INK, markersize=5, label="Printed")
-    right.set_ylim(bottom=min(0, right.get_ylim()[0]))
-    for ax, title, unit in (
-        (left, "Index", "Sum of log rates"),
-        (right, "Mean spread", "Log rate"),
-    ):
-        ax.set_title(title)
-        style.year_axis(ax)
-        style.value_axis(ax, unit)
+    years, index = series.middle_years(plain.rates), plain.on_index.f
+    left.plot(years, np.abs(index), "-", years, index, "--", color=style.colour("thesis"))
+    left.set_title("Index")
+    style.year_axis(left)
+    style.value_axis(left, "Sum of log rates")
+    _mean_spreads(right, plain, signed)
     style.legend(figure)
     return figure
+
+
+@house_style
+def spreads_beside_print(plain: Rivals, signed: Rivals, printed: np.ndarray) -> Figure:
+    """The mean spread with and without the sign, and the ``printed`` one of three periods."""
+    figure, (ax,) = panels(height=3.0)
+    _mean_spreads(ax, plain, signed)
+    years = series.middle_years(plain.rates)[list(plain.shown.values())]
+    ax.plot(years, printed, "D", color=style.INK, markersize=5, label="Printed")
+    style.legend(figure)
+    return figure
+
+
+def _mean_spreads(ax: Axes, plain: Rivals, signed: Rivals) -> None:
+    years = series.middle_years(plain.rates)
+    for spreads, dashes, method, name in (
+        (plain.spreads, "-", "thesis", "Modified, with $|f_t|$"),
+        (signed.spreads, "--", "thesis", "Modified, with $f_t$"),
+        (plain.on_time.numbers.spread, "-", "koissi-shapiro", RIVALS["koissi-shapiro"]),
+    ):
+        ax.plot(years, spreads.mean(axis=0), dashes, color=style.colour(method), label=name)
+    ax.set(title="Mean spread", ylim=(min(0, ax.get_ylim()[0]), 1.05 * ax.get_ylim()[1]))
+    style.year_axis(ax)
+    style.value_axis(ax, "Log rate")
 
 
 @house_style
@@ -102,11 +112,12 @@ def replicated_totals(observed: pd.Series, tables: Sequence[pd.DataFrame]) -> Fi
 def total_forecast(totals: Totals, to: int, level: float = 0.95) -> Figure:
     """The total and its changes, by fuzzy time series and by the naive forecast."""
     figure, (left, right) = panels(1, 2, height=3.4)
-    frame, observed = totals.to_frame(to, level), totals.observed[0]
-    series.band(left, frame.index.to_numpy(), totals.forecast(to), FUZZY, level)
+    frame, observed = totals.to_frame(to, level) / 1000, totals.observed[0] / 1000
+    thousands = totals.forecast(to).map(lambda persons: persons / 1000)
+    series.band(left, frame.index.to_numpy(), thousands, FUZZY, level)
     left.plot(frame.naive, "--", color=style.colour("naive"), label="Last change repeated")
     for column, dashes, method in (("center", "-", FUZZY), ("naive", "--", "naive")):
-        changes = np.diff(frame[column], prepend=totals.data.values[0, -1])
+        changes = np.diff(frame[column], prepend=totals.data.values[0, -1] / 1000)
         right.plot(frame.index, changes, dashes, color=style.colour(method))
     for ax, title, values in (
         (left, "Population", observed),
@@ -116,6 +127,6 @@ def total_forecast(totals: Totals, to: int, level: float = 0.95) -> Figure:
         style.window_end(ax, int(totals.data.year[-1]) + 0.5)
         ax.set_title(title)
         style.year_axis(ax)
-        style.value_axis(ax, "Persons")
+        style.value_axis(ax, "Thousands of persons")
     style.legend(figure)
     return figure

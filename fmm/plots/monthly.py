@@ -125,10 +125,11 @@ def scenarios(
         ax.fill_between(years, *yearly.interval(), color=shade, alpha=0.13, linewidth=0)
     for ax, trend in zip(axes, trends, strict=True):
         ax.plot(totals.year, totals, "o", color=style.INK, ms=2.5, label="Observed")
+        style.window_end(ax, int(totals.year[-1]) + 0.5)
         ax.set_title(f"Trend: {trend}")
         style.year_axis(ax)
         style.value_axis(ax, "Arrivals in the year" if ax is axes[0] else "", log=True)
-    style.legend(figure)
+    style.legend(figure, columns=5)
     return figure
 
 

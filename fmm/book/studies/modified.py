@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from fmm.evaluation.ledger import printed_values
 from fmm.evaluation.modified import Rivals
 from fmm.evaluation.papers.demirel_basak import PAPER, finland, printed_spreads, through_print
-from fmm.plots.companions import spreads_and_sign
+from fmm.plots.companions import spreads_beside_print
 
 
 def compute(data: list[Path]) -> dict[str, pd.DataFrame | Figure]:
@@ -37,5 +37,5 @@ def compute(data: list[Path]) -> dict[str, pd.DataFrame | Figure]:
     return {
         "spreads": pd.concat(tables, ignore_index=True),
         "tests": tests.reset_index(),
-        "sign": spreads_and_sign(rates, on_index.mean().to_numpy()),
+        "sign": spreads_beside_print(plain, signed, on_index.mean().to_numpy()),
     }

@@ -8,13 +8,15 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from fmm.data.country import Country, load
 from fmm.demography import life_expectancy, measures, total_fertility
+from fmm.demography.surface import SEXES
 from fmm.errors import RepairWarning
-from fmm.evaluation.ledger import Finding, Tolerance
-from fmm.projection.stochastic import examples
+from fmm.evaluation.ledger import Finding, Tolerance, printed_values
+from fmm.projection.stochastic import Paths, examples
 from fmm.projection.stochastic.schedules import mean_age
 
 KINDS = {
@@ -27,6 +29,7 @@ KINDS = {
         "Monte Carlo error: two standard errors between means of 1,500 paths", absolute=0.25
     ),
 }
+_MEDIAN = "Median population in 2054"
 _FETCH = "Needs the Human Mortality Database: `fmm data fetch FIN --source hmd`."
 _FACTBOOK = "The paper takes it from the CIA's World Factbook, not from the registers."
 _OLDER = "The paper's level for 2004, 81, is over a year below the life table of that year."
@@ -49,6 +52,15 @@ def at_end_of(year: int, values: xr.DataArray) -> xr.DataArray:
     """A population on 31 December: next year's on 1 January, or the mean of two at mid-year."""
     years = [year + 1] if values.attrs["date"] == "january" else [year, year + 1]
     return values.sel(year=years).mean("year")
+
+
+def beside_print(paths: Paths) -> pd.DataFrame:
+    """The results of chapter 9 for the end of 2054: ``Printed``, and ``Here`` from these paths."""
+    lives = at_end_of(2054, paths.life_expectancy.draws).mean("draw")
+    here = {_MEDIAN: at_end_of(2054, paths.total.draws).median().item()}
+    here |= {f"Mean {sex} life expectancy in 2054": lives.sel(sex=sex).item() for sex in SEXES}
+    printed = printed_values("yanulevskaya", "Chapter 9")[list(here)].astype(float)
+    return pd.DataFrame({"Printed": printed, "Here": here}).rename_axis("Quantity")
 
 
 def _toys() -> Iterator[Finding]:
@@ -135,7 +147,7 @@ def _un() -> Iterator[Finding]:
     total = finland.un_projection(years=(2050, 2050)).sum().item()
     yield Finding("Chapter 9", "UN population in 2050", total, cause)
     expectancy = life_expectancy(finland.un_projection("mortality", years=(2040, 2050)))
-    for sex in ("female", "male"):
+    for sex in SEXES:
         value = expectancy.sel(sex=sex).mean().item()
         yield Finding("Chapter 9", f"UN {sex} life expectancy in 2040–2050", value, cause)
 
@@ -144,13 +156,10 @@ def _forecast(finland: Country, seed: int) -> Iterator[Finding]:
     start = at_end_of(2004, finland.population(years=(2004, 2005))).sum().item()
     yield Finding("Chapter 9", "Population at the end of 2004", start, "The source differs.")
     paths = examples.finland().fit(finland).forecast(2055, draws=1500, seed=seed)
-    median, point = (at_end_of(2054, one) for one in (paths.total.draws, paths.total.center))
+    point = at_end_of(2054, paths.total.center)
     note = (
         f"The paths spread widely, so this is a weak test. With no error the forecast is "
         f"{point.item():,.0f}."
     )
-    value = median.median().item()
-    yield Finding("Chapter 9", "Median population in 2054", value, _UNPRINTED, note)
-    for sex in ("female", "male"):
-        value = at_end_of(2054, paths.life_expectancy.draws).sel(sex=sex).mean().item()
-        yield Finding("Chapter 9", f"Mean {sex} life expectancy in 2054", value, _UNPRINTED)
+    for quantity, value in beside_print(paths)["Here"].items():
+        yield Finding("Chapter 9", str(quantity), value, _UNPRINTED, note * (quantity == _MEDIAN))

@@ -18,7 +18,7 @@ from fmm.models.monthly.series import as_monthly
 MONTHS = 360
 FIT_UNTIL = "2004-04"  # the 280th month
 NUMBERS = (1, 2, 3, 4, 5, 6)
-INTERPLAY = ("absent", "linear", "exponential")
+INTERACTIONS = ("no", "linear", "exponential")
 
 
 def r_normals(seed: int, size: int) -> np.ndarray:
@@ -43,7 +43,7 @@ def r_normals(seed: int, size: int) -> np.ndarray:
 
 
 def simulate(number: int, r_seed: int = 1) -> xr.DataArray:
-    """Series 1 to 3 have one harmonic and 4 to 6 two, with no, linear and exponential interplay.
+    """Series 1–3 have one harmonic and 4–6 two, with no, linear and exponential interaction.
 
     Series 3 and 6 take the root of a random walk. They start after its last negative month.
     """
@@ -92,8 +92,8 @@ def trials(number: int, seed: int) -> dict[str, Trial]:
 def gallery(name: str, seed: int) -> dict[str, Trial]:
     """One model's trial on each series, by title, with the two orders of a kind side by side."""
     return {
-        f"Series {number}: interplay {kind}": trials(number, seed)[name]
-        for first, kind in enumerate(INTERPLAY, 1)
+        f"Series {number}: {kind} interaction": trials(number, seed)[name]
+        for first, kind in enumerate(INTERACTIONS, 1)
         for number in (first, first + 3)
     }
 
