@@ -12,8 +12,9 @@
 #
 # *Where in this book is each numbered item of the thesis?*
 #
-# The counterparts are made by code, for the country of this build. One of our figures often holds
-# several of the thesis's, a panel for each sex or scale. The ledger has the printed numbers themselves.
+# The first column of each table below has the thesis's own numbering, and the links lead to this
+# book's version, which is computed afresh. One of our figures often holds several of the thesis's, a
+# panel for each sex or scale. {ref}`The ledger <ledger>` has the printed numbers themselves.
 
 # %%
 from fmm.book import indices, page
@@ -26,9 +27,10 @@ page.say("## Figures")
 page.table(indices.counterparts("figure"), "The thesis's figures.", name="counterparts-figures")
 
 # %% [markdown]
-# ## Equations of chapter 2
+# ## Equations of the thesis's chapter 2
 #
-# These names say where to read the code. Those that a program may rely on are in {ref}`the API <api>`.
+# The last column says where in `fmm` to read the code. The names that a program may rely on are in
+# {ref}`the API <api>`.
 
 # %%
 page.table(indices.equations(), "The literature's equations.", name="counterparts-equations")

@@ -46,7 +46,8 @@ page.origin(results)
 # {ref}`discussion <discussion>` weighs the claims.
 
 # %%
-page.table(ledger.counts(rows).rename(ledger.PAPERS), "Verdicts by paper.", name="ledger-papers")
+counts = ledger.counts(rows).rename(ledger.PAPERS).astype(float)
+page.table(counts, "Verdicts by paper.", name="ledger-papers", digits=0)
 page.figure(
     verdicts.ledger_bars(accounts.thesis_tables(rows)),
     "Verdicts on the thesis, table by table. The bars are labelled with their counts.",
@@ -55,9 +56,9 @@ page.figure(
 )
 
 # %% [markdown]
-# Below, each paper has its tolerances and then its tables, which unfold. A number may lie half a unit
-# of its last digit from print, and the tolerance of its kind beyond that. No tolerance is set for a
-# single row.
+# Below, each paper has its tolerances and then its tables, which unfold. Our number may differ from
+# the printed one by half a unit of its last digit, plus the tolerance for that kind of quantity. No
+# tolerance is set for a single row.
 
 # %%
 for paper in ledger.PAPERS:

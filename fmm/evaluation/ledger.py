@@ -24,7 +24,7 @@ from fmm.errors import InputError
 PAPERS = {
     "thesis": "Demirel (2019)",
     "demirel-basak": "Demirel and Basak (2015)",
-    "abbasov-mamedova": "Abbasov and Mamedova",
+    "abbasov-mamedova": "Abbasov and Mamedova (2003)",
     "yanulevskaya": "Yanulevskaya (2006)",
     "milivinti-benini": "Milivinti and Benini (2019)",
 }

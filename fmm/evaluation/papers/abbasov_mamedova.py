@@ -11,10 +11,10 @@ from fmm.models.fuzzy_time_series import FuzzyTimeSeries, FuzzyTimeSeriesFit, re
 
 PAPER = "abbasov-mamedova"
 KINDS = {
-    "difference": Tolerance("none: it is the difference of two printed numbers"),
-    "membership": Tolerance("arithmetic by hand, which may cut a digit off", absolute=0.005),
-    "forecast": Tolerance("memberships off by 0.01, carried through step 6", absolute=0.35),
-    "error": Tolerance("a forecast's tolerance, as a percentage of 7 million", absolute=0.005),
+    "difference": Tolerance("None: it is the difference of two printed numbers"),
+    "membership": Tolerance("Arithmetic by hand, which may cut a digit off", absolute=0.005),
+    "forecast": Tolerance("Memberships off by 0.01, carried through step 6", absolute=0.35),
+    "error": Tolerance("A forecast's tolerance, as a percentage of 7 million", absolute=0.005),
 }
 
 #: The paper's input: Azerbaijan's population in thousands, from its Table 1.

@@ -14,13 +14,13 @@ from fmm.evaluation.modified import MAX_AGE, YEARS, Rivals, paired_t
 
 PAPER, TABLES = "demirel-basak", ("1", "2", "3")
 KINDS = {
-    "spread on time": Tolerance("revisions of the rates", absolute=0.005),
+    "spread on time": Tolerance("Revisions of the rates", absolute=0.005),
     "spread on the index": Tolerance(
-        "revisions, and a slope rounded to three decimals times an index of 20", absolute=0.015
+        "Revisions, and a slope rounded to three decimals times an index of 20", absolute=0.015
     ),
-    "count": Tolerance("none: a count must be the same"),
-    "statistic": Tolerance("revisions of the rates", absolute=0.05),
-    "probability": Tolerance("none beyond the printed digits"),
+    "count": Tolerance("None: a count must be the same"),
+    "statistic": Tolerance("Revisions of the rates", absolute=0.05),
+    "probability": Tolerance("None beyond the printed digits"),
 }
 
 SIGNED = "With the signed index, s0 + s1·f, as the paper's tables have it."
