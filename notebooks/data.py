@@ -32,8 +32,6 @@ from fmm.demography.surface import COMPONENTS
 from fmm.plots.data import surface
 
 place = fmm.load(country, data=data)
-
-# %%
 shown = [measure for measure in (*COMPONENTS, "population") if place.has(measure)]
 series = {measure: place.component(measure) for measure in shown}
 page.sources(place, *series.values())
@@ -43,29 +41,17 @@ page.sources(place, *series.values())
 #
 # Several sources may offer the same measure. Each request is met from one of them, never from a
 # splice of two: your own files before the embedded series, and then the source that covers most of
-# the years asked for. {ref}`The manual <rerun>` has the whole rule.
+# the years asked for. {ref}`The manual <rerun>` has the whole rule. The box above lists the winners,
+# with the oldest ages joined into one open group where they are too sparse to model.
 
 # %%
-at_hand = inventory(place)
-columns = ["measure", "source", "years", "ages"]
-page.table(
-    at_hand.loc[at_hand["default"] & at_hand["measure"].isin(shown), columns].replace(
-        "net-migration", "net migration"
-    ),
-    "The source of each measure when no years are named.",
-    name="data-sources",
-)
-page.table(
-    at_hand.drop(columns="default"),
-    "Every series at hand.",
-    folded=True,
-)
+page.table(inventory(place).drop(columns="default"), "Every series at hand.", folded=True)
 
 # %% [markdown]
 # A forecast can be judged only on years that its model has not seen. The chapters therefore fit the
 # thesis's years, 1940–1999 for the rates and 1990–2010 for migration, as far as the data allow.
-# Where the data cover less than half of those years, or stop within them, the last years are held
-# back instead.
+# Where the data cover less than half of those years, have fewer than eight observations in them, or
+# stop within them, the last years are held back instead.
 
 # %%
 page.table(default_windows(place), "The default fitting windows.", name="data-windows")
@@ -92,12 +78,10 @@ findings = checks.check(place)
 KINDS = {"gap": "gaps", "break": "breaks", "totals": "totals that disagree"}
 kinds = [KINDS.get(kind, kind) for kind in findings["kind"].unique()]
 totals = checks.totals_checked(place)
-page.say(
-    f"The checks find {page.listing(kinds) or 'nothing amiss'}.",
-    f"{totals:,} totals were compared with their parts."
-    if totals
-    else "No file has totals to compare.",
+compared = (
+    f"{totals:,} totals with their parts" if totals else "no totals, since the data have none"
 )
+page.say(f"The checks find {page.listing(kinds) or 'nothing amiss'}. They compared {compared}.")
 if len(findings):
     page.table(findings, "What the checks find.", name="data-check", folded=len(findings) > 6)
 
@@ -112,8 +96,10 @@ if len(findings):
 # $$ (eq-data-grouping)
 #
 # Where only rates are published, the person-years of their own life table stand in for $E$ in
-# {eq}`eq-data-grouping`, and birth rates are averaged. Nothing is split or interpolated here, so
-# data for every tenth year stay so, and the years between them are blank below. In such a map,
+# {eq}`eq-data-grouping`, and birth rates are averaged. Nothing is split or interpolated here: with
+# data for every tenth year, the years in between stay blank.
+#
+# The maps below show each surface in colours, by year and age. In such a map,
 # something that struck all ages in one year is a vertical line, and something that a cohort carries
 # with it is a diagonal.
 
@@ -218,7 +204,7 @@ page.say(
     "evidence from later years, so they can make a forecast look better than it would have been."
     if from_un
     else "",
-    f"The embedded data supply the {page.listing(embedded)}. "
+    f"{'These series' if embedded == from_un else f'The {page.listing(embedded)}'} came with fmm. "
     "{ref}`The manual <rerun>` shows how to put a statistical office's own files in their place."
     if embedded
     else "All of it comes from the files that were given or fetched.",

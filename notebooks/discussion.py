@@ -12,10 +12,10 @@
 #
 # *Does the thesis's case for fuzzy forecasts survive a rerun on its own data?*
 #
-# The thesis makes three claims: that FMM fits better than its rivals, that migration needs a second
-# level, and that FMM's forecasts are as often right as Bayesian ones, within narrower intervals. This
-# chapter tests them on Finland, whatever country the other chapters were run for. We could do so at
-# all only because the thesis prints its code and much of its working.
+# The thesis makes three claims: that its fuzzy method, FMM, fits better than its rivals, that migration
+# needs a second level, and that FMM's forecasts are right as often as those of the Bayesian model BMM,
+# within narrower intervals. This chapter tests them on Finland, whatever country the other chapters
+# were run for. We could do so at all only because the thesis prints its code and much of its working.
 
 # %% tags=["parameters"]
 data = None  # a path or a list of paths; None means FMM_DATA
@@ -27,14 +27,21 @@ from fmm.plots import verdicts
 
 found = studies.results("thesis", data)
 page.origin(found)
+page.figure(
+    studies.stored("ledger")["subjects"],
+    "The thesis's printed numbers by subject, with their verdicts in {ref}`the ledger <ledger>`.",
+    alt="Stacked bars: the data, worked examples and most fits are reproduced, and most forecasts differ.",
+    name="discussion-subjects",
+)
 
 # %% [markdown]
 # ## The fits hold
 #
-# The errors in the window come out again to a few hundredths, once we know what was computed. In two
-# places that is not what the text describes.
+# For mortality and migration, FMM's mean absolute percentage errors (MAPE) in the fitting window come
+# out again to a few hundredths, once we know what was computed. In two places that is not what the
+# thesis describes.
 #
-# **The decomposition is by column sums.** The true singular value decomposition misses the printed
+# **The decomposition is by column sums.** The true singular value decomposition (SVD) misses the printed
 # errors, most clearly for mortality and for women's immigration.
 
 # %%
@@ -43,17 +50,17 @@ page.table(found["estimators"], "MAPE (%) of Level I, by estimator.", name="disc
 # %% [markdown]
 # **The distance of two slopes is their plain difference.** The thesis reports that its classes first
 # change at $p = 0.2157$, for men's emigration, and that there are eight below that. The distance that
-# it prints gives neither. With {eq}`eq-methodology-slopes` both follow, to the last digit.
+# it prints, between the slopes' reciprocals, gives neither. With the plain difference,
+# {eq}`eq-methodology-slopes`, both follow to the last digit.
 
 # %%
 page.table(
     found["distances"],
-    "The proportion p at which two pairs of ages first merge, and the classes at p = 0.2.",
+    "The proportion p at which two pairs of ages first merge, and the number of classes at p = 0.2, "
+    "by each distance.",
     name="discussion-distances",
     digits=4,
 )
-
-# %%
 sums = appendices.appendix_c().drop(columns="delta").sum()
 page.say(
     "The indices of those eight pairs are in Appendix C, and the {ref}`ledger <ledger>` finds them again "
@@ -68,6 +75,14 @@ page.say(
 
 # %%
 page.table(found["empty_cell"], "Fertility, by the repair of its one zero.", name="discussion-zero")
+
+# %% [markdown]
+# Is it a *better* fit? For mortality FMM beats KSM, the earlier fuzzy model, and is level with BMM. For
+# fertility our BMM fits better, where the thesis's fitted worse. For migration FMM is well ahead, but
+# only through the many more parameters of Level II.
+
+# %%
+page.table(found["rivals"], "MAPE (%) in the window, by method.", name="discussion-rivals")
 
 # %% [markdown]
 # ## The second level is justified, on other grounds
@@ -87,8 +102,8 @@ page.table(
 
 # %% [markdown]
 # The other is that {ref}`the paired test <methodology-test>` rejects Level I for emigration. Against the
-# observations it cannot, since the residuals sum to zero. Statistics of the printed size appear when
-# the *fuzzified* centres are held against those at which Nelder–Mead stops. These two differ by very
+# observations it cannot, since the residuals sum to zero. For emigration, statistics of the printed
+# size appear when the *fuzzified* centres are held against those at which Nelder–Mead stops. These two differ by very
 # little, but mostly in one direction. So the rejection seems to measure the solver, and not the model.
 
 # %%
@@ -105,8 +120,9 @@ page.table(
 # ## The choice of index models does not hold
 #
 # The thesis reports choosing its time series models by posterior odds, but its printed code cannot have
-# done so. {ref}`Computed properly <methodology>`, the odds favour the random walk for all nine series of
-# Appendix C. The tables below therefore show the printed choice and the computed one.
+# done so. {ref}`Computed from the data <methodology-indices>`, the odds favour the random walk for all nine series of
+# Appendix C. The tables below therefore follow the thesis's own result with two of ours: one by the
+# index models that it prints, and one by those that we compute.
 #
 # ## The forecasts hold in part
 #
@@ -123,7 +139,20 @@ page.table(
 )
 
 # %% [markdown]
-# For **mortality** we found no forecast that gives the printed scores.
+# For **fertility** neither choice of models comes near the printed scores.
+
+# %%
+page.table(
+    found["fertility_variants"],
+    "Forecasts of fertility in 2000–2014: MAPE and coverage in per cent (the thesis's Table 5.10).",
+    name="discussion-fertility",
+    digits=1,
+)
+
+# %% [markdown]
+# For **mortality** we tried more, and found no forecast that gives the printed scores. The rows named
+# “drift” take a random walk with drift for the index. The last two use the outcome, so they are bounds
+# on what is possible, and no forecasts.
 
 # %%
 variants = found["mortality_variants"].set_index("variant")
@@ -133,12 +162,11 @@ page.table(
     name="discussion-mortality",
     digits=1,
 )
-
-# %%
 error, cover = (variants.filter(like=what).mean(axis=1) for what in ("MAPE", "Coverage"))
+claim = "The thesis's result"
 page.say(
-    f"Over both sexes the thesis prints an error of {error['As printed']:.1f} % and a coverage of "
-    f"{cover['As printed']:.0f} %. The method as written gives {error['Printed index models']:.1f} % and "
+    f"Over both sexes the thesis prints an error of {error[claim]:.1f} % and a coverage of "
+    f"{cover[claim]:.0f} %. The method as written gives {error['Printed index models']:.1f} % and "
     f"{cover['Printed index models']:.0f} %. No time series model can mend that, since even the best "
     f"path of $k_t$, chosen with hindsight, leaves {error['Hindsight: best path of k']:.1f} %. Starting "
     f"from the last observed rates gives {error['Drift, from observed rates']:.1f} %, and a fit that "
@@ -148,8 +176,8 @@ page.say(
 
 # %% [markdown]
 # The cause of the low coverage is built in. The fuzzy interval is the envelope of the errors in the
-# window, and hardly widens as the forecast goes on. A cut at α = 0.05 shares a number with a 95 %
-# prediction interval, and nothing else.
+# window, and widens far more slowly than its rivals' as the forecast goes on. Nothing in the method
+# makes a cut at α = 0.05 a 95 % prediction interval.
 
 # %%
 page.table(
@@ -168,13 +196,14 @@ page.table(
 # %%
 page.table(
     found["total_widths"],
-    "The width of the total in persons. Our own rule is the weakest t-norm for FMM, and quantiles for BMM.",
+    "The width of the total's interval in persons: as printed, as 19 times the printed mean widths of "
+    "both sexes, and ours. The other rule is the weakest t-norm for FMM, and quantiles for BMM.",
     name="discussion-sums",
     digits=0,
 )
 
 # %% [markdown]
-# Two errors of the centre offset each other. Equation 4.33 lets a cohort die at the rate of the age
+# Two errors of the centre offset each other. The thesis's equation 4.33 lets a cohort die at the rate of the age
 # group that it leaves, so too many survive. FMM's fitted rates err the other way in these years. Here
 # is one step from 1990, all inside the fitting windows.
 
@@ -188,26 +217,30 @@ page.table(
 
 # %% [markdown]
 # ## What has happened since
+#
+# The thesis could check its totals up to 2015. One more of its years can now be checked.
 
 # %%
 since = found["since"].set_index("year")
 page.figure(
     verdicts.since(found["since"]),
-    "The thesis's totals, with FMM's printed interval. Those to 2010 are single steps from a count.",
+    "The thesis's totals and ours, with FMM's printed interval. Those to 2010 are single steps from a count.",
     alt="Finland's counted population runs just above FMM's forecast, and well below BMM's.",
     name="discussion-since",
 )
 page.table(
-    since, "Finland's population on 1 January, in persons.", name="discussion-since", digits=0
+    since,
+    "Finland's population on 1 January, in persons: the thesis's FMM with its interval and its BMM, "
+    "then ours.",
+    name="discussion-since",
+    digits=0,
 )
-
-# %%
 now = since.loc[2020]
 page.say(
     f"On 1 January 2020 Finland had {now.observed:,.0f} people. The thesis's fuzzy forecast was "
     f"{now.FMM:,.0f}, too low by {100 * (1 - now.FMM / now.observed):.1f} % and well inside its interval. "
-    f"Its Bayesian one was too high by {100 * (now.BMM / now.observed - 1):.1f} %. Our BMM does not "
-    "overshoot like that, so this is more likely a trait of that one implementation than of the approach."
+    f"Its Bayesian one was too high by {100 * (now.BMM / now.observed - 1):.1f} %. Our BMM is within "
+    f"{100 * abs(now['Our BMM'] / now.observed - 1):.1f} %, so this is more likely a trait of that one implementation than of the approach."
 )
 
 # %% [markdown]
@@ -219,7 +252,7 @@ page.say(
 #
 # ## The answer
 #
-# The method is sound as a description of the past, and its fits replicate. Its main claim about the
-# future does not: the intervals are narrow because they leave out the uncertainty of the index, and
+# In part. The method is sound as a description of the past, and its fits replicate, except for
+# fertility. Its main claim about the future does not: the intervals are narrow because they leave out the uncertainty of the index, and
 # they cover far less than reported for mortality, fertility and emigration. The idea can be mended,
 # and {ref}`a later chapter <skill>` does so.

@@ -12,10 +12,12 @@
 #
 # *Does a model made for mortality carry over to births?*
 #
-# The thesis treats fertility as it treats {ref}`mortality <mortality>`: one level of
-# {ref}`the method <methodology>` on log rates, in five-year groups and periods, against the Bayesian
-# model BMM. Two things make this harder. Fertility can fall at one age while it rises at another,
-# which one index cannot follow for long. And the youngest and oldest groups have so few births that
+# The thesis treats fertility as it treats {ref}`mortality <mortality>`: it fits Level I of
+# {ref}`its fuzzy method <methodology>`, FMM, to log rates in five-year groups and periods, and compares
+# it with the Bayesian model BMM.
+#
+# Two things make this harder. Fertility can fall at one age while it rises at another, and then turn,
+# which one index cannot follow. And the youngest and oldest groups have so few births that
 # their logarithms are mostly noise, yet they count in every score as much as the rest.
 
 # %% tags=["parameters"]
@@ -31,7 +33,6 @@ seed = 2019
 # %%
 import fmm
 from fmm.book import page, sections
-from fmm.demography.surface import age_labels
 from fmm.evaluation.comparison import compare
 from fmm.plots import series
 
@@ -42,6 +43,8 @@ page.sources(place, rates.observed, sections.windows(rates))
 
 # %% [markdown]
 # ## The rates
+#
+# The plain scale shows when women have their children. The log scale is what the models see.
 
 # %%
 page.figure(
@@ -53,6 +56,8 @@ page.figure(
 
 # %% [markdown]
 # ## The fit
+#
+# As for mortality, FMM's band is made just wide enough to hold the observations in the fitting window.
 
 # %%
 fitted = {name: rates.in_sample(name) for name in ("thesis", "bayes")}
@@ -66,19 +71,10 @@ page.figure(
 # %%
 methods = {"FMM": "thesis", "BMM": "bayes", "Lee–Carter": "lee-carter"}
 fit_verdict = sections.fit_errors(rates, methods, name="fertility-errors")
-
-# %%
-errors = 100 * abs(rates.fit("thesis").fitted / rates.data.where(rates.data > 0) - 1).mean("year")
-worst = errors.sel(age=errors.idxmax())
-page.say(
-    f"FMM's error is {float(errors.sel(age=slice(20, 39)).mean()):.1f} % at ages 20–39, and largest "
-    f"at {age_labels(worst)[0]}, with {float(worst):.1f} %. Cells with no births have no "
-    "percentage error, and are left out of these means."
-)
+page.say(sections.errors_by_age(rates))
 
 # %% [markdown]
-# As for mortality, {ref}`the paired fuzzy test <methodology-test>` is the thesis's reason to stop at
-# one level.
+# Here too {ref}`the paired fuzzy test <methodology-test>` is the thesis's reason to stop at one level.
 
 # %%
 page.say(sections.paired_tests(rates, {"Level I": "thesis"}, name="fertility-test"))
@@ -86,8 +82,9 @@ page.say(sections.paired_tests(rates, {"Level I": "thesis"}, name="fertility-tes
 # %% [markdown]
 # ## The forecast
 #
-# BMM has one size of noise for all ages. Where the exposure is unknown it cannot tell that a sparse
-# group is noisy for want of births, and that group then widens the interval at every age.
+# Again each index is carried forward by its most probable model. BMM has one size of noise for all
+# ages. Where the data give rates but not the numbers of women, it cannot tell that a group is noisy
+# only because it has few births, and that group then widens the interval at every age.
 
 # %%
 sections.index_choices(rates, name="fertility-index")
@@ -104,7 +101,7 @@ page.figure(
 forecast_verdict = sections.scores(rates, {"fertility": forecasts}, name="fertility-scores")
 
 # %% [markdown]
-# What a population forecast feels is the sum over ages, the total fertility rate. Its cut is the sum
+# What matters most to a population forecast is the sum over ages, the total fertility rate. Its cut is the sum
 # of the ages' cuts, as if all erred the same way at once.
 
 # %%
@@ -115,7 +112,5 @@ page.table(
 )
 
 # %%
-sections.printed(place, ["5.8", "5.9", "5.10", "5.11", "Text"])
-
-# %%
+sections.printed(place, ["5.8", "5.9", "5.10", "5.11"], in_text="fertility")
 page.say("## The answer", fit_verdict, forecast_verdict)

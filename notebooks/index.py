@@ -12,8 +12,10 @@
 #
 # *Can fuzzy numbers give population forecasts that are as reliable as Bayesian ones, and narrower?*
 #
-# {cite:t}`demirel2019` says that they can, with Finland as the case. This book replicates that thesis
-# and four related papers from real data, and you can run it again for any country.
+# A fuzzy number is a range of possible values around a most plausible one, with no probabilities
+# attached. In a thesis on Finland, {cite:t}`demirel2019` forecasts deaths, births and migration with
+# such numbers, and answers yes. This book replicates that thesis and four related papers from real
+# data, and you can run it again for any country.
 
 # %% tags=["parameters"]
 country = "FIN"
@@ -23,27 +25,36 @@ data = None  # a path or a list of paths; None means FMM_DATA
 import fmm
 from fmm.book import accounts, page, studies
 
-place, ledger = fmm.load(country, data), studies.stored("ledger")
-mortality = studies.stored("thesis")["mortality_variants"].set_index("variant")
+place, thesis = fmm.load(country, data), studies.stored("thesis")
+mortality = thesis["mortality_variants"].set_index("variant")
 covered = mortality.filter(like="Coverage").mean(axis=1)
+ours, reported = covered["Printed index models"], covered["The thesis's result"]
 
 # %%
 page.say(
     "## The verdict",
-    accounts.verdict(ledger["ledger"]),
-    "The fuzzy intervals are narrow because they leave out the uncertainty of the trend. For Finland's "
-    f"mortality they cover {covered['Printed index models']:.0f} % of what happened, where the thesis "
-    f"reports {covered['As printed']:.0f} %. The idea can be mended: {{ref}}`a calibrated version <skill>` "
-    "of the same model is tested out of sample on many countries, and is what `fmm forecast` uses.",
+    "**Not by the thesis's method.** Its intervals are narrow because they leave out the uncertainty "
+    "of the trend, and its forecasts start from fitted rates that can lie far from the latest ones. "
+    f"The intervals cover {ours:.0f} % of Finland's death rates in 2000–2014, where the thesis "
+    f"reports {reported:.0f} %. But the idea can be mended: {{ref}}`a calibrated version <skill>` of "
+    "the same model is tested out of sample on many countries, and is the default of "
+    "{ref}`the forecast command <commands>`.",
 )
 
 # %% tags=["remove-cell"]
 page.figure(
-    ledger["subjects"],
-    "The thesis's printed numbers by subject, from the stored {ref}`ledger <ledger>` for Finland.",
-    alt="Stacked bars: the data, worked examples and most fits are reproduced, and most forecasts differ.",
+    thesis["front"],
+    "The death rate of Finnish women aged 65–69, forecast from 1940–1999 by the thesis's fuzzy "
+    "method (FMM), its Bayesian rival (BMM) and the calibrated version. This is an age at which FMM "
+    "misses. The headings count all ages and both sexes: they give the share of the rates of "
+    "2000–2014 inside the outer band, which ought to be 95 %.",
+    alt="Three forecasts of a falling death rate. The later observations drop below the narrow band "
+    "of the thesis's method, and stay inside that of the calibrated one.",
     name="front-verdict",
 )
+
+# %%
+page.say(accounts.verdict(studies.stored("ledger")["ledger"]))
 
 # %%
 page.say(
@@ -60,6 +71,6 @@ page.say(
     ours, and {ref}`the index <counterparts>` of the thesis's tables, figures and equations.
     """,
     f"The chapters of this build were run for **{page.named(place)}**. Each says at its top which "
-    "data it got, and the {ref}`colophon <colophon>` records the rest. A number of an equation or a "
-    "table that is a link belongs to this book; one in plain text is that of the paper at hand.",
+    "data it got, and the {ref}`colophon <colophon>` records the rest. Where the text names an equation "
+    "or a table by number, a link leads to one in this book, and a plain number is the paper's own.",
 )

@@ -14,9 +14,12 @@
 #
 # {cite:t}`demirel2019` argues that demographic data are vague, and that a model should therefore give
 # a range of possible values without assuming normal errors. The fuzzy modelling method (FMM) does so
-# in five steps. It makes the observations fuzzy, fits a fuzzy Lee–Carter model to them, fits a second
-# one to what is left, forecasts the models' indices, and projects a population. This chapter takes
-# the steps in turn, on the worked examples that the thesis prints in its Appendices A to C.
+# in five steps. It makes the observations fuzzy, fits a fuzzy {ref}`Lee–Carter model
+# <mortality-models>` to them, fits a second one to what is left, forecasts the models' time indices,
+# and projects a population.
+#
+# This chapter takes the steps in turn, on the worked examples that the thesis prints in its
+# Appendices A to C. FMM in capitals is the thesis's method, and fmm is the library behind this book.
 
 # %% tags=["parameters"]
 seed = 2019
@@ -34,17 +37,18 @@ from fmm.plots import method
 # %% [markdown]
 # ## Fuzzy numbers
 #
-# A triangular fuzzy number $\tilde A = (a, l, r)$ has a centre $a$, which belongs to it fully, and
-# spreads $l$ and $r$, over which membership falls to zero. Its *α-cut* holds the values whose
-# membership is at least α:
+# A fuzzy number gives each value a *membership*, from 0 for an impossible value to 1 for a fully
+# plausible one. A triangular number $\tilde A = (a, l, r)$ has membership 1 at its centre $a$. From
+# there it falls in straight lines, and reaches zero after the *spreads* $l$ to the left and $r$ to
+# the right. Its *α-cut* holds the values whose membership is at least α:
 #
 # $$
 # \tilde A_\alpha = [\,a - (1-\alpha)\,l,\; a + (1-\alpha)\,r\,].
 # $$ (eq-methodology-cut)
 #
-# Under Zadeh's extension principle the spreads of a sum add up, so a long calculation ends in a fog.
-# The thesis uses the *weakest t-norm* $T_w$, under which only the largest spread remains. For
-# symmetric numbers $(a, l_A)$ and $(b, l_B)$,
+# In the usual fuzzy arithmetic, Zadeh's *extension principle*, the spreads of a sum add up, so a long
+# calculation ends very vague. The thesis uses another rule, the *weakest t-norm*, under which only
+# the largest spread remains. For symmetric numbers, written $(a, l_A)$ and $(b, l_B)$,
 #
 # $$
 # \begin{aligned}
@@ -63,8 +67,9 @@ page.figure(
 )
 
 # %% [markdown]
-# Two symmetric numbers are compared by the distance of {cite:t}`diamond1988`, which adds the squared gaps of their three
-# corners. A number is made crisp again by its centre of gravity, $a + (r - l)/3$.
+# A fuzzy number is made *crisp*, an ordinary number again, by its centre of gravity, $a + (r - l)/3$.
+# Two symmetric numbers are compared by the distance of {cite:t}`diamond1988`, which adds the squared
+# gaps between their three corners:
 #
 # $$
 # D^2(\tilde A, \tilde B) = 3\,(a-b)^2 + 2\,(l_A - l_B)^2 .
@@ -74,8 +79,9 @@ page.figure(
 #
 # Let $y_{xt}$ be the logarithm of a rate or a count at age $x$ in period $t$. Each age gets a fuzzy
 # regression on one index $f_t$, with centre $c_{0x} + c_{1x} f_t$ and spread $s_{0x} + s_{1x}|f_t|$.
-# {cite:t}`koissi2006` take time itself for $f_t$; that is KSM. The thesis estimates it from the data,
-# so that it can follow wars and booms. With $c_{0x}$ the mean of age $x$ and $z_{xt} = y_{xt} - c_{0x}$,
+# The model of {cite:t}`koissi2006`, which the thesis calls KSM, takes time itself for $f_t$. FMM
+# estimates it from the data, so that it can follow wars and booms. With $c_{0x}$ the mean of age $x$
+# and $z_{xt} = y_{xt} - c_{0x}$,
 #
 # $$
 # f_t = \sum_x z_{xt}, \qquad c_{1x} = \frac{\sum_t z_{xt} f_t}{\sum_t f_t^2}.
@@ -86,50 +92,57 @@ page.figure(
 # at others, the sums are mostly noise, and fmm then takes the singular vectors and says so. A zero has
 # no logarithm, and counts as half an event.
 #
-# The spreads are the smallest that give every observation a membership of at least $h$:
+# The spreads are the smallest that give every observation a membership of at least $h$, which is 0
+# unless you choose otherwise. With the residuals $e_{xt} = z_{xt} - c_{1x} f_t$,
 #
 # $$
 # \begin{aligned}
-# \text{minimise}\quad & \textstyle\sum_t (s_{0x} + s_{1x}|f_t|), \quad s_{0x}, s_{1x} \ge 0, \\
-# \text{subject to}\quad & (1-h)(s_{0x} + s_{1x}|f_t|) \ge |y_{xt} - c_{0x} - c_{1x} f_t| .
+# \text{minimise}\quad & \textstyle\sum_t (s_{0x} + s_{1x}|f_t|) \\
+# \text{subject to}\quad & s_{0x} + s_{1x}|f_t| \ge |e_{xt}| / (1-h), \\
+# & s_{0x} \ge 0, \quad s_{1x} \ge 0 .
 # \end{aligned}
 # $$ (eq-methodology-programme)
 #
-# This linear programme has two unknowns and a picture: it asks for the line above all absolute
-# residuals that is lowest at the mean of $|f_t|$. Appendix A has it for the infant mortality of Finnish
-# girls.
+# This linear programme has only two unknowns, so it can be drawn. Of all lines that lie above the
+# absolute residuals, it asks for the one that is lowest at the mean of $|f_t|$. Appendix A solves it
+# for the infant mortality of Finnish girls.
 
 # %%
 observed, fuzzified = appendices.appendix_a()
 page.figure(
     method.fuzzification(observed, fuzzified),
-    "Appendix A. On the left the fuzzified series; on the right the line that sets its spreads.",
+    "The infant mortality of Finnish girls, from Appendix A. On the left is the fuzzified series, and "
+    "on the right the line that sets its spreads.",
     alt="Falling log mortality inside a band, and a flat line resting on the largest residual.",
     name="methodology-fuzzification",
 )
 
 # %%
 page.say(
-    f"The solution is $s_0 = {fuzzified.s0[0]:.8f}$ and $s_1 = {fuzzified.s1[0]:g}$. "
-    "Note what this spread is: the *largest error in the window*. It says nothing about how far the "
-    "future may stray from the model, which is the root of what the later chapters find."
+    f"The solution is $s_0 = {fuzzified.s0[0]:.4f}$ and $s_1 = {fuzzified.s1[0]:g}$. "
+    "Note what this spread is: the *largest error in the window*, the years to which the model is "
+    "fitted. It says nothing about how far the future may stray from the model. Most of what the "
+    "later chapters find follows from that."
 )
 
 # %% [markdown]
 # ## Step 2: Level I, the country's profile
 #
 # The fuzzified data $\tilde Y_{xt}$ are now fitted by a Lee–Carter model whose three parameters are
-# all fuzzy: $\tilde A_x = (a_x, \alpha_x)$, $\tilde B_x = (b_x, \beta_x)$ and
-# $\tilde K_t = (k_t, \delta_t)$. By {eq}`eq-methodology-weakest`,
+# all fuzzy: the age pattern $\tilde A_x = (a_x, \alpha_x)$, the loadings $\tilde B_x = (b_x, \beta_x)$
+# and the time index $\tilde K_t = (k_t, \delta_t)$. By {eq}`eq-methodology-weakest`, the model
+# $\tilde A_x \oplus \tilde B_x \otimes \tilde K_t$ has
 #
 # $$
-# \tilde A_x \oplus \tilde B_x \otimes \tilde K_t
-# = \big(a_x + b_x k_t,\ \max(\alpha_x,\ |b_x|\delta_t,\ \beta_x |k_t|)\big),
+# \begin{aligned}
+# \text{centre} &= a_x + b_x k_t, \\
+# \text{spread} &= \max(\alpha_x,\ |b_x|\delta_t,\ \beta_x |k_t|).
+# \end{aligned}
 # $$ (eq-methodology-profile)
 #
-# and the parameters minimise the sum of the distances {eq}`eq-methodology-diamond`. The thesis hands
-# this to the simplex search of Nelder and Mead, which needs no derivatives: it keeps replacing the
-# worst of a set of points.
+# The parameters minimise the sum of the distances {eq}`eq-methodology-diamond` from the fuzzified
+# data. The thesis hands this to the simplex search of Nelder and Mead, which needs no derivatives: it
+# keeps replacing the worst of a set of points.
 
 # %%
 page.figure(
@@ -141,21 +154,22 @@ page.figure(
 )
 
 # %% [markdown]
-# No search is needed, though. The centres already match. Each spread in {eq}`eq-methodology-profile`
-# is piecewise linear in $\alpha_x$, $\beta_x$ or $\delta_t$, so each has an exact best value given the
-# others, and fmm goes round them until nothing improves. Appendix B prints the fuzzified emigration of
-# Finnish women, 16 ages by 21 years, on which we can try both.
+# No search is needed, though. The centres of step 1 already have the form $a_x + b_x k_t$. Each spread
+# in {eq}`eq-methodology-profile` is piecewise linear in $\alpha_x$, $\beta_x$ or $\delta_t$, so each of
+# these has an exact best value given the others. fmm's *exact solver* sets them in turn until nothing
+# improves. Appendix B prints the fuzzified emigration of Finnish women, 16 ages by 21 years, on which
+# we can try both.
 
 # %%
 target, coefficients = appendices.appendix_b()
 start = estimation.starting_values(coefficients)
 ends = {
-    "Exact block descent": estimation.block_descent(target, start),
+    "Exact solver": estimation.block_descent(target, start),
     "Nelder–Mead": estimation.nelder_mead(target, start),
 }
 objectives = pd.Series({name: p.objective(target) for name, p in {"Start": start, **ends}.items()})
 page.table(
-    objectives.rename("Objective").rename_axis("Solver"),
+    objectives.rename("Distance").rename_axis("Solver"),
     "The summed Diamond distance on Appendix B. Nelder–Mead has MATLAB's budget of 18,000 evaluations.",
     name="methodology-solvers",
     digits=4,
@@ -179,51 +193,56 @@ page.figure(
 # ## Step 3: Level II, classes of ages
 #
 # Migration is less regular than mortality, so the thesis adds a second level for it. The residuals of
-# Level I are joined from year to year by straight segments with slopes $m_{xl}$. Two ages are
-# dissimilar by
+# Level I are joined from year to year by straight segments, whose slope at age $x$ is $v_{xt}$. The
+# dissimilarity of two ages $x$ and $x'$ is
 #
 # $$
-# S_{ij} = \sum_l |m_{il} - m_{jl}| .
+# S_{xx'} = \sum_t |v_{xt} - v_{x't}| .
 # $$ (eq-methodology-slopes)
 #
 # Ages start in adjacent pairs. Neighbouring classes merge as long as no two of their members are more
-# dissimilar than $p \max S_{ij}$. Each class $i$ then goes through steps 1 and 2 by itself, with its own
-# index $\tilde R_{it}$, and the whole model is
+# dissimilar than a proportion $p$ of the largest $S$; the default is 0.2. The residuals of each class
+# $i$ then go through steps 1 and 2 by themselves. That gives them an age pattern $\tilde D_x$, loadings
+# $\tilde G_x$ and an index $\tilde R_{it}$ of their own, and the whole model is
 #
 # $$
-# \tilde Y_{xt} = \tilde A_x \oplus \tilde B_x \otimes \tilde K_t
-# \oplus \tilde D_x \oplus \tilde G_x \otimes \tilde R_{it} .
+# \begin{aligned}
+# \tilde Y_{xt} = {} & \tilde A_x \oplus \tilde B_x \otimes \tilde K_t \\
+# & \oplus \tilde D_x \oplus \tilde G_x \otimes \tilde R_{it} .
+# \end{aligned}
 # $$ (eq-methodology-levels)
 #
-# The thesis prints another distance, $|1/m_{il} - 1/m_{jl}|$, which is an option in fmm and leaves out
-# flat segments, where it has no value. The {ref}`discussion <discussion>` shows that the thesis's
+# The thesis prints another distance, that of the slopes' reciprocals, $|1/v_{xt} - 1/v_{x't}|$. It is
+# an option in fmm, and leaves out flat segments, where it has no value. The {ref}`discussion <discussion>` shows that the thesis's
 # results come from {eq}`eq-methodology-slopes`. Appendix C prints the eight class indices of women's
 # emigration, which are the next step's input.
 #
+# (methodology-indices)=
 # ## Step 4: forecast the indices
 #
-# Each index, and each index's spread, is carried forward by one of six models with normal errors
-# $\varepsilon_t$:
+# Each index, and each index's spread, is a time series $u_t$. One of six models with normal errors
+# $\varepsilon_t$ carries it forward. AR stands for autoregressive, and MA for moving average.
 #
 # | Model | Form | Parameters |
 # |:--|:--|--:|
-# | M1, linear trend | $y_t = c_1 + c_2 t + \varepsilon_t$ | 3 |
-# | M2, random walk | $y_t = y_{t-1} + \varepsilon_t$ | 1 |
-# | M3, with drift | $y_t = c + y_{t-1} + \varepsilon_t$ | 2 |
-# | M4, AR(1) | $y_t = c + \varphi y_{t-1} + \varepsilon_t$ | 3 |
-# | M5, MA(1) | $y_t = c + \varepsilon_t - \theta\varepsilon_{t-1}$ | 3 |
-# | M6, ARMA(1,1) | $y_t = c + \varphi y_{t-1} + \varepsilon_t - \theta\varepsilon_{t-1}$ | 4 |
+# | M1, linear trend | $u_t = c_1 + c_2 t + \varepsilon_t$ | 3 |
+# | M2, random walk | $u_t = u_{t-1} + \varepsilon_t$ | 1 |
+# | M3, with drift | $u_t = c + u_{t-1} + \varepsilon_t$ | 2 |
+# | M4, AR(1) | $u_t = c + \varphi u_{t-1} + \varepsilon_t$ | 3 |
+# | M5, MA(1) | $u_t = c + \varepsilon_t - \theta\varepsilon_{t-1}$ | 3 |
+# | M6, ARMA(1,1) | $u_t = c + \varphi u_{t-1} + \varepsilon_t - \theta\varepsilon_{t-1}$ | 4 |
 #
 # The priors are $N(0, 100^2)$ for constants, $N(0.5, 1)$ for $\varphi$ and $\theta$, and
-# Gamma(0.5, 0.5) for the precision. A model with $n_j$ parameters starts with a weight $2^{-n_j}$,
-# Occam's razor after {cite:t}`bijak2011`, and ends with
+# Gamma(0.5, 0.5) for the errors' precision. Following {cite:t}`bijak2011`, simpler models are
+# favoured: one with $n_j$ parameters has the prior weight $2^{-n_j}$. Its posterior probability is
+# that weight times its *marginal likelihood*,
 #
 # $$
-# p(M_j \mid y) \propto 2^{-n_j}\, p(y_2, \dots, y_T \mid y_1, M_j) .
+# P(M_j \mid u) \propto 2^{-n_j}\, P(u_2, \dots, u_T \mid u_1, M_j) .
 # $$ (eq-methodology-odds)
 #
-# The code in Appendix C never lets the data touch the model indicator, so its posterior is its prior.
-# fmm computes the marginal likelihoods in {eq}`eq-methodology-odds`. Given $\theta$ and the precision,
+# In the code of Appendix C the data never reach the variable that selects the model, so its posterior
+# is just its prior. fmm computes {eq}`eq-methodology-odds` in full. Given $\theta$ and the precision,
 # the other parameters integrate out in closed form, and a grid over those two does the rest.
 
 # %%
@@ -244,14 +263,14 @@ page.figure(
 )
 
 # %%
-chosen = series.apply(lambda one: fmm.IndexModel().fit(one).chosen)
+walks = (series.apply(lambda one: fmm.IndexModel().fit(one).chosen) == "M2").sum()
 page.say(
-    f"Here {fit.chosen} wins, with probability {fit.evidence().probability.max():.3f}. On the nine "
-    f"series of Appendix C the random walk wins {(chosen == 'M2').sum()} times, though the thesis "
-    "reports AR and MA models for most. The priors have a scale: they expect errors of about 1, and "
-    f"these series have a standard deviation of at most {np.max(series.std()):.2f}, so they hardly "
-    "count as evidence. For net migration, which is modelled as counts, fmm therefore measures the "
-    "index in its own standard deviations."
+    f"Here {fit.chosen} wins, with probability {fit.evidence().probability.max():.3f}. The random "
+    f"walk wins on {'all' if walks == 9 else f'{walks} of the'} nine series of Appendix C, though the "
+    "thesis reports AR and MA models for most. The reason is scale. The priors expect errors of about "
+    f"1, and these series have a standard deviation of at most {np.max(series.std()):.2f}, too little "
+    "to tell the models apart, so the simplest wins. Net migration is modelled as counts, which are "
+    "far from that scale too, so fmm measures its index in its own standard deviations."
 )
 
 # %% [markdown]
@@ -261,9 +280,9 @@ page.say(
 #
 # ## Step 5: the population
 #
-# Leaving logarithms means taking the exponential of each end of a cut, so rates and counts are no
-# longer symmetric. Death rates become survival ratios $\tilde S$, and each cohort of each sex moves on
-# by
+# The forecasts return from logarithms by the exponential of each end of a cut, so rates and counts
+# are no longer symmetric. Death rates become survival ratios $\tilde S$, and the population
+# $\tilde N$ of each age and sex moves one step on by
 #
 # $$
 # \tilde N_{x+1,\,t+1} = \tilde S_{xt} \otimes \tilde N_{xt} + \tilde I_{xt} - \tilde E_{xt},
@@ -280,14 +299,14 @@ page.say(
 #
 # To decide whether one level is enough, the thesis tests fitted against observed fuzzy numbers, after
 # {cite:t}`tsai2006`, but gives no formula. Ours takes the lower ends of both samples' α-cuts, and
-# computes Student's paired statistic of their $n$ differences $d^L$; likewise for the upper ends:
+# computes Student's paired statistic of their $n$ differences $d$:
 #
 # $$
-# t_L(\alpha) = \frac{\overline{d^L}}{\operatorname{sd}(d^L)/\sqrt n}, \qquad
-# t_U(\alpha) = \frac{\overline{d^U}}{\operatorname{sd}(d^U)/\sqrt n}.
+# t(\alpha) = \frac{\bar d}{\operatorname{sd}(d)/\sqrt n} .
 # $$ (eq-methodology-test)
 #
-# Equality is rejected if either passes the two-sided 5 % value at any α. Without spreads this is the
+# It does the same for the upper ends, and rejects equality if either statistic exceeds the two-sided
+# 5 % critical value at any α. Without spreads this is the
 # ordinary paired t-test. It is a weak check of a Lee–Carter model, whose residuals sum to zero: at
 # α = 1 it cannot reject at all.
 #

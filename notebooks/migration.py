@@ -12,9 +12,9 @@
 #
 # *Does the second level improve the fit, and does the better fit make a better forecast?*
 #
-# Migration is where the thesis uses {ref}`the whole method <methodology>`. It models yearly counts of
-# emigrants and immigrants in five-year age groups, first with the country's profile alone and then
-# with a factor for each class of similar ages.
+# Migration is where the thesis uses both levels of {ref}`its fuzzy method <methodology>`, FMM. It models
+# yearly counts of emigrants and immigrants in five-year age groups. Level I has one time index for all
+# ages, and Level II adds one for each class of similar ages. The rival is again the Bayesian model BMM.
 #
 # Few countries publish both flows by age. Without ten unbroken years of each, this chapter takes *net*
 # migration. Where that is not recorded either, it is the change in each cohort that deaths do not
@@ -46,17 +46,22 @@ page.sources(
 
 # %% [markdown]
 # ## The flows
+#
+# Young adults usually move most, and small children move with them.
 
 # %%
 figures = {name: migration.figures(one, example_age) for name, one in flows.items()}
 sections.flow_figures(figures, "profiles")
+page.say(sections.residual_caveat(flows))
 
 # %% [markdown]
 # ## Two levels
 #
 # Level II works on what Level I leaves. Ages whose residuals rise and fall together form a class, and
-# the proportion $p$ says how unlike its members may be by {eq}`eq-methodology-slopes`. A smaller $p$
-# means more classes, each with an index of its own, and so as a rule a closer fit.
+# the proportion $p$ limits the dissimilarity {eq}`eq-methodology-slopes` within it. A smaller $p$ means
+# more classes, each with an index of its own, and so as a rule a closer fit. The exception is a single
+# class of all ages. Its column sums are zero, so fmm takes the singular vectors, which can fit better.
+# The rest of this chapter uses $p = 0.2$, close to the thesis's 0.2157.
 
 # %%
 sections.flow_figures(figures, "classes")
@@ -77,14 +82,16 @@ fit_verdict = sections.fit_errors(flows, methods, name="migration-errors")
 
 # %%
 page.say(
-    sections.paired_tests(flows, {"I": level_one, "I and II": "thesis"}, name="migration-test")
+    sections.paired_tests(
+        flows, {"Level I": level_one, "both levels": "thesis"}, name="migration-test"
+    )
 )
 
 # %% [markdown]
 # ## The forecast
 #
-# The real test is on years that the fit has not seen. The index of Level I and that of each class go
-# on by their most probable models.
+# The real test is on years that the fit has not seen. The index of Level I and that of each class are
+# carried forward by their most probable models.
 
 # %%
 sections.index_choices(flows, name="migration-index")
@@ -101,13 +108,16 @@ level_verdict = sections.second_level(flows, forecasts)
 # %%
 if "net-migration" in flows:
     finland = studies.stored("thesis")
-    page.say("## The thesis's own series", "For gross flows, here are Finland's of 1990–2010.")
+    page.say(
+        "## The thesis's own series",
+        "This build has only net migration to work with. The thesis models emigration and immigration "
+        "apart, so here are the same figures for its own series: Finland's two flows, fitted to "
+        "1990–2010. {ref}`The discussion <discussion>` scores their forecasts.",
+    )
     page.origin(finland)
     stored = {name: {kind: finland[f"{name}-{kind}"] for kind in migration.KINDS} for name in GROSS}
     sections.flow_figures(stored, *migration.KINDS, prefix="Finland. ")
 
 # %%
-sections.printed(place, ["5.12", "5.13", "5.14", "5.15", "5.16", "5.17"])
-
-# %%
+sections.printed(place, ["5.12", "5.13", "5.14", "5.15", "5.16", "5.17"], in_text="migration")
 page.say("## The answer", f"{fit_verdict} {level_verdict}", forecast_verdict)

@@ -12,11 +12,11 @@
 #
 # *Does the fuzzy method fit and forecast death rates better than its rivals?*
 #
-# The thesis fits one level of {ref}`the method <methodology>` to each sex, in five-year periods and
-# abridged ages. It holds FMM against two rivals. KSM, the fuzzy model of {cite:t}`koissi2006`, has a
-# straight line in time where FMM has an estimated index. BMM is a Bayesian Lee–Carter model after
-# {cite:t}`wisniowski2015`, set out in {eq}`eq-priors-model`. We add the classical model of
-# {cite:t}`lee1992`.
+# The thesis fits Level I of {ref}`its fuzzy method <methodology>`, FMM, to each sex, in five-year
+# periods and at ages 0, 1–4, 5–9 and so on. It compares FMM with two rivals. KSM, the fuzzy model of
+# {cite:t}`koissi2006`, has a straight line in time where FMM has an estimated index. BMM is a Bayesian
+# Lee–Carter model after {cite:t}`wisniowski2015`, set out in {eq}`eq-priors-model`. We add the
+# classical model of {cite:t}`lee1992`.
 
 # %% tags=["parameters"]
 country = "FIN"
@@ -42,8 +42,8 @@ page.sources(place, rates.observed, sections.windows(rates))
 # %% [markdown]
 # ## The rates
 #
-# A Lee–Carter model needs the curves of different years to be shifted copies of one another on the
-# log scale, with each age moving by its own fixed share.
+# A Lee–Carter model suits these rates if, on the log scale, each age takes a fixed share of every
+# rise or fall. Curves that cross, or a hump that comes and goes, are what it cannot follow.
 
 # %%
 page.figure(
@@ -56,21 +56,22 @@ page.figure(
 # %% [markdown]
 # ## The fit
 #
-# Both fuzzy methods take in nearly every observation, since their spreads are made to. They differ
-# in how wide they have to be for it.
+# The bands of both fuzzy methods hold nearly every observation in the fitting window, since their
+# spreads are chosen to. They differ in how wide they have to be for it.
 
 # %%
 fitted = {name: rates.in_sample(name) for name in ("koissi-shapiro", "thesis")}
 page.figure(
-    series.over_time(rates.data, fitted, example_age, level=level),
-    f"FMM and KSM in the window. The outermost of the nested cuts is at α = {alpha:g}.",
+    series.over_time(rates.data, fitted, example_age, level=level, log=True),
+    f"FMM and KSM in the window, on a log scale. The outermost of the nested cuts is at α = {alpha:g}.",
     alt="Observed death rates of one age group inside the fuzzy bands of two methods.",
     name="mortality-ksm",
 )
 fitted = {name: rates.in_sample(name) for name in ("thesis", "bayes")}
 page.figure(
-    series.over_time(rates.data, fitted, example_age, level=level),
-    "FMM and BMM in the window. BMM's band is that of the expected rate, without the cells' noise.",
+    series.over_time(rates.data, fitted, example_age, level=level, log=True),
+    f"FMM and BMM in the window. BMM's band is the {100 * level:g} % interval of the expected rate, "
+    "without the noise of a single observation.",
     alt="Observed death rates of one age group with a fuzzy and a Bayesian band.",
     name="mortality-fit",
 )
@@ -80,8 +81,8 @@ methods = {"FMM": "thesis", "KSM": "koissi-shapiro", "BMM": "bayes", "Lee–Cart
 fit_verdict = sections.fit_errors(rates, methods, name="mortality-errors")
 
 # %% [markdown]
-# The thesis asks {ref}`the paired fuzzy test <methodology-test>` whether one level is enough. Bear in
-# mind that the test is nearly bound to say yes.
+# The thesis uses {ref}`the paired fuzzy test <methodology-test>` to decide whether one level is enough.
+# Bear in mind that the test is nearly bound to say yes.
 
 # %%
 page.say(sections.paired_tests(rates, {"Level I": "thesis"}, name="mortality-test"))
@@ -89,8 +90,8 @@ page.say(sections.paired_tests(rates, {"Level I": "thesis"}, name="mortality-tes
 # %% [markdown]
 # ## The forecast
 #
-# The index of each sex goes on by its most probable model. A forecast sees nothing after the window,
-# so the later observations are a fair test.
+# The index of each sex is carried forward by its most probable model. A forecast sees nothing after
+# the window, so the later observations are a fair test.
 
 # %%
 sections.index_choices(rates, name="mortality-index")
@@ -109,8 +110,9 @@ page.figure(
 forecast_verdict = sections.scores(rates, {"mortality": forecasts}, name="mortality-scores")
 
 # %% [markdown]
-# Life expectancy puts a whole schedule into one number. It falls as any rate rises, so the ends of
-# its cut come from the ends of the rates' cuts.
+# A mean width of death rates is mostly that of the oldest ages, whose rates are the largest. Life
+# expectancy sums up all ages in a more familiar way. It falls as any rate rises, so the ends of its
+# cut come from the ends of the rates' cuts.
 
 # %%
 page.table(
@@ -121,7 +123,5 @@ page.table(
 )
 
 # %%
-sections.printed(place, ["5.3", "5.4", "5.5", "5.6", "5.7", "Text"])
-
-# %%
+sections.printed(place, ["5.3", "5.4", "5.5", "5.6", "5.7"], in_text="mortality")
 page.say("## The answer", fit_verdict, forecast_verdict)

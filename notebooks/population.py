@@ -14,13 +14,13 @@
 #
 # The forecasts of {ref}`mortality <mortality>`, {ref}`fertility <fertility>` and
 # {ref}`migration <migration>` now pass through the cohort-component step,
-# {eq}`eq-methodology-population`, five years at a time. For FMM the cuts pass through it in fuzzy
-# arithmetic. For BMM each draw passes through it by itself.
+# {eq}`eq-methodology-population`, five years at a time. For the fuzzy method, FMM, the cuts pass through
+# it in fuzzy arithmetic. For the Bayesian rival, BMM, each simulated path passes through it by itself.
 #
-# Each component keeps the window of its own chapter, and the projection starts from a population
-# observed at the end of the latest. So nothing that it forecasts has been seen, and the rates may be
-# some years into their own forecast by then. For a forecast from the very latest data, use
-# {ref}`fmm forecast <commands>`.
+# Each component keeps the fitting window of its own chapter. The projection starts from a population
+# observed as the last of those windows ends, so at most its first year has been seen, and the rates
+# may be some years into their own forecast by then. This makes it a test of the methods. For a forecast
+# from the very latest data, use {ref}`the forecast command <commands>`.
 
 # %% tags=["parameters"]
 country = "FIN"
@@ -35,6 +35,7 @@ seed = 2019
 # %%
 import fmm
 from fmm.book import page, sections, studies
+from fmm.book import population as report
 from fmm.evaluation.populations import populations, shares
 from fmm.plots import population, series, verdicts
 
@@ -69,33 +70,26 @@ page.table(
 # uncertainty of fertility as well.
 
 # %%
-for number, year in enumerate(dict.fromkeys([years[0], years[-1]])):
-    page.figure(
-        population.pyramids(forecasts, year, observed, level),
-        f"The population in {year} by both methods, with their intervals.",
-        alt="Two population pyramids, men to the left and women to the right, with bands round them.",
-        name=f"population-pyramids-{number}",
-    )
+report.show_pyramids(setting, forecasts)
 
 # %%
+cells = {method: one.population for method, one in forecasts.items()}
+seen_until = max(one.fit_until for one in parts)
 page.figure(
-    series.over_time(
-        observed, {m: f.population for m, f in forecasts.items()}, example_age, level=level
-    ),
-    "One age group through the years.",
+    series.over_time(observed, cells, example_age, level=level, fit_until=seen_until),
+    "The size of one age group through the years, and both forecasts of it.",
     alt="The observed size of one age group, then a fuzzy and a Bayesian band.",
     name="population-group",
 )
-
-# %%
-error_verdict = sections.population_errors(setting, fuzzy, bayes, name="population-errors")
+error_verdict = report.errors(setting, fuzzy, bayes, name="population-errors")
 
 # %% [markdown]
 # ## The total
 #
-# How should the groups' intervals be added? The thesis adds their ends, for both methods, as if every
-# group erred the same way at once. The weakest t-norm goes to the other extreme, and keeps only the
-# largest spread. With draws there is a right answer, the quantiles of the total.
+# How should the groups' intervals be added? The thesis takes the *plain sum* of their ends, for both
+# methods, as if every group erred the same way at once. The weakest t-norm goes to the other extreme,
+# and keeps only the largest spread. Simulated paths allow a right answer: add up each path, and take
+# the quantiles of those totals.
 
 # %%
 page.figure(
@@ -104,15 +98,14 @@ page.figure(
     alt="The observed total population, continued by a fan of intervals for each method.",
     name="population-total",
 )
-totals = {"FMM": setting.totals(fuzzy.total), "BMM": setting.totals(bayes.total)}
-sections.population_totals(totals, name="population-totals")
+total_verdict = report.totals(setting, fuzzy, bayes, name="population-totals")
 
 # %%
 rules = {
-    "FMM, plain sum": fuzzy.sum("plain"),
-    "FMM, weakest t-norm": fuzzy.sum("weakest"),
-    "BMM, plain sum": bayes.sum("plain"),
-    "BMM, quantiles": bayes.sum("quantiles"),
+    "FMM, plain sum": fuzzy.sum(rule="plain"),
+    "FMM, weakest t-norm": fuzzy.sum(rule="weakest"),
+    "BMM, plain sum": bayes.sum(rule="plain"),
+    "BMM, quantiles": bayes.sum(rule="quantiles"),
 }
 widths = setting.widths(rules)
 page.table(
@@ -121,17 +114,18 @@ page.table(
     name="population-widths",
     digits=0,
 )
-
-# %%
 last = widths.iloc[-1]
 page.say(
     f"In {years[-1]} the plain sum makes BMM's interval "
-    f"{sections.relative_width(last['BMM, plain sum'], last['BMM, quantiles'])} its quantiles. FMM's is "
-    f"{sections.relative_width(last['FMM, plain sum'], last['BMM, quantiles'])} those quantiles."
+    f"{sections.relative_width(last['BMM, plain sum'], last['BMM, quantiles'])} that of its quantiles. "
+    f"FMM's plain sum is {sections.relative_width(last['FMM, plain sum'], last['BMM, quantiles'])} "
+    "the latter."
 )
 
 # %% [markdown]
 # ## Young, working and old
+#
+# Schools, the labour force and pensions depend less on the total than on how it divides by age.
 
 # %%
 page.figure(
@@ -155,7 +149,8 @@ page.say(
     "## The thesis's own design",
     "The thesis shows Finland from 1995, inside its fitting windows. Its widths suggest that each year "
     "to 2010 is one step from a counted population, and that only the later ones are chained. These "
-    "pyramids follow that design, with the thesis's index models and survival ratios.",
+    "pyramids follow that design, with the thesis's index models and survival ratios, so they differ "
+    "from a forecast like the one above.",
 )
 page.origin(finland)
 for year in (1995, 2010, 2025):
@@ -168,14 +163,8 @@ for year in (1995, 2010, 2025):
 
 # %%
 sections.printed(place, ["5.19", "5.20", "5.21"])
-
-# %%
-end, old = totals["FMM"].iloc[-1], bands.old
-page.say(
-    "## The answer",
-    f"From {float(fuzzy.base.sum()):,.0f} people in {setting.base_year}, FMM takes "
-    f"{page.named(place)} to {end.center:,.0f} in {years[-1]}, with a cut from {end.lower:,.0f} "
-    f"to {end.upper:,.0f}. BMM's median is {totals['BMM'].center.iloc[-1]:,.0f}. By FMM the share aged "
-    f"65 or more goes from {old[setting.base_year, 'Observed']:.1f} % to {old[years[-1], 'FMM']:.1f} %.",
-    error_verdict,
+first, final = bands.old[setting.base_year, "Observed"], bands.old[years[-1], "FMM"]
+ageing = (
+    f"By FMM the share aged 65 or more goes from {first:.1f} % to {final:.1f} % in {years[-1]}."
 )
+page.say("## The answer", total_verdict, f"{error_verdict} {ageing}")

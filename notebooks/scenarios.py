@@ -27,12 +27,12 @@ alpha = 0.05
 seed = 2019
 
 # %%
-from dataclasses import replace
 from functools import partial
 
 import fmm
 from fmm.book import page
-from fmm.evaluation.what_if import outcomes
+from fmm.book.sections import people
+from fmm.evaluation.what_if import most_plausible, outcomes
 from fmm.plots import population as plots
 from fmm.projection import Scenario, Shock, forecast_population
 from fmm.projection.countries import latest_population
@@ -44,18 +44,20 @@ forecast = partial(forecast_population, place, seed=seed, **options)
 start = int(latest_population(place, fit_until).year[0])
 baseline = forecast(to=horizon or start + 30)
 end = int(baseline.center.year[-1])
-page.sources(place, baseline.base, *(part.center for part in baseline.components.values()))
+span = f"The baseline is the thesis's method, projected from {start} to {end}."
+page.sources(place, baseline.base, *(part.center for part in baseline.components.values()), span)
 
 # %% [markdown]
 # ## The exogenous factor
 #
-# {ref}`The fuzzy method <methodology>` models the logarithm of a component as a fuzzy number $\tilde Y_{x,t}$. A scenario adds
-# another fuzzy number to it, at the ages and in the years that the event touches. This is the
-# thesis's equation 6.1, in which $\oplus_{T_w}$ is addition under the weakest t-norm:
+# {ref}`The fuzzy method <methodology>` models the logarithm of a component as a fuzzy number
+# $\tilde Y_{xt}$. A scenario adds another fuzzy number $\tilde E_{xt}$ to it, at the ages and in the
+# years that the event touches. This is the thesis's equation 6.1, in which $\oplus$ is addition under
+# the weakest t-norm, {eq}`eq-methodology-weakest`:
 #
-# $$ \tilde Y^{*}_{x,t} = \tilde Y_{x,t} \oplus_{T_w} \tilde E_{x,t} $$ (eq-scenarios-factor)
+# $$ \tilde Y^{*}_{xt} = \tilde Y_{xt} \oplus \tilde E_{xt} $$ (eq-scenarios-factor)
 #
-# Outside logarithms $\tilde E$ is a factor, and we state it as one: "between 0.7 and 0.9 times the
+# Adding to a logarithm is multiplying the rate, so we state $\tilde E$ as a factor: "between 0.7 and 0.9 times the
 # forecast, most plausibly 0.8". Net migration has no logarithm, and a multiple of it means little,
 # so a shock to migration may also be a number of persons a year.
 #
@@ -74,7 +76,9 @@ arrivals = tuple(share * float(baseline.base.sum()) for share in (0.0025, 0.005,
 shocks = {
     "Migration surge": Shock("immigration", (start, start + 4), persons=arrivals, ages=(20, 39)),
     "Fertility fall": Shock("fertility", (start, end), factor=(0.7, 0.8, 0.9)),
-    "Mortality shock": Shock("mortality", (start, start + 1), (1.1, 1.3, 1.6), ages=(65, 120)),
+    "Mortality shock": Shock(
+        "mortality", (start, start + 1), factor=(1.1, 1.3, 1.6), ages=(65, 120)
+    ),
 }
 scenarios = {label: Scenario((shock,)) for label, shock in shocks.items()}
 results = {label: forecast(to=end, scenario=one) for label, one in scenarios.items()}
@@ -90,24 +94,22 @@ table = outcomes({"Baseline": baseline, **results}, level=1 - alpha)
 page.table(
     table,
     f"The population in {end}, in thousands. The interval is the fuzzy forecast's cut at "
-    f"α = {alpha:g}: the values whose membership is at least that.",
+    f"α = {alpha:g}, which is no prediction interval.",
     name="scenarios-totals",
     digits=1,
 )
-
-# %%
 change = 1000 * (table["Centre"] - table.loc["Baseline", "Centre"])
 extra = (results["Mortality shock"].accounts - baseline.accounts)["deaths"].iloc[0]
 page.say(
-    f"The surge brings {5 * arrivals[1]:,.0f} people. By {end}, with their children and less their "
-    f"deaths, it has added {change['Migration surge']:,.0f}. The fertility fall takes away "
-    f"{-change['Fertility fall']:,.0f}. The mortality shock causes {extra:,.0f} more deaths in the "
-    f"first five years, and in {end} the population is {abs(change['Mortality shock']):,.0f} below the "
-    "baseline. That gap closes with time, since those who died early would have died later."
+    f"The surge brings {people(5 * arrivals[1])} people. By {end}, with their children and less their "
+    f"deaths, it has added {people(change['Migration surge'])}. The fertility fall takes away "
+    f"{people(-change['Fertility fall'])}. The mortality shock causes {people(extra)} more deaths in "
+    f"the first five years, and in {end} the population is {people(abs(change['Mortality shock']))} "
+    "below the baseline. That gap closes with time, since those who died early would have died later."
 )
 
 # %% [markdown]
-# ## Does a vague event make the forecast vaguer?
+# ## How vague does the forecast become?
 #
 # A t-norm is the rule by which fuzzy numbers combine.
 # Under the weakest t-norm a sum has the larger of its two spreads. So the doubt about an event
@@ -116,12 +118,8 @@ page.say(
 # most plausible sizes with no doubt at all, and then as stated under each rule.
 
 # %%
-exact = tuple(
-    replace(one, factor=one.factor and one.factor[1], persons=one.persons and one.persons[1])
-    for one in shocks.values()
-)
 rules = {
-    "Exact sizes": Scenario(exact),
+    "Exact sizes": Scenario(tuple(map(most_plausible, shocks.values()))),
     "Vague, weakest t-norm": Scenario(tuple(shocks.values())),
     "Vague, minimum t-norm": Scenario(tuple(shocks.values()), norm="minimum"),
 }
@@ -148,8 +146,8 @@ weakest, minimum = 100 * (joint["Width"].iloc[1:] / joint["Width"].iloc[0] - 1)
 page.say(
     f"Of the three events, the {largest.lower()} moves the population of {name} most, and "
     f"leaves it {abs(shift):.1f} % {'larger' if shift > 0 else 'smaller'} in {end}. The baseline's own "
-    f"interval holds the centres of {('none of them', 'one of them', 'two of them', 'all three')[inside]}.",
-    f"Doubt about the events' sizes widens the interval by {weakest:z.1f} % under the weakest t-norm "
+    f"cut holds the centres of {('none of them', 'one of them', 'two of them', 'all three')[inside]}.",
+    f"Doubt about the events' sizes widens the cut by {weakest:z.1f} % under the weakest t-norm "
     f"of {{eq}}`eq-scenarios-factor`, and by {minimum:.1f} % under the minimum. To see all that a "
     "vague assumption could do, use the minimum.",
 )

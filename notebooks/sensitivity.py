@@ -12,8 +12,8 @@
 #
 # *Which of the method's choices move its forecast, and which do not?*
 #
-# The thesis varies {ref}`the priors of its Bayesian rival <priors>`. Of FMM's own choices it varies
-# only the proportion $p$, and only within the fitting window. Here we take
+# The thesis varies {ref}`the priors of its Bayesian rival <priors>`. Of the choices in its own
+# fuzzy method, FMM, it varies only the proportion $p$, and only within the fitting window. Here we take
 # {ref}`the method <methodology>` as the thesis computed it, change one choice at a time, and
 # forecast again. The series are women's mortality, fertility and one flow of migration. The error
 # of a centre is its mean absolute percentage error.
@@ -32,7 +32,7 @@ import fmm
 from fmm.book import page, sections
 from fmm.book import sensitivity as report
 from fmm.evaluation.comparison import compare, migration_flows
-from fmm.evaluation.sensitivity import sensitivity, settings
+from fmm.evaluation.sensitivity import sensitivity
 from fmm.plots.sensitivity import ranking
 
 place = fmm.load(country, data)
@@ -45,15 +45,13 @@ page.sources(place, *(one.observed for one in series), *map(sections.windows, se
 # %% [markdown]
 # ## What is changed, and what is measured
 #
-# The defaults are the column sums as the estimator of the index, $h = 0$, the exact solver,
-# $p = 0.2$ with the plain difference of slopes, the most probable index model under the thesis's
-# priors, the fitted rates to start from, and half an event for a zero. The proportion and the slope
-# distance belong to Level II, and so to migration alone. The repair of zeros is tried only where a
-# series has one.
+# The choices are those of {ref}`the five steps <methodology>`. The proportion $p$ and the slope distance
+# belong to Level II, and so to migration alone. A forecast may start from the fitted rates of the last
+# period or from the observed ones. The repair of zeros is tried only where a series has one.
 
 # %%
 runs = sensitivity(series)
-page.table(settings(runs), "The settings tried for each choice.", name="sensitivity-settings")
+report.show_settings(runs, alpha, name="sensitivity-settings")
 
 # %% [markdown]
 # Let $c$ be the default forecast's centre and $w$ the width of its cut on the log scale, and let a
@@ -86,22 +84,23 @@ page.figure(
 )
 
 # %% [markdown]
-# ## The centre: estimator, index model, starting rates and window
+# ## What moves the centre
 #
 # The index model decides whether a trend goes on. The priors can change that decision, but once a
-# random walk is chosen it forecasts its last value under any prior. An imposed model replaces only
-# that of the index $k_t$; the average and the priors apply to every series that is forecast.
+# random walk is chosen it forecasts its last value under any prior. Where we impose a trend or a
+# walk, it applies to the index $k_t$ alone. The average of the six models and the priors apply to the
+# spreads and the classes too.
 
 # %%
 page.say(report.centres(runs, name="sensitivity-centres"))
 
 # %% [markdown]
-# ## The width: $h$ and $\alpha$
+# ## What moves the width
 #
-# These two need no experiment. The programme {eq}`eq-methodology-programme` divides every spread by
+# The effects of $h$ and α follow from the formulas. The programme {eq}`eq-methodology-programme` divides every spread by
 # $1 - h$, and the cut {eq}`eq-methodology-cut` multiplies it by $1 - \alpha$. So the width is
-# proportional to $(1 - \alpha)/(1 - h)$, but for the priors' slight hold on the forecast of
-# $\delta_t$, and the centre stays. Nothing in the data fixes either number.
+# proportional to $(1 - \alpha)/(1 - h)$, apart from the priors' slight effect on the forecast of
+# $\delta_t$, and the centre does not move. Nothing in the data fixes either number.
 # The spreads themselves rest on each age's few largest residuals, which is why the window
 # matters to the width too.
 
@@ -114,10 +113,12 @@ page.say(report.widths(runs, name="sensitivity-widths"))
 # The parameters of {eq}`eq-methodology-profile` are not unique. The exact solver raises the spreads
 # $\beta_x$ and $\delta_t$ wherever that lowers the Diamond distance, while Nelder–Mead stays nearer
 # its start. Since $\delta_t$ is forecast and $\beta_x$ multiplies a forecast index, two fits that
-# are alike in the window can part after it. With no estimation phase the forecast keeps the
-# fuzzification's spreads $s_0 + s_1\lvert f_t\rvert$, and the table gives the distance from which
-# the solvers set out. Where that is zero, there is nothing to solve. The distance sums the squared
-# gaps between the fitted and the fuzzified values, so compare it only within a component.
+# are alike in the window can differ after it.
+#
+# With no solver, step 2 is skipped and the forecast keeps the spreads $s_0 + s_1\lvert f_t\rvert$ of
+# step 1. That row gives the distance from which the solvers set out, and where it is zero there is
+# nothing to solve. The distance sums the squared gaps between the fitted and the fuzzified values, so
+# compare it only within a component.
 
 # %%
 page.say(report.solvers(runs, name="sensitivity-solvers"))
@@ -132,8 +133,6 @@ page.say(report.solvers(runs, name="sensitivity-solvers"))
 
 # %%
 page.say(report.classes(runs, name="sensitivity-classes"))
-
-# %%
 report.every_run(runs, name="sensitivity-runs")
 
 # %%

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from fmm.book import page
-from fmm.book.indices import ledger_label
+from fmm.book.indices import ledger_label, table_subjects
 from fmm.evaluation import ledger
 from fmm.evaluation.papers.thesis import by_subject
 
@@ -20,21 +20,20 @@ def verdict(rows: pd.DataFrame) -> str:
     def tally(counts: pd.DataFrame) -> str:
         return f"{counts.reproduced.sum():,} of {counts[['reproduced', 'differs']].sum().sum():,}"
 
-    inputs, fits, forecasts = (
-        tally(subjects.loc[names])
-        for names in (
-            ["Observed population", "Worked examples"],
-            ["Errors in the window"],
-            ["Component forecasts", "Population forecasts"],
-        )
+    groups = (
+        ["Observed population", "Worked examples"],
+        ["Errors in the window"],
+        ["Component forecasts", "Population forecasts"],
     )
+    inputs, fits, forecasts = (tally(subjects.loc[names]) for names in groups)
+    rest = tally(subjects.drop([name for names in groups for name in names]))
     lacking = (rows.verdict == "needs-data").sum()
     return (
-        f"**The replication is partial.** Of the thesis's numbers that could be checked, {inputs} "
-        f"come out again in its data and worked examples, {fits} in its fits, and {forecasts} in "
-        "its forecasts. In the four companion papers "
-        f"{tally(ledger.counts(rows[rows.paper != 'thesis']))} do. Another {lacking} numbers need "
-        "data that were not at hand."
+        f"**The replication is partial.** We reproduce {inputs} numbers in the thesis's data and "
+        f"worked examples and {fits} in its fits, but only {rest} in its tests and choices of "
+        f"model, and {forecasts} in its forecasts. In the four companion papers we reproduce "
+        f"{tally(ledger.counts(rows[rows.paper != 'thesis']))}."
+        + (f" Another {lacking} numbers need data that were not at hand." if lacking else "")
     )
 
 
@@ -61,9 +60,9 @@ def show_table(rows: pd.DataFrame, paper: str, table: str, name: str | None = No
     found = part.verdict.value_counts()
     tally = ", ".join(f"{found[key]} {word}" for key, word in words.items() if key in found)
     footer = "\n".join(f"{number}. {_with_code(note)}" for note, number in notes.items())
-    page.table(
-        shown, f"{page.escape(_title(table))}: {tally}", name=name, folded=True, footer=footer
-    )
+    subject = table_subjects().get(table) if paper == "thesis" else None
+    title = f"{_title(table)}. {subject}" if subject else _title(table)
+    page.table(shown, f"{page.escape(title)} ({tally})", name=name, folded=True, footer=footer)
 
 
 def _title(table: str) -> str:

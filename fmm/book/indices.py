@@ -25,14 +25,14 @@ def equations() -> pd.DataFrame:
         table = pd.read_csv(resource("book", "equations", f"{file}.csv"), dtype=str)
         for equation, name, function in table.itertuples(index=False):
             _resolve(function)
-            rows.append((equation, Markup(f"{{ref}}`{name} <{chapter}>`"), Markup(f"`{function}`")))
+            link, code = f"{{ref}}`{name} <{chapter}>`", f"`{function.removeprefix('fmm.')}`"
+            rows.append((equation, Markup(link), Markup(code)))
     return pd.DataFrame(rows, columns=["equation", "model", "code"])
 
 
 def counterparts(kind: str) -> pd.DataFrame:
     """The thesis's items of a kind, ``table`` or ``figure``, with links to their counterparts."""
-    table = pd.read_csv(resource("book", "equations", "counterparts.csv"), dtype=str)
-    table = table[table.kind == kind].reset_index(drop=True)
+    table = _items(kind)
     links = [
         Markup(", ".join(f"{{numref}}`{label}`" for label in row.split())) for row in table.labels
     ]
@@ -44,9 +44,20 @@ def counterparts(kind: str) -> pd.DataFrame:
     return shown
 
 
+def table_subjects() -> dict[str, str]:
+    """What each of the thesis's tables is about, by its number."""
+    table = _items("table")
+    return dict(zip(table.number, table.subject, strict=True))
+
+
 def ledger_label(paper: str, table: str) -> str:
     """The name of a printed table's rows on the ledger's page."""
     return "-".join(["ledger", paper, *re.findall(r"[a-z0-9]+", table.lower())])
+
+
+def _items(kind: str) -> pd.DataFrame:
+    table = pd.read_csv(resource("book", "equations", "counterparts.csv"), dtype=str)
+    return table[table.kind == kind].reset_index(drop=True)
 
 
 def _resolve(path: str) -> object:

@@ -6,21 +6,24 @@ Every comparison in words is read off the results, so that it holds for any coun
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
 from fmm.book import accounts, page, studies
 from fmm.data.country import Country
-from fmm.demography.surface import RATES, last_year, year_labels
+from fmm.demography.surface import RATES, age_labels, last_year, year_labels
 from fmm.evaluation.comparison import Comparison
-from fmm.evaluation.populations import Populations
 from fmm.models.base import Model
 from fmm.models.forecast import Forecast
+from fmm.models.index import FORMS
 from fmm.plots import migration
-from fmm.projection import PopulationForecast
 
 Comparisons = Comparison | Mapping[str, Comparison]
 Methods = Mapping[str, str | Model]
+
+#: Above this share (%) of movers aged 65 or more, a cohort residual is suspect.
+MOST_OLD_MOVERS = 20
 
 
 def span(data: xr.DataArray) -> str:
@@ -46,16 +49,16 @@ def fit_errors(comparisons: Comparisons, methods: Methods, name: str) -> str:
         {key: one.fit_errors(dict(methods)) for key, one in _each(comparisons).items()}
     )
     net = _first(comparisons).component == "net-migration"
-    measure = "Mean absolute error (persons a cell)" if net else "Mean absolute percentage error"
-    page.table(table, f"{measure} of the fitted values in the window.", name=name)
-    means, unit = table.mean().sort_values(), " persons" if net else " %"
+    caption = f"{_measure(net)} of the fitted values in the window."
+    page.table(table, caption, name=name, digits=_digits(table) if net else 2)
+    means = table.mean().sort_values()
     tied = means < 1.05 * means.iloc[0]
     best, rest = means[tied], means[~tied]
-    verb = "fit alike" if best.size > 1 else "fits best"
-    others = page.listing(f"{error:,.1f}{unit} for {label}" for label, error in rest.items())
+    verb = "fit about equally well" if best.size > 1 else "fits best"
+    others = page.listing(f"{_error(error, net)} for {label}" for label, error in rest.items())
     return (
-        f"In the window {page.listing(best.index)} {verb}, with a mean error of "
-        f"{best.mean():,.1f}{unit}{f', against {others}' if others else ''}."
+        f"In the fitting window {page.listing(best.index)} {verb}, with a mean error of "
+        f"{_error(best.mean(), net)}{f', against {others}' if others else ''}."
     )
 
 
@@ -71,7 +74,8 @@ def paired_tests(comparisons: Comparisons, methods: Methods, name: str) -> str:
     columns = ["Lower, α = 0", "Upper, α = 0", "Both, α = 1", "Critical value", "Rejected"]
     table = pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("series")
     caption = (
-        "The paired fuzzy test of fitted against observed values: its statistics t at α = 0 and 1."
+        "The paired test of fitted against observed fuzzy numbers: the statistic t of the cuts' "
+        "lower and upper ends, and the value that would reject their equality."
     )
     page.table(table, caption, name=name, digits=3)
     rejected = table.index[table.Rejected]
@@ -80,19 +84,30 @@ def paired_tests(comparisons: Comparisons, methods: Methods, name: str) -> str:
     return f"The paired test finds a difference for {page.listing(rejected)}."
 
 
-def index_choices(comparisons: Comparisons, name: str, method: str | Model = "thesis") -> None:
-    """Show which model carries each index forward."""
-    rows = {}
+def index_choices(comparisons: Comparisons, name: str) -> None:
+    """Show which model carries each index forward, and say what a random walk means."""
+    rows, walks = {}, []
     for key, one in _each(comparisons).items():
-        for sex, fit in one.fuzzy_fits(method).items():
+        for sex, fit in one.fuzzy_fits().items():
             chosen = fit.index_choices()
-            row = {"Index k": chosen.model["k"], "Its probability": chosen.probability["k"]}
-            row["Spread δ"] = chosen.model["delta"]
+            index = chosen.model["k"]
+            row = {"Index k": f"{index}, {FORMS[index].title}" if index in FORMS else index}
+            row |= {"Its probability": chosen.probability["k"], "Spread δ": chosen.model["delta"]}
             if fit.clusters:
-                row["Classes r"] = " ".join(chosen.model[chosen.index.str.startswith("r")])
+                counts = chosen.model[chosen.index.str.startswith("r")].value_counts()
+                row["Classes"] = ", ".join(f"{count} × {model}" for model, count in counts.items())
             rows[", ".join(filter(None, [key, sex]))] = row
-    caption = "The most probable model of each index, from M1 to M6. A constant series needs none."
+            walks.append(index == "M2")
+    caption = (
+        "The most probable of {ref}`the six models <methodology-indices>` for each index and its "
+        "spread. A constant series needs no model."
+    )
     page.table(pd.DataFrame(rows).T.rename_axis("series"), caption, name=name)
+    if any(walks):
+        page.say(
+            "A random walk forecasts its last value, so "
+            f"{'' if all(walks) else 'where it is chosen '}FMM carries no trend forward."
+        )
 
 
 def scores(
@@ -104,33 +119,47 @@ def scores(
     """
     scored = {key: one for key, one in _each(comparisons).items() if one.held_out.size}
     if not scored:
-        lack = "No year after the window is at hand, so the forecasts cannot be scored."
-        page.table(pd.DataFrame({"Scores": ["none"]}), lack, name=name)
-        return lack
+        return unscored(name)
     first = _first(scored)
     table = _stacked({k: one.scores(dict(forecasts[one.component])) for k, one in scored.items()})
     net, rates = first.component == "net-migration", first.component in RATES
-    error, unit = ("error", " persons") if net else ("mape", " %")
+    error = "error" if net else "mape"
     width = "Width (per 1,000)" if rates else "Width (persons)"
     shown = {
         "Error (persons)" if net else "MAPE (%)": table[error],
         "Coverage (%)": table.coverage,
         width: table.width * (1000 if rates else 1),
     }
-    years = page.listing(dict.fromkeys(span(one.held_out) for one in scored.values()))
+    spans = {key: span(one.held_out) for key, one in scored.items()}
+    years = next(iter(spans.values()))
+    if len(set(spans.values())) > 1:
+        years = page.listing(f"{years} ({key})" for key, years in spans.items())
     caption = (
-        f"The forecasts against what happened in {years}: the error of the centre, and the "
-        f"coverage and mean width of the {100 * first.level:g} % interval or the cut at α = "
-        f"{1 - first.level:.3g}."
+        f"The forecasts against what happened in {years}: the centre's mean absolute "
+        f"{'error' if net else 'percentage error (MAPE)'}, and the coverage and mean width of the "
+        f"fuzzy cut at α = {1 - first.level:.3g} or of the {100 * first.level:g} % interval."
     )
-    page.table(pd.DataFrame(shown), caption, name=name, digits=1)
-    fmm, bmm = (table.xs(label, level="method").mean() for label in ("FMM", "BMM"))
+    digits = {
+        title: _digits(column) if "persons" in title else 1 for title, column in shown.items()
+    }
+    page.table(pd.DataFrame(shown), caption, name=name, digits=digits)
+    means = table.groupby("method", sort=False).mean()
+    fmm, bmm = means.loc["FMM"], means.loc["BMM"]
+    rivals = means[error].filter(["BMM", "Lee–Carter"])
+    others = page.listing(f"{_error(size, net)} for {label}" for label, size in rivals.items())
     return (
-        f"In {years} FMM's centre is off by {fmm[error]:,.1f}{unit} on average, and BMM's by "
-        f"{bmm[error]:,.1f}{unit}. FMM's interval is {relative_width(fmm.width, bmm.width)} BMM's, "
-        f"and covers {fmm.coverage:.0f} % of the outcomes against {bmm.coverage:.0f} %. "
-        f"{coverage_verdict(fmm.coverage, first.level)}"
+        f"In {years} FMM's centre is off by {_error(fmm[error], net)} on average, against "
+        f"{others}. Its cut is {relative_width(fmm.width, bmm.width)} BMM's interval, and covers "
+        f"{fmm.coverage:.0f} % of the outcomes where BMM's covers {bmm.coverage:.0f} %. "
+        f"{_coverage_verdict(fmm.coverage, first.level)}"
     )
+
+
+def unscored(name: str) -> str:
+    """Stand in for a table of scores, to which other pages link, and say why there are none."""
+    lack = "No year after the fitting window is at hand, so the forecasts cannot be scored."
+    page.table(pd.DataFrame({"Scores": ["none"]}), lack, name=name)
+    return lack
 
 
 def summarised(
@@ -149,6 +178,37 @@ def summarised(
     return table.rename(periods, level="year")
 
 
+def errors_by_age(fertility: Comparison) -> str:
+    """FMM's error in the window at the main ages of childbearing, and at its worst age."""
+    observed = fertility.data.where(fertility.data > 0)
+    errors = 100 * abs(fertility.fit("thesis").fitted / observed - 1).mean("year")
+    worst = errors.sel(age=errors.idxmax())
+    return (
+        f"FMM's error is {float(errors.sel(age=slice(20, 39)).mean()):.1f} % at ages 20–39, and "
+        f"largest at {age_labels(worst)[0]}, with {float(worst):.1f} %."
+        + " Cells with no births have no percentage error, and are left out of these means."
+        * bool(observed.isnull().any())
+    )
+
+
+def residual_caveat(flows: Mapping[str, Comparison]) -> str:
+    """A warning if a period's cohort residual has too many old movers to be migration."""
+    one = flows.get("net-migration")
+    if one is None or "basis" not in one.observed.attrs:
+        return ""
+    size = abs(one.observed).sum([dim for dim in one.observed.dims if dim == "sex"])
+    share = 100 * size.sel(age=slice(65, None)).sum("age") / size.sum("age")
+    if not share.max() > MOST_OLD_MOVERS:
+        return ""
+    period = year_labels(size)[int(np.nanargmax(share.values))]
+    return (
+        f"Read this residual with care. In {period}, {float(share.max()):.0f} % of it, counted "
+        "without signs, falls on ages 65 and over. Few people move at those ages, so the "
+        "populations and death rates behind it probably disagree, and the scores below measure "
+        "that too."
+    )
+
+
 def flow_figures(figures: Mapping[str, Mapping[str, Any]], *kinds: str, prefix: str = "") -> None:
     """Show these kinds of figure for each flow of migration."""
     for flow, by_kind in figures.items():
@@ -164,9 +224,9 @@ def errors_by_proportion(flows: Mapping[str, Comparison], name: str) -> None:
         key: one.fit_errors({f"{p / 10:.1f}": one.thesis(p=p / 10) for p in range(1, 11)})
         for key, one in _each(flows).items()
     }
-    measure = "Mean absolute error (persons a cell)" if "net-migration" in flows else "MAPE (%)"
-    caption = f"{measure} of both levels in the window, by the proportion p."
-    page.table(_stacked(tables).T.rename_axis("p"), caption, name=name)
+    table, net = _stacked(tables).T.rename_axis("p"), "net-migration" in flows
+    caption = f"{_measure(net)} of both levels in the window, by the proportion p."
+    page.table(table, caption, name=name, digits=_digits(table) if net else 2)
 
 
 def second_level(
@@ -181,38 +241,17 @@ def second_level(
     effect = (
         f"{'raises' if change > 0 else 'lowers'} the mean absolute error by {abs(change):.0f} %"
     )
-    effect = effect if abs(change) >= 1 else "leaves the mean absolute error as it is"
-    return f"On the later years the second level {effect}."
+    effect = effect if abs(change) >= 1 else "changes the mean absolute error by less than 1 %"
+    return f"In the forecast the second level {effect}."
 
 
-def population_errors(
-    setting: Populations, fuzzy: PopulationForecast, bayes: PopulationForecast, name: str
-) -> str:
-    """Show both methods' errors over the age groups, and return the comparison in words."""
-    errors = {"FMM": setting.errors(fuzzy.population), "BMM": setting.errors(bayes.population)}
-    if errors["FMM"].empty:
-        lack = "No population is at hand for the years of the forecast, so it cannot be scored."
-        page.table(pd.DataFrame({"Scores": ["none"]}), lack, name=name)
-        return lack
-    titles = {"mape": "MAPE (%)", "coverage": "Coverage (%)", "width": "Width (persons)"}
-    table = pd.concat(errors, names=["method"]).rename(columns=titles)
-    caption = "The forecasts against the observed population, as means over the age groups."
-    page.table(
-        table, caption, name=name, digits={"MAPE (%)": 1, "Coverage (%)": 0, "Width (persons)": 0}
-    )
-    fmm, bmm = (one.mean() for one in errors.values())
-    return (
-        f"In {page.listing(errors['FMM'].index.unique('year'))} FMM misses an age group by "
-        f"{fmm.mape:.1f} % on average and BMM by {bmm.mape:.1f} %. FMM's intervals are "
-        f"{relative_width(fmm.width, bmm.width)} BMM's, and cover {fmm.coverage:.0f} % of the "
-        f"groups against {bmm.coverage:.0f} %."
-    )
-
-
-def population_totals(totals: Mapping[str, pd.DataFrame], name: str) -> None:
-    """Show each method's total by year."""
-    table = pd.concat(totals, names=["method"]).rename(columns={"center": "centre"})
-    page.table(table, "The total population in persons.", name=name, digits=0)
+def people(count: float) -> str:
+    """A number of people to three significant digits: ``5.35 million`` or ``417,000``."""
+    rounded = float(f"{count:.3g}")
+    for size, word in ((1e9, "billion"), (1e6, "million")):
+        if abs(rounded) >= size:
+            return f"{rounded / size:#.3g}".rstrip(".") + f" {word}"
+    return f"{rounded:,.0f}"
 
 
 def relative_width(ours: float, theirs: float) -> str:
@@ -223,28 +262,50 @@ def relative_width(ours: float, theirs: float) -> str:
     return f"{100 * abs(1 - ratio):,.0f} % {'narrower' if ratio < 1 else 'wider'} than"
 
 
-def coverage_verdict(coverage: float, level: float) -> str:
+def printed(place: Country, tables: Iterable[str], in_text: str | None = None) -> None:
+    """For Finland, show these tables of the thesis beside their stored replication.
+
+    With ``in_text``, the numbers that its text gives on that subject follow.
+    """
+    if place.code != "FIN":
+        return
+    rows = studies.stored("ledger")["ledger"]
+    page.say(
+        "## Beside the printed values",
+        "Each box holds a table of the thesis, beside our numbers from the same inputs. These "
+        "are stored results, not this run's. Their forecasts use the index models that the thesis "
+        "names, so they can differ from those above. The {ref}`ledger <ledger>` gives the "
+        "tolerances.",
+    )
+    for table in tables:
+        accounts.show_table(rows, "thesis", table)
+    if in_text:
+        accounts.show_table(rows[rows.quantity.str.startswith(in_text)], "thesis", "Text")
+
+
+def _coverage_verdict(coverage: float, level: float) -> str:
     """Whether a fuzzy cut did the work of a prediction interval."""
     nominal = f"{100 * level:g} %"
     if coverage < 100 * level - 10:
-        return f"So this cut should not be read as a {nominal} prediction interval."
-    return f"Here the cut covers about what a {nominal} prediction interval should, or more."
+        return f"So the cut falls well short of a prediction interval of {nominal}."
+    if coverage < 100 * level:
+        return f"Here the cut comes close to a prediction interval of {nominal}."
+    return f"Here the cut covers at least what a prediction interval of {nominal} should."
 
 
-def printed(place: Country, tables: Iterable[str]) -> None:
-    """For Finland, show these tables of the thesis beside their stored replication."""
-    if place.code != "FIN":
-        return
-    results = studies.stored("ledger")
-    page.say(
-        "## Beside the printed values",
-        "These are the thesis's own numbers, and ours on its own inputs and with its own choice of "
-        "index models. The {ref}`ledger <ledger>` gives the tolerances, and the cause of each "
-        "difference.",
-    )
-    page.origin(results)
-    for table in tables:
-        accounts.show_table(results["ledger"], "thesis", table)
+def _measure(net: bool) -> str:
+    if net:
+        return "Mean absolute error, in persons per age group and period,"
+    return "Mean absolute percentage error"
+
+
+def _error(size: float, net: bool) -> str:
+    return f"{size:,.{_digits(size)}f} persons" if net else f"{size:,.1f} %"
+
+
+def _digits(persons: pd.DataFrame | pd.Series | float) -> int:
+    """Large numbers of persons need no decimals."""
+    return int(np.min(np.asarray(persons)) < 100)
 
 
 def _each(comparisons: Comparisons) -> Mapping[str, Comparison]:

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from fmm.book import page
-from fmm.evaluation.sensitivity import BASELINE, largest_effects, of_choice
+from fmm.evaluation.sensitivity import BASELINE, largest_effects, of_choice, settings
 
 HEADINGS = {
     "centre": "Shift (%)",
@@ -15,8 +15,28 @@ HEADINGS = {
     "delta": "Mean δ",
     "classes": "Classes",
 }
+DEFAULTS = {
+    "Estimator": "column sums",
+    "Membership h": "h = 0",
+    "Solver": "exact",
+    "Proportion p": "p = 0.2",
+    "Slope distance": "plain difference",
+    "Index model": "the most probable",
+    "Index priors": "the thesis's",
+    "Starting rates": "fitted",
+    "Fitting window": "all of it",
+    "Repair of zeros": "half an event",
+    "Random seed": "the chapter's",
+}
 #: An effect below this many per cent counts as slight.
 SLIGHT = 5
+
+
+def show_settings(runs: pd.DataFrame, alpha: float, name: str) -> None:
+    """Show each choice's default, and what is tried in its place."""
+    table = settings(runs).to_frame()
+    table.insert(0, "default", table.index.map(DEFAULTS | {"Cut α": f"α = {alpha:g}"}))
+    page.table(table, "Each choice, with its default and the settings tried instead.", name=name)
 
 
 def centres(runs: pd.DataFrame, name: str) -> str:
@@ -28,7 +48,10 @@ def centres(runs: pd.DataFrame, name: str) -> str:
     if rows.error.isna().all():
         _by_component(rows.centre, "The shift of the centre (%).", name)
         return finding
-    _by_component(rows.error, "The error of the centre on the later years (%).", name)
+    caption = "The error of the centre on the later years (%)."
+    if "net-migration" in rows.index.unique("component"):
+        caption += " That of net migration is a share of its mean absolute value in the window."
+    _by_component(rows.error, caption, name)
     best = (_best(errors) for _, errors in rows.error.dropna().groupby("component", sort=False))
     return (
         f"{finding} {' '.join(best)} That is hindsight, from one window. The "
@@ -38,7 +61,7 @@ def centres(runs: pd.DataFrame, name: str) -> str:
 
 def widths(runs: pd.DataFrame, name: str) -> str:
     """Show the coverage under the choices that set the width."""
-    rows = of_choice(runs, "Level h", "Cut α", "Fitting window")
+    rows = of_choice(runs, "Membership h", "Cut α", "Fitting window")
     window = of_choice(runs, "Fitting window").width.abs().max()
     finding = f"A shorter window changes the width by up to {window:,.0f} %." if window > 0 else ""
     if rows.coverage.isna().all():
@@ -57,15 +80,16 @@ def solvers(runs: pd.DataFrame, name: str) -> str:
     rows = of_choice(runs, "Solver")
     caption = "Where each solver ends in Level I, and the effects on the forecast."
     shown = rows.rename({BASELINE[1]: "exact"}, level="setting")
+    shown = shown.assign(objective=_short(shown.objective), delta=_short(shown.delta))
     _table(shown[["objective", "delta", "centre", "width"]], caption, name, digits=2)
     searched, skipped = (
         rows.xs(setting, level="setting")[["centre", "width"]].abs().max()
-        for setting in ("Nelder–Mead", "no estimation phase")
+        for setting in ("Nelder–Mead", "no solver")
     )
     return (
         f"In place of the exact solver, Nelder–Mead shifts the centre by at most "
         f"{searched.centre:,.1f} % and changes the width by at most {searched.width:,.1f} %. "
-        f"Leaving out the estimation phase changes the width by at most {skipped.width:,.1f} %."
+        f"Using no solver at all changes the width by at most {skipped.width:,.1f} %."
     )
 
 
@@ -107,10 +131,10 @@ def _best(errors: pd.Series) -> str:
     """The setting with the lowest later error in one component, whose first row is the default."""
     (component, setting), least, usual = errors.round(1).idxmin(), errors.min(), errors.iloc[0]
     if setting == BASELINE[1]:
-        return f"In {_words(component)} none of these settings beats the defaults."
+        return f"For {_words(component)} none of these settings beats the defaults."
     return (
-        f"In {_words(component)} “{setting}” does best, and lowers the error from {usual:,.1f} % "
-        f"to {least:,.1f} %."
+        f"For {_words(component)} the best setting is “{setting}”, which lowers the error from "
+        f"{usual:,.1f} % to {least:,.1f} %."
     )
 
 
@@ -130,6 +154,11 @@ def _words(component: object) -> str:
 def _span(errors: pd.Series) -> str:
     least, most = f"{errors.min():,.1f}", f"{errors.max():,.1f}"
     return f"stays at {least} %" if least == most else f"runs from {least} % to {most} %"
+
+
+def _short(values: pd.Series) -> pd.Series:
+    """Large values as whole numbers, which a table shows without decimals."""
+    return pd.Series([round(v) if v >= 1000 else v for v in values], values.index, dtype=object)
 
 
 def _by_component(values: pd.Series, caption: str, name: str) -> None:

@@ -1,6 +1,6 @@
 """How much the Bayesian forecast owes to its priors: the design behind the thesis's Table 5.18."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, replace
 from itertools import product
 from typing import cast
@@ -11,11 +11,11 @@ import xarray as xr
 
 from fmm.demography.surface import SurfaceLike, as_surface, describe, future_years, last_year
 from fmm.errors import InputError
-from fmm.evaluation.scores import ex_post, mape
+from fmm.evaluation.comparison import Comparison
+from fmm.evaluation.scores import mape
 from fmm.models.bayes import BayesianFit, BayesianLeeCarter, Priors
 from fmm.models.bayes.diagnostics import MIN_ESS, smoothed_weights
 from fmm.models.forecast import SimulatedForecast
-from fmm.models.methods import model_for
 
 FACTORS = (0.1, 1.0, 10.0)
 PARAMETERS = ("a", "b", "k", "drift")
@@ -86,27 +86,26 @@ def prior_sensitivity(
     return pd.DataFrame(rows).sort_values([*PARAMETERS, "sex"], ignore_index=True)
 
 
-def run_design(
-    series: Sequence[xr.DataArray], fit_until: int, *, level: float = 0.95, seed: int = 0
-) -> pd.DataFrame:
-    """`prior_sensitivity` for each surface, fitted to ``fit_until`` and scored on the rest.
+def run_design(comparisons: Iterable[Comparison]) -> pd.DataFrame:
+    """`prior_sensitivity` for each component, fitted to its window and scored on later years.
 
     The table gains the columns ``component``, and ``fuzzy_coverage`` and ``fuzzy_width`` for the
     forecast of the method ``thesis``.
     """
     tables = []
-    for whole in series:
-        early = (whole.year + whole.year_width - 1 <= fit_until).values
-        data, observed = whole.isel(year=early), whole.isel(year=~early)
-        if early.all() or not early.any():
-            raise InputError(f"{describe(whole)} needs years both up to {fit_until} and after it.")
-        table = prior_sensitivity(data, observed, model=BayesianLeeCarter(seed=seed), level=level)
-        fuzzy = model_for("thesis", str(whole.name)).fit(data).forecast(last_year(whole), seed=seed)
-        for sex, rows in table.groupby("sex"):
-            pick = {"sex": sex} if "sex" in whole.dims else {}
-            rival = ex_post(fuzzy.sel(**pick), observed.sel(pick), level)
-            beside = {"fuzzy_coverage": rival["coverage"], "fuzzy_width": rival["width"]}
-            tables.append(rows.assign(component=whole.name, **beside))
+    for one in comparisons:
+        if not one.held_out.size:
+            raise InputError(
+                f"{describe(one.observed)} has no year after {one.fit_until} to score."
+            )
+        model = BayesianLeeCarter(seed=one.seed)
+        table = prior_sensitivity(one.data, one.held_out, model=model, level=one.level)
+        fuzzy = one.scores({"FMM": one.forecast("thesis")}).xs("FMM", level="method")
+        beside = fuzzy[["coverage", "width"]].add_prefix("fuzzy_")
+        if "sex" not in one.data.dims:
+            beside = beside.set_axis(table.sex.unique())
+        by_sex = table.sort_values("sex", kind="stable")
+        tables.append(by_sex.assign(component=one.component).join(beside, on="sex"))
     return pd.concat(tables, ignore_index=True)
 
 
@@ -139,7 +138,7 @@ class _Anchor:
         self, model: BayesianLeeCarter, data: xr.DataArray, observed: xr.DataArray
     ) -> None:
         self.fit = cast(BayesianFit, model.fit(data))
-        self.density = model.priors.log_density(self.fit.posterior, self.fit.scale)
+        self.density = self.fit.prior_density()
         rng = np.random.default_rng(model.seed)
         forecasts = [self.fit.forecast(last_year(observed), seed=rng) for _ in range(PATHS)]
         paths = xr.concat([cast(SimulatedForecast, one).draws for one in forecasts], "draw")

@@ -121,7 +121,7 @@ def largest_effects(runs: pd.DataFrame, measure: str) -> pd.DataFrame:
 def settings(runs: pd.DataFrame) -> pd.Series:
     """The settings that were tried, by choice."""
     changed = runs[runs.choice != BASELINE[0]].drop_duplicates(["choice", "setting"])
-    return changed.groupby("choice", sort=False).setting.agg("; ".join).rename("settings")
+    return changed.groupby("choice", sort=False).setting.agg("; ".join).rename("tried")
 
 
 def of_choice(runs: pd.DataFrame, *choices: str) -> pd.DataFrame:
@@ -136,9 +136,9 @@ def _changes(base: _Run) -> Iterator[tuple[str, str, _Run]]:
     data, periods = base.data, base.data.sizes["year"]
     yield "Estimator", "singular vectors", base.using(estimator="svd")
     for h in (0.25, 0.5):
-        yield "Level h", f"h = {h}", base.using(h=h)
+        yield "Membership h", f"h = {h}", base.using(h=h)
     yield "Solver", "Nelder–Mead", base.using(solver="nelder-mead")
-    yield "Solver", "no estimation phase", base.using(solver=None)
+    yield "Solver", "no solver", base.using(solver="none")
     if base.model.levels == 2:
         for p in (0.0, 0.4, 0.6, 0.8, 1.0):
             yield "Proportion p", f"p = {p:g}", base.using(p=p)
@@ -159,8 +159,9 @@ def _changes(base: _Run) -> Iterator[tuple[str, str, _Run]]:
     if base.model.scale == "log" and (data == 0).any():
         for events in (0.1, 1.0):
             yield "Repair of zeros", f"zero = {events:g} event", base.using(zeros=events)
-    for alpha in (0.0, 0.2):
-        yield "Cut α", f"α = {alpha:g}", replace(base, level=1 - alpha)
+    for alpha in (0.0, 0.05, 0.2):
+        if not np.isclose(base.level, 1 - alpha):
+            yield "Cut α", f"α = {alpha:g}", replace(base, level=1 - alpha)
     yield "Random seed", "the next seed", replace(base, seed=base.seed + 1)
 
 

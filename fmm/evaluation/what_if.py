@@ -1,11 +1,13 @@
 """What scenarios do to a population forecast."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
 from fmm.demography import age_shares
-from fmm.projection import PopulationForecast
+from fmm.projection import PopulationForecast, Shock
 
 
 def outcomes(results: Mapping[str, PopulationForecast], level: float = 0.95) -> pd.DataFrame:
@@ -21,3 +23,12 @@ def outcomes(results: Mapping[str, PopulationForecast], level: float = 0.95) -> 
             "Aged 65+ (%)": float(age_shares(result.center)["old"][-1]),
         }
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("Scenario")
+
+
+def most_plausible(shock: Shock) -> Shock:
+    """The shock at its most plausible size, with no doubt about it."""
+
+    def centre(size: Any) -> Any:
+        return size[1] if isinstance(size, tuple) else size
+
+    return replace(shock, factor=centre(shock.factor), persons=centre(shock.persons))

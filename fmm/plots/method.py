@@ -95,7 +95,8 @@ def dissimilarity(
     matrix: np.ndarray, classes: Sequence[np.ndarray], labels: Sequence[str]
 ) -> Figure:
     """The slope dissimilarity of each two age groups, with the classes outlined."""
-    figure, (ax,) = panels(height=4.6)
+    figure, (ax,) = panels(height=4.2)
+    figure.set_layout_engine("compressed")
     image = ax.imshow(matrix / (matrix.max() or 1), cmap="cividis_r", origin="lower")
     for rows in classes:
         corner = (rows[0] - 0.5, rows[0] - 0.5)
@@ -112,11 +113,12 @@ def dissimilarity(
 def index_forecasts(series: pd.Series, to: int, seed: int = 0) -> Figure:
     """One index forecast by each of the six models, with its posterior probability."""
     figure, axes = panels(2, 3, sharex=True, sharey=True)
+    band = "95 % interval"
     probability = IndexModel().fit(series).parameters.probability
     for ax, (name, form) in zip(axes, FORMS.items(), strict=True):
         forecast = IndexModel(choice=name).fit(series).forecast(to, seed=seed).sel(age=0)
         years = forecast.center.year
-        ax.fill_between(years, *forecast.interval(0.95), color=BLUE, alpha=0.2, lw=0, label="95 %")
+        ax.fill_between(years, *forecast.interval(0.95), color=BLUE, alpha=0.2, lw=0, label=band)
         ax.plot(years, forecast.center, color=BLUE, label="Median")
         ax.plot(series, "o", color=INK, label="Index")
         ax.set_title(f"{name}: {form.title}", fontsize=9)

@@ -14,15 +14,15 @@ KINDS = {
         "Curves of migrants over age, one for each period and sex.",
     ),
     "classes": (
-        "of women: how unlike the residuals of each two ages move. The classes are outlined.",
+        "of women: how differently the residuals of any two ages move. The classes are outlined.",
         "A matrix of ages by ages, shaded by dissimilarity, with boxes along its diagonal.",
     ),
     "level-1": (
-        "in the window, by Level I alone and by BMM's expected count.",
+        "in the window: FMM's fit with Level I alone, and BMM's expected count.",
         "Observed migrants of one age group with a fuzzy and a Bayesian band.",
     ),
     "level-2": (
-        "in the window, by both levels and by BMM's expected count.",
+        "in the window: FMM's fit with both levels, and BMM's expected count.",
         "Observed migrants of one age group, with the fuzzy band of both levels and a Bayesian "
         "band.",
     ),
@@ -40,7 +40,7 @@ def figures(flow: Comparison, age: int) -> dict[str, Figure]:
     sex = next(iter(flow.sexes))
     residuals = flow.fuzzy_fits(level_one)[sex].residuals
     classes = [term.rows for term in flow.fuzzy_fits()[sex].clusters]
-    logs = (False,) if flow.component == "net-migration" else (False, True)
+    gross = flow.component != "net-migration"
     forecasts = {name: flow.forecast(name) for name in ("thesis", "bayes")}
     fits = {
         kind: series.over_time(
@@ -49,11 +49,11 @@ def figures(flow: Comparison, age: int) -> dict[str, Figure]:
         for kind, model in {"level-1": level_one, "level-2": flow.thesis()}.items()
     }
     return fits | {
-        "profiles": series.age_profiles(flow.observed, logs),
+        "profiles": series.age_profiles(flow.observed, (False, True) if gross else (False,)),
         "classes": method.dissimilarity(
             slope_dissimilarity(residuals.values), classes, age_labels(residuals)
         ),
         "forecast": series.over_time(
-            flow.observed, forecasts, age, level=flow.level, fit_until=flow.fit_until
+            flow.observed, forecasts, age, level=flow.level, fit_until=flow.fit_until, log=gross
         ),
     }

@@ -19,7 +19,7 @@ from fmm.demography.leslie import StablePopulation
 from fmm.demography.regroup import edges_of, group_ages
 from fmm.demography.surface import SEXES, midpoints
 from fmm.errors import InputError
-from fmm.models.forecast import Forecast
+from fmm.models.forecast import Forecast, FuzzyForecast
 from fmm.plots import style
 from fmm.plots.style import INK, colour, house_style, panels
 from fmm.projection import PopulationForecast
@@ -40,7 +40,7 @@ def pyramid(
     """Draw one year of a forecast on ``ax``: men to the left, women to the right.
 
     The centre is a line in a band, and an observed population is points. Of several observed
-    years, ``year`` is shown if it is among them, and otherwise the last, labelled as such.
+    years, ``year`` is shown if it is among them, and otherwise the last, in hollow points.
     """
     cells = forecast.population if isinstance(forecast, PopulationForecast) else forecast
     if year not in cells.center.year:
@@ -54,17 +54,18 @@ def pyramid(
         observed = group_ages(observed.sel(year=[seen]), edges_of(center))
     drawn = max(float(upper.max()), 0 if observed is None else float(observed.max())) / unit
     ages, tint = np.repeat(edges, 2)[1:-1], colour(method)
+    band = _band_label(forecast, method, level)
     for sex, side in zip(SEXES, (1 / unit, -1 / unit), strict=True):
         low, middle, high = (
             side * np.repeat(v.sel(sex=sex).values, 2) for v in (lower, center, upper)
         )
-        band = f"{100 * level:g} % interval"
         ax.fill_betweenx(ages, low, high, color=tint, alpha=0.25, linewidth=0, label=band)
         ax.plot(middle, ages, color=tint, linewidth=1.2, label="Centre")
         if observed is not None:
             people, middles = side * observed.sel(sex=sex).values, (edges[:-1] + edges[1:]) / 2
-            size = 3.5 if edges.size < 40 else 1.5
-            ax.plot(people, middles, "o", color=INK, markersize=size, label=f"Observed, {seen}")
+            (dots,) = ax.plot(people, middles, "o", color=INK, label=f"Observed, {seen}")
+            dots.set(markersize=3.5 if edges.size < 40 else 1.5, markeredgewidth=0.7)
+            dots.set_fillstyle("full" if seen == year else "none")
     ax.axvline(0, color="0.6", linewidth=0.6)
     ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
     ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{abs(value):,.8g}"))
@@ -93,7 +94,7 @@ def pyramids(
 
 @house_style
 def fan_chart(totals: Mapping[str, Population], observed: xr.DataArray | None = None) -> Figure:
-    """Forecasts of a total as nested bands of 50, 80 and 95 %, a panel for each on one scale.
+    """Forecasts of a total as three nested intervals or cuts, a panel for each on one scale.
 
     ``observed`` is a population by year, which is summed over its sexes and ages.
     """
@@ -105,21 +106,20 @@ def fan_chart(totals: Mapping[str, Population], observed: xr.DataArray | None = 
         if isinstance(given := totals[label], PopulationForecast):
             years, start = np.append(given.base.year, years), [float(given.base.sum())]
             ax.axvline(years[0], color=style.GREY, linewidth=0.9, linestyle=":", label="Base year")
-        # A single year is drawn a little wide, so that its bands show.
-        across = years if years.size > 1 else years + np.array([-0.4, 0.4])
-        for level, shade in ((0.95, 0.15), (0.8, 0.3), (0.5, 0.45)):
-            ends = (np.append(start, end) / unit for end in total.interval(level))
-            ax.fill_between(
-                across, *ends, color=tint, alpha=shade, lw=0, label=f"{100 * level:g} %"
-            )
         ax.plot(years, np.append(start, total.center) / unit, color=tint, label="Centre")
         if observed is not None:
             seen = observed.sum([dim for dim in observed.dims if dim != "year"], skipna=False)
             ax.plot(seen.year, seen / unit, "o", color=INK, markersize=2.5, label="Observed")
+        # A single year is drawn a little wide, so that its bands show.
+        across = years if years.size > 1 else years + np.array([-0.4, 0.4])
+        for level, shade in ((0.95, 0.15), (0.8, 0.3), (0.5, 0.45)):
+            ends = (np.append(start, end) / unit for end in total.interval(level))
+            band = _band_label(given, label, level, short=len(totals) == 1)
+            ax.fill_between(across, *ends, color=tint, alpha=shade, lw=0, label=band)
         style.year_axis(ax)
         ax.set_title(style.label(label))
     axes[0].set_ylabel(f"Population ({words})")
-    style.legend(figure, columns=6)
+    style.legend(figure, columns=6 if len(totals) == 1 else 3)
     return figure
 
 
@@ -180,6 +180,17 @@ def convergence(women: xr.DataArray, stable: StablePopulation) -> Figure:
     style.year_axis(by_year)
     style.legend(figure)
     return figure
+
+
+def _band_label(forecast: Population, method: str, level: float, short: bool = False) -> str:
+    """A band's name in a legend. A cut from fuzzy arithmetic promises no probability."""
+    if isinstance(forecast, PopulationForecast):
+        is_cut = forecast.paths is None
+    else:
+        is_cut = isinstance(forecast, FuzzyForecast) and method not in ("bayes", "calibrated")
+    if is_cut:
+        return f"{'' if short else 'Cut at '}α = {1 - level:.3g}"
+    return f"{100 * level:g} %{'' if short else ' interval'}"
 
 
 def _unit(largest: float) -> tuple[float, str]:

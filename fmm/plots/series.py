@@ -59,9 +59,10 @@ def age_profiles(data: xr.DataArray, logs: Sequence[bool] = (False, True)) -> Fi
     for ax, (log, title, which) in zip(axes, cells, strict=True):
         ax.set_prop_cycle(color=shades.to_rgba(data.year.values))
         ax.plot(midpoints(data), data.sel(which).values, linewidth=1)
-        ax.set(title=", ".join(filter(None, [title, "log scale" * log])).capitalize(), xlabel="Age")
+        scale = "log scale" if log else "" if title else "plain scale"
+        ax.set(title=", ".join(filter(None, [title, scale])).capitalize(), xlabel="Age")
         style.value_axis(ax, style.unit(data), log)
-    ticks = MaxNLocator(6, integer=True)
+    ticks = MaxNLocator(8, integer=True, steps=[1, 2, 5, 10])
     figure.colorbar(shades, ax=axes, label="Year", ticks=ticks, shrink=0.8, aspect=30)
     return figure
 
@@ -105,26 +106,3 @@ def draw_over_time(
     ax.set_title(f"age {age_labels(observed.sel(cell))[0]}")
     style.year_axis(ax)
     style.value_axis(ax, style.unit(observed), log)
-
-
-@house_style
-def over_age(
-    observed: xr.DataArray,
-    forecasts: Mapping[str, Forecast],
-    year: int,
-    *,
-    level: float = 0.95,
-    log: bool = True,
-) -> Figure:
-    """All ages in one year, a panel for each sex: each method's band, and the data if any."""
-    sexes = by_sex(observed)
-    figure, axes = panels(1, len(sexes), height=3.3, sharey=True)
-    for ax, (title, which) in zip(axes, sexes.items(), strict=True):
-        for method, forecast in forecasts.items():
-            band(ax, midpoints(forecast.center), forecast.sel(year=year, **which), method, level)
-        if year in observed.year:
-            points(ax, midpoints(observed), observed.sel({"year": year, **which}))
-        ax.set(title=title, xlabel="Age")
-    style.value_axis(axes[0], style.unit(observed), log)
-    style.legend(figure)
-    return figure

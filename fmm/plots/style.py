@@ -11,7 +11,7 @@ import xarray as xr
 from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, NullLocator
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -28,6 +28,9 @@ METHODS = {
     "calibrated": ("Calibrated FMM", GREEN),
     "lee-carter": ("Lee–Carter", PURPLE),
     "koissi-shapiro": ("KSM", ORANGE),
+    "stochastic": ("Stochastic forecast", "#332288"),
+    "fuzzy-time-series": ("Fuzzy time series", "#8C510A"),
+    "wholly-fuzzy": ("Wholly fuzzy", "#8C510A"),
     "un": ("UN projection", SKY),
     "naive": ("Naive", GREY),
     "observed": ("Observed", INK),
@@ -135,6 +138,8 @@ def value_axis(ax: Axes, title: str, log: bool = False) -> None:
         steps = (1,) if decades > 2.5 else (1, 2, 5) if decades > 0.8 else None
         ax.yaxis.set_major_locator(LogLocator(subs=steps) if steps else MaxNLocator(5))
         ax.yaxis.set_minor_formatter(NullFormatter())
+        if not steps:
+            ax.yaxis.set_minor_locator(NullLocator())
     ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: _plain(value)))
     ax.set_ylabel(title)
 

@@ -30,6 +30,28 @@ def test_a_pyramid_has_men_on_the_left_and_names_the_observed_year(kenya):
         plots.pyramid(ax, result, 2012)
 
 
+def test_only_a_forecast_that_promises_a_probability_has_one_in_its_legend(kenya):
+    _, observed = kenya
+    country = fmm.load("KEN", data=[])
+    rates = country.mortality(years=(1950, 2000))
+    births = country.fertility(years=(1950, 1999), step=5)
+
+    def legends(method, model):
+        parts = {"mortality": model.fit(rates), "fertility": model.fit(births)}
+        forecasts = {name: fit.forecast(to=2020) for name, fit in parts.items()}
+        result = {method: project(observed.sel(year=2010), **forecasts, to=2015)}
+        figures = plots.pyramids(result, 2015, level=0.8), plots.fan_chart(result)
+        return {text.get_text() for one in figures for text in one.legends[0].texts}
+
+    fuzzy, classical = (
+        legends("thesis", fmm.FuzzyLeeCarter()),
+        legends("lee-carter", fmm.LeeCarter()),
+    )
+    assert {"Cut at α = 0.2", "α = 0.05"} <= fuzzy
+    assert not any("%" in text for text in fuzzy)
+    assert {"80 % interval", "95 %"} <= classical
+
+
 def test_a_fan_starts_from_the_base_population(kenya):
     result, observed = kenya
     (center,) = lines(plots.fan_chart({"thesis": result}, observed).axes[0], "Centre")

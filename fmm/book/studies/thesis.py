@@ -6,17 +6,19 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from fmm.evaluation.papers.thesis import findings
-from fmm.evaluation.papers.thesis.finland import Finland
-from fmm.plots import migration, population
+from fmm.evaluation.papers.thesis.finland import Finland, as_printed
+from fmm.plots import migration, population, verdicts
 
 EXAMPLE_AGE = 20
 
 TABLES = (
+    findings.rivals,
     findings.estimators,
     findings.distances,
     findings.empty_cell,
     findings.explained_shares,
     findings.mortality_variants,
+    findings.fertility_variants,
     findings.migration_variants,
     findings.widths,
     findings.statistics_at_the_centre,
@@ -27,9 +29,13 @@ TABLES = (
 
 
 def compute(data: list[Path]) -> dict[str, pd.DataFrame | Figure]:
-    """A table for each experiment, each flow's figures, and the pyramids of 1995, 2010 and 2025."""
+    """A table for each experiment, the front page's figure, each flow's, and three pyramids."""
     finland = Finland.load(data).require_all()
     results: dict[str, pd.DataFrame | Figure] = {table.__name__: table(finland) for table in TABLES}
+    rates = finland.mortality
+    forecasts = {"thesis": as_printed(rates)}
+    forecasts |= {method: rates.forecast(method) for method in ("bayes", "calibrated")}
+    results["front"] = verdicts.side_by_side(rates, forecasts, "female", 65, first_year=1970)
     for name, flow in finland.flows.items():
         figures = migration.figures(flow, EXAMPLE_AGE)
         results |= {f"{name}-{kind}": figure for kind, figure in figures.items()}

@@ -49,6 +49,7 @@ SUBJECTS = {
     "Errors in the window": ["5.4", "5.5", "5.9", "5.12", "5.14", "6.1"],
     "Paired tests": ["5.3", "5.8", "5.13"],
     "Choice of index models": ["5.15"],
+    "Numbers in the text": ["Text"],
     "Component forecasts": ["5.6", "5.7", "5.10", "5.11", "5.16", "5.17", "5.18"],
     "Population forecasts": ["5.19", "5.20", "5.21"],
 }

@@ -8,9 +8,9 @@ from fmm.demography.surface import with_years
 from fmm.evaluation.comparison import Comparison
 from fmm.evaluation.ledger import printed_values
 from fmm.evaluation.papers.thesis.finland import Finland, as_printed, series_name
-from fmm.evaluation.populations import stepwise
 from fmm.evaluation.scores import mape
 from fmm.fuzzy import paired_test
+from fmm.models.base import Model
 from fmm.models.factors import eigenvalues
 from fmm.models.forecast import Forecast, FuzzyForecast
 from fmm.models.fuzzy_lee_carter import FuzzyFit
@@ -21,6 +21,20 @@ from fmm.projection import project
 
 def _printed(table: str, quantity: str) -> float:
     return float(printed_values("thesis", table)[quantity])
+
+
+def rivals(finland: Finland) -> pd.DataFrame:
+    """Each series' MAPE in the window by FMM and its rivals. KSM is a model of mortality."""
+    tables = []
+    for name, one in finland.components.items():
+        methods: dict[str, str | Model] = {"FMM": "thesis", "BMM": "bayes"}
+        if name == "mortality":
+            methods["KSM"] = "koissi-shapiro"
+        elif name in finland.flows:
+            methods["Level I alone"] = one.thesis(levels=1)
+        errors = one.fit_errors(methods)
+        tables.append(errors.set_axis([series_name(one, str(sex)) for sex in errors.index]))
+    return pd.concat(tables).rename_axis("series").reset_index()
 
 
 def estimators(finland: Finland) -> pd.DataFrame:
@@ -46,10 +60,12 @@ def distances(finland: Finland) -> pd.DataFrame:
             matrices = [slope_dissimilarity(residuals, d) for d in ("difference", "reciprocal")]
             counts = [len(classes(matrix, 0.2)) for matrix in matrices]
             rows.append((series_name(one, sex), *map(first_merger, matrices), *counts))
-    columns = ["First merger, difference", "First merger, as printed"]
-    return pd.DataFrame(
-        rows, columns=["series", *columns, "Classes, difference", "Classes, as printed"]
-    )
+    columns = [
+        f"{what}, {distance}"
+        for what in ("First merger", "Classes")
+        for distance in ("plain", "reciprocal")
+    ]
+    return pd.DataFrame(rows, columns=["series", *columns])
 
 
 def empty_cell(finland: Finland) -> pd.DataFrame:
@@ -82,20 +98,26 @@ def explained_shares(finland: Finland) -> pd.DataFrame:
 def mortality_variants(finland: Finland) -> pd.DataFrame:
     """Ways to forecast mortality in 2000–2014, honest and not, beside Table 5.6."""
     one = finland.mortality
-    plain = one.thesis(index="M3", solver=None)
+    plain = one.thesis(index="M3", solver="none")
     seen = plain.fit(one.observed.sel(year=slice(None, one.test_until)))
     variants = {
-        "Printed index models": as_printed(one),
-        "Computed index models": one.forecast("thesis"),
+        **_by_index_models(one),
         "Drift, Nelder–Mead": one.forecast(one.thesis(index="M3", solver="nelder-mead")),
         "Drift, fuzzification's spreads": one.forecast(plain),
         "Drift, from observed rates": one.forecast(
-            one.thesis(index="M3", solver=None, start="observed")
+            one.thesis(index="M3", solver="none", start="observed")
         ),
         "Hindsight: best path of k": _best_path(one),
         "Hindsight: 2000–2014 in the fit": one.by_sex([p.in_sample for p in seen.parts]),  # type: ignore[attr-defined]
     }
     return _beside("5.6", one, variants)
+
+
+def fertility_variants(finland: Finland) -> pd.DataFrame:
+    """Fertility in 2000–2014 by the printed and the computed index models, beside Table 5.10."""
+    one = finland.fertility
+    table = _beside("5.10", one, _by_index_models(one))
+    return table.rename(columns=lambda title: title.removesuffix(", female"))
 
 
 def migration_variants(finland: Finland) -> pd.DataFrame:
@@ -104,8 +126,7 @@ def migration_variants(finland: Finland) -> pd.DataFrame:
     for name, one in finland.flows.items():
         variants = {
             "Level I, linear trend": one.forecast(one.thesis(levels=1, index="M1")),
-            "Printed index models": as_printed(one),
-            "Computed index models": one.forecast("thesis"),
+            **_by_index_models(one),
         }
         flow = f"{name} to {int(one.held_out.year[-1])}"
         tables.append(_beside("5.16", one, variants).assign(flow=flow))
@@ -154,10 +175,10 @@ def total_widths(finland: Finland) -> pd.DataFrame:
             )
             groups = sum(_printed(table, f"{year}, {sex}, width") for sex in ("female", "male"))
             rules = ("plain", "weakest" if label == "FMM" else "quantiles")
-            ends = (step.sum(rule).sel(year=year).interval() for rule in rules)  # type: ignore[arg-type]
+            ends = (step.sum(rule=rule).sel(year=year).interval() for rule in rules)  # type: ignore[arg-type]
             ours = [float(end.upper - end.lower) for end in ends]
             rows.append((f"{label}, {year}", printed, step.center.sizes["age"] * groups, *ours))
-    columns = ["Table 5.21", "19 × mean widths", "Ours, plain sum", "Ours, own rule"]
+    columns = ["Table 5.21", "19 × mean widths", "Ours, plain sum", "Ours, other rule"]
     return pd.DataFrame(rows, columns=["forecast", *columns])
 
 
@@ -178,24 +199,27 @@ def survival_rules(finland: Finland) -> pd.DataFrame:
 
 def since(finland: Finland) -> pd.DataFrame:
     """The totals that the thesis printed for each year, with ours and with what was counted."""
-    ours = stepwise(finland.replay("thesis", survival="thesis")).center.sum(["sex", "age"])
+    ours = {method: one.center.sum(["sex", "age"]) for method, one in finland.replayed.items()}
     rows = []
-    for year in ours.year.values.tolist():
+    for year in ours["thesis"].year.values.tolist():
         known = finland.country.has("population", years=(year, year))
         counted = float(finland.country.population(years=(year, year)).sum()) if known else np.nan
-        fmm = [_printed("5.21", f"{year}, FMM, {end}") for end in ("lower", "centre", "upper")]
+        printed = [
+            _printed("5.21", f"{year}, {what}")
+            for what in ("FMM, lower", "FMM, centre", "FMM, upper", "BMM, centre")
+        ]
         rows.append(
-            (
-                year,
-                *fmm,
-                _printed("5.21", f"{year}, BMM, centre"),
-                float(ours.sel(year=year)),
-                counted,
-            )
+            (year, *printed, *(float(one.sel(year=year)) for one in ours.values()), counted)
         )
-    return pd.DataFrame(
-        rows, columns=["year", "lower", "FMM", "upper", "BMM", "Our FMM", "observed"]
-    )
+    columns = ["year", "lower", "FMM", "upper", "BMM", "Our FMM", "Our BMM", "observed"]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def _by_index_models(one: Comparison) -> dict[str, Forecast]:
+    return {
+        "Printed index models": as_printed(one),
+        "Computed index models": one.forecast("thesis"),
+    }
 
 
 def _beside(table: str, one: Comparison, variants: dict[str, Forecast]) -> pd.DataFrame:
@@ -205,7 +229,7 @@ def _beside(table: str, one: Comparison, variants: dict[str, Forecast]) -> pd.Da
         for measure, sex in scores.columns
     ]
     titles = [f"{'MAPE' if what == 'mape' else 'Coverage'}, {sex}" for what, sex in scores.columns]
-    rows = pd.DataFrame([printed, *scores.to_numpy()], ["As printed", *variants], titles)
+    rows = pd.DataFrame([printed, *scores.to_numpy()], ["The thesis's result", *variants], titles)
     return rows.rename_axis("variant").reset_index()
 
 
@@ -223,5 +247,5 @@ def _best_path(one: Comparison) -> Forecast:
             numbers, with_years(fit.data, numbers.center, outcome.year), "log"
         )
 
-    fits = one.fuzzy_fits(one.thesis(solver=None))
+    fits = one.fuzzy_fits(one.thesis(solver="none"))
     return one.by_sex([best(fits[sex], one.held_out.sel(pick)) for sex, pick in one.sexes.items()])

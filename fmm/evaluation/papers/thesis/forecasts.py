@@ -79,8 +79,7 @@ def _scores(
 
 
 def _priors(one: Comparison) -> Iterator[Finding]:
-    scored = one.observed.sel(year=slice(None, one.test_until))
-    design = extremes(run_design([scored], one.fit_until, seed=one.seed))
+    design = extremes(run_design([one]))
     fuzzy = one.scores({"FMM": as_printed(one)}).width
     cause = f"{OUR_BMM} Nor does it print the levels of the 81 settings."
     for (_, sex, interval), result in design.iterrows():
