@@ -74,9 +74,10 @@ class Forecast(ABC):
 
     def __repr__(self) -> str:
         years = year_labels(self.center)
+        span = f"{years[0]} to {years[-1]}" if years else "no years"
         sizes = ", ".join(f"{dim}: {size}" for dim, size in self.center.sizes.items())
         what = f"{type(self).__name__} of {self.center.name or 'values'}"
-        return f"<{what}, {years[0]} to {years[-1]} ({sizes})>"
+        return f"<{what}, {span} ({sizes})>"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -198,8 +199,7 @@ def _selected(array: xr.DataArray, labels: dict[str, Any]) -> xr.DataArray:
     for dim in labels:
         require_choice("A dimension of the forecast", dim, array.dims)
     with suppress(KeyError):
-        if (part := array.sel(labels)).size:
-            return part
+        return array.sel(labels)
     held = (f"{dim} {np.array2string(array[dim].values, threshold=25)}" for dim in labels)
     raise InputError(f"The forecast holds nothing at {labels}. It has {' and '.join(held)}.")
 

@@ -70,7 +70,7 @@ def test_a_falling_change_exchanges_the_ends_of_the_cuts():
     ("labels", "message"),
     [
         ({"age": 3}, "nothing at {'age': 3}. It has age"),
-        ({"year": slice(3000, None)}, "It has year"),
+        ({"year": [3000]}, "It has year"),
         ({"gender": "female"}, "not 'gender'"),
     ],
 )

@@ -77,9 +77,12 @@ class BayesianLeeCarter(Model):
         with exposure.
     priors : dict
         Factors on the four priors above, such as ``{"drift": 10}``. Each is 1 by default.
-    scale, zeros, draws, seed
-        As in `Model`. The scale is by default that of logarithms, but for net migration. The
-        Poisson form needs no repair of zeros.
+    scale : {"log", "identity"}, optional
+        By default logarithms, but for net migration.
+    zeros : float or "error"
+        As in `Model`. The Poisson form needs no repair.
+    draws, seed
+        As in `Model`.
 
     Examples
     --------
