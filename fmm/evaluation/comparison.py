@@ -12,7 +12,7 @@ import pandas as pd
 import xarray as xr
 
 from fmm.data.country import Country
-from fmm.data.windows import default_window
+from fmm.data.windows import default_window, years_seen
 from fmm.demography.surface import RATES, last_year, year_step
 from fmm.errors import InputError, RepairWarning
 from fmm.evaluation.scores import ex_post, mape
@@ -151,9 +151,10 @@ def compare(
     if first > last:
         raise InputError(f"The window for {component} starts in {first}, after its end in {last}.")
     observed = on_thesis_grid(country, component, first, last)
-    if not _until(observed, last).size:
+    window = observed.isel(year=years_seen(observed) <= last)
+    if not window.size:
         raise InputError(f"The window {first}–{last} holds no whole period of {component}.")
-    last = last_year(_until(observed, last))
+    last = last_year(window)
     kind, step = "rates" if component in RATES else "migration", year_step(observed)
     horizon = horizon or last + max(FORECAST[kind], 3 * step)
     test_until = min(last + max(TESTED[kind], 2 * step), horizon)
@@ -204,11 +205,11 @@ def on_thesis_grid(country: Country, component: str, first: int, last: int) -> x
     start, width = int(window.year[0]), int(window.year_width[0])
     by_year: dict[str, Any] = {**ages, "period": 1}
     yearly = country.component(component, years=(start, None), **by_year)
-    # Reach as far beyond the window as the same source goes.
+    # Reach as far beyond the window as the same source goes without a gap.
     for end in reversed(range(last_year(window) + width, last_year(yearly) + 1, width)):
         mid_year = window.attrs.get("date") == "mid-year"
         whole = country.component(component, years=(start, end + mid_year), **ages)
-        if _origin(whole) == _origin(window):
+        if _origin(whole) == _origin(window) and np.unique(np.diff(whole.year)).size <= 1:
             return whole
     return window
 
