@@ -174,7 +174,7 @@ leagues.show_rivals(
 members = results["countries"].set_index("country").rename(lambda code: resolve(code).name)
 worse = page.listing(members.index[members.mape_ratio > 1]) or "none of them"
 page.say(
-    f"The countries of the mortality league are {', '.join(sorted(members.index))}. The calibrated "
+    f"The mortality league has these countries: {', '.join(sorted(members.index))}. The calibrated "
     f"centre loses to the naive one in {worse}."
 )
 

@@ -55,12 +55,16 @@ def compute(data: list[Path]) -> dict[str, pd.DataFrame]:
         tests |= _elsewhere(data)
     main = {name: tests[name] for name in ("mortality", "fertility", "migration")}
     main = {name: x.where(x.cells["method"].isin([*MAIN, "naive"])) for name, x in main.items()}
-    by_country = main["mortality"].scores("country")
+    by_country = main["mortality"].scores("country", common=False)
     return {
         "leagues": stacked({name: league(found) for name, found in tests.items()}),
-        "calibration": stacked({name: found.calibration() for name, found in main.items()}),
-        "horizons": stacked({name: found.scores("horizon") for name, found in main.items()}),
-        "ages": stacked({name: found.scores("age") for name, found in main.items()}),
+        "calibration": stacked(
+            {name: found.calibration(common=False) for name, found in main.items()}
+        ),
+        "horizons": stacked(
+            {name: found.scores("horizon", common=False) for name, found in main.items()}
+        ),
+        "ages": stacked({name: found.scores("age", common=False) for name, found in main.items()}),
         "countries": by_country[by_country["method"] == "calibrated"],
     }
 
@@ -89,7 +93,7 @@ def _mortality(countries: dict[str, Country]) -> dict[str, Backtest]:
 def _fertility(countries: dict[str, Country]) -> dict[str, Backtest]:
     rates = surfaces(countries, "fertility", "Human Fertility")
     rates = {code: x for code, x in rates.items() if code not in OVERLAPPING and x.year[0] <= 1980}
-    return {"fertility": _run(rates, "fertility", MAIN, **FERTILITY)}
+    return {"fertility": _run(rates, "fertility", method=MAIN, **FERTILITY)}
 
 
 def _migration(countries: dict[str, Country]) -> dict[str, Backtest]:
@@ -100,7 +104,7 @@ def _migration(countries: dict[str, Country]) -> dict[str, Backtest]:
         flows[flow] = {
             code: x for code, x in counts.items() if x.year[0] <= 1998 and x.year[-1] > 2005
         }
-    found = [_run(counts, flow, methods, **MIGRATION) for flow, counts in flows.items()]
+    found = [_run(counts, flow, method=methods, **MIGRATION) for flow, counts in flows.items()]
     return {"migration": pooled(found)}
 
 
