@@ -20,7 +20,7 @@ class Grid:
     """Age groups and steps of one width. Its methods give arrays with the steps on a first axis.
 
     Every method moves its values in one direction only, so it maps the ends of an interval to
-    the ends of an interval.
+    the ends of an interval. `migration` does so with ``even=False``.
 
     Attributes
     ----------
@@ -83,11 +83,15 @@ class Grid:
         inside = self._overlap(low, low + closed_widths(fertility)) / self.step
         return self.rates(fertility) @ inside
 
-    def migration(self, counts: xr.DataArray) -> np.ndarray:
+    def migration(self, counts: xr.DataArray, *, even: bool = True) -> np.ndarray:
         """The migrants of each step, by their age at its end.
 
         A column's migrants are spread evenly over its years and over the ages of each group. Their
         age is that at the move or, where ``attrs["basis"]`` is ``"cohort"``, at the column's end.
+
+        Cohorts that are born late in a long column cannot move in its first steps. With ``even``,
+        the youngest that can moves that much earlier, as it was then their age. So each step has
+        its share of the column, and each cohort still has its own total.
         """
         counts = by_sex(counts)
         first, widths = counts.year.values, counts.year_width.values
@@ -99,6 +103,7 @@ class Grid:
         flows = np.zeros((begins.size, *values.shape[1:-1], self.ages.size))
         # A cohort moves only in the years since its eldest were born.
         active = np.minimum(high[:, None], widths)
+        youngest = np.argmax(active == widths, axis=0)
         for at, begin in enumerate(begins):
             end = begin + self.step
             for column in np.flatnonzero((first < end) & (first + widths > begin)):
@@ -106,7 +111,11 @@ class Grid:
                 years = min(end, close) - np.maximum(begin, close - active[:, column])
                 part = np.maximum(years, 0) / active[:, column]
                 landing = self._landing(low + end - close, high + end - close)
-                flows[at] += np.tensordot(values[column], shares * part @ landing, axes=1)
+                weights = shares * part @ landing
+                if even:
+                    stand_in = youngest[column]
+                    weights += np.outer(shares @ (part[stand_in] - part), landing[stand_in])
+                flows[at] += np.tensordot(values[column], weights, axes=1)
         return flows
 
     def births(self, births: xr.DataArray) -> np.ndarray:

@@ -71,19 +71,21 @@ def net_migration(
     rates = barren if counted else in_steps(grid.fertility(fertility))
     newborn = survival[..., 0] * (in_steps(_births(fertility, grid, sex_ratio)) if counted else 0)
 
-    def carried(now: np.ndarray, flows: np.ndarray, *, fertile: bool) -> np.ndarray:
-        for at, moves in enumerate(in_steps(grid.migration(labelled(flows)))):
-            bearing = rates[at] if fertile else barren[at]
+    def carried(now: np.ndarray, flows: np.ndarray, *, alone: bool) -> np.ndarray:
+        for at, moves in enumerate(in_steps(grid.migration(labelled(flows), even=not alone))):
+            bearing = barren[at] if alone else rates[at]
             now = advance(now, survival[at], bearing, moves, step=step, sex_ratio=sex_ratio)[0]
-            now[..., 0] += newborn[at] * fertile
+            now[..., 0] += 0 if alone else newborn[at]
         return now
 
     # What one more migrant adds to a cohort. The cohorts already born are settled first, because
-    # the births of the period depend on them.
-    gain = carried(np.zeros_like(before), np.ones_like(before), fertile=False)
+    # the births of the period depend on them. The others are gone over again, because in a long
+    # period the eldest of them evens out the moves of the rest.
+    gain = carried(np.zeros_like(before), np.ones_like(before), alone=True)
     flows = np.zeros_like(before)
-    for cohorts in (slice(span // step, None), *range(span // step - 1, -1, -1)):
-        flows[..., cohorts] = ((after - carried(before, flows, fertile=True)) / gain)[..., cohorts]
+    steps = span // step
+    for cohorts in (slice(steps, None), *[*range(steps - 1, -1, -1)] * min(steps, 3)):
+        flows[..., cohorts] += ((after - carried(before, flows, alone=False)) / gain)[..., cohorts]
     return labelled(flows)
 
 

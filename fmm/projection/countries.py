@@ -13,12 +13,12 @@ from fmm._options import Seed, require_choice
 from fmm._reporting import Report, held_back, pass_on, silent
 from fmm.data.country import Country
 from fmm.data.windows import FEWEST_YEARS, FIRST_YEAR
-from fmm.demography.grid import Grid, by_sex
+from fmm.demography.grid import Grid
 from fmm.demography.surface import COMPONENTS, RATES, SEXES, describe, last_year, year_step
 from fmm.errors import InputError, MissingDataError, RepairWarning
 from fmm.models.forecast import Forecast
 from fmm.models.methods import model_for
-from fmm.projection.inputs import after_observed, as_net, lay_out, require_within_reach
+from fmm.projection.inputs import after_observed, as_net, lay_out, migrants, require_within_reach
 from fmm.projection.model import project
 from fmm.projection.result import PopulationForecast
 from fmm.projection.scenarios import Scenario
@@ -248,7 +248,7 @@ def _refined(forecast: Forecast, data: xr.DataArray, step: int, to: int) -> Fore
     def refine(array: xr.DataArray) -> xr.DataArray:
         grid = Grid(width, starts, np.ones(array.sizes["age"]))
         if array.attrs.get("basis") == "cohort":
-            values = grid.migration(by_sex(array))
+            values = migrants(array, grid)
         else:
             joined = after_observed(array, data, int(starts[0]))
             values = grid.rates(

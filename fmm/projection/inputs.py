@@ -68,8 +68,17 @@ def in_steps(array: xr.DataArray, grid: Grid, observed: xr.DataArray | None) -> 
         return _usable(_per_step(array, grid.rates(array), grid))
     groups = {"age": grid.ages, "age_width": ("age", np.diff(grid.ages, append=np.inf))}
     array = by_sex(array)
-    flows = _per_step(array, grid.migration(array), grid, groups)
+    flows = _per_step(array, migrants(array, grid), grid, groups)
     return _usable(flows.assign_attrs(basis="cohort"))
+
+
+def migrants(counts: xr.DataArray, grid: Grid) -> np.ndarray:
+    """The migrants of each step. Cuts are evened out as their centre is, and so stay nested."""
+    if "alpha" not in counts.dims:
+        return grid.migration(counts)
+    center = counts.isel(alpha=[-1])
+    evening = grid.migration(center) - grid.migration(center, even=False)
+    return grid.migration(counts, even=False) + evening
 
 
 def after_observed(array: xr.DataArray, observed: xr.DataArray, since: int) -> xr.DataArray:

@@ -48,8 +48,18 @@ def test_cohorts_are_followed_to_the_end_of_the_step():
     yearly = both(yearly, range(20), range(2000, 2005)).assign_attrs(basis="cohort")
     assert grid().migration(yearly)[0, 0].tolist() == [0, 10, 1, 0, 0]
     decade = both([[6], [0], [8]], [0, 5, 10], [2000], year_width=10).assign_attrs(basis="cohort")
-    flows = grid(starts=(2000, 2005)).migration(decade)[:, 0]
+    flows = grid(starts=(2000, 2005)).migration(decade, even=False)[:, 0]
     assert flows.tolist() == [[0, 4, 0, 0, 0], [6, 0, 4, 0, 0]]
+
+
+def test_a_decades_migrants_are_shared_evenly_between_its_steps():
+    # Each step brings 6 who end it aged 0–4, and 6 aged 5–9. By age at the decade's end that is:
+    decade = both([[6], [12], [6]], [0, 5, 10], [2000], year_width=10).assign_attrs(basis="cohort")
+    flows = grid(starts=(2000, 2005)).migration(decade)[:, 0]
+    assert flows.sum(axis=1).tolist() == [12, 12]
+    assert [flows[1, 0], flows[0, 0] + flows[1, 1], flows[0, 1] + flows[1, 2]] == [6, 12, 6]
+    yearly = grid(1, groups=30, starts=range(2000, 2010)).migration(decade)[:, 0]
+    np.testing.assert_allclose(yearly.sum(axis=1), 2.4)
 
 
 def test_an_open_group_of_migrants_is_shared_out_like_the_population():

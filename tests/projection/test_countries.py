@@ -117,3 +117,15 @@ def test_a_seed_is_a_whole_number_or_a_generator(kenya):
     assert first == again != other
     with pytest.raises(InputError, match="seed must be a whole number"):
         upper(-1)
+
+
+@pytest.mark.parametrize("code", ["KEN", "NGA"])
+def test_each_half_of_a_decade_has_half_of_its_migrants(code):
+    country = fmm.load(code, data=[])
+    decades = forecast_component(country, "net-migration", to=2049).center.sum(["sex", "age"])
+    halves = np.repeat(decades.values / 2, 2)
+    np.testing.assert_allclose(forecast_population(country, to=2050).accounts["migration"], halves)
+    for step, method in ((None, "calibrated"), (5, "calibrated"), (5, "thesis")):
+        forecast = forecast_component(country, "net-migration", to=2049, step=step, method=method)
+        lower, upper = forecast.interval()
+        assert ((lower <= forecast.center) & (forecast.center <= upper)).all()
