@@ -44,7 +44,7 @@ def test_the_forecast_is_right_and_blind_to_the_months_held_out(run, file, tmp_p
         (("--fit-from", "2030"), "the data run from 2015-01 to 2020-12"),
         (("--fit-until", "2016"), "24 months"),
         (("--column", "Departures"), "no column of values"),
-        (("--trend", "curved"), "trend must be"),
+        (("--trend", "curved"), "trend, unless it is 'linear', must be"),
         (("--level", "95"), "level must lie"),
     ],
 )
