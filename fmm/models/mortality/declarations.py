@@ -85,7 +85,7 @@ class RenshawHaberman(Family):
     --------
     >>> import fmm
     >>> rates = fmm.load("FIN", data=[]).mortality("male", years=(1985, 2009), step=5, max_age=89)
-    >>> sorted(fmm.RenshawHaberman(from_age=55).fit(rates).parameters)
+    >>> sorted(fmm.RenshawHaberman(min_age=55).fit(rates).parameters)
     ['a', 'b', 'gamma', 'k']
     """
 
@@ -176,7 +176,7 @@ class Plat(_Polynomial):
     --------
     >>> import fmm
     >>> rates = fmm.load("FIN", data=[]).mortality("male", years=(1985, 2009), step=5, max_age=89)
-    >>> sorted(fmm.Plat(from_age=20).fit(rates).parameters)
+    >>> sorted(fmm.Plat(min_age=20).fit(rates).parameters)
     ['a', 'gamma', 'k1', 'k2', 'k3']
     """
 

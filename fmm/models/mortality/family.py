@@ -44,7 +44,7 @@ class Family(Simulating):
     likelihood : {"auto", "poisson", "binomial", "normal"}
         Poisson deaths with η = ln m, binomial deaths with η = logit q, or least squares on log
         rates. ``"auto"`` is Poisson where the exposures are known, and least squares otherwise.
-    from_age : int, optional
+    min_age : int, optional
         The youngest age to model. The fit and its forecasts hold no younger group.
     corner_cohorts : int, optional
         How many cohorts to leave out at each end, where they have few cells. By default three
@@ -65,7 +65,7 @@ class Family(Simulating):
     allows_missing: ClassVar[bool] = True
 
     likelihood: Literal["auto", "poisson", "binomial", "normal"] = "auto"
-    from_age: int | None = None
+    min_age: int | None = None
     corner_cohorts: int | None = None
     cohort_degree: int = 4
     start: Start = "fitted"
@@ -78,19 +78,19 @@ class Family(Simulating):
         require_count("cohort_degree", self.cohort_degree, 0)
         require_count("refits", self.refits, 0)
         require_count("corner_cohorts", self.corner_cohorts or 0, 0)
-        require_count("from_age", self.from_age or 0, 0)
+        require_count("min_age", self.min_age or 0, 0)
 
     @abstractmethod
     def _terms(self, x: np.ndarray) -> list[Term]:
         """The predictor, for age groups whose central whole ages are ``x``."""
 
     def fit(self, data: SurfaceLike) -> Fit:
-        """Fit the model to rates by age and year, from the age ``from_age`` up."""
-        if self.from_age is not None:
+        """Fit the model to rates by age and year, from the age ``min_age`` up."""
+        if self.min_age is not None:
             data = as_surface(data)
-            if self.from_age > data.age[-1]:
-                raise InputError(f"{describe(data)} has no age group from {self.from_age} up.")
-            data = data.sel(age=slice(self.from_age, None))
+            if self.min_age > data.age[-1]:
+                raise InputError(f"{describe(data)} has no age group from {self.min_age} up.")
+            data = data.sel(age=slice(self.min_age, None))
         return super().fit(data)
 
     def _fit(self, data: xr.DataArray) -> "FamilyFit":

@@ -241,7 +241,7 @@ class Grid:
                 f"{self.name} follows cohorts, so age groups must be as wide as the step between "
                 f"periods. {describe(self.data)} steps by {step} year{'s' * (step > 1)}, and has "
                 f"the age group {age_labels(self.data)[int(unequal.argmax())]}. Regroup the ages "
-                "or the years, or start at a later age with from_age."
+                "or the years, or start at a later age with min_age."
             )
         return step
 

@@ -224,7 +224,7 @@ def test_cohort_models_refuse_unequal_steps(ages, years, group):
         (Plat(), lambda r: r.where(r.age != 62, 0), "deaths in 0 of its usable cells at age 62"),
         (Plat(), lambda r: r.where(r.year != 1990), "usable cells in 1990"),
         (Plat(), lambda r: r.assign_coords(weight=-r), "weights must be"),
-        (Plat(from_age=80), lambda r: r, "no age group from 80"),
+        (Plat(min_age=80), lambda r: r, "no age group from 80"),
         (CairnsBlakeDowd(), lambda r: r[:2], "too few for the 32 parameters"),
     ],
 )

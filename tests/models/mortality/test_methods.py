@@ -37,7 +37,7 @@ def test_every_method_forecasts_abridged_data_in_steps_of_five(method, abridged)
     lower, upper = forecast.interval(0.8)
     assert forecast.center.dims == ("sex", "age", "year")
     assert forecast.center.year.values.tolist() == [2000, 2005]
-    assert int(forecast.center.age[0]) == (getattr(model, "from_age", None) or 0)
+    assert int(forecast.center.age[0]) == (getattr(model, "min_age", None) or 0)
     assert ((lower > 0) & (lower < upper) & np.isfinite(upper)).all()
     # The sexes differ by a constant, which one index that is scaled for each cannot express.
     if method != "russolillo":
@@ -51,7 +51,7 @@ def test_every_method_forecasts_abridged_data_in_steps_of_five(method, abridged)
     [
         mortality.PoissonLeeCarter(),
         mortality.PoissonLeeCarter(likelihood="binomial"),
-        mortality.Plat(from_age=20),
+        mortality.Plat(min_age=20),
         mortality.LiLee(),
     ],
 )
