@@ -15,8 +15,7 @@
 #
 # Series of migration are short, and the countries at the two ends of a flow count it differently.
 # Section 2.3.3 of {cite:t}`demirel2019` reviews three Bayesian models, and we know their papers
-# through it. A number in the text that is no link, such as (2.69), is that of an equation in the
-# thesis.
+# through it. Unlinked numbers such as (2.69) are those of the thesis's equations.
 #
 # Two of the models are here. The third, the Bayesian Lee–Carter model (2.75–2.78), is the rival of
 # the thesis's own method, and is set out with {ref}`its priors <priors>`. This chapter is the same
@@ -170,7 +169,7 @@ page.table(
 # agree. The bulk effective sample size (ESS) is the number of independent draws that they are worth.
 # Every reported quantity must have an R-hat of at most 1.01 and an ESS of at least 400, and at most
 # one of the sampler's steps in a hundred may diverge. A fit that fails gets a second, more careful
-# attempt, and is then refused.
+# attempt, and is refused if that fails too.
 
 # %%
 checks = {
@@ -178,7 +177,7 @@ checks = {
     "Reported flows": found.diagnostics.facts(),
 }
 page.table(
-    pd.DataFrame(checks, dtype=object).rename_axis("Check"),
+    pd.DataFrame.from_dict(checks, orient="index").rename_axis("Fit"),
     "The worst quantity of each fit, over four chains.",
     name="bayesian-migration-checks",
     digits=3,

@@ -14,7 +14,7 @@
 # give a better forecast?*
 #
 # Section 2.2 of {cite:t}`demirel2019` reviews the models below, and we know their papers through
-# it. A number in the text that is no link, such as (2.31), is that of an equation in the thesis.
+# it. Unlinked numbers such as (2.31) are those of the thesis's equations.
 #
 # A *schedule* is one year's birth rates by age. Each model is a curve $f(x)$ over exact age $x$,
 # fitted to one year at a time by least squares unless we say otherwise. An age group's rate is the
@@ -71,12 +71,7 @@ contest = Contest.of(MODELS | learning, latest)
 #
 # Hadwiger's curve (2.33) has the mean age $c$ and the total $a\sqrt\pi$, and narrows as $b$ grows:
 #
-# $$
-# \begin{aligned}
-# & H(x; a, b, c) = \frac{ab}{c}\left(\frac cx\right)^{3/2} \\
-# & \quad \times \exp\left\{-b^2\left(\frac cx+\frac xc-2\right)\right\}
-# \end{aligned}
-# $$ (eq-fertility-models-hadwiger)
+# $$ H(x; a, b, c) = \frac{ab}{c}\left(\frac cx\right)^{3/2}\exp\left\{-b^2\left(\frac cx+\frac xc-2\right)\right\} $$ (eq-fertility-models-hadwiger)
 #
 # The gamma and Hadwiger curves always have their longer tail on the right, which suits early
 # childbearing better than late.
@@ -103,12 +98,7 @@ page.figure(
 # thesis misprints the exponents and omits the level $a$, so we follow
 # {eq}`eq-fertility-models-hadwiger`:
 #
-# $$
-# \begin{aligned}
-# f(x) = {} & m\,H(x; a, b_1, c_1) \\
-# & + (1-m)\,H(x; a, b_2, c_2)
-# \end{aligned}
-# $$ (eq-fertility-models-mixture)
+# $$ f(x) = m\,H(x; a, b_1, c_1) + (1-m)\,H(x; a, b_2, c_2) $$ (eq-fertility-models-mixture)
 
 # %%
 humps = contest.only("peristera-kostaki", "peristera-kostaki-2", "hadwiger-mixture")
@@ -309,7 +299,7 @@ page.figure(
 )
 
 # %% [markdown]
-# The stored results hold the same test on the Human Fertility Database. It holds out each
+# The stored results include the same test on the Human Fertility Database. It holds out each
 # population's last 15 years, and fits to the 15 to 30 years before them.
 
 # %%
@@ -327,15 +317,12 @@ literature.curve_table(
 # ## The answer
 
 # %%
-best, small = literature.closest(contest), literature.closest(contest, most_parameters=4)
-winner = scores.loc[scores[ERROR].idxmin()]
-with_curves = many[many.Model != "naive"]
+abroad = many.set_index("Model")
+with_curves = abroad.drop("naive")
 page.say(
-    f"For {name} in {year}, the closest curve is {best}. "
-    + f"The closest with at most four is {small}." * (small != best),
-    f"As forecasts from {window}, {literature.against_no_curve(scores, kept)} The best forecast is "
-    f"“{curves.label(winner.Model)}”, with {winner[ERROR]:.1f} %.",
+    f"A few numbers describe the schedule of {name} in {year}. {literature.closest(contest, few=4)}",
+    f"As forecasts from {window}, {literature.against_no_curve(scores, kept)}",
     "Across the Human Fertility Database, the curves' forecasts err by "
-    f"{literature.extent(with_curves[ERROR], 0)}, and their 95 % intervals hold "
-    f"{literature.extent(with_curves['Coverage (%)'], 0)} of the rates.",
+    f"{literature.extent(with_curves[ERROR])}, and the last schedule by {abroad[ERROR]['naive']:.1f} %. "
+    f"The curves' 95 % intervals hold {literature.extent(with_curves['Coverage (%)'], 0)} of the rates.",
 )

@@ -13,9 +13,9 @@
 # *At what ages do people move, and where to? How much of that can a model carry over to a year
 # for which little is known?*
 #
-# Sections 2.3.1 and 2.3.2 of {cite:t}`demirel2019` review the models below, and we know their papers
-# through it. A number in the text that is no link, such as (2.55), is that of an equation in the
-# thesis. A *schedule* $m(x)$ is one period's migration by age $x$.
+# Sections 2.3.1 and 2.3.2 of {cite:t}`demirel2019` review the models below, and we know their
+# papers through it. Unlinked numbers such as (2.55) are those of the thesis's equations. A
+# *schedule* $m(x)$ is one period's migration by age $x$.
 
 # %% tags=["parameters"]
 country = "FIN"
@@ -67,12 +67,7 @@ page.say(
 # retire or grow frail. {cite:t}`rogers1981` add up a constant $c$, a slope that falls through
 # childhood, a labour peak $P_2$, a retirement peak $P_3$ and a rise in old age (2.54 and 2.55):
 #
-# $$
-# \begin{aligned}
-# m(x) = {} & c + a_1 e^{-\alpha_1 x} + P_2(x) \\
-# & + P_3(x) + a_4 e^{\alpha_4 x}
-# \end{aligned}
-# $$ (eq-migration-models-schedule)
+# $$ m(x) = c + a_1 e^{-\alpha_1 x} + P_2(x) + P_3(x) + a_4 e^{\alpha_4 x} $$ (eq-migration-models-schedule)
 #
 # The thesis prints a minus sign before $\alpha_4$, which would make a second childhood slope. Each
 # peak has a size $a$ and lies near the age $\mu$. It rises at the rate $\lambda$ and falls at the
@@ -137,8 +132,8 @@ literature.curve_fits(contest, f"Every curve fitted to {label}.", "migration-mod
 # {cite:t}`bernard2015` compare the model schedules with two methods that assume no shape. A cubic
 # spline is a weighted sum of humps $B(x)$, the B-splines, each of which spans five ages $s_j$, its
 # knots (2.57 and 2.58). We put a knot at every fifth birthday, or fewer where the age groups are
-# wide. Only a group's total holds the spline, so it can swing widely inside the first and the last
-# group.
+# wide. The spline is fitted to each group's total, so it can swing far inside a wide group at
+# either end.
 #
 # $$ B(x) = 4 \sum_{j=1}^{5} \frac{\max(x-s_j, 0)^3}{\prod_{i\ne j} (s_i-s_j)} $$ (eq-migration-models-spline)
 #
@@ -248,8 +243,8 @@ page.table(
 #
 # $$
 # \begin{aligned}
-# & n_{ij}(x) = \tau\,\tau_i^O \tau_j^D \tau^A(x)\,\tau_{ij}^{OD} \\
-# & \quad \times \tau_i^{OA}(x)\,\tau_j^{DA}(x)\,\tau_{ij}^{ODA}(x)
+# n_{ij}(x) = {} & \tau\,\tau_i^O \tau_j^D \tau^A(x)\,\tau_{ij}^{OD} \\
+# & \times \tau_i^{OA}(x)\,\tau_j^{DA}(x)\,\tau_{ij}^{ODA}(x)
 # \end{aligned}
 # $$ (eq-migration-models-log-linear)
 #
@@ -299,11 +294,9 @@ page.table(
 
 # %%
 peak = age_labels(schedule)[int(schedule[:, 0].argmax("age"))]
-best, small = literature.closest(contest), literature.closest(contest, most_parameters=13)
 ahead, misplaced = scores[ERROR].min(), flows["Misplaced (%)"]
 page.say(
-    f"In {label}, the most common age to move is {peak}. The closest curve is {best}. "
-    + f"The closest with at most 13 is {small}." * (small != best),
+    f"For {label}, the most common age to move is {peak}. {literature.closest(contest, few=7)}",
     f"Carried forward from {window}, the best of the curves misses {what} in {name} by {ahead:.0f} %"
     + (", which is no better than assuming no migration." if ahead >= 100 else "."),
     "In the simulated flows between regions, every effect comes back within "

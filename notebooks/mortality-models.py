@@ -18,7 +18,7 @@
 # sexes, and forecasts the hidden years.
 #
 # Throughout, $m_{x,t}$ is the death rate at age $x$ in year $t$, and $\varepsilon$ is a random error.
-# A number in the text that is no link, such as (2.2), is that of an equation in the thesis.
+# Unlinked numbers such as (2.2) are those of the thesis's equations.
 
 # %% tags=["parameters"]
 country = "FIN"
@@ -88,12 +88,7 @@ page.say(
 # An autoregressive integrated moving average, or ARIMA, lets the change $y_t = \Delta \ln m_{x,t}$
 # depend on the last $p$ changes and the last $q$ errors, about a mean $\mu$ (2.28–2.30):
 #
-# $$
-# \begin{aligned}
-# y_t - \mu = {} & \sum_{i=1}^p \phi_i (y_{t-i} - \mu) \\
-# & + \varepsilon_t + \sum_{j=1}^q \theta_j \varepsilon_{t-j}.
-# \end{aligned}
-# $$ (eq-mortality-arima)
+# $$ y_t - \mu = \sum_{i=1}^p \phi_i (y_{t-i} - \mu) + \varepsilon_t + \sum_{j=1}^q \theta_j \varepsilon_{t-j}. $$ (eq-mortality-arima)
 #
 # We take $p = 0$ and $q = 1$, a random walk seen through noise. The thesis writes the last two
 # models for the rates themselves; logarithms keep the forecasts positive. The fitted values of these
@@ -339,10 +334,9 @@ else:
 # $$ (eq-mortality-plat)
 #
 # All of them are sums of products of age, period and cohort effects, so one fitter serves them all.
-# Here it takes deaths as Poisson counts. It can also take them as binomial, with the log odds of
-# dying in place of $\ln m_{x,t}$.
+# By default it takes deaths as Poisson counts. It can also take them as binomial, with the log odds
+# of dying in place of $\ln m_{x,t}$.
 #
-# ```{dropdown} How a cohort effect is forecast
 # Since cohort = year − age, a smooth cohort effect can stand in for age and period effects, and
 # may be huge while it cancels against them. Forecasting the parts separately would break that
 # balance. So fmm carries the smooth part of $\gamma$, a polynomial of degree four, forward with the
@@ -351,7 +345,6 @@ else:
 # This departs from the papers, which forecast all of $\gamma$ by one time series, as
 # `cohort_degree=0` does. The degree was chosen by forecasts of 1995–2009 for five populations,
 # Finnish men among them, so Finland is not a fresh test of it.
-# ```
 
 # %%
 corner = 3 if year_step(older) == 1 else 0
@@ -419,7 +412,7 @@ page.say(literature.verdict(cohorts))
 # | Plat | `plat-period`, `plat`, `plat-quadratic`, `plat-fading` | 20 |
 # | Older ages | `renshaw-haberman`, `cbd`, `m6`, `m7`, `m8` | 55 |
 #
-# A method's forecast holds no age below the one shown. In Python, `from_age` sets it.
+# A method's forecast holds no age below the one shown. In Python, `min_age` sets it.
 #
 # ## The answer
 

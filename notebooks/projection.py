@@ -14,9 +14,9 @@
 # And where would it end up if those rates never changed?*
 #
 # Sections 2.4 and 2.5 of {cite:t}`demirel2019` review the two classical answers, the
-# cohort-component method and the Leslie matrix. A number in the text that is no link, such as
-# (2.80), is that of an equation in the thesis. Nothing here is a forecast: the rates are held
-# still, to show what the arithmetic alone does.
+# cohort-component method and the Leslie matrix. Unlinked numbers such as (2.80) are those of the
+# thesis's equations. Nothing here is a forecast: the rates are held still, to show what the
+# arithmetic alone does.
 
 # %% tags=["parameters"]
 country = "FIN"

@@ -101,23 +101,32 @@ def curve_sweep(sweep: pd.DataFrame, name: str) -> None:
     curve_table(sweep.drop(columns=["Converged", "Failed"]), caption, name, folded=True)
 
 
-def closest(contest: curves.Contest, most_parameters: float = float("inf")) -> str:
-    """The closest curve with at most so many parameters, in words."""
-    name, size, error = next(row for row in contest.table().values if row[1] <= most_parameters)
-    return f"“{label(name)}”, with {size:.0f} parameters and an error of {error:.1f} %"
+def closest(contest: curves.Contest, few: int) -> str:
+    """The closest curve, and the closest of those with ``few`` parameters or fewer, in words."""
+    described = {
+        f"“{label(name)}”, with {size:.0f} parameters and an error of {error:.1f} %.": size
+        for name, size, error in contest.table().values
+    }
+    best = next(iter(described))
+    small = next((words for words, size in described.items() if size <= few), best)
+    return f"The closest curve is {best}" + f" With {few} or fewer, it is {small}" * (small != best)
 
 
 def against_no_curve(scores: pd.DataFrame, kept: list[str]) -> str:
     """The forecasts of curves that stay as they are, beside that of the last schedule itself."""
     errors = scores.set_index("Model")[ERROR]
+    if (best := str(errors.round(1).idxmin())) == "naive":
+        winner = "No model beats it."
+    else:
+        winner = f"The best forecast is that of “{label(best)}”, with {errors.min():.1f} %."
     if errors["naive"] > errors[kept].max() / 2:
         moral = "Most of the error comes from later change, which no closer description foresees."
     else:
-        moral = "So here a curve's misfit can be most of its forecast's error."
+        moral = "Here a curve's misfit can be most of its forecast's error."
     return (
         f"the curves that keep their last parameters err by {extent(errors[kept])}. The last "
         f"schedule itself, the closest description there is, errs by {errors['naive']:.1f} %. "
-        + moral
+        f"{winner} {moral}"
     )
 
 
