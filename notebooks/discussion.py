@@ -151,8 +151,8 @@ page.table(
 
 # %% [markdown]
 # For **mortality** we tried more, and found no forecast that gives the printed scores. The rows named
-# “drift” take a random walk with drift for the index. The last two use the outcome, so they are bounds
-# on what is possible, and no forecasts.
+# “drift” take a random walk with drift for the index. The last two use the outcome, so they are no
+# forecasts.
 
 # %%
 variants = found["mortality_variants"].set_index("variant")
@@ -218,7 +218,7 @@ page.table(
 # %% [markdown]
 # ## What has happened since
 #
-# The thesis could check its totals up to 2015. One more of its years can now be checked.
+# The thesis could check its totals up to 2015. Our data reach one more of its years.
 
 # %%
 since = found["since"].set_index("year")

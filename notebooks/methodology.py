@@ -235,7 +235,7 @@ page.figure(
 # The priors are $N(0, 100^2)$ for constants, $N(0.5, 1)$ for $\varphi$ and $\theta$, and
 # Gamma(0.5, 0.5) for the errors' precision. Following {cite:t}`bijak2011`, simpler models are
 # favoured: one with $n_j$ parameters has the prior weight $2^{-n_j}$. Its posterior probability is
-# that weight times its *marginal likelihood*,
+# proportional to that weight times its *marginal likelihood*,
 #
 # $$
 # P(M_j \mid u) \propto 2^{-n_j}\, P(u_2, \dots, u_T \mid u_1, M_j) .

@@ -117,7 +117,5 @@ if "net-migration" in flows:
     page.origin(finland)
     stored = {name: {kind: finland[f"{name}-{kind}"] for kind in migration.KINDS} for name in GROSS}
     sections.flow_figures(stored, *migration.KINDS, prefix="Finland. ")
-
-# %%
 sections.printed(place, ["5.12", "5.13", "5.14", "5.15", "5.16", "5.17"], in_text="migration")
 page.say("## The answer", f"{fit_verdict} {level_verdict}", forecast_verdict)

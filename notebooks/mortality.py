@@ -43,7 +43,7 @@ page.sources(place, rates.observed, sections.windows(rates))
 # ## The rates
 #
 # A Lee–Carter model suits these rates if, on the log scale, each age takes a fixed share of every
-# rise or fall. Curves that cross, or a hump that comes and goes, are what it cannot follow.
+# rise or fall. It cannot follow ages whose rates fall at different times, or a hump that comes and goes.
 
 # %%
 page.figure(

@@ -18,8 +18,8 @@
 # it in fuzzy arithmetic. For the Bayesian rival, BMM, each simulated path passes through it by itself.
 #
 # Each component keeps the fitting window of its own chapter. The projection starts from a population
-# observed as the last of those windows ends, so at most its first year has been seen, and the rates
-# may be some years into their own forecast by then. This makes it a test of the methods. For a forecast
+# observed as the last of those windows ends, if the data have one. Then at most its first year has
+# been seen, and the rates may be some years into their own forecast. This makes it a test of the methods. For a forecast
 # from the very latest data, use {ref}`the forecast command <commands>`.
 
 # %% tags=["parameters"]

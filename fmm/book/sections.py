@@ -236,13 +236,15 @@ def second_level(
     scored = [one.scores(dict(forecasts[key])) for key, one in flows.items() if one.held_out.size]
     if not scored:
         return ""
-    errors = pd.concat(scored).error.groupby("method").mean()
-    change = 100 * (errors["FMM"] / errors["Level I alone"] - 1)
-    effect = (
-        f"{'raises' if change > 0 else 'lowers'} the mean absolute error by {abs(change):.0f} %"
+    net = "net-migration" in flows
+    errors = pd.concat(scored)["error" if net else "mape"].groupby("method").mean()
+    one, both = errors["Level I alone"], errors["FMM"]
+    if abs(both / one - 1) < 0.02:
+        return f"Level II hardly changes the forecast's error of {_error(one, net)}."
+    return (
+        f"Level II {'raises' if both > one else 'lowers'} the forecast's error from "
+        f"{_error(one, net)} to {_error(both, net)}."
     )
-    effect = effect if abs(change) >= 1 else "changes the mean absolute error by less than 1 %"
-    return f"In the forecast the second level {effect}."
 
 
 def people(count: float) -> str:
