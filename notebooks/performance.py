@@ -75,7 +75,6 @@ stored.show("scaling", "Larger jobs beside those of the usual size.")
 # - **BMM** takes a count of 100 or more as normal in its log rate, where JAGS samples every Poisson
 #   cell. That moves some posterior means by a little more than Monte Carlo error. With the Poisson form
 #   in every cell the two agree.
-# - **A backtest** on workers can differ from one in a single process in the fifteenth digit.
 
 # %%
 page.say(
