@@ -51,7 +51,8 @@ page.table(inventory(place).drop(columns="default"), "Every series at hand.", fo
 # A forecast can be judged only on years that its model has not seen. The chapters therefore fit the
 # thesis's years, 1940–1999 for the rates and 1990–2010 for migration, as far as the data allow.
 # Where the data cover less than half of those years, have fewer than eight observations in them, or
-# stop within them, the last years are held back instead.
+# stop within them, the last years are held back instead. Like the thesis, the chapters score at most
+# 15 later years of rates and six of migration, or two periods if that is longer.
 
 # %%
 page.table(default_windows(place), "The default fitting windows.", name="data-windows")
@@ -89,14 +90,14 @@ if len(findings):
 # ## The surfaces
 #
 # Every model in this book sees one shape of data: a value for each age group $x$ and period $t$. A
-# rate is events $D$ over person-years $E$, so that of a wider group $G$ of ages and years is
+# rate is events $D$ over person-years $E$, so the rate of a wider group $G$ of ages and years is
 #
 # $$
 # m_G = \frac{\sum_G D_{xt}}{\sum_G E_{xt}} = \frac{\sum_G E_{xt} \, m_{xt}}{\sum_G E_{xt}} .
 # $$ (eq-data-grouping)
 #
 # Where only rates are published, the person-years of their own life table stand in for $E$ in
-# {eq}`eq-data-grouping`, and birth rates are averaged. Nothing is split or interpolated here: with
+# {eq}`eq-data-grouping`, and birth rates are averaged. No year is interpolated here: with
 # data for every tenth year, the years in between stay blank.
 #
 # The maps below show each surface in colours, by year and age. In such a map,
@@ -129,7 +130,8 @@ if residual:
         )
         + """, so net migration is the *cohort residual*: the change in each
 cohort's size that deaths and births leave unexplained. It is computed, not recorded, and any error
-in the counts or the rates shows up in it as migration."""
+in the counts or the rates shows up in it as migration. Among small children, so does any departure
+from the assumed 105 boys born for every 100 girls."""
     )
 show("immigration", "Immigrants")
 show("emigration", "Emigrants")

@@ -69,7 +69,7 @@ page.say(
 )
 
 # %% [markdown]
-# Fertility is the exception. Women of 50 and over had no births in 1980–1984, and the thesis does not
+# Fertility's fit is the one that does not come out again. Women of 50 and over had no births in 1980–1984, and the thesis does not
 # say how it took that logarithm. The printed eigenvalue lies between those of the two usual repairs,
 # but neither gives the printed error.
 
@@ -89,7 +89,7 @@ page.table(found["rivals"], "MAPE (%) in the window, by method.", name="discussi
 #
 # The thesis has two arguments for Level II. One is that the first eigenvalue explains less than 90 % of
 # migration's variance (its Table 6.1). Its eigenvalues are those of the raw counts, whose true shares
-# are each 0.100 higher than printed, and all above 90 %. But the model works on logarithms, and there
+# are each about 0.1 higher than printed, and all above 90 %. But the model works on logarithms, and there
 # the argument does hold.
 
 # %%
@@ -121,14 +121,15 @@ page.table(
 #
 # The thesis reports choosing its time series models by posterior odds, but its printed code cannot have
 # done so. {ref}`Computed from the data <methodology-indices>`, the odds favour the random walk for all nine series of
-# Appendix C. The tables below therefore follow the thesis's own result with two of ours: one by the
-# index models that it prints, and one by those that we compute.
+# Appendix C. The tables below therefore follow the thesis's own result with ours, both by the
+# index models that it prints and by those that we compute.
 #
 # ## The forecasts hold in part
 #
 # With the printed index models, the forecasts of **immigration** are as good as the thesis says. Those
 # of **emigration** are not, though our series ends a year before the thesis's. With the computed
-# models the coverage of both falls, since a random walk ignores the upward trend.
+# models the coverage of both falls, since a random walk ignores the upward trend. A linear trend in
+# Level I alone does about as well as the printed models.
 
 # %%
 page.table(
@@ -151,7 +152,7 @@ page.table(
 
 # %% [markdown]
 # For **mortality** we tried more, and found no forecast that gives the printed scores. The rows named
-# “drift” take a random walk with drift for the index. The last two use the outcome, so they are no
+# “drift” take a random walk with drift for the index. The last two use the outcome, so they are not
 # forecasts.
 
 # %%
@@ -166,7 +167,7 @@ error, cover = (variants.filter(like=what).mean(axis=1) for what in ("MAPE", "Co
 claim = "The thesis's result"
 page.say(
     f"Over both sexes the thesis prints an error of {error[claim]:.1f} % and a coverage of "
-    f"{cover[claim]:.0f} %. The method as written gives {error['Printed index models']:.1f} % and "
+    f"{cover[claim]:.0f} %. Its printed index models give {error['Printed index models']:.1f} % and "
     f"{cover['Printed index models']:.0f} %. No time series model can mend that, since even the best "
     f"path of $k_t$, chosen with hindsight, leaves {error['Hindsight: best path of k']:.1f} %. Starting "
     f"from the last observed rates gives {error['Drift, from observed rates']:.1f} %, and a fit that "
@@ -218,7 +219,9 @@ page.table(
 # %% [markdown]
 # ## What has happened since
 #
-# The thesis could check its totals up to 2015. Our data reach one more of its years.
+# The thesis could check its totals up to 2015. Our data reach one more of its years. Our totals here
+# follow its design and survival ratios, so they differ from those of
+# {ref}`the population chapter <population>`.
 
 # %%
 since = found["since"].set_index("year")
@@ -253,6 +256,6 @@ page.say(
 # ## The answer
 #
 # In part. The method is sound as a description of the past, and its fits replicate, except for
-# fertility. Its main claim about the future does not: the intervals are narrow because they leave out the uncertainty of the index, and
+# fertility. The thesis's main claim about the future does not: the intervals are narrow because they leave out the uncertainty of the index, and
 # they cover far less than reported for mortality, fertility and emigration. The idea can be mended,
 # and {ref}`a later chapter <skill>` does so.

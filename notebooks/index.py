@@ -35,8 +35,9 @@ page.say(
     "## The verdict",
     "**Not by the thesis's method.** Its intervals are narrow because they leave out the uncertainty "
     "of the trend, and its forecasts start from fitted rates that can lie far from the latest ones. "
-    f"The intervals cover {ours:.0f} % of Finland's death rates in 2000–2014, where the thesis "
-    f"reports {reported:.0f} %. But the idea can be mended: {{ref}}`a calibrated version <skill>` of "
+    f"With the time series models that the thesis names, the intervals cover {ours:.0f} % of "
+    f"Finland's death rates in 2000–2014, where it reports {reported:.0f} %. "
+    "But the idea can be mended: {ref}`a calibrated version <skill>` of "
     "the same model is tested out of sample on many countries, and is the default of "
     "{ref}`the forecast command <commands>`.",
 )

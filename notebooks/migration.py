@@ -57,8 +57,9 @@ page.say(sections.residual_caveat(flows))
 # %% [markdown]
 # ## Two levels
 #
-# Level II works on what Level I leaves. Ages whose residuals rise and fall together form a class, and
-# the proportion $p$ limits the dissimilarity {eq}`eq-methodology-slopes` within it. A smaller $p$ means
+# Level II works on what Level I leaves. Ages start in adjacent pairs, however unlike. Neighbouring
+# classes then merge if their residuals rise and fall together, and the proportion $p$ limits the
+# dissimilarity {eq}`eq-methodology-slopes` within a merged class. A smaller $p$ means
 # more classes, each with an index of its own, and so as a rule a closer fit. The exception is a single
 # class of all ages. Its column sums are zero, so fmm takes the singular vectors, which can fit better.
 # The rest of this chapter uses $p = 0.2$, close to the thesis's 0.2157.

@@ -50,7 +50,8 @@ page.sources(place, observed, *(one.observed for one in parts), start)
 # ## The accounts
 #
 # On the central path the books balance exactly: the next population is this one, plus births, less
-# deaths, plus net migration.
+# deaths, plus net migration. These are forecasts and not counts, so they carry the errors that the
+# last three chapters found.
 
 # %%
 forecasts = {method: setting.forecast(method) for method in ("thesis", "bayes")}

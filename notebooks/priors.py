@@ -125,8 +125,8 @@ if not as_in_thesis:
     results, own = studies.stored("priors"), "the thesis's own series"
     page.say(
         "## The thesis's own series",
-        "These are Finland's emigration and immigration, fitted to 1990–2010. They are scored on "
-        "2011–2016, as far as Eurostat's series with the same definition of age go.",
+        "These are Finland's emigration and immigration, fitted to 1990–2010. Immigration is scored "
+        "on 2011–2016, and emigration up to 2015, where our series from Eurostat ends.",
     )
     page.origin(results)
     report.show_extremes(results["design"], own, 0.95, name="priors-finland")

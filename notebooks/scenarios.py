@@ -15,7 +15,9 @@
 #
 # A model that is fitted to the past knows nothing of such an event.
 # {cite:t}`demirel2019` proposes a fuzzy exogenous factor for this in section 6.3, and leaves it at
-# zero. Here we give it values. The events are **invented**, and none is a prediction.
+# zero. Here we give it values. The events are **invented**, and none is a prediction. Nor is the
+# baseline without them: a random walk, where it is chosen, carries even an unusual last year forward
+# for good. Read the differences, not the totals.
 
 # %% tags=["parameters"]
 country = "FIN"

@@ -240,7 +240,7 @@ def second_level(
     errors = pd.concat(scored)["error" if net else "mape"].groupby("method").mean()
     one, both = errors["Level I alone"], errors["FMM"]
     if abs(both / one - 1) < 0.02:
-        return f"Level II hardly changes the forecast's error of {_error(one, net)}."
+        return "Level II hardly changes the forecast's error."
     return (
         f"Level II {'raises' if both > one else 'lowers'} the forecast's error from "
         f"{_error(one, net)} to {_error(both, net)}."
