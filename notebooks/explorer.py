@@ -36,8 +36,8 @@ explorer.show(country)
 # - **The forecast** starts from 2020 and moves in steps of five years. It is fitted to the UN's
 #   estimates of mortality and fertility, and to the net migration that they leave unexplained. An
 #   age group's interval is its own: the ends do not add up to those of the total.
-# - **The UN's projection** is the medium variant of the same revision. It knows of the years to
-#   2023, which the forecast does not, and the forecast never sees it.
+# - **The UN's projection** is the medium variant of the same revision. It rests on data to
+#   2023, later than the forecast's. The forecast never sees it.
 #
 # `fmm reference --study explorer` computes the forecasts again. They use the UN's embedded series
 # alone in every edition, so they can differ from those of other chapters.

@@ -38,6 +38,12 @@ from fmm.plots import verdicts
 results = studies.results("ledger", data)
 rows = results["ledger"]
 page.origin(results)
+if not results.stored:
+    page.say(
+        "The thesis's fits can need two repairs. A birth rate of zero has no logarithm, so it counts "
+        "as half a birth. And where Table 5.12 puts all ages of migrants in one class, the column "
+        "sums of Level II are zero, so its index comes from the singular vectors."
+    )
 
 # %% [markdown]
 # ## The count

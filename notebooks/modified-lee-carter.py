@@ -119,9 +119,10 @@ page.table(
 # ## The sign of the index
 #
 # The paper finds that its spreads shrink over the decades, and credits that to better data. But
-# {eq}`eq-modified-regression` cannot do so under a steady decline. The index sums to zero, so it runs
-# from positive to negative, and $\lvert f_t \rvert$ is large at *both* ends. Spreads shrink throughout
-# only if the programme is solved with $\lvert f_t \rvert$ and the result is then evaluated as
+# those of {eq}`eq-modified-regression` cannot keep shrinking under a steady decline. The index sums
+# to zero, so it runs from positive to negative, and $\lvert f_t \rvert$ is large at *both* ends.
+# Spreads shrink throughout only if the programme is solved with $\lvert f_t \rvert$ and the result
+# is then evaluated as
 #
 # $$
 # e_{xt} = s_{0x} + s_{1x} f_t .

@@ -75,9 +75,9 @@ page.origin(results)
 #
 # ## The mended method
 #
-# Calibrated FMM is the same model with two more options. The first is a *trend*. It sets out from
-# the latest level $\ell_x$, cleared of noise, and lets recent change fade. For mortality at age
-# $x$, $h$ years ahead,
+# Calibrated FMM is the same model, fitted by its singular vectors, with two more options. The first
+# is a *trend*. It sets out from the latest level $\ell_x$, cleared of noise, and lets recent change
+# fade. For mortality at age $x$, $h$ years ahead,
 #
 # $$
 # \begin{aligned}
@@ -230,7 +230,7 @@ leagues.show(
 steps = pooled[pooled.method.isin(["thesis", "calibrated", *leagues.VARIANTS])]
 leagues.show(
     steps[steps.test.isin(["mortality", "migration"])],
-    "Variants of FMM. The thesis has Level I only for mortality, and both levels for migration.",
+    "Variants of FMM. The thesis uses Level I alone for mortality, and both levels for migration.",
     "variants",
     BRIEF,
     by=["test", "method"],
@@ -254,7 +254,8 @@ page.say(
 #
 # The UN's 2012 revision estimated every country up to 2010, and projected it from there. We fit to
 # those estimates alone, and score both forecasts of 2020 on the 2019 revision, for each country of a
-# million people or more. The error by age is $\sum |\text{forecast} - \text{outcome}| / \sum \text{outcome}$,
+# million people or more. That revision came out before 2020, so the outcomes are themselves
+# estimates made a year ahead. The error by age is $\sum |\text{forecast} - \text{outcome}| / \sum \text{outcome}$,
 # over sexes and age groups. Both sides pay for the later revision of the base population. The UN had
 # its experts' knowledge of events after 2010; our constants were set with hindsight on the national
 # series of the tuning countries, but on no population of 2020.

@@ -215,7 +215,8 @@ page.say(
 )
 page.table(
     sources,
-    f"The total in {end} in thousands, with its {100 * level:g} % interval.",
+    f"The total in {end} in thousands, with its {100 * level:g} % interval. The ends carry sampling "
+    "error, so one component's can lie beyond those of all three together.",
     name="stochastic-forecast-sources",
     digits=0,
 )
