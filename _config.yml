@@ -34,6 +34,7 @@ sphinx:
       navbar_persistent: []
     language: en
     napoleon_custom_sections: [[Attributes, params_style]]
+    napoleon_use_param: false  # it would repeat a shared description for each of its names
     napoleon_use_rtype: false
     nb_code_prompt_hide: Hide code
     nb_code_prompt_show: Show code

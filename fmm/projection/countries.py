@@ -43,7 +43,7 @@ def forecast_component(
 
     With ``step=5`` rates have five-year periods, while migration keeps single years in five-year
     age groups, as in the thesis. A model of coarser data keeps its own step, and its forecast is
-    interpolated.
+    interpolated if you ask for a finer ``step``.
 
     Parameters
     ----------

@@ -42,7 +42,7 @@ class Shock:
     persons : float or (float, float, float), optional
         In place of a factor: more migrants a year, spread evenly over ``ages`` and the sexes.
     ages : (int, int), optional
-        The first and the last age, by default all.
+        The first and the last age. ``persons`` needs it, and a factor takes all by default.
     sex : {"female", "male"}, optional
         By default both.
     """

@@ -41,7 +41,7 @@ class Backtest:
 
     Attributes
     ----------
-    design
+    design : object
         The arguments of `backtest` that decide the results, as attributes: ``design.level``.
     cells : pandas.DataFrame
         A row per country, method, origin, sex, age and year: ``observed``, ``lower``, ``center``,

@@ -108,9 +108,10 @@ class RogersCastro(CurveModel):
     elderly : bool
         Adds ``a₄ exp(α₄x)``, a rise in old age (2 parameters). The thesis prints a minus sign.
     retirement : {"none", "skewed", "symmetric"}
-        Adds a peak at retirement: the double exponential (4), or Peristera and Kostaki's bell (3).
+        Adds a peak at retirement: the double exponential (4 parameters), or Peristera and
+        Kostaki's bell (3 parameters).
     student : bool
-        Adds Wilson's narrow peak of students (4).
+        Adds Wilson's narrow peak of students (4 parameters).
     drift, evaluations, draws
         As in `FertilityCurve`.
 

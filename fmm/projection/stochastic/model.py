@@ -40,8 +40,8 @@ class StochasticModel:
     """A population forecast by single age and sex, with Alho and Spencer's scaled errors.
 
     ``Pop(t + 1) = R(t) Pop(t) + N(t)`` (equation 5 of Yanulevskaya, 2006). The birth and death
-    rates in ``R`` are a point forecast times ``exp(X)``, and the migrants ``N`` are one plus ``X``,
-    where each component has its own error ``X``.
+    rates in ``R`` are a point forecast times ``exp(X)``, and the migrants ``N`` a point forecast
+    plus ``X``, where each component has its own error ``X``.
 
     Attributes
     ----------

@@ -59,7 +59,7 @@ class Paths:
 
     @cached_property
     def center(self) -> xr.DataArray:
-        """The point forecast by sex, age and year: the path with no error."""
+        """The point forecast by sex, age and year, which is the path with no error."""
         return self._labelled(self.data.point_population)
 
     def interval(self, level: float = 0.95) -> Interval:
