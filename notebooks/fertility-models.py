@@ -300,7 +300,8 @@ page.figure(
 
 # %% [markdown]
 # The stored results include the same test on the Human Fertility Database. It holds out each
-# population's last 15 years, and fits to the 15 to 30 years before them.
+# population's last 15 years, and fits to the 15 to 30 years before them. A population with fewer
+# than 30 years in all is left out.
 
 # %%
 many = results["forecasts"]

@@ -25,6 +25,7 @@ country = "FIN"
 data = None
 fit_from = None
 fit_until = None
+example_age = 70
 alpha = 0.05
 seed = 2019
 
@@ -47,7 +48,7 @@ name, level = page.named(place), 1 - alpha
 first, last = counted_window(place, fit_from, fit_until)
 rates = place.mortality(years=(first, last + 20), step=5, period=1)
 older = older_ages(place, (first, last + 20))
-sex, shown = str(rates.sex.values[-1]), age_labels(rates.sel(age=age_group(rates, 70)))[0]
+sex, shown = str(rates.sex.values[-1]), age_labels(rates.sel(age=age_group(rates, example_age)))[0]
 page.sources(place, rates, *[older] * (older.attrs["publisher"] != rates.attrs["publisher"]))
 
 past = Split.at(rates, last).past
@@ -103,7 +104,7 @@ alone = compare(
     seed=seed,
 )
 page.figure(
-    plots.each_model(alone, 70),
+    plots.each_model(alone, example_age),
     f"Death rates at ages {shown} (points) on a log scale, with each model's fit, forecast and interval.",
     alt="Three panels of death rates over time, each with a model's line and forecast band.",
     name="mortality-alone",
@@ -159,7 +160,7 @@ page.figure(
 
 # %%
 page.figure(
-    plots.each_model(classical, 70),
+    plots.each_model(classical, example_age),
     f"Death rates at ages {shown} under the variants of Lee–Carter.",
     alt="A panel for each variant, with observed death rates, the fit and the forecast band.",
     name="mortality-variants",
@@ -220,7 +221,7 @@ if "Hyndman–Ullah" in smooth.fits:
 
 # %%
 page.figure(
-    plots.each_model(smooth, 70),
+    plots.each_model(smooth, example_age),
     f"Death rates at ages {shown} under the smooth models.",
     alt="A panel for each smooth model, with observed death rates, the fit and the forecast band.",
     name="mortality-smooth",
@@ -244,7 +245,7 @@ literature.mortality_scores(smooth, "Models that smooth over age.", "mortality-s
 # $$ (eq-mortality-shared)
 #
 # Both are meant for similar regions. They give all populations the same age pattern $a_x$, which
-# suits the two sexes poorly. {cite:t}`li2005` give each population its own pattern, a share in a
+# can suit the two sexes poorly. {cite:t}`li2005` give each population its own pattern, a share in a
 # common factor $B_x K_t$, and a factor of its own whose index returns to zero (2.8):
 #
 # $$ \ln m_{x,t,i} = a_{x,i} + B_x K_t + b_{x,i} k_{t,i}. $$ (eq-mortality-li-lee)
@@ -369,7 +370,7 @@ page.say(
     + (
         f"Here that step is {step} years, so the ages are grouped as {groups[0]}, …, {groups[-1]}."
         if step > 1
-        else f"Here they are the single ages {groups[0]} to {groups[-1]}. The three oldest and the "
+        else f"Here we take the single ages {groups[0]} to {groups[-1]}. The three oldest and the "
         "three youngest cohorts have too few cells, and are left out of every model's fit, so "
         "that the likelihoods can be compared."
     )
