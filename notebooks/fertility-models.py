@@ -251,7 +251,8 @@ page.figure(
 # ## Side by side
 #
 # The error is the sum of the absolute errors over the ages, as a share of the sum of the rates.
-# More parameters usually buy a smaller one, most of all when they are nearly as many as the groups.
+# More parameters usually buy a smaller one, but on a few wide groups the splines have few knots,
+# and can lose to simpler curves.
 
 # %%
 caption = f"Every curve fitted to the {latest.sizes['age']} age groups of {year}."
