@@ -231,7 +231,7 @@ page.figure(
 )
 
 # %%
-beside_un = beside_paper = ""
+beside_un, beside_paper = "No UN projection is at hand for these years and this population.", ""
 if un is not None:
     theirs, ours = float(un.sel(year=shown).sum()), paths.total.draws.sel(year=shown)
     beside_un = (
@@ -285,11 +285,12 @@ if since.empty:
         f"Nothing has been observed since {start}. Set `fit_until` earlier to test the forecast."
     )
 else:
+    publishers = since.Publisher.replace("", "your own data").unique()
     page.table(
         since.drop(columns="Publisher"),
         f"The latest observations beside the forecast for their dates, with {100 * level:g} % intervals. "
         "Fertility is in births per woman, and life expectancy in years. The observations or estimates are from "
-        f"{page.escape(page.listing(since.Publisher.unique()))}.",
+        f"{page.escape(page.listing(publishers))}.",
         name="stochastic-forecast-since",
         digits={"Paths below (%)": 0},
     )
