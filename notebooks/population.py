@@ -68,7 +68,8 @@ page.table(
 # ## By age and sex
 #
 # Whoever is alive at the start needs only to survive and to stay. The cohorts not yet born carry the
-# uncertainty of fertility as well.
+# uncertainty of fertility as well. BMM's band for them can be implausibly wide where the data give birth
+# rates but not the numbers of women, as {ref}`the chapter on fertility <fertility>` explains.
 
 # %%
 report.show_pyramids(setting, forecasts)

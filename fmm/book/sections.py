@@ -274,7 +274,7 @@ def printed(place: Country, tables: Iterable[str], in_text: str | None = None) -
     rows = studies.stored("ledger")["ledger"]
     page.say(
         "## Beside the printed values",
-        "Each box holds a table of the thesis, beside our numbers from the same inputs. These "
+        "Each box holds a table of the thesis, beside our numbers from its own inputs. These "
         "are stored results, not this run's. Their forecasts use the index models that the thesis "
         "names, so they can differ from those above. The {ref}`ledger <ledger>` gives the "
         "tolerances.",

@@ -25,7 +25,7 @@ DEFAULTS = {
     "Index priors": "the thesis's",
     "Starting rates": "fitted",
     "Fitting window": "all of it",
-    "Repair of zeros": "half an event",
+    "Repair of zeros": "half an event, or half the smallest rate",
     "Random seed": "the chapter's",
 }
 #: An effect below this many per cent counts as slight.
