@@ -142,7 +142,7 @@ def _settled(
         sex = "female" if measure == "fertility" else options.sex or implied
         if sex is None and measure != "births":
             notes.append(
-                "No sex is given, so took it to be both; the option sex can say otherwise."
+                "No sex is given, so both are assumed; the option sex can say otherwise."
             )
         cube = _constant(cube, "sex", sex or "total")
     time, sexes, age = cube.playing("time", "sex", "age")
