@@ -141,9 +141,7 @@ def _settled(
         implied = origin.sex if measure != "births" or origin.publisher else None
         sex = "female" if measure == "fertility" else options.sex or implied
         if sex is None and measure != "births":
-            notes.append(
-                "No sex is given, so both are assumed; the option sex can say otherwise."
-            )
+            notes.append("No sex is given, so both are assumed; the option sex can say otherwise.")
         cube = _constant(cube, "sex", sex or "total")
     time, sexes, age = cube.playing("time", "sex", "age")
     if measure == "population":
