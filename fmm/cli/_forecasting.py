@@ -12,7 +12,6 @@ import typer
 
 from fmm._files import whole_folder, write_csv
 from fmm._options import require_choice
-from fmm._processes import cores, process_pool
 from fmm._reporting import Report, held_back, pass_on, silent
 from fmm.cli._manifest import SAMPLER, write_manifest
 from fmm.data.country import Country, countries_named, load
@@ -111,6 +110,8 @@ def run_many(
     tasks = _tasks(labels, data, job.component)
     is_new = not out.exists()
     failures = {}
+    from fmm._processes import cores, process_pool  # loads SciPy, which one country may not need
+
     with process_pool(min(workers or cores(), len(tasks))) as pool:
         try:
             futures = {
