@@ -33,9 +33,9 @@ page.note(page.escape(stored.setting), "Stored results", "tip")
 #
 # The gains come from the algorithms. The spread programme and the spreads' estimation have exact
 # solutions, the index models need only a grid, and the mortality models share one Newton fitter that
-# knows their structure. {numref}`tab-performance-peers` and {numref}`tab-performance-scaling` were
-# measured while other jobs shared the machine, which can double the time of a long run. So read their
-# ratios as rough.
+# knows their structure. The fuzzy method's and BMM's rows of {numref}`tab-performance-peers` and
+# {numref}`tab-performance-scaling` were measured while other jobs shared the machine, which can double
+# the time of a long run. Even on an idle machine a time can vary by half, so read the ratios as rough.
 
 # %%
 stored.show(
