@@ -257,5 +257,5 @@ page.say(
 #
 # In part. The method is sound as a description of the past, and its fits replicate, except for
 # fertility. The thesis's main claim about the future does not: the intervals are narrow because they leave out the uncertainty of the index, and
-# they cover far less than reported for mortality, fertility and emigration. The idea can be mended,
-# and {ref}`a later chapter <skill>` does so.
+# they cover far less than reported for mortality, fertility and emigration. {ref}`A later chapter <skill>`
+# tests a different method, whose α-cuts come from past forecast errors.

@@ -13,8 +13,8 @@
 # *What does the calibrated method forecast for your country, and how far is that from the United
 # Nations' projection?*
 #
-# The forecasts are stored results of {ref}`calibrated FMM <skill>`, the thesis's fuzzy method with
-# its intervals mended. Choose a country or territory, and move through the years.
+# The forecasts are stored results of {ref}`the calibrated method <skill>`, a damped trend with
+# empirical intervals. Choose a country or territory, and move through the years.
 # The Tab key reaches both controls, and the arrow keys change them.
 
 # %% tags=["parameters"]

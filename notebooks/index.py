@@ -29,6 +29,10 @@ place, thesis = fmm.load(country, data), studies.stored("thesis")
 mortality = thesis["mortality_variants"].set_index("variant")
 covered = mortality.filter(like="Coverage").mean(axis=1)
 ours, reported = covered["Printed index models"], covered["The thesis's result"]
+backtests = studies.stored("skill")["leagues"].set_index(["test", "method", "part"])
+held_out = backtests.loc["mortality", "calibrated", "held out"]
+standings = studies.stored("contest")["standings"].set_index(["method", "part"])
+contest = standings.loc["calibrated", "all"]
 
 # %%
 page.say(
@@ -37,16 +41,20 @@ page.say(
     "of the trend, and its forecasts start from fitted rates that can lie far from the latest ones. "
     f"With the time series models that the thesis names, the intervals cover {ours:.0f} % of "
     f"Finland's death rates in 2000–2014, where it reports {reported:.0f} %. "
-    "But the idea can be mended: {ref}`a calibrated version <skill>` of "
-    "the same model is tested out of sample on many countries, and is the default of "
-    "{ref}`the forecast command <commands>`.",
+    "That gap is unexplained: the intervals' widths reproduce, and their centre does not.",
+    "The default of {ref}`the forecast command <commands>` is a different method, a damped trend "
+    "with empirical intervals that are given as α-cuts. On six countries that did not set its "
+    f"constants it covers {held_out.coverage:.0f} % of death rates, with "
+    f"{100 * (1 - held_out.mape_ratio):.0f} % less error than a random walk with drift. For a whole "
+    f"population its median error is {contest.error:.1f} %, and its 95 % cut held only "
+    f"{contest.coverage:.0f} % of the age groups ({{ref}}`the tests <skill>`).",
 )
 
 # %% tags=["remove-cell"]
 page.figure(
     thesis["front"],
     "The death rate of Finnish women aged 65–69, forecast from 1940–1999 by the thesis's fuzzy "
-    "method (FMM), its Bayesian rival (BMM) and the calibrated version. This is an age at which FMM "
+    "method (FMM), its Bayesian rival (BMM) and our calibrated method. This is an age at which FMM "
     "misses. The headings count all ages and both sexes: they give the share of the rates of "
     "2000–2014 inside the outer band, which ought to be 95 %.",
     alt="Three forecasts of a falling death rate. The later observations drop below the narrow band "

@@ -10,8 +10,8 @@
 # (skill)=
 # # Does it forecast?
 #
-# *Do the fuzzy intervals hold in other countries and other years? If not, can the method be mended
-# so that a planner may rely on them?*
+# *Do the fuzzy intervals hold in other countries and other years? If not, is there a method
+# that a planner may rely on?*
 #
 # The thesis claims that its fuzzy method, {term}`FMM`, has narrower intervals than its rivals at the
 # same coverage. It does so on the strength of one country and one fitting window
@@ -73,10 +73,11 @@ page.origin(results)
 # | Fertility | HFD, single ages 15–44, single years from 1950 | 1989, 1999 | 15 |
 # | Migration | Eurostat, both flows, 16 age groups, single years | 2005, 2010 | 5 |
 #
-# ## The mended method
+# ## The calibrated method
 #
-# Calibrated FMM is the same model, fitted by its singular vectors, with two more options. The first
-# is a *trend*. It sets out from the latest level $\ell_x$, cleared of noise, and lets recent change
+# The calibrated method is a damped trend with empirical intervals, given as α-cuts. No fuzzy spread,
+# t-norm or index model enters it, and only mortality uses the Lee–Carter fit. Its first part
+# is the *trend*. It sets out from the latest level $\ell_x$, cleared of noise, and lets recent change
 # fade. For mortality at age $x$, $h$ years ahead,
 #
 # $$
@@ -91,7 +92,7 @@ page.origin(results)
 # {cite:p}`lee1992`, and the rest is the pace that has been usual at that age elsewhere. Fertility
 # and migration revert instead of drifting.
 #
-# The second option sets the *spreads*. The trend is run from every earlier year of the country's
+# The second part sets the *spreads*. The trend is run from every earlier year of the country's
 # own series. Its errors give a factor $\rho_x$, which scales the error $s_x(h)$ that is usual
 # elsewhere at that age and horizon. The cut at α is
 #
@@ -193,7 +194,7 @@ leagues.show(bayes["leagues"], caption, "bayes", BRIEF, by=["test", "method"])
 ranked = bayes["leagues"].groupby("test", sort=False).method.agg(list)
 RANKS = ("first", "second", "third", "fourth", "last")
 page.say(
-    "By the interval score, calibrated FMM comes "
+    "By the interval score, the calibrated method comes "
     + page.listing(f"{RANKS[x.index('calibrated')]} for {test}" for test, x in ranked.items())
     + ". Its spreads for migration allow for the sudden breaks seen in the tuning countries, and are"
     " too wide where flows stay calm. Giving more weight to a country's own past errors does not"
@@ -213,7 +214,7 @@ page.say(
 others = pooled[pooled.test.isin(["Iceland", "Eastern Europe", "other rich countries"])]
 leagues.show(
     others.query("method == 'calibrated'"),
-    "Calibrated FMM for mortality elsewhere, at the same origins. A ratio below 1 beats the naive forecast.",
+    "The calibrated method for mortality elsewhere, at the same origins. A ratio below 1 beats the naive forecast.",
     "elsewhere",
     ["mape", "mape_ratio", "interval_score_ratio", "coverage"],
     by=["test"],
@@ -282,7 +283,7 @@ page.figure(
 ours, un = (standings.set_index(["part", "method"]).loc["all", one] for one in ("calibrated", "un"))
 sample = contest["sample"].query("part == 'all'")
 page.say(
-    f"""The median error is {ours.error:.2f} % against the UN's {un.error:.2f} %, so calibrated FMM
+    f"""The median error is {ours.error:.2f} % against the UN's {un.error:.2f} %, so the calibrated method
     {"beats" if ours.error < un.error else "does not beat"} the UN. It is the closer of the two in
     {ours.wins:.0f} of {ours.countries:.0f} countries."""
 )
@@ -301,7 +302,7 @@ leagues.show(
 
 # %%
 cuts = contest["calibration"]
-LINES = {"ages": "Calibrated FMM, each sex and age", "total": "Calibrated FMM, the total"}
+LINES = {"ages": "The calibrated method, each sex and age", "total": "The calibrated method, the total"}
 cuts = cuts.assign(method=cuts.cells.map(LINES))
 page.figure(
     skill.calibration(skill.by_test(cuts)),
@@ -365,7 +366,7 @@ page.say(
     f"""The thesis's intervals are narrow, but they hold only {held["thesis"]} of what happens to
     mortality, fertility and migration. Their interval score is worse than the naive forecast's for
     {"all three" if len(beaten) == len(TESTS) else page.listing(beaten) or "none of them"}.""",
-    f"""The mended method's cuts hold {held["calibrated"]}, and it meets
+    f"""The calibrated method's cuts hold {held["calibrated"]}, and it meets
     {(targets.Verdict == "met").sum()} of its {len(targets)} targets. A planner has that evidence for
     fifteen years of births and deaths and five of migration, mostly in rich countries. A whole
     population asks for more caution. Ten years ahead, the median error is

@@ -14,7 +14,7 @@ VARIANTS = {
     "level-2": "FMM, with Level II",
     "observed-start": "FMM, from observed rates",
     "trend-only": "FMM, with the calibrated trend",
-    "own-pace-only": "Calibrated FMM, own pace only",
+    "own-pace-only": "The calibrated method, own pace only",
 }
 _LITERATURE = {
     "apc": "Age–period–cohort",

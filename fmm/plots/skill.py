@@ -71,7 +71,7 @@ def against_the_un(errors: pd.DataFrame, named: int = 2) -> Figure:
             place, point = resolve(row.country), (row.un, row.calibrated)
             ax.annotate(place.name, point, offset, textcoords="offset points", size=8)
     ax.set(xscale="log", xlim=ends, ylim=ends, xlabel="Error of the UN's projection (%)")
-    style.value_axis(ax, "Error of calibrated FMM (%)", log=True)
+    style.value_axis(ax, "Error of the calibrated method (%)", log=True)
     ticks = [tick for tick in ax.get_yticks() if ends[0] <= tick <= ends[1]]
     ax.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
     ax.minorticks_off()

@@ -25,7 +25,7 @@ PALETTE = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, GREY)
 METHODS = {
     "thesis": ("FMM", BLUE),
     "bayes": ("BMM", VERMILION),
-    "calibrated": ("Calibrated FMM", GREEN),
+    "calibrated": ("Calibrated", GREEN),
     "lee-carter": ("Lee–Carter", PURPLE),
     "koissi-shapiro": ("KSM", ORANGE),
     "stochastic": ("Stochastic forecast", "#332288"),

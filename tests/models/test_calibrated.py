@@ -171,3 +171,14 @@ def test_fifty_years_stay_plausible(code):
 def test_bad_options_are_refused(build, message):
     with pytest.raises(InputError, match=message):
         build()
+
+
+@pytest.mark.parametrize(
+    "option", [{"h": 0.5}, {"solver": "exact"}, {"index": "M3"}, {"start": "observed"}]
+)
+def test_an_option_that_leaves_the_forecast_unchanged_gives_a_warning(option):
+    rates, model = mortality(1, years=20), calibrated("mortality")
+    with pytest.warns(UserWarning, match=f"Setting {next(iter(option))} has no effect"):
+        changed = replace(model, **option).fit(rates).forecast(1980)
+    usual = model.fit(rates).forecast(1980)
+    np.testing.assert_allclose(changed.interval(0.9), usual.interval(0.9))

@@ -1,4 +1,4 @@
-"""The fuzzy Lee–Carter fit, forecast by a trend and with spreads from its own past errors."""
+"""The calibrated method: a damped trend, with α-cuts from the errors that it made in the past."""
 
 from __future__ import annotations
 

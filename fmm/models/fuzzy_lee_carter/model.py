@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import dataclass, replace
 from typing import Any, Self, get_args
 
@@ -23,7 +24,7 @@ from fmm.models.fuzzy_lee_carter.forecasting import Index
 from fmm.models.fuzzy_lee_carter.fuzzification import Regressor
 from fmm.models.fuzzy_lee_carter.levels import Term, combined, fit_term
 from fmm.models.fuzzy_lee_carter.spreads import Spreads
-from fmm.models.fuzzy_lee_carter.trends import MigrationTrend, Trend
+from fmm.models.fuzzy_lee_carter.trends import MigrationTrend, MortalityTrend, Trend
 from fmm.models.index import FORMS
 from fmm.models.options import Start, check_shared
 from fmm.models.scale import Zeros, from_scale, natural_scale, to_scale
@@ -123,8 +124,10 @@ class FuzzyLeeCarter(Model):
 
     @classmethod
     def calibrated(cls, component: str) -> Self:
-        """The options under which the cut at α holds about 1 − α of outcomes, out of sample.
+        """A damped trend with empirical intervals, given as α-cuts.
 
+        The cut at α should hold about 1 − α of outcomes. No fuzzy spread, t-norm or index model
+        reaches the forecast, and setting an option that has no effect on it gives a warning.
         Fit both sexes in one call, so that their forecasts stay together. The forecast can be
         sampled, with ``simulate``.
 
@@ -150,8 +153,26 @@ class FuzzyLeeCarter(Model):
                 f"{type(self.trend).__name__} does not suit {data.name}. "
                 f"Use FuzzyLeeCarter.calibrated({data.name!r})."
             )
+        self._warn_of_unused_options(self.trend)
         plain = replace(self, trend=None, spreads=None).fit(data)
         return CalibratedFit.of(self, self.trend, plain)
+
+    def _warn_of_unused_options(self, trend: Trend) -> None:
+        """Warn of options that were changed although the calibrated forecast ignores them."""
+        if self.spreads is None:
+            return
+        unused = ["h", "solver", "index", "spread_index", "cluster_index", "start"]
+        if not isinstance(trend, MortalityTrend):
+            unused += ["levels", "estimator", "p", "distance"]
+        elif self.levels == 1:
+            unused += ["p", "distance"]
+        preset = FuzzyLeeCarter.calibrated("mortality")
+        if changed := [name for name in unused if getattr(self, name) != getattr(preset, name)]:
+            warnings.warn(
+                f"Setting {', '.join(changed)} has no effect on the calibrated forecast, which is "
+                "a damped trend with intervals from past errors. FuzzyLeeCarter.thesis uses it.",
+                stacklevel=3,
+            )
 
     def _fit(self, data: xr.DataArray) -> FuzzyFit:
         values = to_scale(data, self.scale, self.zeros)
