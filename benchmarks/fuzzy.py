@@ -10,11 +10,11 @@ from scipy.optimize import linprog
 
 import fmm
 from benchmarks.harness import Comparison, timed
-from fmm.evaluation.appendices import appendix_b
 from fmm.models.factors import rank_one
 from fmm.models.fuzzy_lee_carter.estimation import nelder_mead, starting_values
 from fmm.models.fuzzy_lee_carter.fuzzification import Fuzzification
 from fmm.models.fuzzy_lee_carter.levels import Term, fit_term
+from fmm_book.papers.thesis.methodology.appendices import appendix_b
 
 AGES, YEARS = 101, 70
 

@@ -14,8 +14,8 @@ from scipy import stats
 from scipy.special import logsumexp
 
 from benchmarks.harness import Comparison, timed
-from fmm.evaluation.appendices import appendix_b
 from fmm.models.index import FORMS, IndexFit, IndexModel
+from fmm_book.papers.thesis.methodology.appendices import appendix_b
 
 STEPS, DRAWS = 15, 10_000
 QUARTILES = (0.25, 0.5, 0.75)

@@ -19,7 +19,7 @@ HEADER = (
 # the parent's size on Linux, where the kernel's own high-water mark does not.
 READER = """
 import json, pathlib, re, resource, sys, time
-from fmm.data.reading import read
+from fmm.io.reading import read
 start = time.process_time()
 (table,) = read(sys.argv[1], country="FIN")
 seconds = time.process_time() - start

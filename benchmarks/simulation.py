@@ -13,8 +13,9 @@ import numpy as np
 import fmm
 from benchmarks.harness import Comparison, timed
 from fmm.errors import RepairWarning
-from fmm.projection.stochastic import StochasticFit, examples
+from fmm.projection.stochastic import StochasticFit
 from fmm.projection.stochastic.model import simulation_of
+from fmm_book.papers.yanulevskaya import inputs as examples
 
 PATHS, YEARS, START = 1500, 50, 2004
 # The peak is the process's own, which resource.getrusage would mix with its parent's.

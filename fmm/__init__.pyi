@@ -1,6 +1,5 @@
 from .data.country import Country, load
 from .data.embedded import embedded_countries
-from .data.monthly import read_monthly
 from .demography import (
     leslie_matrix,
     life_expectancy,
@@ -13,6 +12,7 @@ from .demography.surface import surface
 from .errors import ConvergenceError, FmmError, InputError, MissingDataError, RepairWarning
 from .evaluation.backtest import Backtest, backtest
 from .fuzzy import FuzzyArray, diamond_distance, paired_test
+from .io.monthly import read_monthly
 from .models.base import Fit, Model
 from .models.bayes import BayesianLeeCarter
 from .models.classical import LeeCarter

@@ -32,6 +32,14 @@ def cache(*parts: str) -> Path:
     return folder
 
 
+def downloads() -> Path:
+    """Where fetched files lie: ``FMM_DOWNLOADS``, or else the user's data folder."""
+    import platformdirs
+
+    default = Path(platformdirs.user_data_dir("fmm"), "downloads")
+    return Path(os.environ.get("FMM_DOWNLOADS") or default).expanduser()
+
+
 def checksum(path: Path) -> str:
     """The SHA-256 of a file."""
     with path.open("rb") as stream:

@@ -28,11 +28,11 @@ seed = 2019
 # %%
 import pandas as pd
 
-from fmm.book import page
-from fmm.evaluation import bayesian_migration as study
 from fmm.evaluation.scores import ex_post
 from fmm.models.bayes import AzoseRaftery, fit_reported_flows
-from fmm.plots import bayesian_migration as plots
+from fmm_book import page
+from fmm_book.papers.thesis.literature import bayesian_figures as plots
+from fmm_book.papers.thesis.literature import bayesian_migration as study
 
 level = 1 - alpha
 rates = study.net_migration_rates()

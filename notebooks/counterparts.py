@@ -17,7 +17,8 @@
 # panel for each sex or scale. {ref}`The ledger <ledger>` has the printed numbers themselves.
 
 # %%
-from fmm.book import indices, page
+from fmm_book import counterparts as indices
+from fmm_book import page
 
 page.say("## Tables")
 page.table(indices.counterparts("table"), "The thesis's tables.", name="counterparts-tables")

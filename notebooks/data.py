@@ -23,13 +23,14 @@ data = None
 
 # %%
 import fmm
-from fmm.book import page
-from fmm.data import checks, summaries
+from fmm.data import checks
 from fmm.data.inventory import inventory
 from fmm.data.shaping import coverage
 from fmm.data.windows import default_windows
 from fmm.demography.surface import COMPONENTS
-from fmm.plots.data import surface
+from fmm.plot.surfaces import surface
+from fmm_book import page
+from fmm_book.papers.thesis.results import observed as summaries
 
 place = fmm.load(country, data=data)
 shown = [measure for measure in (*COMPONENTS, "population") if place.has(measure)]

@@ -21,9 +21,9 @@
 data = None  # a path or a list of paths; None means FMM_DATA
 
 # %%
-from fmm.book import page, studies
-from fmm.evaluation import appendices
-from fmm.plots import verdicts
+from fmm_book import page, studies
+from fmm_book.papers.thesis.discussion import figures as verdicts
+from fmm_book.papers.thesis.methodology import appendices
 
 found = studies.results("thesis", data)
 page.origin(found)

@@ -21,8 +21,8 @@
 country = "FIN"
 
 # %%
-from fmm.book import page, studies
-from fmm.book.explorer import Explorer
+from fmm_book import page, studies
+from fmm_book.papers.skill.explorer import Explorer
 
 explorer = Explorer.of(studies.stored("explorer"))
 explorer.show(country)

@@ -31,12 +31,13 @@ seed = 2019
 
 # %%
 import fmm
-from fmm.book import literature, page, studies
-from fmm.book.sections import span
-from fmm.evaluation.curves import ERROR, Contest, hold_out
-from fmm.evaluation.split import Split
 from fmm.models.fertility import MODELS, FertilityCurve, PantazisClark, Topals
-from fmm.plots import curves
+from fmm_book import page, studies
+from fmm_book.papers.thesis.literature import curve_figures as curves
+from fmm_book.papers.thesis.literature import tables as literature
+from fmm_book.papers.thesis.literature.curves import ERROR, Contest, hold_out
+from fmm_book.papers.thesis.results.tables import span
+from fmm_book.windows import Split
 
 place = fmm.load(country, data=data)
 name, level = page.named(place), 1 - alpha

@@ -32,9 +32,10 @@ seed = 2019
 
 # %%
 import fmm
-from fmm.book import page, sections
-from fmm.evaluation.comparison import compare
-from fmm.plots import series
+from fmm.plot import series
+from fmm_book import page
+from fmm_book.holdout import compare
+from fmm_book.papers.thesis.results import tables as sections
 
 place, level = fmm.load(country, data), 1 - alpha
 window = {"fit_from": fit_from, "fit_until": fit_until, "horizon": horizon}

@@ -32,13 +32,15 @@ import numpy as np
 import pandas as pd
 
 import fmm
-from fmm.book import page
-from fmm.book.amounts import persons, rounded
-from fmm.evaluation.comparison import compare
-from fmm.evaluation.papers import abbasov_mamedova as paper
 from fmm.evaluation.totals import Totals, rolling_errors
 from fmm.models.fuzzy_time_series import FuzzyTimeSeries
-from fmm.plots import companions, series
+from fmm.plot import series
+from fmm.plot.totals import total_forecast
+from fmm_book import page
+from fmm_book.amounts import persons, rounded
+from fmm_book.holdout import compare
+from fmm_book.papers.abbasov_mamedova import figures as companions
+from fmm_book.papers.abbasov_mamedova import ledger as paper
 
 place, level = fmm.load(country, data), 1 - alpha
 name = page.named(place)
@@ -179,7 +181,7 @@ page.say(
 base = int(totals.data.year[-1])
 to = horizon if horizon and horizon > base else base + 25
 page.figure(
-    companions.total_forecast(totals, to, level),
+    total_forecast(totals, to, level),
     f"The total population and its changes. The outermost cut is at α = {alpha:g}.",
     alt="Observed totals and changes, followed by a fuzzy forecast and a naive one.",
     name="series-total",

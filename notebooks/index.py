@@ -23,7 +23,8 @@ data = None  # a path or a list of paths; None means FMM_DATA
 
 # %% tags=["remove-cell"]
 import fmm
-from fmm.book import accounts, page, studies
+from fmm_book import ledger_tables as accounts
+from fmm_book import page, studies
 
 place, thesis = fmm.load(country, data), studies.stored("thesis")
 mortality = thesis["mortality_variants"].set_index("variant")

@@ -31,9 +31,9 @@
 data = None  # a path or a list of paths; None means FMM_DATA
 
 # %%
-from fmm.book import accounts, page, studies
-from fmm.evaluation import ledger
-from fmm.plots import verdicts
+from fmm_book import ledger, page, studies
+from fmm_book import ledger_tables as accounts
+from fmm_book.papers.thesis.discussion import figures as verdicts
 
 results = studies.results("ledger", data)
 rows = results["ledger"]

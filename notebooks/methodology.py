@@ -29,10 +29,10 @@ import numpy as np
 import pandas as pd
 
 import fmm
-from fmm.book import page
-from fmm.evaluation import appendices
 from fmm.models.fuzzy_lee_carter import estimation
-from fmm.plots import method
+from fmm_book import page
+from fmm_book.papers.thesis.methodology import appendices
+from fmm_book.papers.thesis.methodology import figures as method
 
 # %% [markdown]
 # ## Fuzzy numbers

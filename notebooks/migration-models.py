@@ -27,13 +27,7 @@ seed = 2019
 
 # %%
 import fmm
-from fmm.book import literature, page
-from fmm.book.sections import span
 from fmm.demography.surface import age_labels
-from fmm.evaluation import simulated_migration as simulated
-from fmm.evaluation.comparison import has_gross_flows
-from fmm.evaluation.curves import ERROR, Contest, hold_out
-from fmm.evaluation.split import Split
 from fmm.models.migration import (
     MODELS,
     GenerationDistribution,
@@ -41,7 +35,14 @@ from fmm.models.migration import (
     MultiplicativeComponents,
     RogersCastro,
 )
-from fmm.plots import curves
+from fmm_book import page
+from fmm_book.holdout import has_gross_flows
+from fmm_book.papers.thesis.literature import curve_figures as curves
+from fmm_book.papers.thesis.literature import simulated_migration as simulated
+from fmm_book.papers.thesis.literature import tables as literature
+from fmm_book.papers.thesis.literature.curves import ERROR, Contest, hold_out
+from fmm_book.papers.thesis.results.tables import span
+from fmm_book.windows import Split
 
 place = fmm.load(country, data=data)
 name, level = page.named(place), 1 - alpha

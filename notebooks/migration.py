@@ -33,9 +33,10 @@ seed = 2019
 
 # %%
 import fmm
-from fmm.book import page, sections, studies
-from fmm.evaluation.comparison import GROSS, migration_flows
-from fmm.plots import migration
+from fmm_book import page, studies
+from fmm_book.holdout import GROSS, migration_flows
+from fmm_book.papers.thesis.results import migration_figures as migration
+from fmm_book.papers.thesis.results import tables as sections
 
 place = fmm.load(country, data)
 window = {"fit_from": fit_from, "fit_until": fit_until, "horizon": horizon}

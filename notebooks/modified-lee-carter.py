@@ -29,9 +29,9 @@ fit_until = None
 import pandas as pd
 
 import fmm
-from fmm.book import page, studies
-from fmm.evaluation.modified import Rivals, on_paper_grid
-from fmm.plots import companions
+from fmm_book import page, studies
+from fmm_book.papers.demirel_basak import figures as companions
+from fmm_book.papers.demirel_basak.methods import Rivals, on_paper_grid
 
 place = fmm.load(country, data)
 rates = on_paper_grid(place, fit_from, fit_until)

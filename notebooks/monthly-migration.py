@@ -30,13 +30,13 @@ scale = "log"  # "identity" for a series that can be negative
 seed = 2019
 
 # %%
-from fmm.book import page, studies
-from fmm.data.monthly import read_monthly
-from fmm.data.monthly.swiss import CREDIT
 from fmm.evaluation import monthly
-from fmm.evaluation.papers.milivinti_benini import simulations
+from fmm.io.monthly import read_monthly
 from fmm.models.monthly import SPECIFICATIONS, TrendSeason
-from fmm.plots import monthly as plots
+from fmm.plot import monthly as plots
+from fmm_book import page, studies
+from fmm_book.papers.milivinti_benini import simulations
+from fmm_book.papers.milivinti_benini.inputs import CREDIT
 
 models = list(SPECIFICATIONS)
 COVER = {"cover 95": "Coverage at 95 %", "cover 90": "Coverage at 90 %"}

@@ -33,15 +33,23 @@ seed = 2019
 import pandas as pd
 
 import fmm
-from fmm.book import literature, page
-from fmm.book.sections import span
 from fmm.demography.surface import age_group, age_labels, year_step
-from fmm.evaluation.mortality import COVERAGE, FITTED, HELD_OUT, compare, counted_window, older_ages
-from fmm.evaluation.split import Split
 from fmm.models import mortality as models
 from fmm.models.classical import BoothMaindonaldSmith, LeeCarter, LeeMiller
 from fmm.models.naive import RandomWalk
-from fmm.plots import mortality as plots
+from fmm_book import page
+from fmm_book.papers.thesis.literature import mortality_figures as plots
+from fmm_book.papers.thesis.literature import tables as literature
+from fmm_book.papers.thesis.literature.mortality import (
+    COVERAGE,
+    FITTED,
+    HELD_OUT,
+    compare,
+    counted_window,
+    older_ages,
+)
+from fmm_book.papers.thesis.results.tables import span
+from fmm_book.windows import Split
 
 place = fmm.load(country, data=data)
 name, level = page.named(place), 1 - alpha

@@ -34,10 +34,13 @@ seed = 2019
 
 # %%
 import fmm
-from fmm.book import page, sections, studies
-from fmm.book import population as report
-from fmm.evaluation.populations import populations, shares
-from fmm.plots import population, series, verdicts
+from fmm.plot import population, series
+from fmm_book import page, studies
+from fmm_book.papers.thesis.discussion import figures as verdicts
+from fmm_book.papers.thesis.results import population_tables as report
+from fmm_book.papers.thesis.results import tables as sections
+from fmm_book.papers.thesis.results.population_figures import age_share_trends
+from fmm_book.papers.thesis.results.populations import populations, shares
 
 place, level = fmm.load(country, data), 1 - alpha
 window = {"fit_from": fit_from, "fit_until": fit_until, "horizon": horizon}
@@ -131,7 +134,7 @@ page.say(
 
 # %%
 page.figure(
-    population.age_share_trends(forecasts, observed),
+    age_share_trends(forecasts, observed),
     "The shares of three bands of age in the central forecasts.",
     alt="Three panels with the shares of the young, the working ages and the old over time.",
     name="population-shares",

@@ -30,11 +30,12 @@ seed = 2019
 
 # %%
 import fmm
-from fmm.book import page, sections, studies
-from fmm.book import priors as report
-from fmm.evaluation.comparison import GROSS, compare, has_gross_flows
-from fmm.evaluation.priors import run_design
-from fmm.plots.priors import widths
+from fmm_book import page, studies
+from fmm_book.holdout import GROSS, compare, has_gross_flows
+from fmm_book.papers.thesis.results import tables as sections
+from fmm_book.papers.thesis.sensitivity import prior_tables as report
+from fmm_book.papers.thesis.sensitivity.prior_figures import widths
+from fmm_book.papers.thesis.sensitivity.priors import run_design
 
 place, level = fmm.load(country, data=data), 1 - alpha
 gross = has_gross_flows(place, fit_from, fit_until)

@@ -28,10 +28,12 @@ import numpy as np
 
 import fmm
 from fmm import demography
-from fmm.book import literature, page
 from fmm.demography.surface import year_labels
-from fmm.evaluation.renewal import Renewal, from_stable
-from fmm.plots import population as plots
+from fmm.plot import population as plots
+from fmm_book import page
+from fmm_book.papers.thesis.literature import tables as literature
+from fmm_book.papers.thesis.literature.constant_rates import Renewal, from_stable
+from fmm_book.papers.thesis.literature.projection_figures import convergence
 
 place = fmm.load(country, data=data)
 name = page.named(place)
@@ -158,7 +160,7 @@ page.say(
 stable = demography.stable_population(now.matrix, step=5)
 women = now.women(steps=40)
 page.figure(
-    plots.convergence(women, stable),
+    convergence(women, stable),
     "The women under constant rates and with no migration, for 200 years.",
     alt="The age distribution smooths out towards the stable one, and growth settles in waves.",
     name="projection-convergence",

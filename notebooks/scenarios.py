@@ -32,12 +32,12 @@ seed = 2019
 from functools import partial
 
 import fmm
-from fmm.book import page
-from fmm.book.sections import people
-from fmm.evaluation.what_if import most_plausible, outcomes
-from fmm.plots import population as plots
 from fmm.projection import Scenario, Shock, forecast_population
 from fmm.projection.countries import latest_population
+from fmm_book import page
+from fmm_book.papers.thesis.results.tables import people
+from fmm_book.papers.thesis.sensitivity.scenario_figures import scenario_effects
+from fmm_book.papers.thesis.sensitivity.scenarios import most_plausible, outcomes
 
 place = fmm.load(country, data=data)
 name = page.named(place)
@@ -85,7 +85,7 @@ shocks = {
 scenarios = {label: Scenario((shock,)) for label, shock in shocks.items()}
 results = {label: forecast(to=end, scenario=one) for label, one in scenarios.items()}
 page.figure(
-    plots.scenario_effects(baseline, results),
+    scenario_effects(baseline, results),
     "How far each event moves the centre of the forecast.",
     alt="The change in total population over time, and by age in the last year, for three events.",
     name="scenarios-effects",

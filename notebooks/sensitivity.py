@@ -29,11 +29,12 @@ seed = 2019
 
 # %%
 import fmm
-from fmm.book import page, sections
-from fmm.book import sensitivity as report
-from fmm.evaluation.comparison import compare, migration_flows
-from fmm.evaluation.sensitivity import sensitivity
-from fmm.plots.sensitivity import ranking
+from fmm_book import page
+from fmm_book.holdout import compare, migration_flows
+from fmm_book.papers.thesis.results import tables as sections
+from fmm_book.papers.thesis.sensitivity import option_tables as report
+from fmm_book.papers.thesis.sensitivity.option_figures import ranking
+from fmm_book.papers.thesis.sensitivity.options import sensitivity
 
 place = fmm.load(country, data)
 window = {"fit_from": fit_from, "fit_until": fit_until, "horizon": horizon}

@@ -25,11 +25,12 @@ seed = 2019
 
 # %%
 import fmm
-from fmm.book import leagues, page, studies
-from fmm.data.countries import resolve
-from fmm.evaluation import league
 from fmm.evaluation.backtest import backtest
-from fmm.plots import skill
+from fmm.io.countries import resolve
+from fmm_book import page, studies
+from fmm_book.papers.skill import figures as skill
+from fmm_book.papers.skill import ranking as league
+from fmm_book.papers.skill import tables as leagues
 
 place = fmm.load(country, data=data)
 name = page.named(place)
@@ -302,7 +303,10 @@ leagues.show(
 
 # %%
 cuts = contest["calibration"]
-LINES = {"ages": "The calibrated method, each sex and age", "total": "The calibrated method, the total"}
+LINES = {
+    "ages": "The calibrated method, each sex and age",
+    "total": "The calibrated method, the total",
+}
 cuts = cuts.assign(method=cuts.cells.map(LINES))
 page.figure(
     skill.calibration(skill.by_test(cuts)),

@@ -37,13 +37,12 @@ from math import inf
 import pandas as pd
 
 import fmm
-from fmm.book import page
-from fmm.book.amounts import persons
-from fmm.evaluation import ledger
-from fmm.evaluation import stochastic as checks
-from fmm.evaluation.papers.yanulevskaya import beside_print
-from fmm.plots import stochastic as plots
-from fmm.projection.stochastic import examples
+from fmm_book import ledger, page
+from fmm_book.amounts import persons
+from fmm_book.papers.yanulevskaya import checks
+from fmm_book.papers.yanulevskaya import figures as plots
+from fmm_book.papers.yanulevskaya import inputs as examples
+from fmm_book.papers.yanulevskaya.ledger import beside_print
 
 place = fmm.load(country, data=data)
 name, level = page.named(place), 1 - alpha

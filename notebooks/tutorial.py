@@ -20,7 +20,7 @@
 # means none.
 
 # %% tags=["remove-cell"]
-from fmm.book import page  # noqa: F401 (it shows fmm's notes on repairs as a part of the page)
+from fmm_book import page  # noqa: F401 (it shows fmm's notes on repairs as a part of the page)
 
 # isort: split
 

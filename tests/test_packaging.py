@@ -50,3 +50,10 @@ def test_the_workflow_calls_the_same_targets_as_the_local_checks():
     assert called == set(call.findall((ROOT / ".ci" / "run").read_text("utf-8")))
     targets = re.findall(r"^([\w-]+):", (ROOT / "Makefile").read_text("utf-8"), re.MULTILINE)
     assert {"test", "book", "browser", "wheel-check"} <= called <= set(targets)
+
+
+def test_the_wheel_ships_every_source_of_the_book():
+    wheel = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["hatch"]["build"]
+    shipped = wheel["targets"]["wheel"]["force-include"]
+    sources = {f"book/{path.name}" for path in ROOT.glob("book/[!.]*")} - {"book/src"}
+    assert sources == {name for name in shipped if name.startswith("book/")}

@@ -1,1 +1,1 @@
-"""From notebooks to the book: jupytext, then papermill, then Jupyter Book."""
+"""The released address of the page helpers, for chapters that users have written."""

@@ -164,7 +164,7 @@ def _provenance(forecast: Forecast) -> dict[str, Any]:
 
 
 def _draw(result: PopulationForecast, country: Country, method: str, draft: Path) -> None:
-    from fmm.plots.population import fan_chart, pyramids
+    from fmm.plot.population import fan_chart, pyramids
 
     first, last = int(result.base.year[0]), int(result.center.year[-1])
     with warnings.catch_warnings(action="ignore", category=RepairWarning):

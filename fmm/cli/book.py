@@ -31,7 +31,7 @@ def book(
     """
     parameters = _parameters(context.args)
 
-    from fmm.book.build import build_book
+    from fmm_book.building.build import build_book
 
     with progress("book") as report:
         front = build_book(

@@ -93,7 +93,7 @@ def fetch(
     wanted = code or country
     if not wanted or (code and country):
         raise InputError("Name one country, as in `fmm data fetch FIN`.")
-    from fmm.data import fetching
+    from fmm.io import fetching
 
     with progress("Fetching") as report:
         outcomes = fetching.fetch(wanted, source or (), refresh=refresh, report=report)
@@ -134,7 +134,7 @@ def convert(
 ) -> None:
     """Print a file in the tidy form: country,measure,year,sex,age,width,value."""
     from fmm._files import write_csv
-    from fmm.data.reading import read, tidy
+    from fmm.io.reading import read, tidy
 
     tables = read(
         file,

@@ -61,12 +61,12 @@ def monthly(
     """Forecast a monthly series with the Bayesian models of Milivinti and Benini."""
     from fmm._files import checksum, whole_folder, write_csv
     from fmm.cli._manifest import SAMPLER, write_manifest
-    from fmm.data.monthly import read_monthly
     from fmm.errors import InputError
     from fmm.evaluation import monthly as evaluation
+    from fmm.io.monthly import read_monthly
     from fmm.models.monthly import TrendSeason
     from fmm.models.monthly.series import month_label, month_number, month_numbers, span, window
-    from fmm.plots import monthly as plots
+    from fmm.plot import monthly as plots
 
     options: dict[str, Any] = {
         "specification": specification.upper(),

@@ -25,9 +25,9 @@ def reference(
     out: Annotated[Path, option("DIR", "The folder of stored results.")] = Path("book/reference"),
 ) -> None:
     """Compute the results that the book stores, from the publishers' files."""
-    from fmm.book import reference as stored
-    from fmm.book import studies
     from fmm.data.folders import data_paths
+    from fmm_book import reference as stored
+    from fmm_book import studies
 
     names, paths, faults = study or studies.names(), data_paths(data or None), []
     with progress("reference") as report:

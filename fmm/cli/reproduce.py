@@ -24,7 +24,7 @@ def reproduce(
     """Compute every number that the papers print, and write DIR/ledger.csv with a verdict each."""
     from fmm._files import whole_folder
     from fmm.data.folders import data_paths
-    from fmm.evaluation import ledger
+    from fmm_book import ledger
 
     with whole_folder(out) as draft, progress("reproduce") as report:
         rows = ledger.reproduce(data_paths(data or None), paper or (), seed=seed, progress=report)

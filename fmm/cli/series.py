@@ -43,7 +43,7 @@ def series(
     from fmm.data.country import load
     from fmm.evaluation.totals import Totals
     from fmm.models.fuzzy_time_series import FuzzyTimeSeries
-    from fmm.plots.companions import total_forecast
+    from fmm.plot.totals import total_forecast
 
     model = FuzzyTimeSeries(window=window, intervals=intervals, c=c)
     place = load(country, data or None)

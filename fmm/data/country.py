@@ -11,7 +11,6 @@ import numpy as np
 import xarray as xr
 
 from fmm.data.choosing import candidates
-from fmm.data.countries import Place, is_known, iso3, resolve, unknown
 from fmm.data.embedded import embedded_countries, embedded_series
 from fmm.data.folders import Data, Findings, search
 from fmm.data.migration import net_flows
@@ -20,6 +19,7 @@ from fmm.data.shaping import Request, Shaped, Years, coverage
 from fmm.data.sources import sources_of
 from fmm.demography.surface import MEASURES
 from fmm.errors import InputError, MissingDataError, RepairWarning
+from fmm.io.countries import Place, is_known, iso3, resolve, unknown
 
 
 def _shorthand(measure: str) -> Callable[..., xr.DataArray]:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fmm._files import resource
-from fmm.data.countries import iso3
 from fmm.data.series import ALL_SEXES, Origin, Series
+from fmm.io.countries import iso3
 
 
 class _Extract(NamedTuple):

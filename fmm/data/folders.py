@@ -13,9 +13,10 @@ from pathlib import Path
 import numpy as np
 
 from fmm import _files
-from fmm.data.countries import is_known, same_country
+from fmm._files import downloads
 from fmm.data.series import Origin, Series, from_table
 from fmm.errors import InputError
+from fmm.io.countries import is_known, same_country
 
 PathLike = str | os.PathLike[str]
 Data = PathLike | Iterable[PathLike] | None
@@ -32,14 +33,6 @@ class Findings:
     errors: list[InputError] = field(default_factory=list)
     #: How many files were tables, of whichever country.
     tables: int = 0
-
-
-def downloads() -> Path:
-    """Where fetched files lie: ``FMM_DOWNLOADS``, or else the user's data folder."""
-    import platformdirs
-
-    default = Path(platformdirs.user_data_dir("fmm"), "downloads")
-    return Path(os.environ.get("FMM_DOWNLOADS") or default).expanduser()
 
 
 def data_paths(data: Data = None) -> list[Path]:
@@ -96,7 +89,7 @@ def _files_in(paths: list[Path]) -> Iterator[tuple[Path, str, Path]]:
     """Each file once, with a name that no other has and the path that led to it."""
     if not paths:
         return
-    from fmm.data.reading import find
+    from fmm.io.reading import find
 
     seen, names = set[Path](), set[str]()
     for path in paths:
@@ -112,7 +105,7 @@ def _files_in(paths: list[Path]) -> Iterator[tuple[Path, str, Path]]:
 
 def _parsed(file: Path, checksum: str, country: str | None) -> tuple[list[Series], str]:
     """A file's series, or else the reason why it is no table."""
-    from fmm.data.reading import NotATableError, companions, read
+    from fmm.io.reading import NotATableError, companions, read
 
     beside = [_files.checksum(path) for path in companions(file) if path.is_file()]
     key = json.dumps([_version(), str(file.absolute()), checksum, beside, country])

@@ -15,7 +15,7 @@ from fmm.demography.regroup import group_ages
 from fmm.demography.surface import RATES, SEXES
 
 if TYPE_CHECKING:
-    from fmm.data.reading import Table
+    from fmm.io.reading import Table
 
 ALL_SEXES = (*SEXES, "total")
 

@@ -12,11 +12,12 @@ import pandas as pd
 import pytest
 
 from fmm._files import resource
-from fmm.book import build, fingerprint
-from fmm.book.build import build_book, data_environment
-from fmm.book.execution import ChapterError
 from fmm.data.folders import data_paths
 from fmm.errors import FmmError, InputError
+from fmm_book import fingerprint
+from fmm_book.building import build
+from fmm_book.building.build import build_book, data_environment
+from fmm_book.building.execution import ChapterError
 
 LABEL = "=1+1 <b>{x}</b> *$y$* | [z](w)"
 FRONT = """# %% [markdown]

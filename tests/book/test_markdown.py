@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from markdown_it import MarkdownIt
 
-from fmm.book.markdown import Markup, escape, listing, pipe_table
+from fmm_book.markdown import Markup, escape, listing, pipe_table
 
 PARSER = MarkdownIt("commonmark").enable(["table", "strikethrough"])
 

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 
-from fmm.book import fingerprint, reference, studies
 from fmm.errors import InputError, MissingDataError
+from fmm_book import fingerprint, reference, studies
 
 
 @pytest.fixture
@@ -27,8 +27,8 @@ def study(tmp_path, monkeypatch):
     (data / "a.txt").write_text("2")
     study.data, study.table = [data], study.root / "sums" / "table.csv"
     study.stale = lambda **options: reference.stale("sums", study.data, study.root, **options)
-    monkeypatch.setitem(sys.modules, "fmm.book.studies.sums", study)
-    monkeypatch.setattr(studies, "names", lambda: ["sums"])
+    monkeypatch.setitem(sys.modules, "fmm_book.studies.sums", study)
+    monkeypatch.setattr(studies, "MODULES", {"sums": "studies.sums"})
     reference.write("sums", study.data, study.root)
     return study
 

@@ -7,11 +7,12 @@ import pandas as pd
 import pytest
 
 import fmm
-from fmm.data import checks, reading
+from fmm.data import checks
 from fmm.data.country import load_all
 from fmm.data.inventory import inventory
 from fmm.demography.surface import SEXES, age_labels
 from fmm.errors import InputError, MissingDataError, RepairWarning
+from fmm.io import reading
 
 
 def tidy(measure, value, years, ages=range(0, 101), country="FIN", sexes=SEXES, closed=False):

@@ -11,8 +11,8 @@ import xarray as xr
 from fmm._files import resource
 from fmm.demography.surface import surface
 from fmm.errors import InputError
-from fmm.evaluation.bayesian_migration import recovery, simulate_reports
 from fmm.models.bayes import AzoseRaftery, fit_reported_flows
+from fmm_book.papers.thesis.literature.bayesian_migration import recovery, simulate_reports
 
 
 def by_country(per_thousand):

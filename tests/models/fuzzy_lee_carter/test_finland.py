@@ -5,14 +5,14 @@ import pytest
 
 import fmm
 from fmm.errors import RepairWarning
-from fmm.evaluation.appendices import appendix_b, appendix_c
-from fmm.evaluation.comparison import compare
-from fmm.evaluation.papers.thesis import KINDS
 from fmm.evaluation.scores import mape
 from fmm.models.factors import eigenvalues
 from fmm.models.fuzzy_lee_carter.clustering import first_merger, slope_dissimilarity
 from fmm.models.fuzzy_lee_carter.levels import fit_term
 from fmm.models.scale import repair_zeros
+from fmm_book.holdout import compare
+from fmm_book.papers.thesis.ledger import KINDS
+from fmm_book.papers.thesis.methodology.appendices import appendix_b, appendix_c
 
 FLOWS = ("emigration", "immigration")
 

@@ -9,8 +9,12 @@ import statsmodels.formula.api as smf
 import xarray as xr
 
 from fmm.errors import ConvergenceError, InputError
-from fmm.evaluation.simulated_migration import flow_effects, simulate_flows, with_stayers
 from fmm.models.migration import GenerationDistribution, LogLinear, MultiplicativeComponents
+from fmm_book.papers.thesis.literature.simulated_migration import (
+    flow_effects,
+    simulate_flows,
+    with_stayers,
+)
 
 MOVES, LATER = simulate_flows(0), simulate_flows(0, later=True)
 

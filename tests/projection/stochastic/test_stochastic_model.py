@@ -9,11 +9,12 @@ from fmm._files import resource
 from fmm.demography import advance
 from fmm.demography.measures import actuarial_survival
 from fmm.errors import InputError, MissingDataError, RepairWarning
-from fmm.evaluation import ledger
-from fmm.evaluation.stochastic import since_jump_off
-from fmm.projection.stochastic import Fertility, Migration, Mortality, StochasticModel, examples
+from fmm.projection.stochastic import Fertility, Migration, Mortality, StochasticModel
 from fmm.projection.stochastic.model import simulation_of
 from fmm.projection.stochastic.schedules import mean_age, tilted
+from fmm_book import ledger
+from fmm_book.papers.yanulevskaya import inputs as examples
+from fmm_book.papers.yanulevskaya.checks import since_jump_off
 
 pytestmark = pytest.mark.filterwarnings("ignore::fmm.errors.RepairWarning")
 

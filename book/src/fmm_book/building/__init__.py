@@ -1,0 +1,1 @@
+"""From notebooks to the book: jupytext, then papermill, then Jupyter Book."""

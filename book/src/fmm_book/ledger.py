@@ -1,0 +1,172 @@
+"""The ledger: each number that a paper prints, beside the same number computed again.
+
+A paper's numbers stand in ``data/printed/PAPER.csv`` as ``table, quantity, printed, kind``, with
+the digits that the paper shows. The module ``ledger`` in its folder has
+
+``KINDS``
+    The `Tolerance` of each kind of quantity. None is set for a single row.
+``reproduce(data, seed)``
+    Yields a `Finding` for every printed number.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal, InvalidOperation
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+
+import pandas as pd
+
+from fmm._files import resource
+from fmm.errors import InputError
+
+PAPERS = {
+    "thesis": "Demirel (2019)",
+    "demirel-basak": "Demirel and Basak (2015)",
+    "abbasov-mamedova": "Abbasov and Mamedova (2003)",
+    "yanulevskaya": "Yanulevskaya (2006)",
+    "milivinti-benini": "Milivinti and Benini (2019)",
+}
+MODULES = {
+    "thesis": "fmm_book.papers.thesis.ledger",
+    "demirel-basak": "fmm_book.papers.demirel_basak.ledger",
+    "abbasov-mamedova": "fmm_book.papers.abbasov_mamedova.ledger",
+    "yanulevskaya": "fmm_book.papers.yanulevskaya.ledger",
+    "milivinti-benini": "fmm_book.papers.milivinti_benini.ledger",
+}
+COLUMNS = ["paper", "table", "quantity", "printed", "reproduced", "tolerance", "verdict", "note"]
+VERDICTS = ("reproduced", "differs", "needs-data")
+UNEXPLAINED = "The cause is unknown, and has not been looked into."
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    """How far a kind of quantity may lie from print, beyond half a unit of its last digit.
+
+    ``reason`` says where that follows from: rounding, data revision or Monte Carlo error.
+    """
+
+    reason: str
+    absolute: float = 0.0
+    relative: float = 0.0
+
+
+@dataclass(frozen=True)
+class Finding:
+    """What came out for one printed number.
+
+    Attributes
+    ----------
+    table, quantity : str
+        The row of the printed file.
+    value : float, str or None
+        None if the input is not at hand. ``note`` then names the command that gets it.
+    cause : str
+        Shown if the value differs: why, or that the cause is unknown and what was tried.
+    note : str
+        Shown whatever the verdict.
+    """
+
+    table: str
+    quantity: str
+    value: float | str | None
+    cause: str = ""
+    note: str = ""
+
+
+def printed(paper: str) -> pd.DataFrame:
+    """A paper's printed numbers, as text."""
+    path = resource("data", "printed", f"{paper}.csv")
+    return pd.read_csv(path, dtype=str, keep_default_na=False)
+
+
+def printed_values(paper: str, table: str) -> pd.Series:
+    """One table's printed values by quantity: numbers where they are numbers."""
+    rows = printed(paper).set_index("quantity")
+    return rows.printed[rows.table == table].map(lambda t: t if _number(t) is None else float(t))
+
+
+def needing_data(paper: str, tables: Iterable[str], note: str) -> list[Finding]:
+    """A finding without a value for each number of these tables."""
+    rows = printed(paper)
+    rows = rows[rows.table.isin(list(tables))]
+    return [Finding(row.table, row.quantity, None, note=note) for row in rows.itertuples()]
+
+
+def tolerances(paper: str) -> dict[str, Tolerance]:
+    """A paper's tolerances, by kind of quantity."""
+    return _module(paper).KINDS
+
+
+def reproduce(
+    data: Sequence[Path] = (),
+    papers: Sequence[str] = (),
+    *,
+    seed: int = 2019,
+    progress: Callable[[int, int, str], None] = lambda *_: None,
+) -> pd.DataFrame:
+    """The ledger of these papers, or of all five, from the files in ``data``."""
+    if unknown := [paper for paper in papers if paper not in PAPERS]:
+        raise InputError(f"Unknown paper {unknown[0]!r}. The papers are {', '.join(PAPERS)}.")
+    names, parts = list(dict.fromkeys(papers or PAPERS)), []
+    for done, paper in enumerate(names):
+        progress(done, len(names), paper)
+        findings = _module(paper).reproduce(list(data), seed)
+        parts.append(judge(printed(paper), findings, tolerances(paper)).assign(paper=paper))
+    progress(len(names), len(names), "done")
+    return pd.concat(parts, ignore_index=True)[COLUMNS]
+
+
+def judge(
+    numbers: pd.DataFrame, findings: Iterable[Finding], kinds: dict[str, Tolerance]
+) -> pd.DataFrame:
+    """A verdict for each printed number. Numbers and findings must match one to one."""
+    listed = list(findings)
+    found = {(finding.table, finding.quantity): finding for finding in listed}
+    keys = list(zip(numbers.table, numbers.quantity, strict=True))
+    if (odd := found.keys() ^ set(keys)) or not len(listed) == len(keys) == len(found):
+        raise LookupError(f"Printed numbers and findings do not pair off: {sorted(odd)[:5]}")
+    rows = [
+        (*key, text, *_verdict(text, found[key], kinds[kind]))
+        for key, text, kind in zip(keys, numbers.printed, numbers.kind, strict=True)
+    ]
+    return pd.DataFrame(rows, columns=COLUMNS[1:])
+
+
+def counts(ledger: pd.DataFrame, by: str | list[str] = "paper") -> pd.DataFrame:
+    """The number of rows with each verdict."""
+    flags = pd.DataFrame({verdict: ledger.verdict == verdict for verdict in VERDICTS})
+    keys = [ledger[name] for name in ([by] if isinstance(by, str) else by)]
+    return flags.groupby(keys, sort=False).sum()
+
+
+def _verdict(text: str, finding: Finding, kind: Tolerance) -> tuple[str, float, str, str]:
+    """The reproduced value, the tolerance, the verdict and the note."""
+    number, value = _number(text), finding.value
+    allowed, digits = 0.0, 0
+    if number is not None:
+        digits = -int(number.as_tuple().exponent)
+        allowed = 0.5 * 10.0**-digits + kind.absolute + kind.relative * abs(float(number))
+    if value is None:
+        return "", allowed, "needs-data", finding.note
+    if isinstance(value, str):
+        shown, holds = value, value == text
+    else:
+        shown = f"{value:z.{max(digits, 0) + 1}f}"
+        holds = number is not None and abs(value - float(number)) <= allowed * (1 + 1e-9)
+    if holds:
+        return shown, allowed, "reproduced", finding.note
+    return shown, allowed, "differs", f"{finding.cause or UNEXPLAINED} {finding.note}".strip()
+
+
+def _number(text: str) -> Decimal | None:
+    try:
+        number = Decimal(text)
+    except InvalidOperation:
+        return None
+    return number if number.is_finite() else None
+
+
+def _module(paper: str) -> ModuleType:
+    return import_module(MODULES[paper])

@@ -1,0 +1,1 @@
+"""One folder for each paper, and one for our own study of forecast skill."""

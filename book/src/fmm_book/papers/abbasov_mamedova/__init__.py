@@ -1,0 +1,1 @@
+"""Abbasov and Mamedova (2003): a population by fuzzy time series."""

@@ -1,0 +1,1 @@
+"""The backtests and forecasts whose results are stored."""

@@ -1,0 +1,1 @@
+"""Demirel (2019), with a folder for each chapter of the thesis."""

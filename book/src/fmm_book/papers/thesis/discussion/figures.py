@@ -1,0 +1,93 @@
+"""Figures that sum up the replication."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from fmm.models.forecast import Forecast
+from fmm.plot import series, style
+from fmm.plot.style import house_style, panels
+from fmm_book.holdout import Comparison
+
+VERDICT_COLOURS = {"reproduced": style.BLUE, "differs": style.ORANGE, "needs-data": "#BBBBBB"}
+
+
+@house_style
+def side_by_side(
+    one: Comparison, forecasts: Mapping[str, Forecast], sex: str, age: int, first_year: int
+) -> Figure:
+    """Each method's forecast of one series, under its coverage of all ages and both sexes."""
+    figure, axes = panels(1, len(forecasts), height=3.4, sharex=True, sharey=True)
+    coverage = one.scores(dict(forecasts)).coverage.groupby("method").mean()
+    observed = one.observed.sel(year=slice(first_year, None))
+    for ax, (method, forecast) in zip(axes, forecasts.items(), strict=True):
+        series.draw_over_time(ax, observed, {method: forecast}, age, {"sex": sex}, log=True)
+        ax.lines[0].set_label("")  # The heading names the method.
+        style.window_end(ax, one.fit_until + 0.5)
+        ax.set_title(f"{style.label(method)}\ncovers {coverage[method]:.0f} %", loc="left")
+        ax.label_outer()
+    style.value_axis(axes[0], style.unit(observed), log=True)
+    style.legend(figure)
+    return figure
+
+
+@house_style
+def ledger_bars(counts: pd.DataFrame) -> Figure:
+    """The share of each verdict, a bar for each row of counts."""
+    return _stacked(
+        100 * counts.div(counts.sum(axis=1), axis=0),
+        counts,
+        VERDICT_COLOURS,
+        "Share of the printed numbers (%)",
+    )
+
+
+@house_style
+def bands(shares: pd.DataFrame) -> Figure:
+    """The shares of the young, the working ages and the old, a bar for each year and source."""
+    named = shares.set_axis(["0–14", "15–64", "65+"], axis=1)
+    named.index = [f"{year}, {source}" for year, source in shares.index]
+    colours = dict(zip(named, ("#CFE3F0", "#DDDDDD", "#F3D9A4"), strict=True))
+    return _stacked(named, named.round(1), colours, "Share of the population (%)")
+
+
+@house_style
+def since(table: pd.DataFrame) -> Figure:
+    """The totals that the thesis printed, beside what was counted."""
+    figure, (ax,) = panels()
+    millions = table.set_index("year") / 1e6
+    ends = millions.lower, millions.upper
+    ax.fill_between(millions.index, *ends, color=style.BLUE, alpha=0.15, lw=0)
+    for name in ("FMM", "BMM"):
+        ax.plot(millions[name], color=style.colour(name), label=f"{name}, as printed")
+        ax.plot(millions[f"Our {name}"], "--", color=style.colour(name), label=f"{name}, ours")
+    ax.plot(millions.observed, "o", color=style.INK, markersize=5, label="Observed")
+    style.year_axis(ax)
+    ax.set_ylabel("Population (millions)")
+    style.legend(figure, columns=3)
+    return figure
+
+
+def _stacked(
+    shares: pd.DataFrame, labels: pd.DataFrame, colours: dict[str, str], title: str
+) -> Figure:
+    figure, (ax,) = panels(height=1.2 + 0.26 * len(shares))
+    rows, left = np.arange(len(shares)), np.zeros(len(shares))
+    for column, colour in colours.items():
+        name = column.replace("-", " ").capitalize()
+        bars = ax.barh(rows, shares[column], left=left, color=colour, label=name)
+        texts = np.where(shares[column] > 4, labels[column].astype(str), "")
+        ax.bar_label(
+            bars, texts, label_type="center", color="white" if colour == style.BLUE else style.INK
+        )
+        left += shares[column].to_numpy()
+        # A last part that is too narrow for its number has it beside the bar.
+        for row in rows[(shares[column] > 0) & (texts == "") & np.isclose(left, 100)]:
+            ax.text(100.7, row, str(labels[column].iloc[row]), va="center")
+    ax.set_yticks(rows, shares.index)
+    ax.set(xlabel=title, xlim=(0, 100), ylim=(len(shares) - 0.4, -0.6))
+    ax.grid(False)
+    style.legend(figure)
+    return figure

@@ -1,0 +1,1 @@
+"""Chapter 2 of the thesis: the models of the literature."""

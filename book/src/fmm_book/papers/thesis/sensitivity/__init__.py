@@ -1,0 +1,1 @@
+"""How the results depend on priors, options and scenarios."""

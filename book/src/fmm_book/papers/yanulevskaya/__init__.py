@@ -1,0 +1,1 @@
+"""Yanulevskaya (2006): the stochastic forecast of the program PEP."""

@@ -1,0 +1,1 @@
+"""From publishers' files and downloads to tidy tables."""

@@ -1,0 +1,169 @@
+"""Dimensions beyond year, sex and age, such as regions: chosen from, or added up."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from fmm.errors import InputError
+from fmm.io import countries
+from fmm.io.reading import sources, totals, words
+from fmm.io.reading.cube import Cube, Dimension, listing
+from fmm.io.reading.dimensions import SUM
+from fmm.io.reading.options import Options, settle
+from fmm.io.reading.words import fold
+
+_OF_THE_SERIES = ("time", "sex", "age")
+
+
+def key_of(cube: Cube, dimensions: list[Dimension]) -> np.ndarray:
+    """One code for each combination of labels, numbered in order of appearance."""
+    key = np.zeros(len(cube.values), np.int64)
+    for dimension in dimensions:
+        if len(dimension.labels) > 1:
+            key = pd.factorize(key * len(dimension.labels) + dimension.codes)[0]
+    return key
+
+
+def collapse(
+    cube: Cube, country: str, audit: totals.Audit | None, options: Options
+) -> tuple[Cube, list[str]]:
+    """The cube by year, sex and age alone, and the parts of a whole that it is confined to.
+
+    Rates come with no ``audit`` and are never added.
+    """
+    core = cube.playing(*_OF_THE_SERIES)
+    extras = cube.playing("", "region", "measure")
+    cube, confined = replace(cube, dimensions=core + extras), []
+    for extra in sorted(extras, key=_worth):
+        others = [d for d in cube.dimensions if d is not extra]
+        if len(extra.labels) == 1:
+            if _confines(extra, country):
+                confined.append(f"{extra.name}={extra.labels[0]}")
+        elif key_of(cube, others).max() < key_of(cube, cube.dimensions).max():
+            continue
+        elif (
+            not any(d.determines(extra) for d in others if len(d.labels) == len(extra.labels))
+            and extra.name
+        ):
+            cube.notes.append(
+                f"The rows differ in {extra.name} ({listing(extra.labels, 3)}), which was ignored."
+            )
+        cube = replace(cube, dimensions=others)
+    while len(cube.dimensions) > len(core):
+        # Where totals exist they go first: the parts of the others may be given for them alone.
+        rest = cube.dimensions[len(core) :]
+        extra = next((d for d in rest if _total(d, cube, country) is not None), rest[0])
+        if len(extra.labels) == 1:
+            cube = replace(cube, dimensions=[d for d in cube.dimensions if d is not extra])
+        else:
+            cube = _without(cube, extra, country, audit, options)
+    return cube, confined
+
+
+def _worth(extra: Dimension) -> tuple[bool, bool, int]:
+    """Of a code and its label, the one to keep sorts last."""
+    has_total = extra.total is not None or any(map(words.is_total, extra.labels))
+    return has_total, extra.role == "region", sum(map(len, extra.labels))
+
+
+def _confines(extra: Dimension, country: str) -> bool:
+    label = extra.labels[0]
+    whole = words.is_total(label) or label == extra.total or countries.same_country(label, country)
+    return not (whole or extra.across or extra.role == "measure" or label.isdigit() or not label)
+
+
+def nation(region: Dimension, cube: Cube) -> str | None:
+    """The label among regions that is their country, as Georgia is not among the United States."""
+    sums = np.bincount(region.codes, np.nan_to_num(abs(cube.values)))
+    label = region.labels[int(np.argmax(sums))]
+    name = label.lstrip("0 ")
+    levels = sums.sum() / sums.max() - 1 if sums.any() else 0
+    whole = levels < 1 or abs(levels - round(levels)) < 0.02
+    return label if whole and len(name) > 3 and countries.is_known(name) else None
+
+
+def _total(extra: Dimension, cube: Cube, country: str) -> int | None:
+    """The label that stands for all the others: the largest of those that claim to."""
+    wholes = ("", extra.total, nation(extra, cube) if extra.role == "region" else None)
+    claims = [
+        index
+        for index, label in enumerate(extra.labels)
+        if label in wholes
+        or words.is_total(label)
+        or (len(label) > 3 and countries.same_country(label, country))
+    ]
+    sums = np.bincount(extra.codes, np.nan_to_num(abs(cube.values)))
+    cells = np.bincount(extra.codes)
+    return max(claims, key=lambda index: (cells[index], sums[index]), default=None)
+
+
+def _without(
+    cube: Cube, extra: Dimension, country: str, audit: totals.Audit | None, options: Options
+) -> Cube:
+    others = [d for d in cube.dimensions if d is not extra]
+    key = key_of(cube, others)
+    first = np.unique(key, return_index=True)[1]
+    name = extra.name or "the column without a name"
+    choose = settle("select", f"{extra.name or 'region'}={extra.labels[0]}")
+    total = _total(extra, cube, country)
+    if total is not None:
+        is_total = extra.codes == total
+        result = replace(cube, dimensions=others).take(is_total)
+        result.notes.append(f"Used {extra.labels[total] or 'the total'!r} of {name}.")
+        if lost := len(first) - len(np.unique(key[is_total])):
+            result.notes.append(f"Left out {lost:,} cells that have parts of {name} but no total.")
+        if audit:
+            parts = np.bincount(key[~is_total], cube.values[~is_total], len(first))[key[is_total]]
+            _check(result, parts, len(extra.labels) - 1, name, audit)
+        return result
+
+    told = any(
+        fold(n) in (fold(extra.name), extra.role) and c == SUM for n, c in options.select.items()
+    )
+    if not audit or not (told or extra.role == "region"):
+        why = "rates cannot be added" if not audit else f"{extra.name}={SUM} adds them up"
+        raise InputError(
+            f"{cube.where}: {name} has several labels and no total: {listing(extra.labels)}. "
+            f"{choose[:-1]}; {why}."
+        )
+    sources.refuse_beyond(len(first) * len(extra.labels), sources.MAX_CELLS, "cells", cube.where)
+    parts = np.full((len(first), len(extra.labels)), np.nan)
+    parts[key, extra.codes] = cube.values
+    if np.isfinite(parts).sum() < np.isfinite(cube.values).sum():
+        raise InputError(
+            f"{cube.where}: {name} repeats a label for one year, sex and age, so its parts cannot "
+            "be added. Remove the repeated rows."
+        )
+    if not told and (whole := totals.nested(parts)) is not None:
+        label = extra.labels[whole]
+        raise InputError(
+            f"{cube.place_of(extra, label)}: {label!r} is the sum of other labels of {name}, so "
+            f"adding them all would count twice. {settle('select', f'{extra.name}={label}')[:-1]}; "
+            f"{extra.name}={SUM} adds them all the same."
+        )
+    result = replace(cube, dimensions=others).take(first)
+    result.notes.append(
+        f"There is no total of {name}, so its {len(extra.labels)} parts were summed: "
+        f"{listing(extra.labels, 3)}."
+    )
+    if len(key) < parts.size:
+        result.notes.append(f"Some parts of {name} have no row for some cells, and count as none.")
+    return replace(result, values=np.bincount(key, cube.values))
+
+
+def _check(result: Cube, parts: np.ndarray, count: int, name: str, audit: totals.Audit) -> None:
+    """Compare a total with its parts, which may come in several levels or be a selection."""
+    known = np.isfinite(parts + result.values)
+    whole = result.values[known].sum()
+    levels = parts[known].sum() / whole if whole else 1
+    if abs(levels - round(levels)) > 0.02 or round(levels) < 1:
+        result.notes.append(f"The parts of {name} are a selection, so their total was not checked.")
+        return
+    time, sex, age = result.playing(*_OF_THE_SERIES)
+    labels = (
+        np.array([int(label.split()[0]) for label in time.labels])[time.codes],
+        np.array(sex.labels)[sex.codes],
+        np.array([int(label.split()[0]) for label in age.labels])[age.codes],
+    )
+    audit.compare(name, result.values, parts / round(levels), count, *labels)

@@ -1,0 +1,214 @@
+"""Finding the header of a grid, and telling its columns of labels from those of values."""
+
+import itertools
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from fmm.errors import InputError
+from fmm.io import countries
+from fmm.io.reading.grids import SPACES, Grid, Row
+from fmm.io.reading.labels import age_of, sex_of, time_of
+from fmm.io.reading.numbers import is_value
+from fmm.io.reading.options import Options
+from fmm.io.reading.table import NotATableError
+from fmm.io.reading.words import fold, measure_of, role_of
+
+_KEYS = ("age", "time", "sex", "code", "country", "region", "measure")
+_UNIT = r"[(\[].*[)\]]|units?|years|-"
+_REMARK = (
+    r"#|\*|.*[a-z]:$|(?:sources?|notes?|quelle|fuente|fonte|bron|kalla|lahde|stand|copyright"
+    r"|(?:last )?updated?|generated|exported|printed|downloaded)\b"
+)
+
+
+@dataclass(frozen=True)
+class Header:
+    """The top of a table.
+
+    ``rows`` are the header's own, ``titles`` the cells of the rows above it, and ``body`` the index
+    of the first row below it. ``stubs`` maps each column of labels to its name and role.
+    """
+
+    titles: list[list[str]]
+    rows: list[list[str]]
+    body: int
+    stubs: dict[int, tuple[str, str]]
+    values: list[int]
+    width: int
+
+
+def trimmed(cells: list[str]) -> list[str]:
+    """Cells without their margins, and without the empty ones at the end."""
+    cells = [cell.strip() for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def is_remark(cell: str) -> bool:
+    """Whether a row that opens with this cell is a remark, whatever numbers it holds."""
+    return re.match(_REMARK, fold(cell)) is not None
+
+
+def find_header(head: list[Row], grid: Grid, options: Options) -> Header:
+    """The header among the first rows of a grid."""
+    rows = [trimmed(cells) for _, cells in head]
+    if options.rename:
+        rows = [[options.renamed(cell) for cell in row] for row in rows]
+    first = _first_data_row(rows, grid)
+    sample = [row for row in rows[first : first + 60] if any(map(is_value, row))] or [rows[first]]
+
+    # A lone label just above the data opens a section of the body.
+    body = first
+    while not rows[body - 1] or (body > 1 and _opens_section(rows[body - 1], rows[: body - 1])):
+        body -= 1
+    top = body - 1
+    while (
+        top > 0 and grid.delimiter != SPACES and _continues(rows[top - 1], rows[top:body], sample)
+    ):
+        top -= 1
+    width = max(map(len, rows[top:body]))
+    above = [row + [""] * (width - len(row)) for row in rows[top:body]]
+    stubs, values = _columns(above, sample)
+    if not values:
+        damaged = {"age", "time"} <= {role for _, role in stubs.values()}
+        raise (InputError if damaged else NotATableError)(f"{grid.where}: no column of numbers.")
+    titles = [[cell for cell in row if cell] for row in rows[:top] if row]
+    return Header(titles, above, body, stubs, values, width)
+
+
+def _first_data_row(rows: list[list[str]], grid: Grid) -> int:
+    first = _below_names(rows) if grid.delimiter == SPACES else _below_header(rows)
+    if first is not None:
+        return first
+    if any(len(row) < 30 and {"age", "time"} <= set(map(role_of, row)) for row in rows[-2:]):
+        raise InputError(f"{grid.where}: a header, but no rows of numbers below it.")
+    raise NotATableError(f"{grid.where}: no table with a header and rows of numbers.")
+
+
+def _below_names(rows: list[list[str]]) -> int | None:
+    """In a text split at spaces, the first row of numbers below as many names."""
+    filled = [(index, row) for index, row in enumerate(rows) if row]
+    for (_, above), (index, row) in itertools.pairwise(filled):
+        numeric = 2 * sum(map(is_value, row)) >= len(row)
+        if numeric and abs(len(row) - len(above)) < 2 and _has_name(above) and not _has_name(row):
+            return index
+    return None
+
+
+def _below_header(rows: list[list[str]]) -> int | None:
+    """The first row of numbers that has a row as wide as the table above it, and is no header."""
+    lengths = Counter(len(row) for row in rows if len(row) > 1 and any(map(is_value, row)))
+    width = max(lengths, key=lambda length: (lengths[length], length), default=2)
+    headed = dated = False
+    for index, row in enumerate(rows):
+        filled = [cell for cell in row if cell]
+        if not filled or (len(filled) < 3 and is_remark(filled[0])) or filled[0].startswith("# "):
+            continue
+        if headed and not _heads(row, dated) and _holds_data(row, rows[:index]):
+            return index
+        headed |= len(row) >= max(2, width - 1) or sum(bool(role_of(c)) for c in filled[:30]) > 1
+        dated |= headed and any(time_of(cell) or role_of(cell) == "time" for cell in filled)
+    return None
+
+
+def _holds_data(row: list[str], above: list[list[str]]) -> bool:
+    """Whether a row has numbers, or an age or a year where those belong, even with no number."""
+    if len(row) > 1 and any(map(is_value, row)):
+        return True
+    named = {
+        n
+        for other in above
+        for n, cell in enumerate(other[:30])
+        if role_of(cell) in ("age", "time")
+    }
+    labels = [row[n] for n in {0, *named} if n < len(row) and any(map(str.isdigit, row[n]))]
+    return any(age_of(label) or (len(row) > 1 and time_of(label)) for label in labels)
+
+
+def _heads(row: list[str], dated: bool) -> bool:
+    """Whether the numbers in a row are years or ages across the top, or its dashes are units."""
+    filled = [cell for cell in row if cell]
+    if not row[0] and any(all(map(kind, filled)) for kind in (time_of, age_of, "-".__eq__)):
+        return True
+    leading = list(itertools.takewhile(lambda cell: not is_value(cell), filled))
+    if leading and role_of(leading[0].split("\\")[0]) in _KEYS:
+        return True
+    labels, years = filled[:1], filled[1:]
+    is_label = age_of(labels[0]) or time_of(labels[0])
+    return not dated and not is_label and len(years) > 1 and all(map(time_of, years))
+
+
+def _has_name(row: list[str]) -> bool:
+    """Whether a cell names a dimension."""
+    return any(role_of(cell.split("\\")[0]) in _KEYS for cell in row[:30])
+
+
+def _opens_section(row: list[str], above: list[list[str]]) -> bool:
+    filled = [cell for cell in row if cell]
+    if len(filled) != 1 or role_of(filled[0]) or not any(len(other) > 1 for other in above):
+        return False
+    nearest = next(other for other in reversed(above) if other)
+    return len(row) == 1 or (len(nearest) > len(row) and sex_of(filled[0]) is not None)
+
+
+def _continues(row: list[str], below: list[list[str]], sample: list[list[str]]) -> bool:
+    """Whether a row above the header belongs to it."""
+    filled = [cell for cell in row if cell]
+    if not filled or is_remark(filled[0]):
+        return False
+    if len(row) == 1:  # "Age" above the column of ages
+        return role_of(row[0]) in _KEYS and not any(other[0] for other in below if other)
+    if row[0] and not role_of(row[0].split("\\")[0]) and any(other[0] for other in below if other):
+        # A title with commas in it differs from a row of labels, which are all of one kind.
+        alike = any(all(map(kind, filled[1:])) for kind in (time_of, age_of, sex_of))
+        return alike and len(filled) > 2 and not _has_name(below[0][1:])
+    # "Sex, Total" above a wide table is a fact about all of it.
+    return not (len(filled) == 2 and row[0] and len(row) < len(sample[0]) and _has_name(below[0]))
+
+
+def _columns(
+    header: list[list[str]], sample: list[list[str]]
+) -> tuple[dict[int, tuple[str, str]], list[int]]:
+    """The columns of labels, with their names and roles, and the columns of values."""
+    stubs: dict[int, tuple[str, str]] = {}
+    values: list[int] = []
+    for column, above in enumerate(zip(*header, strict=True)):
+        names = [cell.split("\\")[0].strip() for cell in reversed(above) if cell]
+        name = names[0] if names else ""
+        if len(names) > 1 and re.fullmatch(_UNIT, fold(name)):  # a row of units below the names
+            name = names[1]
+        cells = [row[column] for row in sample if len(row) > column and row[column]]
+        numbers = sum(map(is_value, cells))
+        role = _role(name, header[-1], cells)
+        if role:
+            holds_values = role == "value"
+        elif not name:  # labels in the margin, or flags beside their values
+            holds_values = bool(values) and 2 * numbers > len(cells) and len(header) > 1
+            role = "ignored" if values and not (cells and numbers == len(cells)) else ""
+        elif time_of(name) or age_of(name) or sex_of(name) or measure_of(name):
+            holds_values = bool(numbers or values or not cells)
+        else:  # numbers to the left of a dimension are codes
+            beyond_labels = values or (column > 0 and not _has_name(header[-1][column:]))
+            holds_values = bool(beyond_labels) and 2 * numbers >= len(cells)
+        if holds_values:
+            values.append(column)
+        else:
+            stubs[column] = (name, role)
+    return stubs, values
+
+
+def _role(name: str, names: list[str], cells: list[str]) -> str:
+    """The role of a column, where its neighbours or its cells overrule its name."""
+    if (name == "Type" and "Parent code" in names) or (name == "Observation value" and not cells):
+        return "ignored"
+    if name == "country_code" and {"name", "country"} & set(names) and all(map(is_value, cells)):
+        return "ignored"  # the UN's own numbers, beside its names
+    if name == "name" and "country_code" in names:
+        return "country"
+    if name == "Code" and all(len(cell) > 2 and countries.is_known(cell) for cell in cells):
+        return "code"
+    if fold(name) == "years" and not any(map(time_of, cells)):
+        return "age"
+    return role_of(name)

@@ -1,0 +1,253 @@
+"""What a table's publisher, titles and file name say about it."""
+
+import re
+from dataclasses import dataclass, field, replace
+from pathlib import Path, PurePosixPath
+
+from fmm.demography.surface import RATES
+from fmm.io import countries
+from fmm.io.reading import words
+from fmm.io.reading.labels import sex_of
+from fmm.io.reading.table import NotATableError
+from fmm.io.reading.words import fold, has
+
+UN = "United Nations, World Population Prospects"
+HMD = "Human Mortality Database"
+HFD = "Human Fertility Database"
+
+# Statistics Finland names an export after its table, such as 001_11rd_2022, or 11rd -- Title.
+_OFFICES = {
+    ("Statistics Finland", "FIN"): (
+        r"statistics finland|tilastokeskus|statistikcentralen|statfin|^1\d[a-z\d]{2} -- "
+        r"|^\d{3} 1\d[a-z\d]{2} \d{4}"
+    ),
+    ("Statistics Sweden", "SWE"): r"statistics sweden|statistiska centralbyran|\bscb\b",
+    ("Statistics Norway", "NOR"): r"statistics norway|statistisk sentralbyra|\bssb\b",
+    ("Statistics Denmark", "DNK"): r"statistics denmark|danmarks statistik",
+    ("Statistics Iceland", "ISL"): r"statistics iceland|hagstofa islands",
+    ("Statistics Greenland", "GRL"): r"statistics greenland|gronlands statistik",
+    ("Statistics Estonia", "EST"): r"statistics estonia|statistikaamet",
+    ("Statistics Netherlands", "NLD"): r"statistics netherlands|bron: cbs",
+    ("Destatis", "DEU"): r"destatis|statistisches bundesamt",
+    ("Swiss Federal Statistical Office", "CHE"): r"\bfso\b|\bbfs\b|^px-[xdf]-\d",
+    ("INSEE", "FRA"): r"\binsee\b",
+    ("ISTAT", "ITA"): r"\bistat\b",
+    ("Office for National Statistics", None): r"office for national statistics",
+}
+_EUROSTAT = {
+    "migr imm": "immigration",
+    "migr emi": "emigration",
+    "demo magec": "deaths",
+    "demo pjan": "population",
+    "demo r pjan": "population",
+    "demo frate": "fertility",
+    "demo fagec": "births",
+    "demo fasec": "births",
+}
+# The last year that each revision of the UN's prospects estimates.
+_ESTIMATED = {2010: 2010, 2012: 2010, 2015: 2015, 2017: 2015, 2019: 2020, 2022: 2021, 2024: 2023}
+_UN_UNITS = dict.fromkeys(set(words.MEASURES) - set(RATES), "thousands")
+_UN_TABLES = {"mx": "mortality", "pop": "population", "migration": "net-migration"}
+_HMD_TITLE = re.compile(
+    r"(.*?)[, ]*(Deaths|Death rates|Exposure to risk|Population size|Births|Life tables|Life exp)"
+)
+_HFD_TITLE = re.compile(r"(.*?)[, ]*(Period fertility rates|Live births|Female population expo)")
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What holds for a table unless its labels or the options say otherwise.
+
+    ``named`` is the measure that the content states and ``hinted`` one that only the file's name
+    suggests. ``shares`` marks percentages of a total fertility that lies in another file.
+    """
+
+    publisher: str = ""
+    country: str | None = None
+    named: str | None = None
+    hinted: str | None = None
+    sex: str | None = None
+    year: int | None = None
+    date: str | None = None
+    unit: str | None = None
+    units: dict[str, str] = field(default_factory=dict)
+    projected_from: int | None = None
+    shares: bool = False
+    notes: tuple[str, ...] = ()
+
+
+def from_first_lines(opening: str, where: str) -> Origin | None:
+    """The origin of a file of the HMD or HFD, which its title gives in full."""
+    title = " ".join(opening.lstrip().split("\n", 2)[:2])[:400].strip('"')
+    if "Last modified" not in title:
+        return None
+    if re.search(r"\((?:period|cohort|abridged|1-year|Lexis tri)|Protocol|MPv", title) and (
+        match := _HMD_TITLE.match(title)
+    ):
+        publisher, useless = HMD, r"cohort|Lexis|Life exp"
+    elif re.search("Lexis|fertility|births", title):
+        match = _HFD_TITLE.match(title)
+        publisher, useless = HFD, r"cohort|order|parity|triangles|parallelograms|month"
+    else:
+        return None
+    if not match or re.search(useless, title):
+        raise NotATableError(f"{where}: a table of the {publisher} that is not by age and period.")
+    subject = match[2].replace("Life tables", "Death rates").replace("expo", "exposure")
+    place = re.sub(r",? Total Population|^U\.K\., ", "", match[1]).replace(" National", "")
+    place = place.replace(" --", ",").removeprefix("Germany, ").strip('" ')
+    sex = re.search(r"Life tables.*?(Females|Males)", title)
+    return Origin(
+        publisher,
+        place or None,
+        named=words.measure_of(subject),
+        sex="female" if subject.startswith("Female") else sex[1].lower()[:-1] if sex else "total",
+        date="january",
+        units=dict.fromkeys(words.MEASURES, "persons"),
+    )
+
+
+def describe(
+    titles: list[str], footnotes: list[str], columns: list[str], name: PurePosixPath, where: str
+) -> Origin:
+    """The origin of any other table, from its titles, its columns' names and its file's name."""
+    if {"country_code"} < set(columns) <= {"country_code", "country", "name", "age", "column"}:
+        return _un_package(name, columns, where)
+    stem = fold(re.sub(r"(?<=[A-Za-z])(?=\d{4})|(?<=[a-z])(?=1J)|(?<=\d)(?=[A-Z])", " ", name.stem))
+    stem = stem.replace(".", " ")
+    titles = [title for title in map(fold, titles) if title]
+    notes = [line for text in footnotes for line in map(fold, text.splitlines()) if line]
+    notes = [
+        f"{a} {b}" if a.endswith(":") else a for a, b in zip(notes, [*notes, ""][1:], strict=True)
+    ]
+    measures = [measure for measure in map(words.measure_of, titles) if measure]
+    # Of the footnotes, only those that state a unit or a day of reference speak for the table.
+    units = [line for line in notes if re.match(r"(?:units?|einheit|sort|enhet|yksikko)\b", line)]
+    days = [line for line in notes if re.match(r"referen|stichtag|viite", line)]
+    sexes = [
+        sex_of(re.sub(r"(?:per|pour|je|por) [\d ,.]*\w+", "", text)) for text in (*titles, stem)
+    ]
+    years = [set(re.findall(r"\b(?:1[89]|2[01])\d\d\b", text)) for text in (*titles, stem)]
+    origin = Origin(
+        named=next((m for m in measures if m != words.OTHER), measures[0] if measures else None),
+        hinted=words.measure_of(stem) or ("mortality" if has("mx", stem) else None),
+        sex=next((sex for sex in sexes if sex in ("female", "male")), None),
+        year=next((int(min(found)) if len(found) == 1 else None for found in years if found), None),
+        date=next(filter(None, map(words.date_of, (*titles, *days, stem))), None),
+        unit=next(filter(None, map(words.unit_of, (*titles, *units))), None),
+        projected_from=0
+        if any(re.search(words.PROJECTION, title) for title in titles[:2])
+        else None,
+    )
+    everything = "\n".join([*titles, *notes, stem])
+    if re.search(r"\bwpp\b|world population prospects", everything) or "LocID" in columns:
+        return _un(origin, everything, stem, columns, where)
+    if re.search(r"eurostat|\bestat\b|\b(?:demo|migr) [a-z]", everything) or (
+        "geo" in columns and {"unit", "agedef", "freq"} & set(columns)
+    ):
+        code = next((m for code, m in _EUROSTAT.items() if code in everything), None)
+        origin = replace(origin, publisher="Eurostat", date=origin.date or "january")
+        return replace(origin, hinted=code or origin.hinted)
+    offices = (office for office, marks in _OFFICES.items() if re.search(marks, everything, re.M))
+    publisher, country = next(offices, ("", None))
+    if not origin.date and (
+        country == "SWE" or "folkmangd" in everything
+    ):  # Sweden counts its people at the end of the year
+        origin = replace(origin, date="december")
+    country = country or _country_in(titles) or _country_of(name)
+    return replace(origin, publisher=publisher, country=country)
+
+
+def _country_in(texts: list[str]) -> str | None:
+    """The one country that some texts name, other than as where people come from or go to."""
+    found = set()
+    for text in texts[:8]:
+        tokens, start = re.findall(r"[^\W\d]+", text)[:60], 0
+        while start < len(tokens):
+            runs = (tokens[start : start + size] for size in (5, 4, 3, 2, 1))
+            run = next((r for r in runs if len("".join(r)) > 3 and _is_name(" ".join(r))), None)
+            before = tokens[start - 1] if start else ""
+            if run and before != ("to" if "emigra" in text else "from"):
+                found.add(countries.resolve(" ".join(run)).code)
+            start += len(run) if run else 1
+    return found.pop() if len(found) == 1 else None
+
+
+def _is_name(text: str) -> bool:
+    return countries.is_known(text) and len(text.removeprefix("the ").replace(" ", "")) > 3
+
+
+def _country_of(name: PurePosixPath) -> str | None:
+    """The country in a file's name, or in that of its folder."""
+    for code in re.findall(r"(?<![A-Za-z])[A-Z]{3}(?:_?[A-Z]{1,4})?(?![A-Z])", name.stem):
+        if countries.is_known(code) and not name.stem.isupper():
+            return code
+    folder = name.parent.name
+    if (len(folder) > 3 or (len(folder) == 3 and folder.isupper())) and countries.is_known(folder):
+        return _country_in([fold(name.stem)]) or folder
+    return _country_in([fold(name.stem)])
+
+
+def _un(origin: Origin, text: str, stem: str, columns: list[str], where: str) -> Origin:
+    """The UN's CSV files and spreadsheets. Only the latter state their units."""
+    if "LocID" in columns and not any(words.role_of(column) == "age" for column in columns):
+        raise NotATableError(f"{where}: a table of the UN that is not by age.")
+    revision = re.search(r"(?:wpp|prospects|rev\.):? ?(?:the )?(20\d\d)", text)
+    last = _ESTIMATED.get(int(revision[1]), int(revision[1]) - 1) if revision else 2023
+    notes = () if revision else (_assumed(last),)
+    by_label = "LocID" in columns or "ISO3_code" in columns
+    return replace(
+        origin,
+        publisher=f"{UN} {revision[1]}" if revision else UN,
+        named="exposure" if origin.hinted == "exposure" and "wpp" in stem else origin.named,
+        year=None,
+        date=origin.date or "mid-year",
+        units=_UN_UNITS | {"fertility": "per-1000"} if by_label else {},
+        projected_from=last + 1,
+        notes=notes,
+    )
+
+
+def _assumed(last: int) -> str:
+    return (
+        f"The file does not give its revision, so values after {last} count as projections; "
+        "the option projected_from can say otherwise."
+    )
+
+
+def _un_package(name: PurePosixPath, columns: list[str], where: str) -> Origin:
+    """The tables of the UN's R packages, which only their names describe."""
+    match = re.fullmatch(
+        r"(mx|pop|migration)([FM]?)(projMed)?|percentASFR|tfr|tfrprojMed", name.stem
+    )
+    if not match:
+        if re.match(r"pop|tfr|e0|sexRatio|UNloc|mig", name.stem):
+            raise NotATableError(f"{where}: a table of the UN that fmm has no use for.")
+        return Origin(hinted=words.measure_of(name.stem))
+    revision = re.search(r"(?<!\d)20[12]\d$", name.parent.name) or re.search(
+        r"wpp(20\d\d)", str(name)
+    )
+    year = int(revision[0][-4:]) if revision else None
+    last, notes = _last_estimate(Path(name.parent)) or _ESTIMATED.get(year or 0), ()
+    if last is None:
+        last = 2020 if columns[:2] == ["country_code", "name"] else 2010
+        notes = (_assumed(last),)  # type: ignore[assignment]
+    return Origin(
+        f"{UN} {year}" if year in _ESTIMATED else UN,
+        named=_UN_TABLES.get(match[1], "fertility" if name.stem == "percentASFR" else words.OTHER),
+        sex={"F": "female", "M": "male"}.get(match[2], "total"),
+        date="mid-year",
+        units=_UN_UNITS,
+        projected_from=0 if match[3] else last + 1,
+        shares=name.stem == "percentASFR",
+        notes=notes,
+    )
+
+
+def _last_estimate(folder: Path) -> int | None:
+    """The last year of the estimated populations that lie in the same folder."""
+    for file in (folder / "popF.txt", folder / "popM.txt"):
+        if file.is_file():
+            with file.open("rb") as stream:
+                if years := re.findall(rb"\d{4}", stream.readline(4096)):
+                    return int(years[-1])
+    return None

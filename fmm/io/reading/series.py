@@ -1,0 +1,277 @@
+"""From a cube of known dimensions to a table for each country, measure and definition."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from fmm.demography.surface import RATES
+from fmm.errors import InputError
+from fmm.io import countries
+from fmm.io.reading import axes, extras, totals, units, words
+from fmm.io.reading.cube import Cube, Dimension, listing
+from fmm.io.reading.labels import sex_of, time_of
+from fmm.io.reading.options import Options, Request, settle
+from fmm.io.reading.origin import UN, Origin
+from fmm.io.reading.quantities import Quantity, name_quantities
+from fmm.io.reading.table import NotATableError, Table, implied_span
+from fmm.io.reading.words import fold, measure_of
+
+NO_COUNTRY = "unknown"
+_PREFERRED = r"^$|complet"  # the plain series, or age in completed years
+
+
+def tables(cube: Cube, origin: Origin, request: Request) -> list[Table]:
+    """The tables of a cube, with the preferred definition of each series first."""
+    cube = _complete(cube, origin, request)
+    cube, quantities = name_quantities(cube, origin, request)
+    cube, assumed = _places(cube, origin, request)
+    spellings = Counter(countries.resolve(x).code for x in cube.playing("country")[0].labels)
+    found = []
+    for part in _split(cube):
+        keys = part.playing("country", "quantity", "definition")
+        place, quantity, definition = (key.labels[0] for key in keys)
+        table = _table(part, quantities[quantity], origin, request)
+        if table is None or table.frame.empty:
+            continue
+        label = f"country={place}" if spellings[table.country] > 1 else ""
+        stated = ", ".join(filter(None, [definition, table.definition, label]))
+        # Of two labels for a country, its code or else the fuller one wins: DE_TOT before DE.
+        rank = not re.search(_PREFERRED, fold(definition)), place != table.country, -len(place)
+        table = replace(table, definition=stated, assumed_country=assumed)
+        found.append(((table.country, *rank, table.date == "mid-year"), table))
+    return [table for _, table in sorted(found, key=lambda pair: pair[0])]
+
+
+def _constant(cube: Cube, role: str, label: str) -> Cube:
+    dimension = Dimension(role, role, [label], np.zeros(len(cube.values), np.int32))
+    return replace(cube, dimensions=[*cube.dimensions, dimension])
+
+
+def _complete(cube: Cube, origin: Origin, request: Request) -> Cube:
+    """The cube with a year, an age and a definition for every value."""
+    options = request.options
+    if any(len(month.labels) > 1 for month in cube.playing("month")):
+        raise NotATableError(f"{cube.where}: a series by month, not by year.")
+    if not cube.playing("age"):
+        labels = [label for d in cube.playing("measure") for label in d.labels]
+        named = {options.measure or origin.named or request.measure, *map(measure_of, labels)}
+        if not cube.playing("time") or not named & (set(words.MEASURES) - set(RATES)):
+            raise NotATableError(
+                f"{cube.where}: no table by age. If it is one, call that column age."
+            )
+        cube = _constant(cube, "age", "total")
+    if not cube.playing("time"):
+        if (year := options.year or origin.year) is None:
+            raise InputError(
+                f"{cube.where}: no column, header or title gives the year. {settle('year', '2019')}"
+            )
+        if not options.year:
+            cube.notes.append(f"Took the year {year} from the title or the file's name.")
+        cube = _constant(cube, "time", str(year))
+    if definitions := cube.playing("definition"):
+        first = definitions[0]
+        # The UN's estimates and its medium variant are one series.
+        labels = [
+            "" if fold(x) in ("estimates", "medium") else f"{first.name}={x}" for x in first.labels
+        ]
+        others = [d for d in cube.dimensions if d.role != "definition"]
+        return replace(cube, dimensions=[*others, first.relabelled(labels)])
+    return _constant(cube, "definition", "")
+
+
+def _places(cube: Cube, origin: Origin, request: Request) -> tuple[Cube, bool]:
+    """The values of the country asked for, and whether the file had to be taken on trust."""
+    regions = cube.playing("region")
+    asked = next((region for region in regions if request.country in region.labels), None)
+    if asked and not cube.playing("country") and not countries.is_known(request.country or ""):
+        # A region may be forecast as a country is.
+        dimensions = [replace(d, role="country") if d is asked else d for d in cube.dimensions]
+        cube = replace(cube, dimensions=dimensions)
+    if not cube.playing("country"):
+        nations = (extras.nation(region, cube) for region in regions if len(cube.values))
+        label = request.options.country or origin.country or next(filter(None, nations), "")
+        if not label and not request.country:
+            cube.notes.append("The file names no country; the option country gives it one.")
+        if not label:
+            return _constant(cube, "country", request.country or NO_COUNTRY), True
+        cube = _constant(cube, "country", label.removeprefix("00 "))
+    cube = _one_spelling(cube)
+    places = cube.playing("country")[0]
+    wanted = np.array([request.wants(label) for label in places.labels], dtype=bool)
+    return (cube if wanted.all() else cube.take(wanted[places.codes])), False
+
+
+def _one_spelling(cube: Cube) -> Cube:
+    """Join spellings of a country, such as FIN and fin, unless each has values of its own."""
+    places = cube.playing("country")[0]
+    codes = [countries.resolve(label).code for label in places.labels]
+    if len(set(codes)) == len(codes):
+        return cube
+    others = [d for d in cube.dimensions if d is not places]
+    joined = places.relabelled(codes)
+    key = extras.key_of(cube, [*others, joined])
+    rivals = {joined.labels[code] for code in np.unique(joined.codes[np.bincount(key)[key] > 1])}
+    labels = [x if code in rivals else code for x, code in zip(places.labels, codes, strict=True)]
+    return replace(cube, dimensions=[*others, places.relabelled(labels)])
+
+
+def _split(cube: Cube) -> Iterator[Cube]:
+    if not len(cube.values):
+        return
+    key = extras.key_of(cube, cube.playing("country", "quantity", "definition"))
+    order = np.argsort(key, kind="stable")
+    for indices in np.split(order, np.flatnonzero(np.diff(key[order])) + 1):
+        yield cube.take(indices)
+
+
+def _is_tidy(cube: Cube) -> bool:
+    return any(fold(width.name) == "width" for width in cube.playing("width"))
+
+
+def _settled(
+    cube: Cube, quantity: Quantity, origin: Origin, options: Options
+) -> tuple[Cube, str | None]:
+    """The cube with its labels as numbers ("1990 5 0", "85 inf") and its sexes spelt out."""
+    measure, notes = quantity.measure, cube.notes
+    if not cube.playing("sex"):
+        implied = origin.sex if measure != "births" or origin.publisher else None
+        sex = "female" if measure == "fertility" else options.sex or implied
+        if sex is None and measure != "births":
+            notes.append("No sex is given, so both are assumed; the option sex can say otherwise.")
+        cube = _constant(cube, "sex", sex or "total")
+    time, sexes, age = cube.playing("time", "sex", "age")
+    if measure == "population":
+        years = axes.days(time.labels, quantity.date, " ".join(cube.titles), notes)
+    else:
+        span = options.span or 1
+        times = [time_of(label) for label in time.labels]
+        if not options.span and _is_tidy(cube) and all(t and t.kind == "year" for t in times):
+            span = implied_span(measure, [t.year for t in times if t])
+            if span > 1:
+                notes.append("Read years five apart as periods; the option span can say otherwise.")
+        years = axes.periods(time.labels, span, cube.where, notes)
+    names = [sex_of(label, codes=True) or "" for label in sexes.labels]
+    if measure == "fertility" and set(names) == {"total"}:
+        names = ["female"] * len(names)
+    starts, widths = axes.age_groups(age.labels, measure, notes)
+    periods = np.column_stack([years.year, years.span, years.closing])
+    settled = [
+        time.relabelled([f"{year} {span} {closing}" for year, span, closing in periods]),
+        sexes.relabelled(names),
+        age.relabelled([f"{start} {width}" for start, width in zip(starts, widths, strict=True)]),
+    ]
+    others = [d for d in cube.dimensions if d.role not in ("time", "sex", "age")]
+    keep = years.keep[time.codes]
+    if options.sex and len(set(names)) > 1:
+        keep &= (np.array(names) == options.sex)[sexes.codes]
+    cube = replace(cube, dimensions=settled + others)
+    return (cube if keep.all() else cube.take(keep)), years.date
+
+
+def _table(cube: Cube, quantity: Quantity, origin: Origin, request: Request) -> Table | None:
+    measure, options = quantity.measure, request.options
+    country = countries.resolve(cube.playing("country")[0].labels[0]).code
+    tidy = _is_tidy(cube)
+    cube, date = _settled(cube, quantity, origin, options)
+    if not len(cube.values):
+        return None
+    marked = _marked_as_projected(cube)
+    factor = words.UNITS[quantity.unit or "persons"][0]
+    audit = totals.Audit(totals.resolution_of(cube.values) * factor)
+    counts = None if measure in RATES else audit
+    if factor != 1:
+        cube.notes.append(f"Converted from {str(quantity.unit).replace('-', ' ')}.")
+        cube = replace(cube, values=(cube.values * factor).round(12 if measure in RATES else 6))
+    if not origin.shares:
+        units.check(cube, measure, quantity.unit, tidy)
+    cube, confined = extras.collapse(cube, country, counts, options)
+    notes = cube.notes + [f"The table covers only {part}." for part in confined]
+
+    block, spans, closes = _block(cube, notes)
+    if counts:
+        totals.over_sexes(block, audit, notes)
+    cells = totals.over_ages(block, counts, notes)
+    if cube.breaks.any():
+        time = cube.playing("time")[0].take(cube.breaks)
+        flagged = sorted(label.split()[0] for label in time.labels)
+        notes.append(f"The publisher flags a break in the series in {listing(flagged, 12)}.")
+    projected = np.isin(block.years, marked) | _projected(block.years, spans, date, origin, options)
+    year = cells["year"]
+    frame = pd.DataFrame(
+        {
+            "country": country,
+            "measure": measure,
+            "year": block.years[year],
+            "span": spans[year],
+            "sex": np.array(totals.SEXES, dtype=object)[cells["sex"]],
+            **{name: cells[name] for name in ("age", "width", "value")},
+            "projected": projected[year],
+        }
+    )
+    closing = closes[year]
+    return Table(
+        frame=frame[~closing].reset_index(drop=True) if closing.any() else frame,
+        closing=frame[closing].reset_index(drop=True),
+        path=request.path,
+        country=country,
+        measure=measure,
+        publisher=origin.publisher,
+        definition=", ".join(confined),
+        date=date,
+        notes=tuple(dict.fromkeys([*origin.notes, *notes, *audit.notes()])),
+        checked=audit.checked,
+        disagreements=audit.frame(),
+    )
+
+
+def _marked_as_projected(cube: Cube) -> list[int]:
+    """The years that a column ``projected`` marks."""
+    time = cube.playing("time")[0]
+    pairs = [pair for column in cube.playing("projected") for pair in time.joined(column)[1]]
+    return [int(year.split()[0]) for year, mark in pairs if fold(mark) in ("true", "1", "yes")]
+
+
+def _projected(
+    years: np.ndarray, spans: np.ndarray, date: str | None, origin: Origin, options: Options
+) -> np.ndarray:
+    if options.projected_from is not None:
+        return years + spans > options.projected_from
+    if origin.projected_from is None:
+        return np.zeros(len(years), bool)
+    # The UN's estimates close with the population of the next 1 January.
+    closes = date == "january" and origin.publisher.startswith(UN)
+    return years + spans - closes > origin.projected_from
+
+
+def _block(cube: Cube, notes: list[str]) -> tuple[totals.Block, np.ndarray, np.ndarray]:
+    """The values on a full grid, with the span of each year and whether it closes a territory."""
+    time, sex, age = cube.playing("time", "sex", "age")
+    times, year = np.unique(
+        [[int(n) for n in x.split()] for x in time.labels], axis=0, return_inverse=True
+    )
+    groups = np.array([[float(n) for n in label.split()] for label in age.labels])
+    shape = len(times), len(totals.SEXES), len(groups)
+    sexes = np.array([totals.SEXES.index(label) for label in sex.labels])
+    cell = np.ravel_multi_index((year.ravel()[time.codes], sexes[sex.codes], age.codes), shape)
+    values, given = np.full(shape, np.nan), np.zeros(shape, bool)
+    values.flat[cell], given.flat[cell] = cube.values, True
+    if given.sum() < len(cell):
+        kept = values.flat[cell]
+        clash = (kept != cube.values) & ~(np.isnan(kept) & np.isnan(cube.values))
+        if clash.any():
+            first = int(np.argmax(clash))
+            second = np.flatnonzero(cell == cell[first])[-1]
+            y, s, a = np.unravel_index(cell[first], shape)
+            other = "" if cube.lines is None else f" on line {cube.lines[second]}"
+            raise InputError(
+                f"{cube.place(first)}: two values for year {times[y, 0]}, sex {totals.SEXES[s]}, "
+                f"age {groups[a, 0]:g}: {cube.values[first]:.10g}, and {kept[first]:.10g}{other}. "
+                "Remove the duplicate, or add a column of text that tells them apart."
+            )
+        notes.append(f"{len(cell) - given.sum():,} duplicate values were counted once.")
+    block = totals.Block(values, given, times[:, 0], groups[:, 0].astype(int), groups[:, 1])
+    return block, times[:, 1], times[:, 2].astype(bool)
