@@ -128,9 +128,9 @@ def _version() -> str:
     """A digest of the code that turns files into series, so that a change retires the cache."""
     here = Path(__file__).parent
     code = [
-        *sorted(here.glob("reading/**/*.py")),
+        *sorted(here.parent.glob("io/reading/**/*.py")),
         here / "series.py",
-        here / "countries.py",
+        here.parent / "io" / "countries.py",
         Path(__file__),
     ]
     return hashlib.sha256(b"".join(path.read_bytes() for path in code)).hexdigest()
