@@ -8,7 +8,6 @@ from enum import IntEnum
 from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from fmm.demography.regroup import group_ages
@@ -114,36 +113,35 @@ class Series:
 
 def from_table(table: Table) -> list[Series]:
     """A table's estimates, its projections and its closing populations, each as a series."""
-    projected = table.frame["projected"].to_numpy(bool)
-    parts = [
-        (table.frame[~projected], False, False),
-        (table.frame[projected], True, False),
-        (table.closing, False, True),
-    ]
     found = []
-    for frame, is_projected, is_closing in (part for part in parts if len(part[0])):
-        frame, notes = _comparable(frame[frame["value"].notna()])
-        if frame.empty:
-            continue
-        observed = not (is_projected or is_closing)
-        found.append(
-            Series(
-                country=table.country,
-                measure=table.measure,
-                **_gridded(frame, table.measure),
-                publisher=table.publisher,
-                definition=table.definition,
-                date=table.date,
-                projected=is_projected,
-                closing=is_closing,
-                notes=(*table.notes, *notes),
-                checked=int(table.checked) if observed else 0,
-                disagreements=tuple(map(tuple, table.disagreements.to_numpy(object).tolist()))
-                if observed
-                else (),
-                origin=Origin.UNLABELLED if table.assumed_country else Origin.GIVEN,
+    parts = [
+        (table.cells, ~table.cells["projected"], False, False),
+        (table.cells, table.cells["projected"], True, False),
+        (table.closing_cells, True, False, True),
+    ]
+    for cells, chosen, projected, closing in parts:
+        if (rows := chosen & ~np.isnan(cells["value"])).any():
+            rows, notes = _comparable_rows(cells, rows)
+            if not rows.any():
+                continue
+            observed = not (projected or closing)
+            differing = table.disagreements.to_numpy(object).tolist() if observed else []
+            found.append(
+                Series(
+                    country=table.country,
+                    measure=table.measure,
+                    **_on_grid({name: cells[name][rows] for name in cells}, table.measure),
+                    publisher=table.publisher,
+                    definition=table.definition,
+                    date=table.date,
+                    projected=projected,
+                    closing=closing,
+                    notes=(*table.notes, *notes),
+                    checked=int(table.checked) if observed else 0,
+                    disagreements=tuple(map(tuple, differing)),
+                    origin=Origin.UNLABELLED if table.assumed_country else Origin.GIVEN,
+                )
             )
-        )
     return found
 
 
@@ -167,26 +165,29 @@ def joined(series: Iterable[Series]) -> list[Series]:
     return found
 
 
-def _comparable(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+def _comparable_rows(
+    cells: dict[str, np.ndarray], rows: np.ndarray
+) -> tuple[np.ndarray, list[str]]:
     """The rows of the usual period length, without years that have only a total of all ages."""
-    if frame.empty:
-        return frame, []
-    notes = []
-    odd = frame["span"] != frame["span"].mode().max()
-    totals = (frame["age"] == 0) & np.isinf(frame["width"].astype(float))
-    totals &= not totals.all()
-    for rows, why in ((odd, "a period of another length"), (totals, "no ages")):
-        if rows.any():
-            notes.append(f"Left out for having {why}: {year_ranges(frame['year'][rows])}.")
-    return frame[~(odd | totals)], notes
+    spans, counts = np.unique(cells["span"][rows], return_counts=True)
+    odd = rows & (cells["span"] != spans[counts == counts.max()].max())
+    totals = rows & (cells["age"] == 0) & np.isinf(cells["width"])
+    totals &= totals.sum() < rows.sum()
+    notes = [
+        f"Left out for having {why}: {year_ranges(cells['year'][unfit])}."
+        for unfit, why in ((odd, "a period of another length"), (totals, "no ages"))
+        if unfit.any()
+    ]
+    return rows & ~(odd | totals), notes
 
 
-def _gridded(frame: pd.DataFrame, measure: str) -> dict:
-    ages, widths, rows = _groups(frame["age"].to_numpy(int), frame["width"].to_numpy(float))
-    years, columns = np.unique(frame["year"].to_numpy(int), return_inverse=True)
-    layers = pd.Index(ALL_SEXES).get_indexer(frame["sex"])
+def _on_grid(cells: dict[str, np.ndarray], measure: str) -> dict:
+    """The arrays of a series, from one value for each sex, age group and year."""
+    ages, widths, rows = _groups(cells["age"], cells["width"])
+    years, columns = np.unique(cells["year"], return_inverse=True)
+    layers = (cells["sex"] == "male") + 2 * (cells["sex"] == "total")
     values = np.full((len(ALL_SEXES), ages.size, years.size), np.nan)
-    values[layers, rows, columns] = frame["value"].to_numpy(float)
+    values[layers, rows, columns] = cells["value"]
     if measure not in RATES and ages[-1] >= 100:
         widths[-1] = np.inf  # Such counts end with the oldest person, not with a cut.
     if measure == "fertility" and np.isnan(values[0]).all():
@@ -196,7 +197,7 @@ def _gridded(frame: pd.DataFrame, measure: str) -> dict:
         "ages": ages,
         "widths": widths,
         "years": years,
-        "span": int(frame["span"].iloc[0]),
+        "span": int(cells["span"][0]),
     }
 
 

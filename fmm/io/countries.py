@@ -4,7 +4,7 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from fmm.errors import InputError
@@ -114,6 +114,22 @@ def same_country(a: str, b: str) -> bool:
     return iso3(a).casefold() == iso3(b).casefold()
 
 
+def by_un_number(number: int, name: str) -> str:
+    """The label for a row that has a UN (M49) number, whatever the place was called then.
+
+    Examples
+    --------
+    >>> by_un_number(434, "Libyan Arab Jamahiriya"), by_un_number(954, "Micronesia")
+    ('LBY', 'Micronesia (region)')
+    """
+    import pycountry
+
+    if country := pycountry.countries.get(numeric=f"{number:03d}"):
+        # The name of another country shows that the numbers are not the UN's.
+        return name if is_known(name) and iso3(name) != country.alpha_3 else country.alpha_3
+    return f"{name} (region)" if number >= 900 and is_known(name) else name
+
+
 def alpha2(label: str) -> str | None:
     """The two-letter ISO code, if the place has one."""
     import pycountry
@@ -149,6 +165,7 @@ def unknown(label: str, others: Iterable[str] = (), advice: str = "") -> InputEr
     return InputError(f"Unknown country {label!r}. {hint} {advice}".rstrip())
 
 
+@lru_cache(maxsize=2**14)
 def _key(label: str) -> str:
     """A label without its case, accents, article and the punctuation that names vary in."""
     letters = unicodedata.normalize("NFKD", label.casefold().replace("&", " and "))

@@ -106,12 +106,8 @@ def periods(labels: list[str], span: int, where: str, notes: list[str]) -> Years
     usual = max(counts, key=lambda size: (counts[size], size))
     ends = (year + spans)[keep]
     partial = keep & (spans < usual) & ((year == year[keep].min()) | (year + spans == ends.max()))
-    within = np.array(
-        [
-            np.any(keep & (spans < n) & (year >= y) & (year < y + n))
-            for y, n in zip(year, spans, strict=True)
-        ]
-    )
+    first, end = year[:, None], (year + spans)[:, None]
+    within = (keep & (spans < spans[:, None]) & (year >= first) & (year < end)).any(axis=1)
     if (partial := partial & ~within.any()).any():
         short = listing(np.array(labels)[partial])
         notes.append(f"Left out {short}: shorter than the other periods of {usual} years.")
@@ -121,10 +117,10 @@ def periods(labels: list[str], span: int, where: str, notes: list[str]) -> Years
         )
     keep &= ~partial & ~within
     kept = sorted(set(zip(year[keep], spans[keep], strict=True)))
-    for (first, size), (second, _) in itertools.pairwise(kept):
-        if first + size > second:
+    for (start, size), (second, _) in itertools.pairwise(kept):
+        if start + size > second:
             raise InputError(
-                f"{where}: the periods that start in {first} and {second} overlap. "
+                f"{where}: the periods that start in {start} and {second} overlap. "
                 + settle("span", "1")
             )
     return Years(year, spans, keep, np.zeros(len(labels), bool))

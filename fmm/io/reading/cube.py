@@ -29,8 +29,10 @@ class Dimension:
 
     def take(self, keep: np.ndarray) -> "Dimension":
         """The dimension of some of the values, without the labels that they do not use."""
-        codes, used = pd.factorize(self.codes[keep], sort=True)
-        return replace(self, labels=[self.labels[i] for i in used], codes=codes.astype(np.int32))
+        codes = self.codes[keep]
+        used = np.bincount(codes, minlength=len(self.labels)) > 0
+        labels = [self.labels[index] for index in np.flatnonzero(used).tolist()]
+        return replace(self, labels=labels, codes=(used.cumsum(dtype=np.int32) - 1)[codes])
 
     def joined(self, other: "Dimension") -> tuple[np.ndarray, list[tuple[str, str]]]:
         """Codes for the pairs of labels that occur with another dimension, and those pairs."""

@@ -16,6 +16,7 @@ from fmm.io.reading.words import fold, measure_of, role_of
 
 _KEYS = ("age", "time", "sex", "code", "country", "region", "measure")
 _UNIT = r"[(\[].*[)\]]|units?|years|-"
+_UN_NUMBER = r"(?:country|location|un|m49) code|loc ?id|m49"
 _REMARK = (
     r"#|\*|.*[a-z]:$|(?:sources?|notes?|quelle|fuente|fonte|bron|kalla|lahde|stand|copyright"
     r"|(?:last )?updated?|generated|exported|printed|downloaded)\b"
@@ -203,8 +204,8 @@ def _role(name: str, names: list[str], cells: list[str]) -> str:
     """The role of a column, where its neighbours or its cells overrule its name."""
     if (name == "Type" and "Parent code" in names) or (name == "Observation value" and not cells):
         return "ignored"
-    if name == "country_code" and {"name", "country"} & set(names) and all(map(is_value, cells)):
-        return "ignored"  # the UN's own numbers, beside its names
+    if re.fullmatch(_UN_NUMBER, fold(name)) and cells and all(map(str.isdecimal, cells)):
+        return "un-number"
     if name == "name" and "country_code" in names:
         return "country"
     if name == "Code" and all(len(cell) > 2 and countries.is_known(cell) for cell in cells):

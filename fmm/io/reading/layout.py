@@ -1,12 +1,15 @@
 """From a grid to a cube: the body of a table, filtered by country as it streams."""
 
+import functools
 import sys
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from fmm.errors import InputError
+from fmm.io import countries
 from fmm.io.reading import numbers, sources
 from fmm.io.reading.cube import Cube, Dimension
 from fmm.io.reading.grids import SPACES, Grid, Row
@@ -16,6 +19,7 @@ from fmm.io.reading.options import Options
 from fmm.io.reading.words import is_total, role_of
 
 ACROSS = "column"  # the name of a dimension in the header that has none of its own
+_WITNESSES = 1000  # rows of other countries that are kept as evidence of the decimal mark
 
 
 def country_columns(header: Header) -> list[int]:
@@ -26,14 +30,38 @@ def country_columns(header: Header) -> list[int]:
     ]
 
 
+def with_un_numbers(rows: Iterable[Row], header: Header) -> tuple[Iterable[Row], Header]:
+    """Replace each country's name by the code that its UN number stands for."""
+    found = [column for column, (_, role) in header.stubs.items() if role == "un-number"]
+    if not found:
+        return rows, header
+    number = found[0]
+    name = (country_columns(header) or found)[-1]
+    stubs = header.stubs | {column: (header.stubs[column][0], "ignored") for column in found}
+    stubs[name] = header.stubs[name][0], "country"
+    label = functools.cache(lambda n, text: countries.by_un_number(int(n[:9]), text.strip()))
+
+    def renamed(row: Row) -> Row:
+        cells = row[1]
+        if len(cells) > max(number, name) and cells[number].strip().isdecimal():
+            cells[name] = label(cells[number], cells[name])
+        return row
+
+    return map(renamed, rows), replace(header, stubs=stubs)
+
+
 def only_country(
-    rows: Iterable[Row], header: Header, wanted: Callable[[str], bool]
+    rows: Iterable[Row], header: Header, wanted: Callable[[str], bool], others: list[str]
 ) -> Iterator[Row]:
-    """The rows of one country, and the remarks between and below them."""
+    """The rows of one country, and the remarks between and below them.
+
+    The file decides the decimal mark, not one country. So cells of the rows that are left out are
+    added to ``others``, until one of them proves the mark.
+    """
     columns = country_columns(header)
     first, reach = columns[0], max(columns)
     verdicts: dict[str, bool] = {}
-    keep, previous = True, ""
+    keep, previous, proven = True, "", False
     for row in rows:
         cells = row[1]
         if len(cells) <= reach:
@@ -48,10 +76,20 @@ def only_country(
                 yield row
         if keep:
             yield row
+        elif not proven and len(cells) > header.values[-1]:
+            text = "\n".join([cells[column] for column in header.values])
+            proven = ("." in text or "," in text) and bool(numbers.proofs(text))
+            if proven or len(others) < _WITNESSES:
+                others.append(text)
 
 
-def to_cube(rows: Iterable[Row], header: Header, grid: Grid, options: Options) -> Cube | None:
-    """The cube of a table's body, or None if no row holds a value."""
+def to_cube(
+    rows: Iterable[Row], header: Header, grid: Grid, options: Options, others: list[str]
+) -> Cube | None:
+    """The cube of a table's body, or None if no row holds a value.
+
+    ``others`` are numbers from the rows that were filtered out, as evidence of the decimal mark.
+    """
     lines, cells, lengths = _collect(rows, header, grid.where)
     if not len(cells) or not (is_data := _data_rows(cells, header)).any():
         return None
@@ -90,7 +128,7 @@ def to_cube(rows: Iterable[Row], header: Header, grid: Grid, options: Options) -
 
     usual = "." if grid.delimiter in (",", SPACES) else ""
     body = cells[:, header.values][is_data].ravel()
-    values, breaks, notes = numbers.parse(body, options.decimal, usual, place)
+    values, breaks, notes = numbers.parse(body, options.decimal, usual, place, others)
     if grand.any():
         notes.append("Left out rows of grand totals, which have no age, sex or year of their own.")
     dimensions = []
@@ -190,13 +228,13 @@ def _stub_labels(
         sections[sections == ""] = " ".join(header.titles[-1]) if header.titles else ""
         found.append(("section", "", sections[is_data]))
 
-    countries = country_columns(header)
-    for other in countries[1:]:  # the UN's regions have a name but no code
-        blank = cells[:, countries[0]] == ""
-        cells[blank, countries[0]] = cells[blank, other]
+    places = country_columns(header)
+    for other in places[1:]:  # the UN's regions have a name but no code
+        blank = cells[:, places[0]] == ""
+        cells[blank, places[0]] = cells[blank, other]
     leading = np.ones(len(cells), bool)
     for column, (name, role) in header.stubs.items():
-        if role == "ignored" or column in countries[1:]:
+        if role == "ignored" or column in places[1:]:
             continue
         labels, blank = cells[:, column], cells[:, column] == ""
         if blank[is_data].all() and not any(labels) and role not in ("width", "last"):

@@ -3,11 +3,12 @@
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from fmm.errors import InputError
 from fmm.io.reading.options import settle
-from fmm.io.reading.table import Table
+from fmm.io.reading.table import NO_DISAGREEMENTS, Cells, Table, take
 
 
 def merged(parts: list[tuple[str, list[Table]]], path: Path) -> list[Table]:
@@ -45,15 +46,16 @@ def _series(table: Table) -> set[tuple[int, str]]:
 
 
 def _joined(first: Table, second: Table) -> Table:
-    def both(name: str) -> pd.DataFrame:
-        frames = [getattr(table, name) for table in (first, second)]
-        return pd.concat([frame for frame in frames if len(frame)] or frames, ignore_index=True)
+    def both(a: Cells, b: Cells) -> Cells:
+        cells = {name: np.concatenate([a[name], b[name]]) for name in a}
+        return take(cells, np.lexsort((cells["age"], cells["sex"], cells["year"])))
 
+    differing = [table.disagreements for table in (first, second) if len(table.disagreements)]
     return replace(
         first,
-        frame=both("frame").sort_values(["year", "sex", "age"], ignore_index=True),
-        closing=both("closing"),
+        cells=both(first.cells, second.cells),
+        closing_cells=both(first.closing_cells, second.closing_cells),
         notes=tuple(dict.fromkeys(first.notes + second.notes)),
         checked=first.checked + second.checked,
-        disagreements=both("disagreements"),
+        disagreements=pd.concat(differing, ignore_index=True) if differing else NO_DISAGREEMENTS,
     )

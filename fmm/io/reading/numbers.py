@@ -44,12 +44,16 @@ def is_value(cell: str) -> bool:
 
 
 def parse(
-    cells: Sequence[str] | np.ndarray, decimal: str | None, usual: str, where: Callable[[int], str]
+    cells: Sequence[str] | np.ndarray,
+    decimal: str | None,
+    usual: str,
+    where: Callable[[int], str],
+    others: Sequence[str] = (),
 ) -> Numbers:
     """Read cells under one convention.
 
     ``usual`` is the decimal mark that the format implies, if any, and ``where`` names the place
-    of a cell by its index.
+    of a cell by its index. ``others`` are further cells of the file, which may show its mark.
 
     >>> parse(["1.234,5", "12 p", ":"], None, "", str).values.tolist()
     [1234.5, 12.0, nan]
@@ -61,7 +65,7 @@ def parse(
 
     notes = []
     if decimal is None:
-        decimal, note = _decimal_mark(unique, usual, place)
+        decimal, note = _decimal_mark(unique, usual, place, "\n".join(others))
         notes += [note] if note else []
     values, breaks = np.full(len(unique), np.nan), np.zeros(len(unique), bool)
     points = int(decimal == ".")
@@ -86,23 +90,23 @@ def parse(
     return Numbers(values[codes], breaks[codes], notes)
 
 
-def _decimal_mark(cells: np.ndarray, usual: str, place: Callable[[str], str]) -> tuple[str, str]:
+def _decimal_mark(
+    cells: np.ndarray, usual: str, place: Callable[[str], str], others: str
+) -> tuple[str, str]:
     """The decimal mark that the cells prove or the format implies, and a note if it is inferred."""
     text = "\n".join(cells)
     if STORED in text:
         text = "\n".join(cell for cell in cells if not cell.endswith(STORED))
-    proofs = {mark: proof for mark in ".," if (proof := _proof_of(mark, text))}
-    if len(proofs) == 1:
-        return next(iter(proofs)), ""
-    if proofs:
+    if len(proven := proofs(text)) > 1:
         raise InputError(
-            f"{place(proofs[','])}: {proofs[',']!r} has a decimal comma, but {proofs['.']!r} has "
+            f"{place(proven[','])}: {proven[',']!r} has a decimal comma, but {proven['.']!r} has "
             "a decimal point. Write all numbers in one way."
         )
     doubtful = re.search(r"([.,])\d{3}", text)
-    if not doubtful:
-        return ".", ""
+    if proven or not doubtful or len(proven := proofs(others)) == 1:
+        return next(iter(proven), "."), ""
     cell, mark = _cell_at(doubtful, text), doubtful[1]
+    text += "\n" + others
     if mark == usual or re.search(r"^-?\d{4,}$", text, re.M):
         return mark, ""
     # Fixed decimals would be written on small numbers too; separators of thousands are not.
@@ -113,6 +117,11 @@ def _decimal_mark(cells: np.ndarray, usual: str, place: Callable[[str], str]) ->
         f"{place(cell)}: in {cell!r} the {mark!r} may be a decimal mark or may separate "
         f"thousands. {settle('decimal', 'decimal=. or decimal=,')}"
     )
+
+
+def proofs(text: str) -> dict[str, str]:
+    """For each decimal mark, a cell that proves it, among cells on lines of their own."""
+    return {mark: proof for mark in ".," if (proof := _proof_of(mark, text))}
 
 
 def _proof_of(mark: str, text: str) -> str | None:

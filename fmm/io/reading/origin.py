@@ -48,6 +48,7 @@ _EUROSTAT = {
 _ESTIMATED = {2010: 2010, 2012: 2010, 2015: 2015, 2017: 2015, 2019: 2020, 2022: 2021, 2024: 2023}
 _UN_UNITS = dict.fromkeys(set(words.MEASURES) - set(RATES), "thousands")
 _UN_TABLES = {"mx": "mortality", "pop": "population", "migration": "net-migration"}
+_UN_COLUMNS = {"country_code", "country", "name", "age", "column", "last.observed"}
 _HMD_TITLE = re.compile(
     r"(.*?)[, ]*(Deaths|Death rates|Exposure to risk|Population size|Births|Life tables|Life exp)"
 )
@@ -110,7 +111,7 @@ def describe(
     titles: list[str], footnotes: list[str], columns: list[str], name: PurePosixPath, where: str
 ) -> Origin:
     """The origin of any other table, from its titles, its columns' names and its file's name."""
-    if {"country_code"} < set(columns) <= {"country_code", "country", "name", "age", "column"}:
+    if {"country_code"} < set(columns) <= _UN_COLUMNS:
         return _un_package(name, columns, where)
     stem = fold(re.sub(r"(?<=[A-Za-z])(?=\d{4})|(?<=[a-z])(?=1J)|(?<=\d)(?=[A-Z])", " ", name.stem))
     stem = stem.replace(".", " ")
@@ -216,11 +217,9 @@ def _assumed(last: int) -> str:
 
 def _un_package(name: PurePosixPath, columns: list[str], where: str) -> Origin:
     """The tables of the UN's R packages, which only their names describe."""
-    match = re.fullmatch(
-        r"(mx|pop|migration)([FM]?)(projMed)?|percentASFR|tfr|tfrprojMed", name.stem
-    )
+    match = re.fullmatch(r"(mx|pop|migration|percentASFR)([FM]?)[15]{0,2}(projMed)?", name.stem)
     if not match:
-        if re.match(r"pop|tfr|e0|sexRatio|UNloc|mig", name.stem):
+        if re.match(r"[pP]op|tfr|e0|sexRatio|UNloc|mig", name.stem):
             raise NotATableError(f"{where}: a table of the UN that fmm has no use for.")
         return Origin(hinted=words.measure_of(name.stem))
     revision = re.search(r"(?<!\d)20[12]\d$", name.parent.name) or re.search(
@@ -233,12 +232,12 @@ def _un_package(name: PurePosixPath, columns: list[str], where: str) -> Origin:
         notes = (_assumed(last),)  # type: ignore[assignment]
     return Origin(
         f"{UN} {year}" if year in _ESTIMATED else UN,
-        named=_UN_TABLES.get(match[1], "fertility" if name.stem == "percentASFR" else words.OTHER),
+        named=_UN_TABLES.get(match[1], "fertility"),
         sex={"F": "female", "M": "male"}.get(match[2], "total"),
-        date="mid-year",
+        date="mid-year" if last <= 2020 else "december",  # as in the yearly revisions since 2022
         units=_UN_UNITS,
         projected_from=0 if match[3] else last + 1,
-        shares=name.stem == "percentASFR",
+        shares=match[1] == "percentASFR",
         notes=notes,
     )
 

@@ -16,9 +16,16 @@ from fmm.io.reading.dimensions import recognise
 from fmm.io.reading.header import Header, find_header
 from fmm.io.reading.labels import age_of, take_apart, time_of, unguarded
 from fmm.io.reading.merging import merged
-from fmm.io.reading.options import SETTINGS, Options, Request, check, options_for, settings_for
+from fmm.io.reading.options import (
+    SETTINGS,
+    Options,
+    Request,
+    check,
+    options_for,
+    settings_for,
+)
 from fmm.io.reading.origin import Origin, describe, from_first_lines
-from fmm.io.reading.table import NotATableError, Table
+from fmm.io.reading.table import NotATableError, Table, take
 from fmm.io.reading.words import measure_of, role_of
 
 _HEAD_ROWS = 150
@@ -107,7 +114,7 @@ def read(
 
 def companions(path: Path) -> list[Path]:
     """The other files on which the reading of a file may depend, for the key of a cache."""
-    beside = (path.with_name(f"{stem}.txt") for stem in ("tfr", "tfrprojMed", "popF", "popM"))
+    beside = [*_total_fertility_files(path), *path.parent.glob("pop[FM].txt")]
     return [file for file in (settings_for(path), *beside) if file and file.is_file()]
 
 
@@ -165,11 +172,12 @@ def _cube(grid: grids.Grid, request: Request) -> tuple[Cube | None, list[str]]:
     head = list(itertools.islice(_without_long_gaps(grid.rows), _HEAD_ROWS))
     header = find_header(head, grid, request.options)
     _require_relevant(header, head, grid.where)
-    rows: Iterator[grids.Row] = itertools.chain(head[header.body :], grid.rows)
+    rows, header = layout.with_un_numbers(itertools.chain(head[header.body :], grid.rows), header)
+    others: list[str] = []
     if request.country and layout.country_columns(header):
-        rows = layout.only_country(rows, header, wanted)
+        rows = layout.only_country(rows, header, wanted, others)
     columns = [name for name, _ in header.stubs.values()]
-    return layout.to_cube(rows, header, grid, request.options), columns
+    return layout.to_cube(rows, header, grid, request.options, others), columns
 
 
 def _without_long_gaps(rows: Iterator[grids.Row]) -> Iterator[grids.Row]:
@@ -224,33 +232,44 @@ def _of_cube(
 
 def _from_shares(tables: list[Table], request: Request) -> list[Table]:
     """Rates from the UN's percentages by age: f(x) = TFR × percent(x) / (100 × width)."""
-    files = [request.path.with_name(f"{stem}.txt") for stem in ("tfrprojMed", "tfr")]
-    if not files[1].is_file():
+    files = _total_fertility_files(request.path)
+    if not any("proj" not in file.name for file in files):
         raise NotATableError(f"{request.path}: percentages, of no use without tfr.txt beside them.")
-    total: dict[tuple[str, int], float] = {}
-    for file in filter(Path.is_file, files):
+    total: dict[tuple[str, int, int], float] = {}
+    for file in files:
+        # How the numbers are written holds for both files, unless each has options of its own.
+        own, shared = options_for(file, {}), request.options
+        options = Options(decimal=own.decimal or shared.decimal, rename=shared.rename)
         with sources.reporting(str(file)):
             for source in sources.unpack(file):
-                encoding = sources.encoding_of(source, request.options.encoding)
+                encoding = sources.encoding_of(source, own.encoding or shared.encoding)
                 opening = sources.opening(source, encoding)
                 grid = grids.delimited(sources.lines(source, encoding), opening, source.where)
-                cube, _ = _cube(grid, replace(request, options=Options()))
+                cube, _ = _cube(grid, replace(request, options=options))
                 if cube is not None:
-                    total |= _by_place_and_year(recognise(cube, Options()))
+                    total |= _by_place_and_period(recognise(cube, options))
     rates = []
     for table in tables:
-        frame = table.frame
+        cells = table.cells
         place = table.definition.partition("country=")[2] or table.country
-        fertility = np.array([total.get((place, year), np.nan) for year in frame["year"]])
-        frame = frame.assign(value=fertility * frame["value"] / (100 * frame["width"]))
-        frame = frame[np.isfinite(fertility)].reset_index(drop=True)
+        periods = zip(cells["year"].tolist(), cells["span"].tolist(), strict=True)
+        fertility = np.array([total.get((place, *period), np.nan) for period in periods])
+        cells = cells | {"value": fertility * cells["value"] / (100 * cells["width"])}
         note = "The rates are the total fertility of tfr.txt, shared out by the percentages by age."
-        rates += [replace(table, frame=frame, notes=(*table.notes, note))] if len(frame) else []
+        if (known := np.isfinite(fertility)).any():
+            rates.append(replace(table, cells=take(cells, known), notes=(*table.notes, note)))
     return rates
 
 
-def _by_place_and_year(cube: Cube) -> dict[tuple[str, int], float]:
-    """The values of a cube under each place's label, and under its code."""
+def _total_fertility_files(path: Path) -> list[Path]:
+    """The UN's tables of total fertility beside one of percentages by age, the estimates last."""
+    stems = ("tfrprojMed", "tfrproj1", "tfrproj5", "tfr1", "tfr5", "tfr")
+    files = [path.with_name(f"{stem}.txt") for stem in stems if "percentASFR" in path.name]
+    return [file for file in files if file.is_file()]
+
+
+def _by_place_and_period(cube: Cube) -> dict[tuple[str, int, int], float]:
+    """The values of a cube by place (its label, and its code), first year and span."""
     if len(cube.playing("country", "time")) < 2:
         raise InputError(
             f"{cube.where}: expected a row for each country and a column for each period."
@@ -260,5 +279,6 @@ def _by_place_and_year(cube: Cube) -> dict[tuple[str, int], float]:
     for place, time, value in zip(places.codes, times.codes, cube.values, strict=True):
         label, period = places.labels[place], time_of(times.labels[time])
         if period and np.isfinite(value):
-            found[label, period.year] = found[countries.resolve(label).code, period.year] = value
+            when = period.year, 5 if period.last > period.year else 1
+            found[label, *when] = found[countries.resolve(label).code, *when] = value
     return found

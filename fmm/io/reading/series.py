@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from fmm.demography.surface import RATES
 from fmm.errors import InputError
@@ -17,7 +16,7 @@ from fmm.io.reading.labels import sex_of, time_of
 from fmm.io.reading.options import Options, Request, settle
 from fmm.io.reading.origin import UN, Origin
 from fmm.io.reading.quantities import Quantity, name_quantities
-from fmm.io.reading.table import NotATableError, Table, implied_span
+from fmm.io.reading.table import NotATableError, Table, implied_span, take
 from fmm.io.reading.words import fold, measure_of
 
 NO_COUNTRY = "unknown"
@@ -35,7 +34,7 @@ def tables(cube: Cube, origin: Origin, request: Request) -> list[Table]:
         keys = part.playing("country", "quantity", "definition")
         place, quantity, definition = (key.labels[0] for key in keys)
         table = _table(part, quantities[quantity], origin, request)
-        if table is None or table.frame.empty:
+        if table is None or not len(table.cells["value"]):
             continue
         label = f"country={place}" if spellings[table.country] > 1 else ""
         stated = ", ".join(filter(None, [definition, table.definition, label]))
@@ -201,21 +200,12 @@ def _table(cube: Cube, quantity: Quantity, origin: Origin, request: Request) -> 
         notes.append(f"The publisher flags a break in the series in {listing(flagged, 12)}.")
     projected = np.isin(block.years, marked) | _projected(block.years, spans, date, origin, options)
     year = cells["year"]
-    frame = pd.DataFrame(
-        {
-            "country": country,
-            "measure": measure,
-            "year": block.years[year],
-            "span": spans[year],
-            "sex": np.array(totals.SEXES, dtype=object)[cells["sex"]],
-            **{name: cells[name] for name in ("age", "width", "value")},
-            "projected": projected[year],
-        }
-    )
+    cells |= {"year": block.years[year], "span": spans[year], "projected": projected[year]}
+    cells["sex"] = np.array(totals.SEXES, dtype=object)[cells["sex"]]
     closing = closes[year]
     return Table(
-        frame=frame[~closing].reset_index(drop=True) if closing.any() else frame,
-        closing=frame[closing].reset_index(drop=True),
+        cells=take(cells, ~closing),
+        closing_cells=take(cells, closing),
         path=request.path,
         country=country,
         measure=measure,

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,10 @@ from fmm.errors import InputError
 COLUMNS = ["country", "measure", "year", "span", "sex", "age", "width", "value", "projected"]
 TIDY = ["country", "measure", "year", "sex", "age", "width", "value"]
 DISAGREEMENTS = ["year", "sex", "age", "over", "total", "parts"]
+# Tables share this, because making an empty frame takes longer than reading a small table.
+NO_DISAGREEMENTS = pd.DataFrame(columns=DISAGREEMENTS)
+
+Cells = dict[str, np.ndarray]
 
 
 class NotATableError(InputError):
@@ -41,12 +46,15 @@ class Table:
     closing
         Populations on the eve of a change of territory (the HMD's ``1959-``), as in ``frame``.
         The one labelled 1959 closes 1958, while the one in ``frame`` opens 1959.
+    cells, closing_cells
+        The columns of ``frame`` and ``closing`` as plain arrays, which are much faster to handle.
     checked, disagreements
         How many of the file's totals were compared with their parts, and those that differ by more
         than rounding: ``year, sex, age, over, total, parts``.
     """
 
-    frame: pd.DataFrame
+    cells: Cells
+    closing_cells: Cells
     path: Path
     country: str
     measure: str
@@ -55,14 +63,29 @@ class Table:
     date: str | None = None
     notes: tuple[str, ...] = ()
     assumed_country: bool = False
-    closing: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=COLUMNS))
     checked: int = 0
-    disagreements: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=DISAGREEMENTS))
+    disagreements: pd.DataFrame = field(default_factory=lambda: NO_DISAGREEMENTS)
+
+    @cached_property
+    def frame(self) -> pd.DataFrame:
+        return self._as_frame(self.cells)
+
+    @property
+    def closing(self) -> pd.DataFrame:
+        return self._as_frame(self.closing_cells)
+
+    def _as_frame(self, cells: Cells) -> pd.DataFrame:
+        return pd.DataFrame({"country": self.country, "measure": self.measure, **cells})[COLUMNS]
 
     def __repr__(self) -> str:
         years = f"{self.frame['year'].min()}–{self.frame['year'].max()}"
         facts = [self.country, self.measure, self.definition, years, self.path.name]
         return f"<Table {', '.join(filter(None, facts))}>"
+
+
+def take(cells: Cells, rows: np.ndarray) -> Cells:
+    """Some rows of every column, by a mask or by their indices."""
+    return {name: column[rows] for name, column in cells.items()}
 
 
 def implied_span(measure: str, years: Iterable[int]) -> int:

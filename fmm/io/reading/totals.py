@@ -8,7 +8,7 @@ import pandas as pd
 
 from fmm.io.reading.axes import REST, UNKNOWN
 from fmm.io.reading.cube import listing
-from fmm.io.reading.table import DISAGREEMENTS
+from fmm.io.reading.table import DISAGREEMENTS, NO_DISAGREEMENTS
 
 SEXES = ("female", "male", "total", "unknown")
 
@@ -61,7 +61,7 @@ class Audit:
 
     def frame(self) -> pd.DataFrame:
         """The totals that disagree."""
-        return pd.DataFrame(self.rows, columns=DISAGREEMENTS)
+        return pd.DataFrame(self.rows, columns=DISAGREEMENTS) if self.rows else NO_DISAGREEMENTS
 
 
 def resolution_of(values: np.ndarray) -> float:
