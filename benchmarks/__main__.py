@@ -14,7 +14,7 @@ from datetime import date
 from importlib import import_module
 from pathlib import Path
 
-from fmm._files import whole_file
+from fmm._files import atomic_write
 
 HERE = Path(__file__).parent
 RESULTS = HERE.parent / "book" / "reference" / "benchmarks.json"
@@ -41,7 +41,7 @@ def main(chosen: list[str]) -> None:
             "python": platform.python_version(),
             "benchmarks": earlier | {name: [asdict(row) for row in rows]},
         }
-        with whole_file(RESULTS) as draft:
+        with atomic_write(RESULTS) as draft:
             text = json.dumps(
                 report, indent=1, ensure_ascii=False, default=lambda value: value.item()
             )

@@ -12,7 +12,7 @@ from zipfile import BadZipFile
 
 import numpy as np
 
-from fmm._files import cache, whole_file
+from fmm._files import atomic_write, cache
 from fmm.errors import InputError
 
 FORMAT = 1
@@ -38,7 +38,7 @@ def remembered(
     with suppress(OSError, ValueError, EOFError, BadZipFile), path.open("rb") as stream:
         return dict(np.load(stream, allow_pickle=False))
     arrays: dict[str, Any] = compute()
-    with suppress(OSError, InputError), whole_file(path) as draft:
+    with suppress(OSError, InputError), atomic_write(path) as draft:
         np.savez(draft, **arrays)
     return arrays
 

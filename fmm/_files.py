@@ -47,14 +47,14 @@ def checksum(path: Path) -> str:
 
 
 @contextmanager
-def whole_file(path: Path) -> Iterator[Path]:
+def atomic_write(path: Path) -> Iterator[Path]:
     """Yield a scratch path that replaces ``path`` only if the block succeeds."""
-    with whole_folder(path.parent) as draft:
+    with atomic_folder(path.parent) as draft:
         yield draft / path.name
 
 
 @contextmanager
-def whole_folder(folder: Path) -> Iterator[Path]:
+def atomic_folder(folder: Path) -> Iterator[Path]:
     """Yield a scratch folder whose entries move into ``folder`` only if the block succeeds.
 
     Entries of the same name are replaced, but never a folder by a file. Whatever else the user

@@ -1,4 +1,4 @@
-"""How work speaks to its caller: progress through a callback, and repairs as warnings."""
+"""Progress callbacks, and capturing the warnings about data corrections."""
 
 import warnings
 from collections.abc import Callable, Iterator
@@ -11,19 +11,19 @@ Report = Callable[[int, int, str], None]
 
 
 def silent(done: int, total: int, label: str) -> None:
-    """The report of a caller who wants none."""
+    """A progress callback that shows nothing."""
 
 
 @contextmanager
-def held_back() -> Iterator[list[warnings.WarningMessage]]:
-    """Collect the block's warnings, every repair among them, in place of showing them."""
+def capture_warnings() -> Iterator[list[warnings.WarningMessage]]:
+    """Collect the warnings of a block in a list, instead of showing them."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", RepairWarning)
         yield caught
 
 
-def pass_on(caught: list[warnings.WarningMessage]) -> list[str]:
-    """Show each warning that was held back once, and return their words."""
+def reissue_warnings(caught: list[warnings.WarningMessage]) -> list[str]:
+    """Issue each distinct captured warning again, and return their messages."""
     distinct = {str(warning.message): warning.message for warning in caught}
     for message in distinct.values():
         warnings.warn(message, stacklevel=3)

@@ -22,7 +22,7 @@ import pandas as pd
 import xarray as xr
 
 from fmm import __version__
-from fmm._files import whole_file
+from fmm._files import atomic_write
 from fmm._stored_types import TYPES
 from fmm.errors import InputError
 
@@ -56,7 +56,7 @@ def save(result: Any, path: str | os.PathLike[str]) -> None:
     index = {"format": FORMAT, "format_version": FORMAT_VERSION, "fmm": __version__}
     index["result"] = writer.node(result, type(result).__name__)
     members = {_INDEX: json.dumps(index, allow_nan=False).encode(), **writer.arrays}
-    with whole_file(path) as draft, zipfile.ZipFile(draft, "w") as archive:
+    with atomic_write(path) as draft, zipfile.ZipFile(draft, "w") as archive:
         for name, content in members.items():
             # A bare ZipInfo has a fixed date, so that one result always gives the same file.
             archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, 1)

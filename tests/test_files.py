@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from fmm._files import whole_file, whole_folder, write_csv
+from fmm._files import atomic_folder, atomic_write, write_csv
 from fmm.errors import InputError
 
 EARLIER = {"html/old.html": "old", "notes.txt": "mine", "total.csv": "old"}
@@ -30,14 +30,14 @@ def out(tmp_path):
 
 
 def test_new_entries_replace_their_namesakes_and_nothing_else(out):
-    with whole_folder(out) as draft:
+    with atomic_folder(out) as draft:
         write(draft, {"html/new.html": "new", "total.csv": "new"})
     assert contents(out) == {"html/new.html": "new", "notes.txt": "mine", "total.csv": "new"}
 
 
 @pytest.mark.parametrize("target", [".", "some/new/folder"])
 def test_an_interrupted_run_leaves_no_trace(out, target):
-    with pytest.raises(KeyboardInterrupt), whole_folder(out / target) as draft:
+    with pytest.raises(KeyboardInterrupt), atomic_folder(out / target) as draft:
         write(draft, {"total.csv": "half"})
         raise KeyboardInterrupt
     assert contents(out) == EARLIER
@@ -53,19 +53,19 @@ def test_a_failure_among_the_moves_restores_the_earlier_output(out, monkeypatch)
         return rename(source, target)
 
     monkeypatch.setattr(Path, "rename", failing)
-    with pytest.raises(InputError, match="No space"), whole_folder(out) as draft:
+    with pytest.raises(InputError, match="No space"), atomic_folder(out) as draft:
         write(draft, {"html/new.html": "new", "total.csv": "new"})
     assert contents(out) == EARLIER
 
 
 def test_a_file_never_takes_the_place_of_a_folder(out):
-    with pytest.raises(InputError, match="html is a folder"), whole_file(out / "html") as draft:
+    with pytest.raises(InputError, match="html is a folder"), atomic_write(out / "html") as draft:
         draft.write_text("new")
     assert contents(out) == EARLIER
 
 
 def test_a_file_is_no_output_folder(out):
-    with pytest.raises(InputError, match="cannot write here"), whole_folder(out / "notes.txt"):
+    with pytest.raises(InputError, match="cannot write here"), atomic_folder(out / "notes.txt"):
         pass
 
 

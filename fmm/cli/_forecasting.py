@@ -10,9 +10,9 @@ from typing import Any
 
 import typer
 
-from fmm._files import whole_folder, write_csv
+from fmm._files import atomic_folder, write_csv
 from fmm._options import require_choice
-from fmm._reporting import Report, held_back, pass_on, silent
+from fmm._reporting import Report, capture_warnings, reissue_warnings, silent
 from fmm.cli._manifest import SAMPLER, write_manifest
 from fmm.data.country import Country, countries_named, load
 from fmm.data.folders import Data
@@ -55,8 +55,8 @@ class Job:
         """Write one country's forecast into ``out``, and sum it up in a line."""
         shared = ("to", "method", "step", "fit_from", "fit_until", "scenario", "seed")
         options: dict[str, Any] = {name: getattr(self, name) for name in shared}
-        with whole_folder(out) as draft:
-            with held_back() as caught:
+        with atomic_folder(out) as draft:
+            with capture_warnings() as caught:
                 if self.component == "population":
                     options |= {"migration": self.migration, "draws": self.draws, "report": report}
                     result = forecast_population(country, **options)
@@ -77,7 +77,7 @@ class Job:
                 seed=self.seed,
                 level=LEVEL,
                 **facts,
-                notes=pass_on(caught),
+                notes=reissue_warnings(caught),
             )
         return f"{country.name}: {outcome}. Written to {out}."
 

@@ -79,7 +79,7 @@ def backtest(
     ] = None,
 ) -> None:
     """Score methods out of sample, from rolling origins. An interrupted run resumes."""
-    from fmm._files import cache, whole_folder
+    from fmm._files import atomic_folder, cache
     from fmm.cli._manifest import SAMPLER, write_manifest
     from fmm.evaluation.backtest import backtest as run
     from fmm.evaluation.backtest.output import overview, write_tables
@@ -92,7 +92,7 @@ def backtest(
     methods = method or ["calibrated", "thesis", "lee-carter"]
     countries = _countries(country or [], data or None, component)
     with (
-        whole_folder(out) as draft,
+        atomic_folder(out) as draft,
         dask_executor(scheduler) if scheduler else nullcontext() as executor,
         progress("backtest") as report,
     ):

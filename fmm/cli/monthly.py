@@ -59,7 +59,7 @@ def monthly(
     sheet: SheetOption = None,
 ) -> None:
     """Forecast a monthly series with the Bayesian models of Milivinti and Benini."""
-    from fmm._files import checksum, whole_folder, write_csv
+    from fmm._files import atomic_folder, checksum, write_csv
     from fmm.cli._manifest import SAMPLER, write_manifest
     from fmm.errors import InputError
     from fmm.evaluation import monthly as evaluation
@@ -88,7 +88,7 @@ def monthly(
     if month_number(to, end=True) <= last:
         raise InputError(f"Cannot forecast to {to}: the fitting window is {span(known)}.")
 
-    with whole_folder(out) as draft, progress("monthly") as report:
+    with atomic_folder(out) as draft, progress("monthly") as report:
         report(0, 1, f"sampling {model.label}")
         fit = model.fit(known)
         forecast = fit.forecast(to, seed=seed)

@@ -22,11 +22,11 @@ def reproduce(
     seed: SeedOption = 2019,
 ) -> None:
     """Compute every number that the papers print, and write DIR/ledger.csv with a verdict each."""
-    from fmm._files import whole_folder
+    from fmm._files import atomic_folder
     from fmm.data.folders import data_paths
     from fmm_book import ledger
 
-    with whole_folder(out) as draft, progress("reproduce") as report:
+    with atomic_folder(out) as draft, progress("reproduce") as report:
         rows = ledger.reproduce(data_paths(data or None), paper or (), seed=seed, progress=report)
         # All text here is fmm's own, and a minus sign must stay one.
         rows.to_csv(draft / "ledger.csv", index=False, float_format="%.6g", lineterminator="\n")

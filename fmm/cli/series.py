@@ -38,7 +38,7 @@ def series(
     """Forecast a total population by fuzzy time series, beside a naive forecast."""
     from dataclasses import asdict
 
-    from fmm._files import whole_folder, write_csv
+    from fmm._files import atomic_folder, write_csv
     from fmm.cli._manifest import write_manifest
     from fmm.data.country import load
     from fmm.evaluation.totals import Totals
@@ -50,7 +50,7 @@ def series(
     totals = Totals.of(place, model, fit_from, fit_until)
     frame, errors = totals.to_frame(to), totals.errors()
     first, last = totals.data.year.values[[0, -1]].tolist()
-    with whole_folder(out) as draft:
+    with atomic_folder(out) as draft:
         write_csv(frame.reset_index(), draft / "forecast.csv")
         write_csv(errors, draft / "errors.csv", digits=4)
         total_forecast(totals, to).savefig(draft / "forecast.png")

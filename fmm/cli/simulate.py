@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fmm._reporting import held_back, pass_on
+from fmm._reporting import capture_warnings, reissue_warnings
 from fmm.cli._common import (
     COUNTRY,
     DataOption,
@@ -62,7 +62,7 @@ def simulate(
 ) -> None:
     """Draw sample paths of a population by single age and sex, as the program PEP does."""
     import fmm
-    from fmm._files import whole_folder
+    from fmm._files import atomic_folder
     from fmm.cli._manifest import write_manifest
     from fmm.projection.stochastic import StochasticModel
 
@@ -74,11 +74,11 @@ def simulate(
         fit_from=model.fit_from if fit_from is None else fit_from,
         fit_until=model.fit_until if fit_until is None else fit_until,
     )
-    with held_back() as caught:
+    with capture_warnings() as caught:
         place = None if country is None else fmm.load(country, data or None)
         fit = model.fit(place)
-    notes = pass_on(caught)
-    with whole_folder(out) as draft, progress("simulate") as report:
+    notes = reissue_warnings(caught)
+    with atomic_folder(out) as draft, progress("simulate") as report:
         file = draft / "paths.nc"
         with fit.forecast(to, draws=draws, seed=seed, file=file, report=report) as paths:
             outcome = _write_tables(fit, paths, draft)

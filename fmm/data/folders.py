@@ -143,7 +143,7 @@ def _remember(path: Path, series: list[Series], reason: str) -> None:
     shapes = [one.values.shape for one in series]
     numbers = [getattr(one, name).ravel() for one in series for name in _ARRAYS]
     text = json.dumps([facts, shapes, reason], default=lambda number: number.item())
-    with _files.whole_file(path) as draft:
+    with _files.atomic_write(path) as draft:
         np.savez(
             draft,
             facts=np.frombuffer(text.encode(), np.uint8),

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from fmm._options import Seed, require_choice
-from fmm._reporting import Report, held_back, pass_on, silent
+from fmm._reporting import Report, capture_warnings, reissue_warnings, silent
 from fmm.data.country import Country
 from fmm.data.windows import FEWEST_YEARS, FIRST_YEAR
 from fmm.demography.grid import Grid
@@ -22,7 +22,7 @@ from fmm.projection.inputs import after_observed, as_net, lay_out, migrants, req
 from fmm.projection.model import project
 from fmm.projection.result import PopulationForecast
 from fmm.projection.scenarios import Scenario
-from fmm.projection.seeds import seeded, whole_seed
+from fmm.projection.seeds import integer_seed, seeded
 
 Migration = Literal["auto", "gross", "net", "none"]
 
@@ -60,7 +60,7 @@ def forecast_component(
     """
     require_choice("component", component, COMPONENTS)
     require_choice("step", step, (None, 1, 5))
-    model, seed = model_for(method, component), whole_seed(seed)
+    model, seed = model_for(method, component), integer_seed(seed)
     if scenario is not None and component == "net-migration":
         scenario = replace(scenario, shocks=tuple(map(as_net, scenario.shocks)))
     if scenario is not None and component not in {shock.component for shock in scenario.shocks}:
@@ -133,13 +133,13 @@ def forecast_population(
     """
     require_choice("step", step, (None, 1, 5))
     require_choice("migration", migration, ("auto", "gross", "net", "none"))
-    known, seed = _known(country, fit_from, fit_until), whole_seed(seed)
+    known, seed = _known(country, fit_from, fit_until), integer_seed(seed)
     base = latest_population(known)
     step = step or model_for(method, "mortality").usual_step
     step = step or (1 if base.age_width.values[:-1].max(initial=1) == 1 else 5)
     window = partial(_observations, known, step=step, fit_from=fit_from, latest=True)
     observed = {name: window(name) for name in RATES}
-    with held_back():
+    with capture_warnings():
         _, grid = lay_out(base, observed["mortality"], to, step)
     observed |= _flows(window, migration, method)
     forecasts: dict[str, Any] = {}
@@ -170,7 +170,7 @@ def _observations(
     country: Country, name: str, step: int | None, fit_from: int | None, *, latest: bool = False
 ) -> xr.DataArray:
     """A component's window. With ``latest``, its periods count back from the last year."""
-    with held_back() as notes:
+    with capture_warnings() as notes:
         whole = country.component(name, years=(fit_from, None), step=step, period=1)
     first, last = int(whole.year[0]), last_year(whole)
     if fit_from is None:
@@ -180,7 +180,7 @@ def _observations(
     if latest and fit_from is None:
         first += (last + 1 - first) % period
     if period == 1 and first == whole.year[0]:
-        pass_on(notes)
+        reissue_warnings(notes)
         return whole
     # A residual between mid-year populations needs the year after its last.
     end = last if name in RATES else None
@@ -191,7 +191,7 @@ def latest_population(country: Country, fit_until: int | None = None) -> xr.Data
     """The last population of the best source, or a later one that is as fine and as well placed."""
     country = _known(country, None, fit_until)
     best = country.population().isel(year=[-1])
-    with held_back() as objections:
+    with capture_warnings() as objections:
         try:
             later = country.population(years=(int(best.year[0]) + 1, None)).isel(year=[-1])
         except MissingDataError:
@@ -211,7 +211,7 @@ def _flows(
 
     def usable(kind: str) -> tuple[dict[str, xr.DataArray], list[warnings.WarningMessage]]:
         try:
-            with held_back() as notes:
+            with capture_warnings() as notes:
                 flows = {name: window(name) for name in kinds[kind]}
         except MissingDataError:
             return {}, []
@@ -225,7 +225,7 @@ def _flows(
     # Net migration is a cohort residual only where the recorded flows are absent or unfit.
     if not any("basis" in data.attrs for data in flows.values()) and (gross := usable("gross"))[0]:
         flows, notes = gross
-    pass_on(notes)
+    reissue_warnings(notes)
     if not flows:
         _note("The data hold too little migration by sex and age, so the population is closed.")
     return flows

@@ -8,7 +8,7 @@ from fmm._options import Seed, require_count
 from fmm.models.base import Model
 
 
-def whole_seed(seed: Seed) -> int:
+def integer_seed(seed: Seed) -> int:
     """A number from which separate streams can be derived. A generator supplies one."""
     if isinstance(seed, np.random.Generator):
         return int(seed.integers(2**32))

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from PIL import Image
 
-from fmm._files import checksum, whole_folder
+from fmm._files import atomic_folder, checksum
 from fmm.errors import InputError, RepairWarning
 from fmm_book import fingerprint, studies
 from fmm_book.page import as_png
@@ -24,7 +24,7 @@ def write(name: str, data: list[Path], root: Path) -> None:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RepairWarning)
         results = studies.compute(name, data)
-    with whole_folder(root) as draft:
+    with atomic_folder(root) as draft:
         (folder := draft / name).mkdir()
         text_columns = {}
         for key, item in results.items.items():

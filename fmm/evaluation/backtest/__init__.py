@@ -22,7 +22,7 @@ from fmm.evaluation.backtest.running import Result, results
 from fmm.evaluation.backtest.trial import Trial
 from fmm.models.base import Model
 from fmm.models.methods import model_for
-from fmm.projection.seeds import seeded, whole_seed
+from fmm.projection.seeds import integer_seed, seeded
 
 __all__ = ["Backtest", "backtest"]
 
@@ -110,7 +110,7 @@ def backtest(
         min_age=min_age,
         max_age=max_age,
         level=level,
-        seed=whole_seed(seed),
+        seed=integer_seed(seed),
     )
     models, sources = _models(method, design), _sources(country, data)
     if step is None and all(isinstance(source, Country) for source in sources.values()):

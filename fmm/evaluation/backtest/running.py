@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fmm._files import PACKAGE, whole_file
+from fmm._files import PACKAGE, atomic_write
 from fmm._processes import cores, one_thread, process_pool
-from fmm._reporting import held_back
+from fmm._reporting import capture_warnings
 from fmm.errors import FmmError, InputError
 from fmm.evaluation.backtest.trial import Rows, Trial
 
@@ -56,7 +56,7 @@ def results(
 
 def attempt(trial: Trial) -> Result:
     """Run one trial. Whatever goes wrong in it is its result, and stops no other."""
-    with _ONE_AT_A_TIME, one_thread(), held_back() as caught:
+    with _ONE_AT_A_TIME, one_thread(), capture_warnings() as caught:
         try:
             rows = trial.run()
         except Exception as error:
@@ -114,7 +114,7 @@ def _code() -> str:
 
 
 def _write(path: Path, result: Result) -> None:
-    with whole_file(path) as draft:
+    with atomic_write(path) as draft:
         np.savez(draft, repairs=np.array(result.repairs, str), **result.rows)  # type: ignore[arg-type]
 
 

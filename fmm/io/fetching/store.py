@@ -5,7 +5,7 @@ from collections.abc import Callable
 from datetime import UTC, datetime
 from pathlib import Path
 
-from fmm._files import checksum, whole_folder
+from fmm._files import atomic_folder, checksum
 
 
 def is_intact(path: Path) -> bool:
@@ -18,7 +18,7 @@ def is_intact(path: Path) -> bool:
 
 def store(path: Path, write: Callable[[Path], object]) -> None:
     """Put the file that ``write`` makes in place. If it fails, the earlier file stays."""
-    with whole_folder(path.parent) as folder:
+    with atomic_folder(path.parent) as folder:
         draft = folder / path.name
         write(draft)
         record = {"sha256": checksum(draft), "fetched": f"{datetime.now(UTC):%Y-%m-%d}"}

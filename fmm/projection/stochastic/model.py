@@ -16,7 +16,7 @@ from fmm.data.country import Country
 from fmm.demography.measures import actuarial_survival
 from fmm.demography.surface import SEXES, surface
 from fmm.errors import InputError
-from fmm.projection.seeds import whole_seed
+from fmm.projection.seeds import integer_seed
 from fmm.projection.stochastic import settings, storage
 from fmm.projection.stochastic.assumptions import (
     Fertility,
@@ -186,7 +186,7 @@ class StochasticFit:
             Called as ``report(done, total, label)`` as the paths are drawn.
         """
         require_number("draws", draws, 2, 10_000_000, whole=True)
-        seed, report = whole_seed(seed), report or silent
+        seed, report = integer_seed(seed), report or silent
         simulation = simulation_of(self, to)
         facts = {"country": self.country, "seed": seed, "assumptions": self.assumptions.to_toml()}
         frame = storage.frame(self.base, simulation.point(), draws, facts)

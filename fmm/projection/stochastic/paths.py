@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from fmm._files import whole_folder
+from fmm._files import atomic_folder
 from fmm._options import require_choice
 from fmm.demography.surface import SEXES
 from fmm.errors import InputError
@@ -120,7 +120,7 @@ class Paths:
     def export(self, folder: str | Path) -> None:
         """Write PEP's two files for each year into ``folder``: a row for each path, men first."""
         header = "\t".join(f"{sex}{age}" for sex in "MF" for age in self.data.age.values)
-        with whole_folder(Path(folder)) as draft:
+        with atomic_folder(Path(folder)) as draft:
             for at, year in enumerate(self.data.year.values):
                 with (draft / f"population-{year}.txt").open("w", newline="\n") as file:
                     file.write(header + "\n")

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 import fmm
-from fmm._files import whole_file
+from fmm._files import atomic_write
 from fmm._reporting import Report
 from fmm.errors import InputError
 from fmm.projection.stochastic.simulation import BATCH, VARIABLES, Batch
@@ -46,7 +46,7 @@ def write(path: Path, empty: xr.Dataset, batches: Iterable[Batch], report: Repor
 
     if path.is_dir():
         raise InputError(f"{path}: is a folder. Give a file name, such as paths.nc.")
-    with whole_file(path) as draft:
+    with atomic_write(path) as draft:
         size, free = _bytes(empty), shutil.disk_usage(draft.parent).free
         if size > free:
             raise InputError(

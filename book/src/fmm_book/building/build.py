@@ -11,7 +11,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from fmm._files import checksum, downloads, resource, whole_folder
+from fmm._files import atomic_folder, checksum, downloads, resource
 from fmm._processes import cores
 from fmm.data.country import load
 from fmm.data.folders import Data, data_paths
@@ -74,7 +74,7 @@ def build_book(
     if output.is_current(out, manifest["key"]):
         progress(1, 1, "nothing has changed")
         return out / "html" / "index.html"
-    with whole_folder(out) as draft:
+    with atomic_folder(out) as draft:
         execute(jobs, workers or min(cores(), 8), progress)
         manifest["chapters"] = {job.chapter.name: _record(job) for job in jobs}
         _assemble(jobs, manifest, sources, draft, partial=bool(chapters))

@@ -17,7 +17,7 @@ from typing import Any
 import nbformat
 from nbformat import NotebookNode
 
-from fmm._files import cache, whole_file
+from fmm._files import atomic_write, cache
 from fmm._processes import process_pool
 from fmm.errors import FmmError
 from fmm_book.building.chapters import Chapter
@@ -98,7 +98,7 @@ def _run(job: Job) -> float:
     seconds = time.perf_counter() - started
     executed.metadata.pop("papermill", None)  # it holds local paths
     executed.metadata["fmm"] = {"seconds": round(seconds, 1), "parameters": dict(job.parameters)}
-    with whole_file(job.result) as draft:
+    with atomic_write(job.result) as draft:
         nbformat.write(executed, draft)
     return seconds
 
