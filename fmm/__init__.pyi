@@ -11,6 +11,8 @@ from .demography.regroup import regroup
 from .demography.surface import surface
 from .errors import ConvergenceError, FmmError, InputError, MissingDataError, RepairWarning
 from .evaluation.backtest import Backtest, backtest
+from .evaluation.scores import score
+from .evaluation.split import split
 from .fuzzy import FuzzyArray, diamond_distance, paired_test
 from .io.monthly import read_monthly
 from .models.base import Fit, Model
@@ -98,6 +100,8 @@ __all__ = [
     "regroup",
     "restore",
     "save",
+    "score",
+    "split",
     "stable_population",
     "surface",
     "total_fertility",

@@ -28,7 +28,7 @@ seed = 2019
 # %%
 import pandas as pd
 
-from fmm.evaluation.scores import ex_post
+import fmm
 from fmm.models.bayes import AzoseRaftery, fit_reported_flows
 from fmm_book import page
 from fmm_book.papers.thesis.literature import bayesian_figures as plots
@@ -106,7 +106,7 @@ page.figure(
 
 # %%
 errors = study.against_simple_rules(forecast, rates)
-coverage = ex_post(forecast, rates, level)["coverage"]
+coverage = fmm.score(forecast, rates, level=level).coverage.item()
 page.table(
     errors,
     "The model and three simple rules: their errors over all countries in the decade left out, per "

@@ -33,16 +33,17 @@ seed = 2019
 import fmm
 from fmm.models.fertility import MODELS, FertilityCurve, PantazisClark, Topals
 from fmm_book import page, studies
+from fmm_book.papers.thesis.holdout import Holdout
 from fmm_book.papers.thesis.literature import curve_figures as curves
 from fmm_book.papers.thesis.literature import tables as literature
-from fmm_book.papers.thesis.literature.curves import ERROR, Contest, hold_out
+from fmm_book.papers.thesis.literature.curves import ERROR, forecast_table
 from fmm_book.papers.thesis.results.tables import span
-from fmm_book.windows import Split
+from fmm_book.papers.thesis.windows import one_sex
 
 place = fmm.load(country, data=data)
 name, level = page.named(place), 1 - alpha
-split = Split.of(place, "fertility", fit_from, fit_until)
-rates, past, latest = split.observed, split.past, split.latest
+split = one_sex(place, "fertility", fit_from, fit_until)
+rates, past, latest = split.observed, split.train, split.observed.dropna("year").isel(year=[-1])
 year, window = span(latest), span(past)
 page.sources(place, rates)
 page.say(
@@ -56,7 +57,7 @@ learning = {
     "pantazis-clark": PantazisClark(standard=past),
     "topals, own standard": Topals(standard=past.isel(year=[-1])),
 }
-contest = Contest.of(MODELS | learning, latest)
+contest = Holdout.of(latest, models=MODELS | learning)
 
 # %% [markdown]
 # ## Borrowed densities
@@ -79,7 +80,9 @@ contest = Contest.of(MODELS | learning, latest)
 
 # %%
 page.figure(
-    curves.schedules(latest, contest.only("beta", "gamma", "hadwiger")),
+    curves.schedules(
+        latest, {k: contest.fits[k] for k in ("beta", "gamma", "hadwiger") if k in contest.fits}
+    ),
     f"Three densities fitted to the rates of {year}.",
     alt="Observed fertility by age with three fitted curves, and their errors beneath.",
     name="fertility-models-densities",
@@ -102,7 +105,11 @@ page.figure(
 # $$ f(x) = m\,H(x; a, b_1, c_1) + (1-m)\,H(x; a, b_2, c_2) $$ (eq-fertility-models-mixture)
 
 # %%
-humps = contest.only("peristera-kostaki", "peristera-kostaki-2", "hadwiger-mixture")
+humps = {
+    k: contest.fits[k]
+    for k in ("peristera-kostaki", "peristera-kostaki-2", "hadwiger-mixture")
+    if k in contest.fits
+}
 page.figure(
     curves.schedules(latest, humps),
     f"A lopsided bell and two mixtures, {year}.",
@@ -136,7 +143,11 @@ page.figure(
 # $$ f(x) = r\,x^a\left(1-\frac{x}{49}\right)^b $$ (eq-fertility-models-gupta)
 
 # %%
-stories = contest.only("coale-trussell", "gompertz", "gompertz-infertility", "gupta-pasupuleti")
+stories = {
+    k: contest.fits[k]
+    for k in ("coale-trussell", "gompertz", "gompertz-infertility", "gupta-pasupuleti")
+    if k in contest.fits
+}
 page.figure(
     curves.schedules(latest, stories),
     f"Four behavioural curves, {year}.",
@@ -173,7 +184,14 @@ page.figure(
 
 # %%
 page.figure(
-    curves.schedules(latest, contest.only("brass", "topals", "topals, own standard")),
+    curves.schedules(
+        latest,
+        {
+            k: contest.fits[k]
+            for k in ("brass", "topals", "topals, own standard")
+            if k in contest.fits
+        },
+    ),
     f"Relational models, {year}.",
     alt="Observed fertility by age with three relational fits, and their errors.",
     name="fertility-models-relational",
@@ -194,7 +212,11 @@ page.figure(
 # $$ \ln\frac{f(x)}{1-f(x)} = \sum_{i=0}^{4} \beta_i A_i(x) $$ (eq-fertility-models-logistic)
 
 # %%
-pieces = contest.only("quadratic-spline", "cubic-spline", "polynomial", "logistic")
+pieces = {
+    k: contest.fits[k]
+    for k in ("quadratic-spline", "cubic-spline", "polynomial", "logistic")
+    if k in contest.fits
+}
 page.figure(
     curves.schedules(latest, pieces),
     f"Splines and polynomials, {year}.",
@@ -215,7 +237,9 @@ page.figure(
 # %%
 forms = ("exponential", "modified-exponential", "logarithmic", "reciprocal-logarithmic")
 page.figure(
-    curves.schedules(latest, contest.only(*forms, "vapour-pressure")),
+    curves.schedules(
+        latest, {k: contest.fits[k] for k in (*forms, "vapour-pressure") if k in contest.fits}
+    ),
     f"The exponential family, {year}.",
     alt="Observed fertility by age with four monotone curves and one that has a peak.",
     name="fertility-models-exponential",
@@ -286,7 +310,7 @@ kept = ["hadwiger", "peristera-kostaki", "topals", "pantazis-clark"]
 rivals = {key: fmm.model_for(key, "fertility") for key in ["naive", *kept, "hyndman-ullah"]}
 rivals["peristera-kostaki, drift"] = FertilityCurve("peristera-kostaki", drift=True)
 fits = {key: model.fit(known) for key, model in rivals.items()}
-scores = hold_out(fits, scored, level=level, seed=seed)
+scores = forecast_table(fits, scored, level=level, seed=seed)
 caption = (
     f"Forecasts from {window} and their {100 * level:g} % intervals, scored on the years since."
 )

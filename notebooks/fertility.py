@@ -34,8 +34,8 @@ seed = 2019
 import fmm
 from fmm.plot import series
 from fmm_book import page
-from fmm_book.holdout import compare
 from fmm_book.papers.thesis.results import tables as sections
+from fmm_book.papers.thesis.windows import compare
 
 place, level = fmm.load(country, data), 1 - alpha
 window = {"fit_from": fit_from, "fit_until": fit_until, "horizon": horizon}
@@ -63,7 +63,7 @@ page.figure(
 # %%
 fitted = {name: rates.in_sample(name) for name in ("thesis", "bayes")}
 page.figure(
-    series.over_time(rates.data, fitted, example_age, level=level),
+    series.over_time(rates.train, fitted, example_age, level=level),
     f"FMM, with nested cuts out to α = {alpha:g}, and BMM's expected rate in the window.",
     alt="Observed fertility of one age group with a fuzzy and a Bayesian band.",
     name="fertility-fit",

@@ -38,9 +38,9 @@ from fmm.plot import series
 from fmm.plot.totals import total_forecast
 from fmm_book import page
 from fmm_book.amounts import persons, rounded
-from fmm_book.holdout import compare
 from fmm_book.papers.abbasov_mamedova import figures as companions
 from fmm_book.papers.abbasov_mamedova import ledger as paper
+from fmm_book.papers.thesis.windows import compare
 
 place, level = fmm.load(country, data), 1 - alpha
 name = page.named(place)
@@ -251,7 +251,7 @@ page.figure(
 
 # %%
 index_verdict = "No death rates follow the window, so the wholly fuzzy method cannot be scored."
-if rates.held_out.size:
+if rates.test.size:
     scores = rates.scores(forecasts)[["mape", "coverage"]]
     page.table(
         scores.set_axis(["MAPE (%)", "Coverage (%)"], axis=1),

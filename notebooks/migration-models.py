@@ -36,19 +36,19 @@ from fmm.models.migration import (
     RogersCastro,
 )
 from fmm_book import page
-from fmm_book.holdout import has_gross_flows
+from fmm_book.papers.thesis.holdout import Holdout
 from fmm_book.papers.thesis.literature import curve_figures as curves
 from fmm_book.papers.thesis.literature import simulated_migration as simulated
 from fmm_book.papers.thesis.literature import tables as literature
-from fmm_book.papers.thesis.literature.curves import ERROR, Contest, hold_out
+from fmm_book.papers.thesis.literature.curves import ERROR, forecast_table
 from fmm_book.papers.thesis.results.tables import span
-from fmm_book.windows import Split
+from fmm_book.papers.thesis.windows import has_gross_flows, one_sex
 
 place = fmm.load(country, data=data)
 name, level = page.named(place), 1 - alpha
 gross = has_gross_flows(place, fit_from, fit_until)
-split = Split.of(place, "immigration" if gross else "net-migration", fit_from, fit_until)
-counts, past, latest = split.observed, split.past, split.latest
+split = one_sex(place, "immigration" if gross else "net-migration", fit_from, fit_until)
+counts, past, latest = split.observed, split.train, split.observed.dropna("year").isel(year=[-1])
 what = f"{counts.sex.item()} {'immigration' if gross else 'net migration'}"
 year, window = span(latest), span(past)
 page.sources(place, counts)
@@ -118,9 +118,16 @@ page.table(
 # %%
 schedule = latest if gross else invented
 label = f"{what} in {year}" if gross else "the simulated schedule"
-contest = Contest.of(MODELS, schedule)
+contest = Holdout.of(schedule, models=MODELS)
 page.figure(
-    curves.schedules(schedule, contest.only("rogers-castro", "rogers-castro-13", "wilson")),
+    curves.schedules(
+        schedule,
+        {
+            k: contest.fits[k]
+            for k in ("rogers-castro", "rogers-castro-13", "wilson")
+            if k in contest.fits
+        },
+    ),
     f"Model schedules with 7, 13 and 16 parameters, fitted to {label}.",
     alt="Migration by age with three model schedules, and their errors beneath.",
     name="migration-models-schedules",
@@ -148,7 +155,7 @@ literature.curve_fits(contest, f"Every curve fitted to {label}.", "migration-mod
 # %%
 smoothers = {key: MODELS[key] for key in ("b-spline", "kernel")}
 page.figure(
-    curves.schedules(latest, Contest.of(smoothers, latest).fits),
+    curves.schedules(latest, Holdout.of(latest, models=smoothers).fits),
     f"Two smoothers of {what} in {year}.",
     alt="Migration by age with a spline and a kernel regression, and their errors beneath.",
     name="migration-models-smoothers",
@@ -170,8 +177,8 @@ if "basis" in counts.attrs:
 
 # %%
 rivals = ({"rogers-castro": MODELS["rogers-castro"]} if gross else {}) | smoothers
-fits = Contest.of(rivals, past).fits
-scores = hold_out(fits, counts, level=level, seed=seed)
+fits = Holdout.of(past, models=rivals).fits
+scores = forecast_table(fits, counts, level=level, seed=seed)
 literature.curve_table(
     scores,
     f"Forecasts of {what} from {window} and their {100 * level:g} % intervals, scored on the years "

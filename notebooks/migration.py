@@ -34,9 +34,9 @@ seed = 2019
 # %%
 import fmm
 from fmm_book import page, studies
-from fmm_book.holdout import GROSS, migration_flows
 from fmm_book.papers.thesis.results import migration_figures as migration
 from fmm_book.papers.thesis.results import tables as sections
+from fmm_book.papers.thesis.windows import GROSS, migration_flows
 
 place = fmm.load(country, data)
 window = {"fit_from": fit_from, "fit_until": fit_until, "horizon": horizon}

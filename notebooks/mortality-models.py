@@ -38,18 +38,19 @@ from fmm.models import mortality as models
 from fmm.models.classical import BoothMaindonaldSmith, LeeCarter, LeeMiller
 from fmm.models.naive import RandomWalk
 from fmm_book import page
+from fmm_book.papers.thesis.holdout import Holdout
 from fmm_book.papers.thesis.literature import mortality_figures as plots
 from fmm_book.papers.thesis.literature import tables as literature
 from fmm_book.papers.thesis.literature.mortality import (
     COVERAGE,
     FITTED,
     HELD_OUT,
-    compare,
     counted_window,
+    error_table,
     older_ages,
+    with_bic,
 )
 from fmm_book.papers.thesis.results.tables import span
-from fmm_book.windows import Split
 
 place = fmm.load(country, data=data)
 name, level = page.named(place), 1 - alpha
@@ -59,7 +60,7 @@ older = older_ages(place, (first, last + 20))
 sex, shown = str(rates.sex.values[-1]), age_labels(rates.sel(age=age_group(rates, example_age)))[0]
 page.sources(place, rates, *[older] * (older.attrs["publisher"] != rates.attrs["publisher"]))
 
-past = Split.at(rates, last).past
+past = fmm.split(rates, last)[0]
 periods = past.sizes["year"]
 page.say(
     f"The models see {span(past)}, and are tested on {span(rates[..., periods:])}. The tables give "
@@ -104,10 +105,10 @@ page.say(
 # two are their forecasts one step ahead.
 
 # %%
-alone = compare(
-    {"Line": models.LinearTrend(), "Random walk": RandomWalk(), "ARIMA": models.Arima()},
+alone = Holdout.of(
     rates,
     last,
+    models={"Line": models.LinearTrend(), "Random walk": RandomWalk(), "ARIMA": models.Arima()},
     level=level,
     seed=seed,
 )
@@ -157,7 +158,7 @@ variants = {
     "Booth–Maindonald–Smith": BoothMaindonaldSmith(),
     "Two factors": LeeCarter(factors=2),
 }
-classical = compare(variants, rates, last, level=level, seed=seed)
+classical = Holdout.of(rates, last, models=variants, level=level, seed=seed)
 page.figure(
     plots.factors(classical, [key for key in variants if "Lee" in key or "Booth" in key], sex),
     f"The loadings and the index of {sex} mortality. A high loading marks an age whose rate moves "
@@ -208,14 +209,14 @@ literature.mortality_scores(classical, "Lee–Carter's variants.", "mortality-va
 # the curve does not fall after age 65. Both models' intervals include the residual error.
 
 # %%
-smooth = compare(
-    {
+smooth = Holdout.of(
+    rates,
+    last,
+    models={
         "De Jong–Tickle": models.DeJongTickle(),
         "Hyndman–Ullah": models.HyndmanUllah(),
         "Weighted Hyndman–Ullah": models.HyndmanUllah(decay="auto"),
     },
-    rates,
-    last,
     level=level,
     seed=seed,
 )
@@ -270,8 +271,10 @@ literature.mortality_scores(smooth, "Models that smooth over age.", "mortality-s
 # $$ \Delta k_t = \phi\,(k_{t-1} - k^*_{t-1}) + \mu + C\varepsilon^*_t + \varepsilon_t. $$ (eq-mortality-gravity)
 
 # %%
-joint = compare(
-    {
+joint = Holdout.of(
+    rates,
+    last,
+    models={
         "Each sex alone": LeeCarter(),
         "Russolillo": models.RussolilloGiordanoHaberman(),
         "Debón": models.Debon(),
@@ -279,8 +282,6 @@ joint = compare(
         "Li–Hardy": models.LiHardy(),
         "Gravity": models.Gravity(),
     },
-    rates,
-    last,
     level=level,
     seed=seed,
 )
@@ -371,7 +372,7 @@ family = {
     "Plat, quadratic": models.Plat(quadratic=True),
     "Plat, fading": models.Plat(cohort="fading"),
 }
-cohorts = compare(family, older, last, level=level, seed=seed)
+cohorts = Holdout.of(older, last, models=family, level=level, seed=seed)
 groups, step = age_labels(older), year_step(older)
 page.say(
     "A cohort can be followed only where age groups are as wide as the step between periods. "
@@ -396,7 +397,7 @@ page.figure(
 # parameters, and lower is better. It sees only the fitted years.
 
 # %%
-table = cohorts.with_bic()
+table = with_bic(cohorts)
 page.table(
     table,
     "Models of the older ages. Parameters and BIC are summed over the sexes.",
@@ -426,7 +427,7 @@ page.say(literature.verdict(cohorts))
 # ## The answer
 
 # %%
-scores = pd.concat([part.scores for part in (alone, classical, smooth, joint)])
+scores = pd.concat([error_table(part) for part in (alone, classical, smooth, joint)])
 scores = scores.drop("Each sex alone")
 errors, short = scores[HELD_OUT], int((scores[COVERAGE] < 100 * level).sum())
 chosen = table.BIC.idxmin()

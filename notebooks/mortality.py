@@ -32,8 +32,8 @@ seed = 2019
 import fmm
 from fmm.plot import series
 from fmm_book import page
-from fmm_book.holdout import compare
 from fmm_book.papers.thesis.results import tables as sections
+from fmm_book.papers.thesis.windows import compare
 
 place, level = fmm.load(country, data), 1 - alpha
 window = {"fit_from": fit_from, "fit_until": fit_until, "horizon": horizon}
@@ -63,14 +63,14 @@ page.figure(
 # %%
 fitted = {name: rates.in_sample(name) for name in ("koissi-shapiro", "thesis")}
 page.figure(
-    series.over_time(rates.data, fitted, example_age, level=level, log=True),
+    series.over_time(rates.train, fitted, example_age, level=level, log=True),
     f"FMM and KSM in the window, on a log scale. The outermost of the nested cuts is at α = {alpha:g}.",
     alt="Observed death rates of one age group inside the fuzzy bands of two methods.",
     name="mortality-ksm",
 )
 fitted = {name: rates.in_sample(name) for name in ("thesis", "bayes")}
 page.figure(
-    series.over_time(rates.data, fitted, example_age, level=level, log=True),
+    series.over_time(rates.train, fitted, example_age, level=level, log=True),
     f"FMM and BMM in the window. BMM's band is the {100 * level:g} % interval of the expected rate, "
     "without the noise of a single observation.",
     alt="Observed death rates of one age group with a fuzzy and a Bayesian band.",

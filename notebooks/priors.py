@@ -31,11 +31,11 @@ seed = 2019
 # %%
 import fmm
 from fmm_book import page, studies
-from fmm_book.holdout import GROSS, compare, has_gross_flows
 from fmm_book.papers.thesis.results import tables as sections
 from fmm_book.papers.thesis.sensitivity import prior_tables as report
 from fmm_book.papers.thesis.sensitivity.prior_figures import widths
 from fmm_book.papers.thesis.sensitivity.priors import run_design
+from fmm_book.papers.thesis.windows import GROSS, compare, has_gross_flows
 
 place, level = fmm.load(country, data=data), 1 - alpha
 gross = has_gross_flows(place, fit_from, fit_until)
@@ -106,7 +106,7 @@ if not gross:
 # 400 draws. Otherwise the setting is fitted anew, and its draws can serve its own neighbours.
 
 # %%
-scored = [one for one in series if one.held_out.size]
+scored = [one for one in series if one.test.size]
 if scored:
     design = run_design(scored)
     page.say(report.fits_needed(design), "## What the priors change")

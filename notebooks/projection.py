@@ -44,7 +44,7 @@ page.sources(place, now.population, now.mortality, now.fertility)
 expectancy = demography.life_expectancy(now.mortality).values[:, 0]
 children = demography.total_fertility(now.fertility).item()
 page.say(
-    f"We start from the {literature.people(now.population.sum())} people of {name} in {year}. The death "
+    f"We start from the {page.persons(now.population.sum())} people of {name} in {year}. The death "
     f"rates are those of {year_labels(now.mortality)[0]}, with a life expectancy of "
     f"{expectancy[0]:.1f} years for women and {expectancy[1]:.1f} for men. The birth rates are "
     f"those of {year_labels(now.fertility)[0]}, with {children:.2f} children per woman."

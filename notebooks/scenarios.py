@@ -35,7 +35,6 @@ import fmm
 from fmm.projection import Scenario, Shock, forecast_population
 from fmm.projection.countries import latest_population
 from fmm_book import page
-from fmm_book.papers.thesis.results.tables import people
 from fmm_book.papers.thesis.sensitivity.scenario_figures import scenario_effects
 from fmm_book.papers.thesis.sensitivity.scenarios import most_plausible, outcomes
 
@@ -103,10 +102,10 @@ page.table(
 change = 1000 * (table["Centre"] - table.loc["Baseline", "Centre"])
 extra = (results["Mortality shock"].accounts - baseline.accounts)["deaths"].iloc[0]
 page.say(
-    f"The surge brings {people(5 * arrivals[1])} people. By {end}, with their children and less their "
-    f"deaths, it has added {people(change['Migration surge'])}. The fertility fall takes away "
-    f"{people(-change['Fertility fall'])}. The mortality shock causes {people(extra)} more deaths in "
-    f"the first five years, and in {end} the population is {people(abs(change['Mortality shock']))} "
+    f"The surge brings {page.persons(5 * arrivals[1])} people. By {end}, with their children and less their "
+    f"deaths, it has added {page.persons(change['Migration surge'])}. The fertility fall takes away "
+    f"{page.persons(-change['Fertility fall'])}. The mortality shock causes {page.persons(extra)} more deaths in "
+    f"the first five years, and in {end} the population is {page.persons(abs(change['Mortality shock']))} "
     "below the baseline. That gap closes with time, since those who died early would have died later."
 )
 

@@ -30,11 +30,11 @@ seed = 2019
 # %%
 import fmm
 from fmm_book import page
-from fmm_book.holdout import compare, migration_flows
 from fmm_book.papers.thesis.results import tables as sections
 from fmm_book.papers.thesis.sensitivity import option_tables as report
 from fmm_book.papers.thesis.sensitivity.option_figures import ranking
 from fmm_book.papers.thesis.sensitivity.options import sensitivity
+from fmm_book.papers.thesis.windows import compare, migration_flows
 
 place = fmm.load(country, data)
 window = {"fit_from": fit_from, "fit_until": fit_until, "horizon": horizon}

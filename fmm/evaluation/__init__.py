@@ -1,1 +1,1 @@
-"""Scores, backtests, sensitivity designs and the ledger of printed numbers."""
+"""Training and test sets, scores and backtests."""

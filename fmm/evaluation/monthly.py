@@ -10,7 +10,7 @@ import xarray as xr
 from scipy.special import chdtrc
 
 from fmm.errors import InputError, RepairWarning
-from fmm.evaluation.scores import mape
+from fmm.evaluation.scores import coverage, mape
 from fmm.models.monthly import SPECIFICATIONS, MonthlyForecast, TrendSeason, TrendSeasonFit
 from fmm.models.monthly.series import When, month_label, month_number, month_numbers, span, window
 
@@ -48,11 +48,8 @@ class Trial:
         ``cover 95`` and ``cover 90`` are the per cent of outcomes inside each interval.
         """
         found = _point_scores(self.fit.model, self.forecast.center, self.outcome)
-        outcome = self.outcome.values
         for level in (95, 90):
-            lower, upper = (end.values for end in self.forecast.interval(level / 100))
-            inside = (lower <= outcome) & (outcome <= upper)
-            found[f"cover {level}"] = float(100 * inside[np.isfinite(outcome)].mean())
+            found[f"cover {level}"] = coverage(self.outcome, *self.forecast.interval(level / 100))
         return found
 
     def naive_scores(self) -> dict[str, float]:

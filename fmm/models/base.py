@@ -21,7 +21,7 @@ from fmm.demography.surface import (
     locate,
     year_step,
 )
-from fmm.errors import InputError
+from fmm.errors import MissingDataError
 from fmm.models.forecast import Forecast, stack
 
 
@@ -89,7 +89,7 @@ class Model(ABC):
 
     def _check(self, data: xr.DataArray) -> None:
         if (periods := data.sizes["year"]) < self.min_periods:
-            raise InputError(
+            raise MissingDataError(
                 f"{describe(data)}: the window {int(data.year[0])}–{last_year(data)} holds "
                 f"{periods} period{'s' * (periods != 1)}, and {type(self).__name__} needs at least "
                 f"{self.min_periods}. Widen the window or take a shorter step."
@@ -97,7 +97,7 @@ class Model(ABC):
         year_step(data)
         unusable = data.copy(data=np.isinf(data) if self.allows_missing else ~np.isfinite(data))
         if unusable.any():
-            raise InputError(
+            raise MissingDataError(
                 f"{describe(data)} has no finite value at {locate(unusable)}. "
                 "Choose a window or an age range without the gap."
             )
@@ -177,6 +177,22 @@ class StackedFit(Fit):
         labels = tuple(self._along.values.tolist())
         require_choice(str(self._along.name), label, labels)
         return self.parts[labels.index(label)]
+
+    @property
+    def in_sample(self) -> Forecast:
+        """The fitted values with their intervals, where the model has such intervals."""
+        parts = self._of_each("in_sample")
+        return type(parts[0])._concat(parts, self._along)
+
+    def index_choices(self) -> pd.DataFrame:
+        """The model that forecasts each index of a fuzzy fit, for each sex."""
+        tables = [choices() for choices in self._of_each("index_choices")]
+        return pd.concat(tables, keys=self._along.values.tolist(), names=[self._along.name])
+
+    def _of_each(self, name: str) -> list[Any]:
+        if not hasattr(type(self.parts[0]), name):
+            raise AttributeError(f"A fit of {type(self.model).__name__} has no {name}.")
+        return [getattr(part, name) for part in self.parts]
 
     def _forecast(self, years: np.ndarray, rng: np.random.Generator) -> Forecast:
         forecasts = [part._forecast(years, rng) for part in self.parts]

@@ -1,5 +1,7 @@
 """Measured and forecast amounts as they stand in a sentence, to three significant digits."""
 
+from typing import SupportsFloat
+
 
 def rounded(value: float) -> str:
     """A number with no more digits than a reader can use.
@@ -12,17 +14,18 @@ def rounded(value: float) -> str:
     return f"{_significant(value):z,.12g}".replace("-", "−")
 
 
-def persons(count: float) -> str:
+def persons(count: SupportsFloat) -> str:
     """A number of people.
 
     Examples
     --------
     >>> persons(85_464_000), persons(999_700), persons(366_669), persons(1.43e9)
-    ('85.5 million', '1 million', '367,000', '1.43 billion')
+    ('85.5 million', '1.00 million', '367,000', '1.43 billion')
     """
+    count = float(count)
     for size, word in ((1e9, "billion"), (1e6, "million")):
-        if _significant(count) >= size:
-            return f"{rounded(count / size)} {word}"
+        if abs(_significant(count)) >= size:
+            return f"{_significant(count) / size:#.3g}".rstrip(".") + f" {word}"
     return rounded(round(count))
 
 

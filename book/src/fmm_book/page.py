@@ -20,6 +20,7 @@ from IPython.display import display
 from matplotlib.figure import Figure
 
 from fmm.errors import RepairWarning
+from fmm_book.amounts import persons, rounded
 from fmm_book.markdown import Digits, Markup, escape, listing, pipe_table
 
 if TYPE_CHECKING:
@@ -34,6 +35,8 @@ __all__ = [
     "named",
     "note",
     "origin",
+    "persons",
+    "rounded",
     "say",
     "sources",
     "table",

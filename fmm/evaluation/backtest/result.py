@@ -11,6 +11,7 @@ import pandas as pd
 from fmm.errors import InputError
 from fmm.evaluation.backtest.plan import Design
 from fmm.evaluation.backtest.trial import LEVELS
+from fmm.evaluation.scores import inside
 from fmm.models.scale import natural_scale
 
 NAIVE = "naive"
@@ -124,7 +125,7 @@ class Backtest:
         observed, lower, center, upper = values
         scored = cells.assign(
             mape=100 * np.abs(center / np.where(observed == 0, np.nan, observed) - 1),
-            coverage=100.0 * ((lower <= observed) & (observed <= upper)),
+            coverage=100.0 * inside(observed, lower, upper),
         )
         if logged:
             # A forecast of zero has no logarithm, and counts as a thousandth of the outcome.

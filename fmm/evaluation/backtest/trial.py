@@ -11,6 +11,7 @@ from fmm.data.country import Country
 from fmm.demography.regroup import edges_of, group_ages
 from fmm.demography.surface import last_year
 from fmm.errors import InputError
+from fmm.evaluation.scores import inside
 from fmm.models.base import Model
 from fmm.models.forecast import Forecast
 from fmm.projection import forecast_population
@@ -78,7 +79,7 @@ class Trial(ABC):
         }
         least = np.full(outcomes.size, np.inf)
         for level in reversed(LEVELS):
-            least[(ends[level][0] <= outcomes) & (outcomes <= ends[level][1])] = level
+            least[inside(outcomes, *ends[level])] = level
         ages = center.age.values if "age" in center.dims else [0]
         sex, age, at = np.meshgrid(sexes, ages, np.arange(center.sizes["year"]), indexing="ij")
         rows = {

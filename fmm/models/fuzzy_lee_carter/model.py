@@ -40,7 +40,7 @@ class FuzzyLeeCarter(Model):
 
     The fit's ``parameters`` are the centres ``a, b, k`` and their spreads ``alpha, beta, delta``.
     Level II adds each age's ``cluster``, the centres ``d, g, r`` and the spreads ``lambda, gamma,
-    tau``. Without a ``trend``, one sex's fit also has ``in_sample``, the fitted values with their
+    tau``. Without a ``trend``, the fit also has ``in_sample``, the fitted values with their
     cuts, and ``index_choices()``, a table of the models that forecast the indices.
 
     Parameters

@@ -10,9 +10,9 @@ from fmm.models.factors import eigenvalues
 from fmm.models.fuzzy_lee_carter.clustering import first_merger, slope_dissimilarity
 from fmm.models.fuzzy_lee_carter.levels import fit_term
 from fmm.models.scale import repair_zeros
-from fmm_book.holdout import compare
 from fmm_book.papers.thesis.ledger import KINDS
 from fmm_book.papers.thesis.methodology.appendices import appendix_b, appendix_c
+from fmm_book.papers.thesis.windows import compare
 
 FLOWS = ("emigration", "immigration")
 

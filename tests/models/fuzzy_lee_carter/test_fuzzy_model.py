@@ -7,7 +7,7 @@ import xarray as xr
 from fmm.demography.surface import surface, year_labels
 from fmm.errors import InputError, RepairWarning
 from fmm.models.fuzzy_lee_carter import FuzzyLeeCarter, KoissiShapiro
-from fmm_book.holdout import Comparison
+from fmm_book.papers.thesis.holdout import Comparison
 
 AGES, YEARS = [0, 1, 5, 10], np.arange(1950, 2000, 5)
 A, B = np.array([-4.0, -6, -7, -7.5]), np.array([0.4, 0.3, 0.2, 0.1])

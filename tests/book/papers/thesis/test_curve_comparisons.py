@@ -10,7 +10,7 @@ from fmm.models.fertility import FertilityCurve, Polynomial
 from fmm.models.fertility.standards import booth_standard
 from fmm.models.migration import RogersCastro
 from fmm_book.papers.thesis.literature import simulated_migration as simulated
-from fmm_book.papers.thesis.literature.curves import hold_out, sweep
+from fmm_book.papers.thesis.literature.curves import forecast_table, sweep
 
 
 def test_a_sweep_names_the_schedules_on_which_a_curve_failed():
@@ -22,14 +22,14 @@ def test_a_sweep_names_the_schedules_on_which_a_curve_failed():
 
 def test_a_forecast_is_scored_on_the_later_years_alone():
     observed = surface([[4.0, 4, 4, 4, 6]] * 2, [20, 21], np.arange(2000, 2005))
-    scores = hold_out({"flat": Polynomial(degree=0).fit(observed[:, :3])}, observed).iloc[0]
+    scores = forecast_table({"flat": Polynomial(degree=0).fit(observed[:, :3])}, observed).iloc[0]
     assert scores["Error (%)"] == pytest.approx(20)
     assert scores["Width (%)"] == pytest.approx(0, abs=1e-9)
 
 
 def test_a_missing_outcome_is_left_out_of_the_scores():
     observed = surface([[4.0, 4, 4, 4, 6], [4.0, 4, 4, 4, np.nan]], [20, 21], np.arange(2000, 2005))
-    scores = hold_out({"flat": Polynomial(degree=0).fit(observed[:, :3])}, observed).iloc[0]
+    scores = forecast_table({"flat": Polynomial(degree=0).fit(observed[:, :3])}, observed).iloc[0]
     assert scores["Error (%)"] == pytest.approx(100 * 2 / 14)
 
 

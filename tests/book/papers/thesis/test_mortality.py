@@ -9,13 +9,13 @@ from numpy.testing import assert_allclose
 
 import fmm
 from fmm._files import resource
-from fmm.errors import InputError
 from fmm.models.mortality import AgePeriodCohort, HyndmanUllah, LiLee
+from fmm_book.papers.thesis.holdout import Holdout
 from fmm_book.papers.thesis.literature import mortality_figures as plots
 from fmm_book.papers.thesis.literature.mortality import (
     HELD_OUT,
-    compare,
     counted_window,
+    error_table,
     older_ages,
 )
 from fmm_book.papers.thesis.literature.tables import verdict
@@ -29,44 +29,39 @@ def kenya():
 
 
 @pytest.fixture(scope="module")
-def contest(kenya):
-    return compare(MODELS, kenya.mortality(), 2000)
+def holdout(kenya):
+    return Holdout.of(kenya.mortality(), 2000, models=MODELS)
 
 
-def test_held_out_values_change_the_score_and_not_the_forecast(contest):
-    rates = contest.observed
-    changed = compare(MODELS, rates.where(rates.year <= 2000, 9 * rates), 2000)
-    for name, forecast in contest.forecasts.items():
+def test_held_out_values_change_the_score_and_not_the_forecast(holdout):
+    rates = holdout.observed
+    changed = Holdout.of(rates.where(rates.year <= 2000, 9 * rates), 2000, models=MODELS)
+    for name, forecast in holdout.forecasts.items():
         assert forecast.center.year.values.tolist() == [2010, 2020]
         assert_allclose(changed.forecasts[name].draws, forecast.draws)
-    assert (changed.scores[HELD_OUT] > contest.scores[HELD_OUT]).all()
+    assert (error_table(changed)[HELD_OUT] > error_table(holdout)[HELD_OUT]).all()
 
 
-def test_a_model_that_cannot_be_fitted_is_named_with_the_reason(contest):
-    assert contest.scores.index.tolist() == ["Li–Lee", "HU"]
-    assert "“APC” could not be fitted. AgePeriodCohort follows cohorts" in verdict(contest)
-
-
-def test_a_window_must_leave_years_to_test_on(contest):
-    with pytest.raises(InputError, match="fit_until=2020 must leave"):
-        compare(MODELS, contest.observed, 2020)
+def test_a_model_that_cannot_be_fitted_is_named_with_the_reason(holdout):
+    assert error_table(holdout).index.tolist() == ["Li–Lee", "HU"]
+    assert "“APC” could not be fitted. AgePeriodCohort follows cohorts" in verdict(holdout)
 
 
 def test_every_tenth_year_gets_ten_year_age_groups(kenya):
     older = older_ages(kenya, (1950, 2020))
     assert older.age_width.values.tolist() == [10] * 5 + [np.inf]
-    assert not compare(MODELS, older, 2000).failures
+    assert not Holdout.of(older, 2000, models=MODELS).failures
 
 
 def test_the_users_window_is_kept():
     assert counted_window(fmm.load("FIN", data=[]), 1960, 1990) == (1960, 1990)
 
 
-def test_the_figures_show_each_fitted_model(contest):
-    for figure in (plots.each_model(contest, 70), plots.residual_maps(contest, "male")):
+def test_the_figures_show_each_fitted_model(holdout):
+    for figure in (plots.each_model(holdout, 70), plots.residual_maps(holdout, "male")):
         assert [ax.get_title("left") for ax in figure.axes[:2]] == ["Li–Lee", "HU"]
-    observed = plots.sex_gap(contest, 2050).axes[0].lines[0].get_ydata()
-    female, male = contest.observed.values
+    observed = plots.sex_gap(holdout, 2050).axes[0].lines[0].get_ydata()
+    female, male = holdout.observed.values
     assert_allclose(observed, np.exp(np.log(male / female).mean(axis=0)))
 
 

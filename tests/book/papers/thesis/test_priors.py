@@ -8,7 +8,7 @@ from fmm.demography.surface import surface
 from fmm.errors import InputError
 from fmm.evaluation.scores import ex_post
 from fmm.models.bayes import BayesianLeeCarter, Priors
-from fmm_book.holdout import Comparison
+from fmm_book.papers.thesis.holdout import Holdout
 from fmm_book.papers.thesis.literature.bayesian_migration import net_migration_rates
 from fmm_book.papers.thesis.sensitivity import priors
 from fmm_book.papers.thesis.sensitivity.prior_figures import widths
@@ -60,7 +60,7 @@ def test_a_setting_that_no_weights_can_reach_is_fitted(counts):
 
 def test_there_must_be_something_to_score_on(counts):
     with pytest.raises(InputError, match="no year after 2011 to score"):
-        priors.run_design([Comparison(counts, 2011, 2017, 2026)])
+        priors.run_design([Holdout(counts, 2011, 2017, 2026)])
 
 
 def test_the_summaries_find_the_extremes_and_the_prior_that_matters():

@@ -7,7 +7,8 @@ import pytest
 from fmm.demography.surface import surface
 from fmm_book import ledger_tables as accounts
 from fmm_book import studies
-from fmm_book.holdout import Comparison
+from fmm_book.amounts import persons
+from fmm_book.papers.thesis.holdout import Holdout
 from fmm_book.papers.thesis.results import tables as sections
 
 
@@ -23,14 +24,14 @@ from fmm_book.papers.thesis.results import tables as sections
     ],
 )
 def test_people_are_rounded_to_three_digits(count, words):
-    assert sections.people(count) == words
+    assert persons(count) == words
 
 
 def test_a_residual_with_many_old_movers_gets_a_warning():
     def caveat(old, **attrs):
         values = np.array([[-90.0, -60.0, 90.0], [5.0, old, 5.0]])
         net = surface(values, [0, 65], [2000, 2001, 2002], measure="net-migration")
-        one = Comparison(net.assign_attrs(attrs), 2001, 2002, 2010)
+        one = Holdout(net.assign_attrs(attrs), 2001, 2002, 2010)
         return sections.residual_caveat({"net-migration": one})
 
     assert "In 2001, 40 % of it" in caveat(40, basis="cohort")

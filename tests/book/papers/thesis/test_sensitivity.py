@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from fmm.demography.surface import surface
-from fmm_book.holdout import Comparison
+from fmm_book.papers.thesis.holdout import Holdout
 from fmm_book.papers.thesis.sensitivity import option_tables as report
 from fmm_book.papers.thesis.sensitivity.option_figures import ranking
 from fmm_book.papers.thesis.sensitivity.options import largest_effects, sensitivity
@@ -17,7 +17,7 @@ def comparison(measure, fitted, known):
     if measure == "fertility":
         values[0, 1] = 0
     observed = surface(values, [20, 25], 2001 + np.arange(known), measure=measure)
-    return Comparison(observed, 2000 + fitted, 2000 + known, 2010)
+    return Holdout(observed, 2000 + fitted, 2000 + known, 2010)
 
 
 @pytest.fixture(scope="module")

@@ -11,6 +11,7 @@ from fmm.data.country import Country
 from fmm.demography.regroup import edges_of, group_ages
 from fmm.errors import RepairWarning
 from fmm.evaluation.backtest.trial import LEVELS
+from fmm.evaluation.scores import coverage
 from fmm.models.forecast import Forecast
 from fmm.projection import forecast_population
 from fmm_book.papers.skill.ranking import in_parts
@@ -94,5 +95,5 @@ def _held(cells: str, forecast: Forecast, truth: np.ndarray) -> dict[str, float]
     shares = {}
     for level in LEVELS:
         lower, upper = (end.values for end in forecast.interval(level))
-        shares[f"{cells}_{100 * level:.0f}"] = 100 * np.mean((lower <= truth) & (truth <= upper))
+        shares[f"{cells}_{100 * level:.0f}"] = coverage(truth, lower, upper)
     return shares

@@ -14,9 +14,10 @@ from fmm.errors import MissingDataError
 from fmm.models.forecast import Forecast, FuzzyForecast
 from fmm.models.fuzzy_lee_carter import FuzzyLeeCarter
 from fmm.projection import PopulationForecast
-from fmm_book.holdout import GROSS, Comparison, compare
 from fmm_book.ledger import printed_values
+from fmm_book.papers.thesis.holdout import Holdout
 from fmm_book.papers.thesis.results.populations import OPEN_AGE, Populations, followed_by, stepwise
+from fmm_book.papers.thesis.windows import GROSS, compare
 
 FETCH = "fmm data fetch FIN --source hmd --source hfd --source eurostat"
 #: Each of these populations is projected one step, and the last on to 2025.
@@ -39,26 +40,26 @@ class Finland:
         _ = self.components, self.census
         return self
 
-    def _compare(self, name: str) -> Comparison:
+    def _compare(self, name: str) -> Holdout:
         first, last = THESIS_RATES if name in RATES else THESIS_MIGRATION
         if not self.country.has(name, years=(first, first)):
             raise MissingDataError(f"Needs Finland's {name} from {first}: `{FETCH}`.")
         return compare(self.country, name, fit_from=first, fit_until=last, seed=self.seed)
 
     @cached_property
-    def mortality(self) -> Comparison:
+    def mortality(self) -> Holdout:
         return self._compare("mortality")
 
     @cached_property
-    def fertility(self) -> Comparison:
+    def fertility(self) -> Holdout:
         return self._compare("fertility")
 
     @cached_property
-    def flows(self) -> dict[str, Comparison]:
+    def flows(self) -> dict[str, Holdout]:
         return {name: self._compare(name) for name in GROSS}
 
     @property
-    def components(self) -> dict[str, Comparison]:
+    def components(self) -> dict[str, Holdout]:
         return {"mortality": self.mortality, "fertility": self.fertility, **self.flows}
 
     @cached_property
@@ -83,7 +84,9 @@ class Finland:
         """
         if method == "thesis":
             forecasts = {
-                name: followed_by(one.in_sample("thesis"), as_printed(one, HORIZON), one.data.attrs)
+                name: followed_by(
+                    one.in_sample("thesis"), as_printed(one, HORIZON), one.train.attrs
+                )
                 for name, one in self.components.items()
             }
         else:
@@ -100,24 +103,24 @@ class Finland:
         return {m: stepwise(self.replay(m, survival="thesis")) for m in ("thesis", "bayes")}
 
 
-def series_name(comparison: Comparison, sex: str) -> str:
+def series_name(holdout: Holdout, sex: str) -> str:
     """A series as the printed tables name it."""
-    return "fertility" if comparison.component == "fertility" else f"{comparison.component}, {sex}"
+    return "fertility" if holdout.component == "fertility" else f"{holdout.component}, {sex}"
 
 
-def printed_model(comparison: Comparison, sex: str) -> FuzzyLeeCarter:
+def printed_model(holdout: Holdout, sex: str) -> FuzzyLeeCarter:
     """The thesis's method with the index models that it reports for this series."""
-    table = "Text" if comparison.component in RATES else "5.15"
+    table = "Text" if holdout.component in RATES else "5.15"
     choices = printed_values("thesis", table)
-    own = choices[choices.index.str.startswith(f"{series_name(comparison, sex)}, ")].tolist()
-    return comparison.thesis(index=own[0], spread_index=own[1], cluster_index=tuple(own[2:]))
+    own = choices[choices.index.str.startswith(f"{series_name(holdout, sex)}, ")].tolist()
+    return holdout.thesis(index=own[0], spread_index=own[1], cluster_index=tuple(own[2:]))
 
 
-def as_printed(comparison: Comparison, to: int | None = None) -> Forecast:
+def as_printed(holdout: Holdout, to: int | None = None) -> Forecast:
     """The forecast of each sex by its printed index models."""
     fits = (
-        printed_model(comparison, sex).fit(comparison.data.sel(pick))
-        for sex, pick in comparison.sexes.items()
+        printed_model(holdout, sex).fit(holdout.train.sel(pick))
+        for sex, pick in holdout.sexes.items()
     )
-    to = to or comparison.horizon
-    return comparison.by_sex([fit.forecast(to, seed=comparison.seed) for fit in fits])
+    to = to or holdout.horizon
+    return holdout.by_sex([fit.forecast(to, seed=holdout.seed) for fit in fits])

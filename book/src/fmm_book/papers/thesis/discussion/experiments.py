@@ -14,8 +14,8 @@ from fmm.models.fuzzy_lee_carter import FuzzyFit
 from fmm.models.fuzzy_lee_carter.clustering import classes, first_merger, slope_dissimilarity
 from fmm.models.scale import repair_zeros, to_scale
 from fmm.projection import project
-from fmm_book.holdout import Comparison
 from fmm_book.ledger import printed_values
+from fmm_book.papers.thesis.holdout import Holdout
 from fmm_book.papers.thesis.inputs import Finland, as_printed, series_name
 
 
@@ -74,9 +74,9 @@ def empty_cell(finland: Finland) -> pd.DataFrame:
     printed = _printed("5.9", "fertility, FMM, MAPE"), _printed("6.1", "fertility, eigenvalue")
     rows = [("Printed", printed[0], np.nan, printed[1])]
     for label, zeros in {"Half a birth": 0.5, "One birth": 1.0}.items():
-        fitted, repaired = one.fit(one.thesis(zeros=zeros)).fitted, repair_zeros(one.data, zeros)
+        fitted, repaired = one.fit(one.thesis(zeros=zeros)).fitted, repair_zeros(one.train, zeros)
         largest = eigenvalues(np.log(repaired.values))[0]
-        rows.append((label, mape(repaired, fitted), mape(one.data, fitted), largest))
+        rows.append((label, mape(repaired, fitted), mape(one.train, fitted), largest))
     return pd.DataFrame(
         rows, columns=["repair", "MAPE (%)", "MAPE without the cell (%)", "eigenvalue"]
     )
@@ -87,7 +87,7 @@ def explained_shares(finland: Finland) -> pd.DataFrame:
     rows = []
     for one in finland.flows.values():
         for sex, pick in one.sexes.items():
-            data, name = one.data.sel(pick), series_name(one, sex)
+            data, name = one.train.sel(pick), series_name(one, sex)
             shares = [
                 (e := eigenvalues(v))[0] / e.sum() for v in (data.values, to_scale(data, "log"))
             ]
@@ -128,7 +128,7 @@ def migration_variants(finland: Finland) -> pd.DataFrame:
             "Level I, linear trend": one.forecast(one.thesis(levels=1, index="M1")),
             **_by_index_models(one),
         }
-        flow = f"{name} to {int(one.held_out.year[-1])}"
+        flow = f"{name} to {int(one.test.year[-1])}"
         tables.append(_beside("5.16", one, variants).assign(flow=flow))
     table = pd.concat(tables, ignore_index=True)
     return table[["flow", *table.columns[:-1]]]
@@ -215,14 +215,14 @@ def since(finland: Finland) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns)
 
 
-def _by_index_models(one: Comparison) -> dict[str, Forecast]:
+def _by_index_models(one: Holdout) -> dict[str, Forecast]:
     return {
         "Printed index models": as_printed(one),
         "Computed index models": one.forecast("thesis"),
     }
 
 
-def _beside(table: str, one: Comparison, variants: dict[str, Forecast]) -> pd.DataFrame:
+def _beside(table: str, one: Holdout, variants: dict[str, Forecast]) -> pd.DataFrame:
     scores = one.scores(variants)[["mape", "coverage"]].unstack("sex").loc[list(variants)]
     printed = [
         _printed(table, f"{series_name(one, sex)}, FMM, {measure.replace('mape', 'MAPE')}")
@@ -233,7 +233,7 @@ def _beside(table: str, one: Comparison, variants: dict[str, Forecast]) -> pd.Da
     return rows.rename_axis("variant").reset_index()
 
 
-def _best_path(one: Comparison) -> Forecast:
+def _best_path(one: Holdout) -> Forecast:
     """In each held-out period, the k of the least MAPE. It is a bound, and no forecast."""
 
     def best(fit: FuzzyFit, outcome: xr.DataArray) -> FuzzyForecast:
@@ -248,4 +248,4 @@ def _best_path(one: Comparison) -> Forecast:
         )
 
     fits = one.fuzzy_fits(one.thesis(solver="none"))
-    return one.by_sex([best(fits[sex], one.held_out.sel(pick)) for sex, pick in one.sexes.items()])
+    return one.by_sex([best(fits[sex], one.test.sel(pick)) for sex, pick in one.sexes.items()])

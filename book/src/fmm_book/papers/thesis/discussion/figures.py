@@ -9,14 +9,14 @@ from matplotlib.figure import Figure
 from fmm.models.forecast import Forecast
 from fmm.plot import series, style
 from fmm.plot.style import house_style, panels
-from fmm_book.holdout import Comparison
+from fmm_book.papers.thesis.holdout import Holdout
 
 VERDICT_COLOURS = {"reproduced": style.BLUE, "differs": style.ORANGE, "needs-data": "#BBBBBB"}
 
 
 @house_style
 def side_by_side(
-    one: Comparison, forecasts: Mapping[str, Forecast], sex: str, age: int, first_year: int
+    one: Holdout, forecasts: Mapping[str, Forecast], sex: str, age: int, first_year: int
 ) -> Figure:
     """Each method's forecast of one series, under its coverage of all ages and both sexes."""
     figure, axes = panels(1, len(forecasts), height=3.4, sharex=True, sharey=True)

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fmm.evaluation.scores import ex_post
+from fmm.evaluation.scores import score
 from fmm.models.factors import eigenvalues
 from fmm.models.fuzzy_lee_carter.clustering import first_merger, slope_dissimilarity
 from fmm.models.scale import to_scale
-from fmm_book.holdout import Comparison
 from fmm_book.ledger import Finding
+from fmm_book.papers.thesis.holdout import Holdout
 from fmm_book.papers.thesis.inputs import Finland, series_name
 
 OUR_BMM = (
@@ -75,7 +75,7 @@ def eigenvalue_table(finland: Finland) -> Iterator[Finding]:
     """Table 6.1. Its eigenvalues of migration are those of counts, not of logarithms."""
     for name, one in finland.components.items():
         for sex, pick in one.sexes.items():
-            data = one.data.sel(pick)
+            data = one.train.sel(pick)
             logs = eigenvalues(to_scale(data, "log"))
             values, cause, note = logs, NO_BIRTHS, ""
             if name in finland.flows:
@@ -99,7 +99,7 @@ def text(finland: Finland) -> Iterator[Finding]:
     note = "With the distance |m1 − m2|, not that of equation 4.21."
     yield Finding("Text", "migration, largest p that keeps the pairs", limit, MERGING, note)
     fuzzy, bayes = (
-        float(np.mean([ex_post(one.in_sample(method), one.data)["coverage"] for one in flows]))
+        float(np.mean([score(one.in_sample(method), one.train).coverage.item() for one in flows]))
         for method in ("thesis", "bayes")
     )
     cause = "Our solver ends at other spreads than Nelder–Mead did."
@@ -108,13 +108,13 @@ def text(finland: Finland) -> Iterator[Finding]:
     yield Finding("Text", "migration, BMM, share missed in the window", 100 - bayes, OUR_BMM, note)
 
 
-def _errors(table: str, one: Comparison, methods: dict, cause: str = "") -> Iterator[Finding]:
+def _errors(table: str, one: Holdout, methods: dict, cause: str = "") -> Iterator[Finding]:
     for (sex, label), error in one.fit_errors(methods).stack().items():
         quantity = f"{series_name(one, sex)}, {label}, MAPE"
         yield Finding(table, quantity, error, OUR_BMM if label == "BMM" else cause)
 
 
-def _tests(table: str, one: Comparison, levels: dict[str, int]) -> Iterator[Finding]:
+def _tests(table: str, one: Holdout, levels: dict[str, int]) -> Iterator[Finding]:
     for label, count in levels.items():
         for sex, test in one.paired_tests(one.thesis(levels=count)).items():
             row = f"{series_name(one, sex)}, {label}"
@@ -124,7 +124,7 @@ def _tests(table: str, one: Comparison, levels: dict[str, int]) -> Iterator[Find
             yield Finding(table, f"{row}, decision", decision, OUR_TEST[count])
 
 
-def _choices(table: str, one: Comparison) -> Iterator[Finding]:
+def _choices(table: str, one: Holdout) -> Iterator[Finding]:
     for sex, fit in one.fuzzy_fits().items():
         for series, (model, _) in fit.index_choices().iterrows():
             if not str(series).startswith("tau"):

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from fmm_book.holdout import Comparison
 from fmm_book.ledger import Finding
+from fmm_book.papers.thesis.holdout import Holdout
 from fmm_book.papers.thesis.inputs import FETCH, Finland, as_printed, series_name
 from fmm_book.papers.thesis.ledger.fits import NO_BIRTHS, OUR_BMM
 from fmm_book.papers.thesis.sensitivity.priors import extremes, run_design
@@ -44,8 +44,8 @@ def fertility(finland: Finland) -> Iterator[Finding]:
 def migration(finland: Finland) -> Iterator[Finding]:
     """Tables 5.16 to 5.18. Widths need no outcome; other scores need every year to 2016."""
     for name, one in finland.flows.items():
-        last = int(one.held_out.year[-1])
-        padded = one.observed.reindex(year=range(int(one.data.year[0]), LAST_SCORED + 1))
+        last = int(one.test.year[-1])
+        padded = one.observed.reindex(year=range(int(one.train.year[0]), LAST_SCORED + 1))
         whole = replace(
             one, observed=padded.assign_coords(year_width=padded.year_width.fillna(1).astype(int))
         )
@@ -58,7 +58,7 @@ def migration(finland: Finland) -> Iterator[Finding]:
 
 
 def _scores(
-    tables: tuple[str, str], one: Comparison, error_cause: str, width_cause: str
+    tables: tuple[str, str], one: Holdout, error_cause: str, width_cause: str
 ) -> Iterator[Finding]:
     forecasts = {
         "BMM": one.forecast("bayes"),
@@ -78,7 +78,7 @@ def _scores(
         yield Finding(tables[1], f"{row}, BMM wider by", wider, OUR_BMM)
 
 
-def _priors(one: Comparison) -> Iterator[Finding]:
+def _priors(one: Holdout) -> Iterator[Finding]:
     design = extremes(run_design([one]))
     fuzzy = one.scores({"FMM": as_printed(one)}).width
     cause = f"{OUR_BMM} Nor does it print the levels of the 81 settings."

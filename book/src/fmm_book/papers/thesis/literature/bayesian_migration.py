@@ -12,6 +12,7 @@ from fmm.data.embedded import embedded_countries, embedded_series
 from fmm.demography.residual import net_migration
 from fmm.demography.surface import SEXES, surface
 from fmm.errors import MissingDataError
+from fmm.evaluation.scores import inside
 from fmm.models.bayes.reported_flows import FlowPatterns
 from fmm.models.forecast import Forecast
 
@@ -129,6 +130,6 @@ def recovery(found: FlowPatterns, truth: SimulatedReports, level: float = 0.95) 
     for name, cells in (("reported", reported), ("unreported", np.isfinite(true) & ~reported)):
         rows[f"The model, {name} flows"] = {
             "MAPE (%)": 100 * np.abs(center / true - 1)[cells].mean(),
-            "coverage (%)": 100 * ((lower <= true) & (true <= upper))[cells].mean(),
+            "coverage (%)": 100 * inside(true, lower, upper)[cells].mean(),
         }
     return pd.DataFrame(rows).T.rename_axis("Shares from")

@@ -1,7 +1,7 @@
 """Curves by age side by side: how closely they fit, whether they converge, how they forecast."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,13 +9,11 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from fmm.demography.surface import last_year
-from fmm.errors import ConvergenceError, InputError
-from fmm.evaluation.scores import ex_post
+from fmm.evaluation.scores import score
 from fmm.models.base import Fit, Model
-from fmm.models.curves import CurveFit
+from fmm_book.papers.thesis.holdout import Holdout
 
 ERROR = "Error (%)"
-NOT_CONVERGED, REFUSED = "did not converge", "cannot be fitted to these data"
 
 
 def absolute_error(observed: ArrayLike, predicted: ArrayLike) -> float:
@@ -33,54 +31,24 @@ def absolute_error(observed: ArrayLike, predicted: ArrayLike) -> float:
     return 100 * float(np.abs(predicted - observed)[known].sum() / np.abs(observed[known]).sum())
 
 
-@dataclass(frozen=True)
-class Contest:
-    """Several curves fitted to the same schedules.
+def fit_errors(fits: Mapping[str, Fit]) -> pd.Series:
+    """Each fit's absolute error in per cent, the least first."""
+    errors = {name: absolute_error(fit.data, fit.fitted) for name, fit in fits.items()}
+    return pd.Series(errors, dtype=float).sort_values()
 
-    Attributes
-    ----------
-    fits : dict
-        The fits that succeeded, by name.
-    failures : dict
-        For each of the others, whether it did not converge or refused the data.
-    """
 
-    fits: dict[str, CurveFit]
-    failures: dict[str, str]
-
-    @classmethod
-    def of(cls, models: Mapping[str, Model], data: xr.DataArray) -> "Contest":
-        fits, failures = {}, {}
-        for name, model in models.items():
-            try:
-                fit = model.fit(data)
-            except (ConvergenceError, InputError) as error:
-                failures[name] = NOT_CONVERGED if isinstance(error, ConvergenceError) else REFUSED
-            else:
-                assert isinstance(fit, CurveFit)
-                fits[name] = fit
-        return cls(fits, failures)
-
-    def only(self, *names: str) -> dict[str, CurveFit]:
-        """Those of the named fits that succeeded."""
-        return {name: self.fits[name] for name in names if name in self.fits}
-
-    @property
-    def errors(self) -> pd.Series:
-        """Each fit's absolute error in per cent, the least first."""
-        errors = {name: absolute_error(fit.data, fit.fitted) for name, fit in self.fits.items()}
-        return pd.Series(errors, dtype=float).sort_values()
-
-    def table(self) -> pd.DataFrame:
-        """A row for each fit, with its parameters and its error, the least error first."""
-        rows = [(name, self.fits[name].degrees_of_freedom, x) for name, x in self.errors.items()]
-        table = pd.DataFrame(rows, columns=["Model", "Parameters", ERROR], dtype=object)
-        return table.astype({ERROR: float})
+def fit_table(fits: Mapping[str, Any]) -> pd.DataFrame:
+    """A row for each fitted curve, with its parameters and its error, the least error first."""
+    rows = [(name, fits[name].degrees_of_freedom, x) for name, x in fit_errors(fits).items()]
+    table = pd.DataFrame(rows, columns=["Model", "Parameters", ERROR], dtype=object)
+    return table.astype({ERROR: float})
 
 
 def sweep(models: Mapping[str, Model], schedules: Mapping[str, xr.DataArray]) -> pd.DataFrame:
     """Fit every model to every schedule, and count the outcomes."""
-    errors = pd.DataFrame({at: Contest.of(models, one).errors for at, one in schedules.items()})
+    errors = pd.DataFrame(
+        {at: fit_errors(Holdout.of(one, models=models).fits) for at, one in schedules.items()}
+    )
     rows = [
         {
             "Model": name,
@@ -94,7 +62,7 @@ def sweep(models: Mapping[str, Model], schedules: Mapping[str, xr.DataArray]) ->
     return pd.DataFrame(rows).sort_values("Median error (%)", ignore_index=True)
 
 
-def hold_out(
+def forecast_table(
     fits: Mapping[str, Fit], observed: xr.DataArray, *, level: float = 0.95, seed: int = 0
 ) -> pd.DataFrame:
     """Each fit's forecast, scored on the observations that come after its window."""
@@ -102,7 +70,7 @@ def hold_out(
     for name, fit in fits.items():
         forecast = fit.forecast(last_year(observed), seed=seed)
         outcome, center = xr.align(observed, forecast.center)
-        scores = ex_post(forecast, observed, level)
+        scores = score(forecast, observed, level=level).iloc[0]
         rows.append(
             {
                 "Model": name,

@@ -3,40 +3,47 @@
 Every comparison in words is read off the results, so that it holds for any country.
 """
 
-from typing import SupportsFloat
-
 import pandas as pd
 
 from fmm_book import page
+from fmm_book.papers.thesis.holdout import Holdout
 from fmm_book.papers.thesis.literature import curves, mortality
 from fmm_book.papers.thesis.literature.curve_figures import label
 from fmm_book.papers.thesis.literature.curves import ERROR
 from fmm_book.papers.thesis.literature.mortality import COVERAGE, FITTED, HELD_OUT
 
 
-def mortality_scores(contest: mortality.Contest, caption: str, name: str) -> None:
+def mortality_scores(holdout: Holdout, caption: str, name: str) -> None:
     """Show the models' scores, and say what they come to."""
-    page.table(contest.scores, caption, name=name, digits=1)
-    page.say(verdict(contest))
+    page.table(mortality.error_table(holdout), caption, name=name, digits=1)
+    page.say(verdict(holdout))
 
 
-def verdict(contest: mortality.Contest) -> str:
+def verdict(holdout: Holdout) -> str:
     """The scores in words, with the models that could not be fitted."""
     missing = [
         f"“{name}” could not be fitted. {page.escape(why)}"
-        for name, why in contest.failures.items()
+        for name, why in holdout.failures.items()
     ]
-    if len(contest.fits) < 2:
+    if len(holdout.fits) < 2:
         return " ".join(missing)
-    errors, coverage = contest.scores[HELD_OUT], contest.scores[COVERAGE]
-    closest, best, worst = contest.scores[FITTED].idxmin(), errors.idxmin(), errors.idxmax()
+    scores = mortality.error_table(holdout)
+    errors, coverage = (
+        scores[HELD_OUT],
+        scores[COVERAGE],
+    )
+    closest, best, worst = (
+        scores[FITTED].idxmin(),
+        errors.idxmin(),
+        errors.idxmax(),
+    )
     return " ".join(
         [
             f"“{best}” {'fits most closely and ' * (closest == best)}forecasts best, with an error",
             f"of {errors.min():.1f} %. “{worst}” forecasts worst, with {errors.max():.1f} %"
             f"{', although it fits most closely' * (closest == worst)}.",
             *[f"The closest fit is that of “{closest}”."] * (closest not in (best, worst)),
-            f"The {100 * contest.level:g} % intervals hold {extent(coverage, 0)}",
+            f"The {100 * holdout.level:g} % intervals hold {extent(coverage, 0)}",
             "of the held-out rates.",
             *missing,
         ]
@@ -81,10 +88,13 @@ def curve_table(
     page.table(named, caption, name=name, digits=1, folded=folded, footer=footer)
 
 
-def curve_fits(contest: curves.Contest, caption: str, name: str) -> None:
+def curve_fits(holdout: Holdout, caption: str, name: str) -> None:
     """Show each curve's parameters and error, and beneath them the curves that have no fit."""
-    failed = (f"“{label(model)}” {outcome}." for model, outcome in contest.failures.items())
-    curve_table(contest.table(), caption, name, footer=" ".join(failed))
+    failed = (
+        f"“{label(model)}” could not be fitted. {page.escape(why)}"
+        for model, why in holdout.failures.items()
+    )
+    curve_table(curves.fit_table(holdout.fits), caption, name, footer=" ".join(failed))
 
 
 def curve_sweep(sweep: pd.DataFrame, name: str) -> None:
@@ -101,11 +111,11 @@ def curve_sweep(sweep: pd.DataFrame, name: str) -> None:
     curve_table(sweep.drop(columns=["Converged", "Failed"]), caption, name, folded=True)
 
 
-def closest(contest: curves.Contest, few: int) -> str:
+def closest(holdout: Holdout, few: int) -> str:
     """The closest curve, and the closest of those with ``few`` parameters or fewer, in words."""
     described = {
         f"“{label(name)}”, with {size:.0f} parameters and an error of {error:.1f} %.": size
-        for name, size, error in contest.table().values
+        for name, size, error in curves.fit_table(holdout.fits).values
     }
     best = next(iter(described))
     small = next((words for words, size in described.items() if size <= few), best)
@@ -128,18 +138,6 @@ def against_no_curve(scores: pd.DataFrame, kept: list[str]) -> str:
         f"schedule itself, the closest description there is, errs by {errors['naive']:.1f} %. "
         f"{winner} {moral}"
     )
-
-
-def people(count: SupportsFloat) -> str:
-    """A number of people, to the digits that a sentence needs.
-
-    Examples
-    --------
-    >>> people(52_217_334), people(338_349)
-    ('52.22 million', '338,300')
-    """
-    count = float(count)
-    return f"{count / 1e6:,.2f} million" if count >= 1e6 else f"{float(f'{count:.4g}'):,.0f}"
 
 
 def extent(shares: pd.Series, digits: int = 1) -> str:

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 from fmm.demography.surface import age_labels
 from fmm.models.fuzzy_lee_carter.clustering import slope_dissimilarity
 from fmm.plot import series
-from fmm_book.holdout import Comparison
+from fmm_book.papers.thesis.holdout import Holdout
 from fmm_book.papers.thesis.methodology import figures as method
 
 #: Each figure's caption, which the flow's name opens, and its alternative text.
@@ -35,7 +35,7 @@ KINDS = {
 }
 
 
-def figures(flow: Comparison, age: int) -> dict[str, Figure]:
+def figures(flow: Holdout, age: int) -> dict[str, Figure]:
     """A figure of each kind, with ``age`` as the example."""
     level_one, bayes = flow.thesis(levels=1), {"bayes": flow.in_sample("bayes")}
     sex = next(iter(flow.sexes))
@@ -45,7 +45,7 @@ def figures(flow: Comparison, age: int) -> dict[str, Figure]:
     forecasts = {name: flow.forecast(name) for name in ("thesis", "bayes")}
     fits = {
         kind: series.over_time(
-            flow.data, {"thesis": flow.in_sample(model), **bayes}, age, level=flow.level
+            flow.train, {"thesis": flow.in_sample(model), **bayes}, age, level=flow.level
         )
         for kind, model in {"level-1": level_one, "level-2": flow.thesis()}.items()
     }

@@ -7,8 +7,9 @@ import pandas as pd
 from fmm.plot.population import pyramids
 from fmm.projection import PopulationForecast
 from fmm_book import page
+from fmm_book.amounts import persons
 from fmm_book.papers.thesis.results.populations import Populations
-from fmm_book.papers.thesis.results.tables import people, relative_width, unscored
+from fmm_book.papers.thesis.results.tables import relative_width, unscored
 
 
 def show_pyramids(setting: Populations, forecasts: Mapping[str, PopulationForecast]) -> None:
@@ -63,14 +64,14 @@ def totals(
     page.table(table.rename(columns={"center": "centre"}), caption, name=name, digits=0)
     end = fmm.iloc[-1]
     text = (
-        f"From {people(float(fuzzy.base.sum()))} in {setting.base_year}, FMM takes the population "
-        f"to {people(end.center)} in {fmm.index[-1]}, with a cut from {people(end.lower)} to "
-        f"{people(end.upper)}. BMM takes it to {people(bmm.center.iloc[-1])}."
+        f"From {persons(float(fuzzy.base.sum()))} in {setting.base_year}, FMM takes the population "
+        f"to {persons(end.center)} in {fmm.index[-1]}, with a cut from {persons(end.lower)} to "
+        f"{persons(end.upper)}. BMM takes it to {persons(bmm.center.iloc[-1])}."
     )
     if (year := fmm.observed.last_valid_index()) is None:
         return text
     return (
-        f"{text} The observed total of {year} was {people(fmm.observed[year])}. FMM's centre was "
+        f"{text} The observed total of {year} was {persons(fmm.observed[year])}. FMM's centre was "
         f"{_miss(fmm.loc[year], 'cut')}, and BMM's {_miss(bmm.loc[year], 'interval')}."
     )
 

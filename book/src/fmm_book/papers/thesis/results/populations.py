@@ -12,12 +12,13 @@ import xarray as xr
 from fmm.data.country import Country
 from fmm.demography.indicators import age_shares
 from fmm.demography.surface import RATES
-from fmm.evaluation.scores import ex_post
+from fmm.evaluation.scores import score
 from fmm.models.base import Model
 from fmm.models.forecast import Forecast, FuzzyForecast, SimulatedForecast
 from fmm.projection import PopulationForecast, project
 from fmm.projection.result import as_cuts
-from fmm_book.holdout import Comparison, compare, migration_flows
+from fmm_book.papers.thesis.holdout import Holdout
+from fmm_book.papers.thesis.windows import compare, migration_flows
 
 #: The thesis's populations have 19 groups, from 0–4 to 90+.
 OPEN_AGE = 90
@@ -27,7 +28,7 @@ OPEN_AGE = 90
 class Populations:
     """A country's components, each fitted to its own window, and its observed populations."""
 
-    components: Mapping[str, Comparison]
+    components: Mapping[str, Holdout]
     observed: xr.DataArray
     horizon: int
     level: float = 0.95
@@ -65,14 +66,9 @@ class Populations:
 
     def errors(self, forecast: Forecast) -> pd.DataFrame:
         """``mape``, ``coverage`` and ``width`` over the age groups, by year and sex."""
-        years = np.intersect1d(forecast.center.year, self.observed.year).tolist()
-        cells = [(year, sex) for year in years for sex in forecast.center.sex.values.tolist()]
-        rows = [
-            ex_post(forecast.sel(year=[year], sex=sex), self.observed.sel(sex=sex), self.level)
-            for year, sex in cells
-        ]
-        index = pd.MultiIndex.from_tuples(cells, names=["year", "sex"])
-        return pd.DataFrame(rows, index, ["mape", "coverage", "width"])
+        shared = self.observed.sel(year=np.intersect1d(forecast.center.year, self.observed.year))
+        scores = score(forecast, shared, level=self.level, by=["year", "sex"])
+        return scores.droplevel("method").drop(columns="mae")
 
     def totals(self, total: Forecast) -> pd.DataFrame:
         """A total's ``lower``, ``center`` and ``upper`` by year, with the ``observed`` one."""
@@ -105,12 +101,10 @@ def populations(
     return replace(made, horizon=horizon or made.base_year + 15)
 
 
-def whole_span(comparison: Comparison, method: str | Model, to: int) -> Forecast:
+def whole_span(holdout: Holdout, method: str | Model, to: int) -> Forecast:
     """A component's fitted values, followed by its forecast."""
-    reaching = comparison.fit(method).forecast(
-        max(to, comparison.fit_until + 1), seed=comparison.seed
-    )
-    return followed_by(comparison.in_sample(method), reaching, comparison.data.attrs)
+    reaching = holdout.fit(method).forecast(max(to, holdout.fit_until + 1), seed=holdout.seed)
+    return followed_by(holdout.in_sample(method), reaching, holdout.train.attrs)
 
 
 def followed_by(first: Forecast, second: Forecast, attrs: Mapping[Any, Any]) -> Forecast:

@@ -17,10 +17,10 @@ from fmm.models.forecast import Forecast
 from fmm.models.index import FORMS
 from fmm_book import ledger_tables as accounts
 from fmm_book import page, studies
-from fmm_book.holdout import Comparison
+from fmm_book.papers.thesis.holdout import Holdout
 from fmm_book.papers.thesis.results import migration_figures as migration
 
-Comparisons = Comparison | Mapping[str, Comparison]
+Holdouts = Holdout | Mapping[str, Holdout]
 Methods = Mapping[str, str | Model]
 
 #: Above this share (%) of movers aged 65 or more, a cohort residual is suspect.
@@ -33,23 +33,19 @@ def span(data: xr.DataArray) -> str:
     return str(first) if first == last else f"{first}–{last}"
 
 
-def windows(one: Comparison) -> str:
+def windows(one: Holdout) -> str:
     """Which years are fitted, scored and forecast."""
-    scored = (
-        f"scored on {span(one.held_out)}" if one.held_out.size else "has no later year to score"
-    )
+    scored = f"scored on {span(one.test)}" if one.test.size else "has no later year to score"
     what = one.component.replace("-", " ").capitalize()
-    periods = one.data.sizes["year"]
-    fitted = f"{span(one.data)} ({periods} periods)"
+    periods = one.train.sizes["year"]
+    fitted = f"{span(one.train)} ({periods} periods)"
     return f"{what} is fitted to {fitted}, forecast to {one.horizon} and {scored}."
 
 
-def fit_errors(comparisons: Comparisons, methods: Methods, name: str) -> str:
+def fit_errors(holdouts: Holdouts, methods: Methods, name: str) -> str:
     """Show each method's error in the window, and return the comparison in words."""
-    table = _stacked(
-        {key: one.fit_errors(dict(methods)) for key, one in _each(comparisons).items()}
-    )
-    net = _first(comparisons).component == "net-migration"
+    table = _stacked({key: one.fit_errors(dict(methods)) for key, one in _each(holdouts).items()})
+    net = _first(holdouts).component == "net-migration"
     caption = f"{_measure(net)} of the fitted values in the window."
     page.table(table, caption, name=name, digits=_digits(table) if net else 2)
     means = table.mean().sort_values()
@@ -63,10 +59,10 @@ def fit_errors(comparisons: Comparisons, methods: Methods, name: str) -> str:
     )
 
 
-def paired_tests(comparisons: Comparisons, methods: Methods, name: str) -> str:
+def paired_tests(holdouts: Holdouts, methods: Methods, name: str) -> str:
     """Show the paired fuzzy tests, and return their outcome in words."""
     rows = {}
-    for key, one in _each(comparisons).items():
+    for key, one in _each(holdouts).items():
         for label, method in methods.items():
             for sex, test in one.paired_tests(method).items():
                 title = ", ".join(filter(None, [key, sex, label * (len(methods) > 1)]))
@@ -85,10 +81,10 @@ def paired_tests(comparisons: Comparisons, methods: Methods, name: str) -> str:
     return f"The paired test finds a difference for {page.listing(rejected)}."
 
 
-def index_choices(comparisons: Comparisons, name: str) -> None:
+def index_choices(holdouts: Holdouts, name: str) -> None:
     """Show which model carries each index forward, and say what a random walk means."""
     rows, walks = {}, []
-    for key, one in _each(comparisons).items():
+    for key, one in _each(holdouts).items():
         for sex, fit in one.fuzzy_fits().items():
             chosen = fit.index_choices()
             index = chosen.model["k"]
@@ -111,27 +107,25 @@ def index_choices(comparisons: Comparisons, name: str) -> None:
         )
 
 
-def scores(
-    comparisons: Comparisons, forecasts: Mapping[str, Mapping[str, Forecast]], name: str
-) -> str:
+def scores(holdouts: Holdouts, forecasts: Mapping[str, Mapping[str, Forecast]], name: str) -> str:
     """Show the scores on the held-out years, and return the comparison in words.
 
     ``forecasts`` holds, for each component, the forecasts by label: FMM and BMM among them.
     """
-    scored = {key: one for key, one in _each(comparisons).items() if one.held_out.size}
+    scored = {key: one for key, one in _each(holdouts).items() if one.test.size}
     if not scored:
         return unscored(name)
     first = _first(scored)
     table = _stacked({k: one.scores(dict(forecasts[one.component])) for k, one in scored.items()})
     net, rates = first.component == "net-migration", first.component in RATES
-    error = "error" if net else "mape"
+    error = "mae" if net else "mape"
     width = "Width (per 1,000)" if rates else "Width (persons)"
     shown = {
         "Error (persons)" if net else "MAPE (%)": table[error],
         "Coverage (%)": table.coverage,
         width: table.width * (1000 if rates else 1),
     }
-    spans = {key: span(one.held_out) for key, one in scored.items()}
+    spans = {key: span(one.test) for key, one in scored.items()}
     years = next(iter(spans.values()))
     if len(set(spans.values())) > 1:
         years = page.listing(f"{years} ({key})" for key, years in spans.items())
@@ -164,7 +158,7 @@ def unscored(name: str) -> str:
 
 
 def summarised(
-    one: Comparison, forecast: Forecast, summary: Callable[[xr.DataArray], xr.DataArray]
+    one: Holdout, forecast: Forecast, summary: Callable[[xr.DataArray], xr.DataArray]
 ) -> pd.DataFrame:
     """A summary that is monotone in each rate, such as life expectancy, with its interval."""
     ends = xr.concat([summary(end) for end in forecast.interval(one.level)], "end")
@@ -179,9 +173,9 @@ def summarised(
     return table.rename(periods, level="year")
 
 
-def errors_by_age(fertility: Comparison) -> str:
+def errors_by_age(fertility: Holdout) -> str:
     """FMM's error in the window at the main ages of childbearing, and at its worst age."""
-    observed = fertility.data.where(fertility.data > 0)
+    observed = fertility.train.where(fertility.train > 0)
     errors = 100 * abs(fertility.fit("thesis").fitted / observed - 1).mean("year")
     worst = errors.sel(age=errors.idxmax())
     return (
@@ -192,7 +186,7 @@ def errors_by_age(fertility: Comparison) -> str:
     )
 
 
-def residual_caveat(flows: Mapping[str, Comparison]) -> str:
+def residual_caveat(flows: Mapping[str, Holdout]) -> str:
     """A warning if a period's cohort residual has too many old movers to be migration."""
     one = flows.get("net-migration")
     if one is None or "basis" not in one.observed.attrs:
@@ -219,7 +213,7 @@ def flow_figures(figures: Mapping[str, Mapping[str, Any]], *kinds: str, prefix: 
             page.figure(by_kind[kind], caption, alt=alt, name=f"migration-{flow}-{kind}")
 
 
-def errors_by_proportion(flows: Mapping[str, Comparison], name: str) -> None:
+def errors_by_proportion(flows: Mapping[str, Holdout], name: str) -> None:
     """Show the error in the window at each dissimilarity proportion (Table 5.12)."""
     tables = {
         key: one.fit_errors({f"{p / 10:.1f}": one.thesis(p=p / 10) for p in range(1, 11)})
@@ -231,14 +225,14 @@ def errors_by_proportion(flows: Mapping[str, Comparison], name: str) -> None:
 
 
 def second_level(
-    flows: Mapping[str, Comparison], forecasts: Mapping[str, Mapping[str, Forecast]]
+    flows: Mapping[str, Holdout], forecasts: Mapping[str, Mapping[str, Forecast]]
 ) -> str:
     """Whether Level II helped out of sample, in words."""
-    scored = [one.scores(dict(forecasts[key])) for key, one in flows.items() if one.held_out.size]
+    scored = [one.scores(dict(forecasts[key])) for key, one in flows.items() if one.test.size]
     if not scored:
         return ""
     net = "net-migration" in flows
-    errors = pd.concat(scored)["error" if net else "mape"].groupby("method").mean()
+    errors = pd.concat(scored)["mae" if net else "mape"].groupby("method").mean()
     one, both = errors["Level I alone"], errors["FMM"]
     if abs(both / one - 1) < 0.02:
         return "Level II hardly changes the forecast's error."
@@ -246,15 +240,6 @@ def second_level(
         f"Level II {'raises' if both > one else 'lowers'} the forecast's error from "
         f"{_error(one, net)} to {_error(both, net)}."
     )
-
-
-def people(count: float) -> str:
-    """A number of people to three significant digits: ``5.35 million`` or ``417,000``."""
-    rounded = float(f"{count:.3g}")
-    for size, word in ((1e9, "billion"), (1e6, "million")):
-        if abs(rounded) >= size:
-            return f"{rounded / size:#.3g}".rstrip(".") + f" {word}"
-    return f"{rounded:,.0f}"
 
 
 def relative_width(ours: float, theirs: float) -> str:
@@ -311,14 +296,14 @@ def _digits(persons: pd.DataFrame | pd.Series | float) -> int:
     return int(np.min(np.asarray(persons)) < 100)
 
 
-def _each(comparisons: Comparisons) -> Mapping[str, Comparison]:
-    if isinstance(comparisons, Comparison):
-        return {"": comparisons}
-    return comparisons if len(comparisons) > 1 else {"": next(iter(comparisons.values()))}
+def _each(holdouts: Holdouts) -> Mapping[str, Holdout]:
+    if isinstance(holdouts, Holdout):
+        return {"": holdouts}
+    return holdouts if len(holdouts) > 1 else {"": next(iter(holdouts.values()))}
 
 
-def _first(comparisons: Comparisons) -> Comparison:
-    return next(iter(_each(comparisons).values()))
+def _first(holdouts: Holdouts) -> Holdout:
+    return next(iter(_each(holdouts).values()))
 
 
 def _stacked(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

@@ -12,11 +12,11 @@ import xarray as xr
 
 from fmm.demography.surface import future_years
 from fmm.errors import RepairWarning
-from fmm.evaluation.scores import ex_post, mape
+from fmm.evaluation.scores import mape, score
 from fmm.models.forecast import Forecast
 from fmm.models.fuzzy_lee_carter import FuzzyFit, FuzzyLeeCarter
 from fmm.models.index import FORMS, IndexModel, IndexPriors
-from fmm_book.holdout import Comparison
+from fmm_book.papers.thesis.holdout import Holdout
 
 #: The choice and the setting of the run that changes nothing.
 BASELINE = "None", "defaults"
@@ -66,7 +66,7 @@ class _Run:
         return float(100 * abs(other - reference).mean() / abs(self.data).mean())
 
 
-def sensitivity(comparisons: Iterable[Comparison], sex: str = "female") -> pd.DataFrame:
+def sensitivity(holdouts: Iterable[Holdout], sex: str = "female") -> pd.DataFrame:
     """Forecast each component again with one choice changed at a time.
 
     A choice that cannot matter is left out: p and the slope distance with one level, the repair of
@@ -88,15 +88,15 @@ def sensitivity(comparisons: Iterable[Comparison], sex: str = "female") -> pd.Da
     Examples
     --------
     >>> import fmm
-    >>> from fmm_book.holdout import compare
+    >>> from fmm_book.papers.thesis.windows import compare
     >>> runs = sensitivity([compare(fmm.load("KEN", data=[]), "fertility", fit_from=1980)])
     >>> runs.query("setting == 'h = 0.5'")[["centre", "width"]].round().values
     array([[  0., 100.]])
     """
     rows = []
-    for one in comparisons:
+    for one in holdouts:
         pick = one.sexes.get(sex) or next(iter(one.sexes.values()))
-        data, outcome = one.data.sel(pick), one.held_out.sel(pick)
+        data, outcome = one.train.sel(pick), one.test.sel(pick)
         years = future_years(data, one.horizon)
         base = _Run(one.thesis(), data, years, one.level, one.seed)
         rows.append(_row(*BASELINE, base, base, outcome))
@@ -179,7 +179,9 @@ def _row(choice: str, setting: str, run: _Run, base: _Run, outcome: xr.DataArray
         "width": 100 * (run.width / base.width - 1) if base.width else np.nan,
         "fit": base.gap(run.data, run.fit.fitted),
         "error": base.gap(outcome, run.forecast.center) if scored else np.nan,
-        "coverage": ex_post(run.forecast, outcome, run.level)["coverage"] if scored else np.nan,
+        "coverage": score(run.forecast, outcome, level=run.level).coverage.item()
+        if scored
+        else np.nan,
         "objective": run.fit.profile.objective,
         "delta": float(run.fit.profile.parameters.delta.mean()),
         "classes": len(run.fit.clusters),

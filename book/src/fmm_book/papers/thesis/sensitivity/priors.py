@@ -11,11 +11,11 @@ import xarray as xr
 
 from fmm.demography.surface import SurfaceLike, as_surface, describe, future_years, last_year
 from fmm.errors import InputError
-from fmm.evaluation.scores import mape
+from fmm.evaluation.scores import coverage, mape
 from fmm.models.bayes import BayesianFit, BayesianLeeCarter, Priors
 from fmm.models.bayes.diagnostics import MIN_ESS, smoothed_weights
 from fmm.models.forecast import SimulatedForecast
-from fmm_book.holdout import Comparison
+from fmm_book.papers.thesis.holdout import Holdout
 
 FACTORS = (0.1, 1.0, 10.0)
 PARAMETERS = ("a", "b", "k", "drift")
@@ -86,23 +86,23 @@ def prior_sensitivity(
     return pd.DataFrame(rows).sort_values([*PARAMETERS, "sex"], ignore_index=True)
 
 
-def run_design(comparisons: Iterable[Comparison]) -> pd.DataFrame:
+def run_design(holdouts: Iterable[Holdout]) -> pd.DataFrame:
     """`prior_sensitivity` for each component, fitted to its window and scored on later years.
 
     The table gains the columns ``component``, and ``fuzzy_coverage`` and ``fuzzy_width`` for the
     forecast of the method ``thesis``.
     """
     tables = []
-    for one in comparisons:
-        if not one.held_out.size:
+    for one in holdouts:
+        if not one.test.size:
             raise InputError(
                 f"{describe(one.observed)} has no year after {one.fit_until} to score."
             )
         model = BayesianLeeCarter(seed=one.seed)
-        table = prior_sensitivity(one.data, one.held_out, model=model, level=one.level)
+        table = prior_sensitivity(one.train, one.test, model=model, level=one.level)
         fuzzy = one.scores({"FMM": one.forecast("thesis")}).xs("FMM", level="method")
         beside = fuzzy[["coverage", "width"]].add_prefix("fuzzy_")
-        if "sex" not in one.data.dims:
+        if "sex" not in one.train.dims:
             beside = beside.set_axis(table.sex.unique())
         by_sex = table.sort_values("sex", kind="stable")
         tables.append(by_sex.assign(component=one.component).join(beside, on="sex"))
@@ -163,7 +163,7 @@ class _Anchor:
             (lower, center, upper), outcome = cells[known].T, outcome[known]
             yield {
                 "sex": sex,
-                "coverage": 100 * ((lower <= outcome) & (outcome <= upper)).mean(),
+                "coverage": coverage(outcome, lower, upper),
                 "width": (upper - lower).mean(),
                 "mape": mape(outcome, center),
             }

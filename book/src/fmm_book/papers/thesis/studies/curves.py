@@ -11,7 +11,7 @@ from fmm.errors import MissingDataError
 from fmm.io.reading import find
 from fmm.models.fertility import MODELS, FertilityCurve, PantazisClark
 from fmm.models.methods import model_for
-from fmm_book.papers.thesis.literature.curves import hold_out, sweep
+from fmm_book.papers.thesis.literature.curves import forecast_table, sweep
 
 HELD_OUT, FITTED = 15, 30
 FORECASTERS = ("topals", "pantazis-clark", "peristera-kostaki")
@@ -49,7 +49,7 @@ def _forecasts(populations: list[xr.DataArray]) -> pd.DataFrame:
             drifting = FertilityCurve("peristera-kostaki", drift=True)
             fits["peristera-kostaki, drift"] = replace(fits["peristera-kostaki"], model=drifting)
             fits["naive"] = model_for("naive", "fertility").fit(known)
-            scores.append(hold_out(fits, series))
+            scores.append(forecast_table(fits, series))
     if not scores:
         raise MissingDataError(f"asfrRR.txt has no population with {2 * HELD_OUT} years of rates.")
     means = pd.concat(scores).groupby("Model", sort=False).mean()

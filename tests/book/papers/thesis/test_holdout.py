@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import fmm
-from fmm_book.holdout import compare, has_gross_flows, migration_flows
+from fmm_book.papers.thesis.windows import compare, has_gross_flows, migration_flows
 
 pytestmark = pytest.mark.filterwarnings("ignore::fmm.errors.RepairWarning")
 
@@ -26,7 +26,7 @@ def test_a_gap_after_the_window_only_ends_the_years_to_score(tmp_path):
     country = with_flows(tmp_path, [*range(1990, 2009), 2013, 2014])
     flows = migration_flows(country, fit_from=1990, fit_until=2005)
     assert list(flows) == ["emigration", "immigration"]
-    assert flows["emigration"].held_out.year.values.tolist() == [2006, 2007, 2008]
+    assert flows["emigration"].test.year.values.tolist() == [2006, 2007, 2008]
 
 
 def test_gross_flows_need_ten_years_to_fit(tmp_path):
@@ -38,5 +38,5 @@ def test_gross_flows_need_ten_years_to_fit(tmp_path):
 def test_a_residual_between_mid_years_sees_nothing_after_the_window():
     # The column 2010 runs from the population of mid-2010 to that of mid-2011.
     one = compare(fmm.load("FIN", data=[]), "net-migration", fit_until=2010)
-    assert one.data.year[-1] == 2009
-    assert one.held_out.year.values.tolist() == [2010, 2011, 2012]
+    assert one.train.year[-1] == 2009
+    assert one.test.year.values.tolist() == [2010, 2011, 2012]
