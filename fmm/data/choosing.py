@@ -92,7 +92,7 @@ def _labelled(
         data = data.isel(sex=0, drop=True)
     elif request.sex is not None:
         data = data.isel(sex=0)
-    return Shaped(data.drop_attrs(deep=False).assign_attrs(attrs), notes, repairs)
+    return Shaped(data.drop_attrs(deep=False).assign_attrs(attrs), notes, repairs, source.main)
 
 
 def _notes(source: Source) -> list[str]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from fmm.data.series import ALL_SEXES, year_ranges
+from fmm.data.series import ALL_SEXES, Series, year_ranges
 from fmm.demography.regroup import age_edges, edges_of, group_ages, group_years
 from fmm.demography.surface import RATES, age_labels, last_year, locate
 from fmm.errors import InputError, MissingDataError
@@ -60,11 +60,12 @@ class Request:
 
 
 class Shaped(NamedTuple):
-    """A surface, the notes on how it was made, and those that deserve a warning as well."""
+    """A surface, the notes on how it was made, those that are warnings too, and its series."""
 
     data: xr.DataArray
     notes: list[str]
     repairs: list[str]
+    series: Series | None = None
 
 
 def shape(data: xr.DataArray, request: Request) -> Shaped:

@@ -12,7 +12,8 @@ from fmm.data.series import Origin, Series
 from fmm.demography.regroup import edges_of, group_ages, group_sexes, life_table_weights
 from fmm.demography.surface import RATES, SEXES
 
-_EVENTS = {"mortality": "deaths", "fertility": "births"}
+#: The counts behind each rate.
+EVENTS = {"mortality": "deaths", "fertility": "births"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +103,7 @@ def _sources(measure: str, series: Sequence[Series]) -> Iterator[Source]:
         # Rates are weighted only by the population that their own publisher gives beside them.
         beside = [one for one in at_risk if _akin(main, one) and _reaches(one, main)]
         yield Source(measure, main, beside[0] if beside and measure in RATES else None)
-    for main in of(_EVENTS.get(measure, "")):
+    for main in of(EVENTS.get(measure, "")):
         if main.by_age or measure == "mortality":
             usable = [one for one in at_risk if _reaches(one, main)]
             own = [one for one in usable if _akin(main, one) and one.measure == "exposure"]

@@ -8,12 +8,15 @@ import numpy as np
 import xarray as xr
 
 from fmm._options import require_choice
+from fmm.demography.regroup import life_table_weights
 from fmm.demography.surface import describe, exposure_of, locate
 from fmm.errors import InputError, RepairWarning
 from fmm.models.forecast import Scale
 
 Zeros = float | Literal["error"]
 COUNTS = ("immigration", "emigration", "deaths", "births", "population")
+#: A repair of zeros that adds more than this share to the events gets a stronger warning.
+TOLERATED = 0.02
 
 
 def natural_scale(component: str) -> Scale:
@@ -43,7 +46,8 @@ def repair_zeros(data: xr.DataArray, zeros: Zeros = 0.5) -> xr.DataArray:
 
     For a rate, one event is one over the exposure. Where the exposure is unknown or zero, the
     smallest positive rate of that age group stands for one event, and for an age group of zeros
-    alone the smallest of the whole surface.
+    alone the smallest of the whole surface. The warning says so if the repair adds over 2 % to
+    the events.
     """
     require_zeros(zeros)
     if (data < 0).any():
@@ -60,12 +64,23 @@ def repair_zeros(data: xr.DataArray, zeros: Zeros = 0.5) -> xr.DataArray:
             "Use wider age groups, or a repair such as zeros=0.5 for half an event."
         )
     event, rule = _one_event(data)
-    warnings.warn(
-        f"{describe(data)} is zero at {locate(empty)}; each zero counts as {zeros:g} {rule}.",
-        RepairWarning,
-        stacklevel=2,
-    )
-    return data.copy(data=np.where(empty, zeros * event, data.values))
+    repaired = data.copy(data=np.where(empty, zeros * event, data.values))
+    note = f"{describe(data)} is zero at {locate(empty)}; each zero counts as {zeros:g} {rule}."
+    if (added := _added_share(data, repaired)) > TOLERATED:
+        note += (
+            f" That adds {100 * added:.1f} % to the events, and biases the forecast. "
+            "The method pooled needs no repair of zeros."
+        )
+    warnings.warn(note, RepairWarning, stacklevel=2)
+    return repaired
+
+
+def _added_share(data: xr.DataArray, repaired: xr.DataArray) -> float:
+    """The events that a repair added, as a share of those observed."""
+    weights = exposure_of(data)
+    if weights is None:
+        weights = life_table_weights(data) if data.name == "mortality" else np.ones(data.shape)
+    return float(np.nansum(repaired.values * weights) / np.nansum(data.values * weights) - 1)
 
 
 def _one_event(data: xr.DataArray) -> tuple[np.ndarray | float, str]:

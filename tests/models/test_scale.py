@@ -44,3 +44,12 @@ def test_the_identity_scale_repairs_nothing():
 def test_what_cannot_be_repaired_is_refused(data, zeros, message):
     with pytest.raises(InputError, match=message):
         to_scale(data, "log", zeros)
+
+
+@pytest.mark.parametrize(("deaths", "strong"), [(10, True), (100, False)])
+def test_a_repair_that_moves_the_events_names_a_method_that_needs_none(deaths, strong):
+    rates = surface([[0, deaths / 1000]], [5], [2000, 2001], measure="mortality", exposure=1000)
+    with pytest.warns(RepairWarning) as caught:
+        repair_zeros(rates)
+    assert ("adds 5.0 % to the events" in str(caught[0].message)) == strong
+    assert ("pooled" in str(caught[0].message)) == strong
