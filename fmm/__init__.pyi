@@ -43,6 +43,7 @@ from .projection import (
     forecast_population,
     project,
 )
+from .projection.indicators import indicator_table, observed_indicators
 from .projection.stochastic import Paths, StochasticModel, chance
 from .storage import restore, save
 
@@ -89,11 +90,13 @@ __all__ = [
     "embedded_countries",
     "forecast_component",
     "forecast_population",
+    "indicator_table",
     "leslie_matrix",
     "life_expectancy",
     "life_table",
     "load",
     "model_for",
+    "observed_indicators",
     "paired_test",
     "project",
     "read_monthly",

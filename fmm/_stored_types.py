@@ -10,6 +10,7 @@ TYPES = {
     "joint-forecast": "models.joint.JointForecast",
     "monthly-forecast": "models.monthly.forecast.MonthlyForecast",
     "population-forecast": "projection.result.PopulationForecast",
+    "sampled-cuts": "projection.result.SampledCuts",
     # The fuzzy family and its indices
     "stacked-fit": "models.base.StackedFit",
     "fuzzy-lee-carter": "models.fuzzy_lee_carter.model.FuzzyLeeCarter",

@@ -5,11 +5,16 @@ import pandas as pd
 import xarray as xr
 
 from fmm.demography.grid import closed_widths
+from fmm.demography.lifetable import person_years
 from fmm.demography.surface import SurfaceLike, as_surface, describe
 from fmm.errors import InputError
 
 #: The first age of each broad group, and the first age after it (2.93–2.96).
 AGE_BANDS = {"young": (0, 15), "working": (15, 65), "old": (65, np.inf), "school": (5, 25)}
+#: The indicators that a forecast reports: from its rates, its events and its age structure.
+RATE_INDICATORS = {"mortality": "life-expectancy", "fertility": "total-fertility"}
+AGE_INDICATORS = ("median-age", "share-65", "old-age-dependency")
+INDICATORS = (*RATE_INDICATORS.values(), "births", "deaths", "net-migration", *AGE_INDICATORS)
 
 
 def total_fertility(rates: SurfaceLike) -> xr.DataArray:
@@ -27,6 +32,50 @@ def total_fertility(rates: SurfaceLike) -> xr.DataArray:
     data = as_surface(rates, along="age")
     children = data * xr.DataArray(closed_widths(data), dims="age")
     return children.sum("age", skipna=False).rename("total fertility")
+
+
+def rate_indicator(rates: xr.DataArray) -> xr.DataArray:
+    """Life expectancy at birth from mortality, or total fertility, with no check of the rates.
+
+    This is quick enough for many paths, and a missing rate gives a missing value.
+    """
+    values = np.moveaxis(rates.values, rates.get_axis_num("age"), -1)
+    if rates.name == "mortality":
+        name, values = "life expectancy", person_years(values, rates.age_width.values).sum(axis=-1)
+    else:
+        name, values = "total fertility", values @ closed_widths(rates)
+    coords = {key: c for key, c in rates.coords.variables.items() if "age" not in c.dims}
+    return xr.DataArray(values, coords, [dim for dim in rates.dims if dim != "age"], name)
+
+
+def has_broad_groups(population: xr.DataArray) -> bool:
+    """Whether age groups start at 0, 15 and 65, as the indicators of age structure need."""
+    return {0, 15, 65} <= set(population.age.values.tolist())
+
+
+def age_indicator(name: str, old: np.ndarray, young: np.ndarray, ages: np.ndarray) -> np.ndarray:
+    """The median age, the share aged 65 and over, or old-age dependency.
+
+    The last two axes of the arrays are sex and age. The people above the age in question are
+    counted in ``old`` and those below it in ``young``, which are the same for one population. The
+    two ends of a fuzzy population's cut give the ends of the indicator's.
+
+    Examples
+    --------
+    >>> people, ages = np.array([[30.0, 50, 20]]), np.array([0, 15, 65])
+    >>> [age_indicator(name, people, people, ages).item() for name in AGE_INDICATORS]
+    [35.0, 0.2, 0.4]
+    """
+    old, young = old.sum(axis=-2, dtype=float), young.sum(axis=-2, dtype=float)
+    if name != "median-age":
+        elderly = old[..., ages >= 65].sum(axis=-1)
+        others = young[..., (ages < 65) & (ages >= (0 if name == "share-65" else 15))].sum(axis=-1)
+        return elderly / np.maximum(others + (elderly if name == "share-65" else 0), 1e-9)
+    # The median is the age at which those below it overtake those above it, evenly in its group.
+    crossing = old + young
+    ahead = old.sum(axis=-1, keepdims=True) - np.cumsum(crossing, axis=-1) + crossing
+    widths = np.diff(ages, append=2 * ages[-1] - ages[-2])
+    return np.clip(ahead / np.maximum(crossing, 1e-9), 0, 1) @ widths
 
 
 def between_ages(population: xr.DataArray, first: float = 0, end: float = np.inf) -> xr.DataArray:

@@ -1,6 +1,7 @@
 """The population model: from a base population and its components to a forecast."""
 
 from collections.abc import Mapping
+from copy import deepcopy
 from dataclasses import replace
 from functools import partial
 
@@ -19,6 +20,7 @@ from fmm.projection.inputs import Component, as_forecast, in_steps, lay_out, sho
 from fmm.projection.result import PopulationForecast
 from fmm.projection.run import Run
 from fmm.projection.scenarios import Scenario
+from fmm.projection.vital import vital_indicators, yearly_rates
 
 #: The paths that are sampled from components that have a joint law.
 DRAWS = 500
@@ -103,18 +105,30 @@ def project(
         for name, part in {**components, **paths}.items()
     }
     count = max((part.draws.sizes["draw"] for part in paths.values()), default=0)
+    rates = yearly_rates({**components, **paths}, past, grid, every_year=scenario is not None)
     if scenario is not None:
+        # A copy of the generator gives each path the same shocks in its years as in its steps.
+        rates = shocked(parts | rates, scenario, grid, count, deepcopy(rng))
         parts = shocked(parts, scenario, grid, count, rng)
 
     # The components now have a column for each step, whatever the date on which steps begin.
     run = Run(base, replace(grid, mid_year=False), survival, sex_ratio)
     center, accounts = run.central({name: part.center for name, part in parts.items()})
-    sampled = run.sampled(parts, center) if paths else None
-    population: Forecast = sampled or run.fuzzy(parts, center, norm)
-    if sampled and any(isinstance(part, FuzzyForecast) for part in uncertain.values()):
-        population = cuts_of(sampled)
+    population: Forecast
+    if paths:
+        sampled, events = run.sampled(parts, center)
+        fuzzy = any(isinstance(part, FuzzyForecast) for part in uncertain.values())
+        population = cuts_of(sampled) if fuzzy else sampled
+    else:
+        sampled, population = None, run.fuzzy(parts, center, norm)
+        events = run.fuzzy_events(parts, population.lower.alpha.values)
     return PopulationForecast(
-        base=base, population=population, paths=sampled, components=components, accounts=accounts
+        base=base,
+        population=population,
+        paths=sampled,
+        components=components,
+        accounts=accounts,
+        vital=vital_indicators(rates, accounts, events, grid),
     )
 
 

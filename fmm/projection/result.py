@@ -1,9 +1,8 @@
 """A population forecast, with its totals and its accounts."""
 
-from dataclasses import dataclass
-from functools import cached_property
-from numbers import Real
-from typing import Any, Literal
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Literal, Self
 
 import numpy as np
 import pandas as pd
@@ -15,12 +14,36 @@ from fmm.demography.surface import SEXES
 from fmm.errors import InputError
 from fmm.models.forecast import Forecast, FuzzyForecast, Interval, SimulatedForecast
 from fmm.models.joint import ALPHAS, cuts_of
+from fmm.projection.queries import (
+    ALL_AGES,
+    Ages,
+    PopulationQueries,
+    Statistic,
+    by_year,
+    require_ages,
+)
 
 Rule = Literal["quantiles", "plain", "weakest"]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class PopulationForecast:
+class SampledCuts(FuzzyForecast):
+    """Cuts that are the central intervals of sample paths, and that keep those ``paths``."""
+
+    paths: SimulatedForecast
+
+    @classmethod
+    def of(cls, paths: SimulatedForecast) -> Self:
+        """The cuts of these paths."""
+        cuts = cuts_of(paths)
+        return cls(cuts.lower, cuts.upper, paths=paths)
+
+    def map(self, change: Callable[[xr.DataArray], xr.DataArray]) -> Self:
+        return self.of(self.paths.map(change))
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class PopulationForecast(PopulationQueries):
     """A population by sex and age at the end of each step.
 
     Attributes
@@ -36,6 +59,9 @@ class PopulationForecast:
     accounts : pandas.DataFrame
         The central path, a row per step by its first year:
         ``next = population + births − deaths + migration``.
+    vital : dict
+        The forecasts of life expectancy, total fertility, births, deaths and net migration that
+        `indicator` returns. They belong to ``paths`` draw by draw, and include any scenario.
     """
 
     base: xr.DataArray
@@ -43,6 +69,7 @@ class PopulationForecast:
     paths: SimulatedForecast | None
     components: dict[str, Forecast]
     accounts: pd.DataFrame
+    vital: dict[str, Forecast] = field(default_factory=dict)
 
     @property
     def step(self) -> int:
@@ -62,16 +89,16 @@ class PopulationForecast:
         """A row per year, sex and age, with the interval at ``level``."""
         return self.population.to_frame(level)
 
-    @cached_property
-    def total(self) -> Forecast:
-        """The whole population by year, by the default rule of `sum`."""
-        return self.sum()
+    def in_year(self, year: int) -> Forecast:
+        """The population in one ``year`` by sex and age: on every path, or else as cuts."""
+        at = self._year_index(year)
+        return (self.paths or self.population).map(lambda people: people.isel(year=[at]))
 
     def sum(
         self,
         *,
         sex: str | None = None,
-        ages: tuple[float, float] = (0, np.inf),
+        ages: Ages = ALL_AGES,
         rule: Rule | None = None,
     ) -> Forecast:
         """The total by year, or that of one sex or of a span of ages (4.34).
@@ -103,7 +130,7 @@ class PopulationForecast:
             if self.paths is None:
                 raise InputError("Fuzzy arithmetic has no paths. Sum by 'plain' or 'weakest'.")
             totals = self.paths.map(part).map(summed)
-            return cuts_of(totals) if isinstance(self.population, FuzzyForecast) else totals
+            return SampledCuts.of(totals) if isinstance(self.population, FuzzyForecast) else totals
         groups = as_cuts(self.population.map(part))
         if rule == "plain":
             return groups.map(summed)
@@ -114,21 +141,32 @@ class PopulationForecast:
         return FuzzyForecast(lower, upper)
 
     def indicators(self) -> pd.DataFrame:
-        """The indicators of section 2.4.3 on the central path, by the year that ends each step."""
+        """The thesis's broad age groups and crude rates (section 2.4.3), on the central path.
+
+        A row is for the year that ends a step. `fmm.indicator_table` has life expectancy, total
+        fertility and other indicators, with intervals.
+        """
         groups = age_structure(self.center).reset_coords(drop=True).to_dataframe()
         return groups.join(crude_rates(self.accounts).set_axis(groups.index))
+
+    def _vital(self) -> dict[str, Forecast]:
+        return self.vital
+
+    def _statistic(self, statistic: Statistic, name: str) -> Forecast:
+        def of(first: xr.DataArray, second: xr.DataArray, **leading: object) -> xr.DataArray:
+            values = statistic(*(np.moveaxis(one.values, -1, -3) for one in (first, second)))
+            return by_year(values, first.year.values, name, **leading)
+
+        if self.paths is not None:
+            draws, center = self.paths.draws, self.center
+            return SimulatedForecast(of(draws, draws, draw=None), of(center, center))
+        cuts = as_cuts(self.population)
+        lower, upper, alphas = cuts.lower, cuts.upper, cuts.lower.alpha.values
+        return FuzzyForecast(of(lower, upper, alpha=alphas), of(upper, lower, alpha=alphas))
 
     def __repr__(self) -> str:
         first, last = int(self.base.year[0]), int(self.center.year[-1])
         return f"<PopulationForecast from {first} to {last}, in steps of {self.step}>"
-
-
-def require_ages(ages: Any) -> None:
-    """Refuse anything but a first and a last age in whole years. The last may be infinite."""
-    pair = isinstance(ages, tuple | list) and len(ages) == 2
-    whole = pair and all(isinstance(age, Real) and age == np.floor(float(age)) for age in ages)
-    if not (whole and 0 <= ages[0] <= ages[1]):
-        raise InputError(f"Ages must be a first and a last, such as (15, 64), not {ages!r}.")
 
 
 def as_cuts(forecast: Forecast, alphas: np.ndarray | None = None) -> FuzzyForecast:

@@ -52,16 +52,36 @@ class Run:
             )
         return center, accounts
 
-    def sampled(self, parts: Mapping[str, Forecast], center: xr.DataArray) -> SimulatedForecast:
-        """The population on each path. A component with no paths keeps to its centre."""
+    def sampled(
+        self, parts: Mapping[str, Forecast], center: xr.DataArray
+    ) -> tuple[SimulatedForecast, xr.DataArray]:
+        """The population and the events on each path. A component with none keeps to its centre."""
         arrays = {
             name: part.draws if isinstance(part, SimulatedForecast) else part.center
             for name, part in parts.items()
         }
-        people = np.stack([step.population for step in self._steps(arrays)])
-        return SimulatedForecast(self._labelled(people), center)
+        steps = list(self._steps(arrays))
+        people = self._labelled(np.stack([step.population for step in steps]))
+        events = xr.DataArray(_events(steps), dims=("event", "draw", "step"))
+        return SimulatedForecast(people, center), events
 
-    def fuzzy(self, parts: Mapping[str, Forecast], center: xr.DataArray, norm: Norm) -> Forecast:
+    def fuzzy_events(self, parts: Mapping[str, Forecast], alphas: np.ndarray) -> xr.DataArray:
+        """The cuts of the events. As in the weakest t-norm, one component varies at a time."""
+        centers = {name: part.center for name, part in parts.items()}
+        cuts = {name: as_cuts(part, alphas) for name, part in parts.items()}
+        runs = [
+            _events(list(self._steps(centers | {name: end})))
+            for name, part in cuts.items()
+            for end in (part.lower, part.upper)
+        ]
+        ends = np.stack([np.min(runs, axis=0), np.max(runs, axis=0)], axis=1)
+        ends[:, 0] = np.minimum.accumulate(ends[:, 0, ::-1], axis=1)[:, ::-1]
+        ends[:, 1] = np.maximum.accumulate(ends[:, 1, ::-1], axis=1)[:, ::-1]
+        return xr.DataArray(ends, {"alpha": alphas}, ("event", "end", "alpha", "step"))
+
+    def fuzzy(
+        self, parts: Mapping[str, Forecast], center: xr.DataArray, norm: Norm
+    ) -> FuzzyForecast:
         """The population's cuts, by fuzzy arithmetic."""
         cuts = {name: as_cuts(part) for name, part in parts.items()}
         alphas = ALPHAS[max(part.lower.alpha.values[0] for part in cuts.values()) <= ALPHAS]
@@ -121,3 +141,9 @@ class Run:
             )
         result = with_years(self.base, np.moveaxis(people, 0, -1), years)
         return result.drop_attrs(deep=False).assign_attrs(date=self.base.attrs["date"])
+
+
+def _events(steps: list[Step]) -> np.ndarray:
+    """The births, deaths and migration of both sexes together, with the steps on the last axis."""
+    totals = [np.broadcast_arrays(*(events.sum(axis=-1) for events in step[1:])) for step in steps]
+    return np.stack(totals, axis=-1)

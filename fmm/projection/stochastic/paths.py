@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -13,20 +13,16 @@ import pandas as pd
 import xarray as xr
 
 from fmm._files import atomic_folder
-from fmm._options import require_choice
-from fmm.demography.surface import SEXES
 from fmm.errors import InputError
-from fmm.models.forecast import Interval, SimulatedForecast
-from fmm.projection.result import require_ages
+from fmm.models.forecast import Forecast, Interval, SimulatedForecast
+from fmm.projection.queries import ALL_AGES, Ages, PopulationQueries, Statistic, by_year
+from fmm.projection.result import SampledCuts
 from fmm.projection.stochastic import storage
 from fmm.projection.stochastic.simulation import BATCH
 
-Ages = tuple[float, float]
-ALL_AGES: Ages = (0, np.inf)
-
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Paths:
+class Paths(PopulationQueries):
     """Paths by year, sex and single age. Those in a file are read a batch or a year at a time.
 
     Attributes
@@ -74,16 +70,9 @@ class Paths:
 
     def in_year(self, year: int) -> SimulatedForecast:
         """Every path's population in one ``year``, by sex and age."""
-        if year not in (years := self.data.year.values):
-            raise InputError(f"The paths cover {years[0]}–{years[-1]}, not {year}.")
-        at = int(year - years[0])
+        at = self._year_index(year)
         draws = self._labelled(self.data.population.isel(year=slice(at, at + 1)))
         return SimulatedForecast(draws, self.center.sel(year=[year]))
-
-    @cached_property
-    def total(self) -> SimulatedForecast:
-        """The whole population by year."""
-        return self.sum()
 
     @property
     def life_expectancy(self) -> SimulatedForecast:
@@ -97,25 +86,8 @@ class Paths:
 
     def sum(self, *, sex: str | None = None, ages: Ages = ALL_AGES) -> SimulatedForecast:
         """The people of one ``sex`` or both by year, from the first of ``ages`` to the last."""
-        cells = self._cells(sex, ages)
-        return self._query(lambda people: _count(people, cells), "population")
-
-    def ratio(
-        self, ages: Ages, per: Ages, *, sex: str | None = None, per_sex: str | None = None
-    ) -> SimulatedForecast:
-        """The people in ``ages`` for each person in the ages ``per``, within each path.
-
-        ``ratio((65, math.inf), per=(15, 64))`` is old-age dependency. ``sex`` chooses among the
-        former and ``per_sex`` among the latter.
-        """
-        above, below = self._cells(sex, ages), self._cells(per_sex, per)
-
-        def divide(people: np.ndarray) -> np.ndarray:
-            if not (divisor := _count(people, below)).all():
-                raise InputError(f"Some paths have nobody aged {per[0]:g}–{per[1]:g} to divide by.")
-            return _count(people, above) / divisor
-
-        return self._query(divide, "ratio")
+        count = self._counter(sex, ages)
+        return self._statistic(lambda people, _: count(people), "population")
 
     def export(self, folder: str | Path) -> None:
         """Write PEP's two files for each year into ``folder``: a row for each path, men first."""
@@ -131,15 +103,24 @@ class Paths:
                 expectancy = self.data.life_expectancy[:, at].values[:, ::-1]
                 np.savetxt(draft / f"life-expectancy-{year}.txt", expectancy, "%.2f", "\t")
 
-    def _query(self, measure: Callable[[np.ndarray], np.ndarray], name: str) -> SimulatedForecast:
-        people = self.data.population.variable
-        values = np.concatenate([measure(people[part].values) for part in self._batches(BATCH)])
-        point = measure(self.data.point_population.values)
-        years = {"year": self.data.year.values}
-        return SimulatedForecast(
-            self._labelled(xr.DataArray(values, years, ("draw", "year")), name),
-            self._labelled(xr.DataArray(point, years, "year"), name),
+    def _statistic(self, statistic: Statistic, name: str) -> SimulatedForecast:
+        batches = (self.data.population.variable[part].values for part in self._batches(BATCH))
+        values = np.concatenate([statistic(people, people) for people in batches])
+        point, years = self.data.point_population.values, self.data.year.values
+        paths = (
+            by_year(values, years, name, draw=None),
+            by_year(statistic(point, point), years, name),
         )
+        return SimulatedForecast(*(self._labelled(one, name) for one in paths))
+
+    def _vital(self) -> dict[str, Forecast]:
+        def in_calendar_years(values: xr.DataArray) -> xr.DataArray:
+            return values.assign_coords(year=values.year - (self.data.attrs["date"] == "january"))
+
+        return {
+            "life-expectancy": self.life_expectancy.map(in_calendar_years),
+            "total-fertility": self.total_fertility.map(in_calendar_years),
+        }
 
     def _stored(self, variable: str) -> SimulatedForecast:
         name = variable.replace("_", " ")
@@ -148,17 +129,6 @@ class Paths:
 
     def _batches(self, size: int) -> Iterator[slice]:
         return (slice(first, first + size) for first in range(0, self.data.sizes["draw"], size))
-
-    def _cells(self, sex: str | None, ages: Ages) -> tuple[slice, slice]:
-        require_choice("sex", sex, (None, *SEXES))
-        require_ages(ages)
-        (first, last), highest = ages, int(self.data.age[-1])
-        if first > highest or highest <= last < np.inf:
-            raise InputError(
-                f"The last group is {highest}+, which ages {first:g}–{last:g} would cut."
-            )
-        sexes = slice(None) if sex is None else slice(SEXES.index(sex), SEXES.index(sex) + 1)
-        return sexes, slice(int(first), int(min(last, highest)) + 1)
 
     def _labelled(self, values: xr.DataArray, name: str = "population") -> xr.DataArray:
         """Stored values in memory, laid out and labelled like any other surface."""
@@ -176,7 +146,7 @@ class Paths:
 
 
 def chance(
-    forecast: SimulatedForecast,
+    forecast: Forecast,
     *,
     above: float = -np.inf,
     below: float = np.inf,
@@ -186,8 +156,9 @@ def chance(
 
     Parameters
     ----------
-    forecast : SimulatedForecast
-        Such as `Paths.total`, or the result of `Paths.sum` or `Paths.ratio`.
+    forecast : Forecast
+        One with sample paths, such as the ``total`` of a `PopulationForecast` or of `Paths`, or
+        the result of its ``sum``, ``ratio`` or ``indicator``.
     above, below : float, optional
         The levels. Give one or both.
     ever : bool
@@ -200,16 +171,13 @@ def chance(
     >>> chance(paths, above=2).values, chance(paths, above=2, ever=True).values
     (array([0. , 0.5, 0.5]), array([0. , 0.5, 1. ]))
     """
+    forecast = forecast.paths if isinstance(forecast, SampledCuts) else forecast
     if not isinstance(forecast, SimulatedForecast):
         raise InputError(
             f"A chance needs a forecast with draws, not a {type(forecast).__name__}. Take "
-            "paths.total of a simulation, or simulate() of a calibrated forecast."
+            "the total of a population that has paths, or simulate() of a component's forecast."
         )
     if not above < below:
         raise InputError(f"No value is above {above:g} and below {below:g}.")
     inside = (forecast.draws > above) & (forecast.draws < below)
     return (inside.cumsum("year") > 0 if ever else inside).mean("draw").rename("chance")
-
-
-def _count(people: np.ndarray, cells: tuple[slice, slice]) -> np.ndarray:
-    return people[..., cells[0], cells[1]].sum(axis=(-2, -1), dtype=float)
