@@ -1,3 +1,4 @@
+from . import models, plot
 from .data.country import Country, load
 from .data.embedded import embedded_countries
 from .demography import (
@@ -96,8 +97,10 @@ __all__ = [
     "life_table",
     "load",
     "model_for",
+    "models",
     "observed_indicators",
     "paired_test",
+    "plot",
     "project",
     "read_monthly",
     "regroup",

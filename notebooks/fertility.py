@@ -63,7 +63,7 @@ page.figure(
 # %%
 fitted = {name: rates.in_sample(name) for name in ("thesis", "bayes")}
 page.figure(
-    series.over_time(rates.train, fitted, example_age, level=level),
+    series.forecast(fitted, rates.train, age=example_age, level=level),
     f"FMM, with nested cuts out to α = {alpha:g}, and BMM's expected rate in the window.",
     alt="Observed fertility of one age group with a fuzzy and a Bayesian band.",
     name="fertility-fit",
@@ -92,7 +92,7 @@ sections.index_choices(rates, name="fertility-index")
 forecasts = {label: rates.forecast(method) for label, method in methods.items()}
 shown = {"thesis": forecasts["FMM"], "bayes": forecasts["BMM"]}
 page.figure(
-    series.over_time(rates.observed, shown, example_age, level=level, fit_until=rates.fit_until),
+    series.forecast(shown, rates.observed, age=example_age, level=level),
     "Forecasts of one age group's fertility, and what happened.",
     alt="Observed fertility, then a fuzzy and a Bayesian forecast band beside the later observations.",
     name="fertility-forecast",

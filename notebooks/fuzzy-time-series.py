@@ -241,9 +241,7 @@ if not errors.empty:
 wholly = fmm.FuzzyLeeCarter(index=FuzzyTimeSeries(), spread_index=FuzzyTimeSeries(drift=False))
 forecasts = {"FMM": rates.forecast("thesis"), "Wholly fuzzy": rates.forecast(wholly)}
 page.figure(
-    series.over_time(
-        rates.observed, forecasts, example_age, level=level, fit_until=rates.fit_until, log=True
-    ),
+    series.forecast(forecasts, rates.observed, age=example_age, level=level, log=True),
     "One age group's death rate, with the index carried forward in two ways.",
     alt="Observed death rates on a log scale, then two fuzzy forecast bands.",
     name="series-wholly",

@@ -63,14 +63,14 @@ page.figure(
 # %%
 fitted = {name: rates.in_sample(name) for name in ("koissi-shapiro", "thesis")}
 page.figure(
-    series.over_time(rates.train, fitted, example_age, level=level, log=True),
+    series.forecast(fitted, rates.train, age=example_age, level=level, log=True),
     f"FMM and KSM in the window, on a log scale. The outermost of the nested cuts is at α = {alpha:g}.",
     alt="Observed death rates of one age group inside the fuzzy bands of two methods.",
     name="mortality-ksm",
 )
 fitted = {name: rates.in_sample(name) for name in ("thesis", "bayes")}
 page.figure(
-    series.over_time(rates.train, fitted, example_age, level=level, log=True),
+    series.forecast(fitted, rates.train, age=example_age, level=level, log=True),
     f"FMM and BMM in the window. BMM's band is the {100 * level:g} % interval of the expected rate, "
     "without the noise of a single observation.",
     alt="Observed death rates of one age group with a fuzzy and a Bayesian band.",
@@ -99,9 +99,7 @@ sections.index_choices(rates, name="mortality-index")
 forecasts = {label: rates.forecast(methods[label]) for label in ("FMM", "BMM", "Lee–Carter")}
 shown = {"thesis": forecasts["FMM"], "bayes": forecasts["BMM"]}
 page.figure(
-    series.over_time(
-        rates.observed, shown, example_age, level=level, fit_until=rates.fit_until, log=True
-    ),
+    series.forecast(shown, rates.observed, age=example_age, level=level, log=True),
     "Forecasts of one age group's death rate, on a log scale, and what happened.",
     alt="Observed death rates, then a fuzzy and a Bayesian forecast band beside the later observations.",
     name="mortality-forecast",

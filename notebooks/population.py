@@ -81,7 +81,7 @@ report.show_pyramids(setting, forecasts)
 cells = {method: one.population for method, one in forecasts.items()}
 seen_until = max(one.fit_until for one in parts)
 page.figure(
-    series.over_time(observed, cells, example_age, level=level, fit_until=seen_until),
+    series.forecast(cells, observed, age=example_age, level=level),
     "The size of one age group through the years, and both forecasts of it.",
     alt="The observed size of one age group, then a fuzzy and a Bayesian band.",
     name="population-group",

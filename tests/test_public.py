@@ -5,6 +5,7 @@
 
 import inspect
 import re
+from operator import attrgetter
 from pathlib import Path
 
 import pytest
@@ -13,9 +14,10 @@ import typer
 import fmm
 from fmm._files import resource
 from fmm.cli import app
+from fmm.models.methods import methods
 
 PROMISED = Path(__file__).with_name("promised.txt")
-ENTRY = re.compile(r"^\.\. auto\w+:: (\w+)(\(\))?(\n +:members:(.*))?", re.MULTILINE)
+ENTRY = re.compile(r"^\.\. auto\w+:: (?:fmm\.)?([\w.]+)(\(\))?(\n +:members:(.*))?", re.MULTILINE)
 
 
 def documented():
@@ -36,7 +38,7 @@ def call(name, function):
 
 def library():
     for name, made_by_fmm, has_members, listed in documented():
-        thing = getattr(fmm, name)
+        thing = attrgetter(name)(fmm)
         is_error = inspect.isclass(thing) and issubclass(thing, BaseException)
         yield f"fmm.{name}" if made_by_fmm or is_error else call(f"fmm.{name}", thing)
         own = [key for key, value in vars(thing).items() if key[0] != "_" and is_code(value)]
@@ -81,7 +83,15 @@ def keeps(now, before):
 
 
 def test_the_manual_documents_exactly_the_public_names():
-    assert sorted(name for name, *_ in documented()) == sorted(fmm.__all__)
+    public = {*fmm.__all__} - {"models", "plot"}
+    public |= {f"models.{name}" for name in fmm.models.__all__ if name not in public}
+    public |= {f"plot.{name}" for name in fmm.plot.__all__}
+    assert sorted(name for name, *_ in documented()) == sorted(public)
+
+
+def test_every_model_that_a_method_names_is_among_the_model_classes():
+    built = {type(entry.build(entry.components[0])).__name__ for _, entry in methods()}
+    assert built <= {*fmm.models.__all__}
 
 
 def test_every_public_name_loads_and_has_a_docstring():

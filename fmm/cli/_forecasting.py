@@ -164,13 +164,13 @@ def _provenance(forecast: Forecast) -> dict[str, Any]:
 
 
 def _draw(result: PopulationForecast, country: Country, method: str, draft: Path) -> None:
-    from fmm.plot.population import fan_chart, pyramids
+    from fmm.plot.population import fan_chart, pyramid
 
     first, last = int(result.base.year[0]), int(result.center.year[-1])
     with warnings.catch_warnings(action="ignore", category=RepairWarning):
         past = country.population(years=(first - max(last - first, 30), first))
     figures = {
-        "pyramid": pyramids({method: result}, last, result.base),
+        "pyramid": pyramid({method: result}, result.base),
         "fan-chart": fan_chart({method: result}, past),
     }
     for name, figure in figures.items():

@@ -1,1 +1,8 @@
-"""Everything with ``fit`` and ``forecast``. Nothing here reads data or draws."""
+"""Every model class. Each has ``fit``, and its fit has ``forecast``.
+
+The names stand in ``__init__.pyi``, and load on first use.
+"""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -23,6 +23,9 @@ from fmm.demography.surface import (
 )
 from fmm.errors import MissingDataError
 from fmm.models.forecast import Forecast, stack
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -153,6 +156,12 @@ class Fit(ABC):
             "MAPE (%)": 100 * errors.mean() if errors.size else np.nan,
         }
         return pd.Series(facts | self._facts(), dtype=object).to_frame("value")
+
+    def plot(self, *, ax: Any = None) -> Figure:
+        """Draw the fitted values beside the data: by age, in the first, middle and last period."""
+        from fmm.plot.series import fitted
+
+        return fitted(self, ax)
 
     def _facts(self) -> dict[str, Any]:
         """The model's own rows of the summary."""

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Literal, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,9 @@ from fmm._options import require_choice, require_number
 from fmm.demography.surface import year_labels
 from fmm.errors import InputError
 from fmm.fuzzy import FuzzyArray
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 Scale = Literal["log", "identity"]
 
@@ -71,6 +74,13 @@ class Forecast(ABC):
             frame["width"] = frame["age_width"].replace(np.inf, np.nan).astype("Int64")
             columns.append("width")
         return frame[[*columns, "lower", "center", "upper"]]
+
+    def plot(self, observed: xr.DataArray | None = None, **options: Any) -> Figure:
+        """Draw the forecast with `fmm.plot.forecast`, which explains the options."""
+        from fmm import plot
+
+        defaults: dict[str, Any] = {"log": self.center.name == "mortality"}
+        return plot.forecast(self, observed, **(defaults | options))
 
     def __repr__(self) -> str:
         years = year_labels(self.center)

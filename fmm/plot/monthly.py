@@ -10,8 +10,8 @@ from scipy.special import ndtr
 
 from fmm.evaluation.monthly import Trial, autocorrelations, innovations
 from fmm.models.monthly import MonthlyForecast, TrendSeasonFit
-from fmm.models.monthly.series import month_numbers
 from fmm.plot import style
+from fmm.plot.series import middle_years
 from fmm.plot.style import house_style, panels
 
 COLOURS = {
@@ -23,10 +23,6 @@ COLOURS = {
 }
 
 
-def _years(data: xr.DataArray) -> np.ndarray:
-    return 1970 + (month_numbers(data.month.values) + 0.5) / 12
-
-
 def _all_ages(data: xr.DataArray) -> xr.DataArray:
     return data.sum("age", min_count=1) if "age" in data.dims else data
 
@@ -36,9 +32,9 @@ def _draw(
 ) -> None:
     """Observations, the fitted line and the forecast's band, summed over any ages."""
     shade, ahead = COLOURS[fit.model.specification], ahead.map(_all_ages)
-    x = _years(ahead.center)
-    ax.plot(_years(observed), _all_ages(observed), ".", color=style.INK, ms=2, label="Data")
-    ax.plot(_years(fit.fitted), _all_ages(fit.fitted), color=shade, linewidth=0.7)
+    x = middle_years(ahead.center)
+    ax.plot(middle_years(observed), _all_ages(observed), ".", color=style.INK, ms=2, label="Data")
+    ax.plot(middle_years(fit.fitted), _all_ages(fit.fitted), color=shade, linewidth=0.7)
     ax.plot(x, ahead.center, color=shade, linewidth=0.9)
     ax.fill_between(x, *ahead.interval(level), color=shade, alpha=0.2, linewidth=0)
     style.window_end(ax, x[0] - 1 / 24)

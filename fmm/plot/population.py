@@ -18,19 +18,102 @@ from fmm.demography.surface import SEXES
 from fmm.errors import InputError
 from fmm.models.forecast import Forecast, FuzzyForecast
 from fmm.plot import style
-from fmm.plot.style import INK, colour, house_style, panels
+from fmm.plot.style import INK, Panels, colour, house_style
 from fmm.projection import PopulationForecast
 
 Population = PopulationForecast | Forecast
 
 
+@house_style
 def pyramid(
+    forecasts: Population | Mapping[str, Population],
+    observed: xr.DataArray | None = None,
+    *,
+    year: int | None = None,
+    level: float = 0.95,
+    ax: Panels = None,
+) -> Figure:
+    """A population by age and sex with its intervals, in a panel for each forecast.
+
+    Parameters
+    ----------
+    forecasts : PopulationForecast or dict
+        One forecast, or several by name.
+    observed : xarray.DataArray, optional
+        Observed populations, drawn as points: that of ``year``, or else the last, in hollow points.
+    year : int, optional
+        By default the last year of the forecast.
+    level, ax
+        As for `forecast`.
+    """
+    named = style.by_name(forecasts)
+    year = year or int(next(iter(named.values())).center.year[-1])
+    canvas = style.Canvas.of(ax, len(named), height=4.2, sharex=True, sharey=True)
+    for panel, (label, forecast) in zip(canvas.axes, named.items(), strict=True):
+        draw_pyramid(panel, forecast, year, observed, method=label, level=level)
+        panel.set_title(f"{style.label(label)}, {year}")
+        if canvas.is_new:
+            panel.label_outer()
+    return canvas.with_legend()
+
+
+@house_style
+def fan_chart(
+    forecasts: Population | Mapping[str, Population],
+    observed: xr.DataArray | None = None,
+    *,
+    level: float = 0.95,
+    ax: Panels = None,
+) -> Figure:
+    """The total population with nested intervals, in a panel for each forecast.
+
+    Parameters
+    ----------
+    forecasts : PopulationForecast or dict
+        One forecast or several by name, or totals such as ``result.sum(ages=(15, 64))``.
+    observed : xarray.DataArray, optional
+        Observed populations, which are summed over their sexes and ages.
+    level : float
+        The level of the outer band. Bands at 80 % and 50 % are drawn if they lie inside it.
+    ax
+        As for `forecast`.
+    """
+    named = style.by_name(forecasts)
+    totals = {label: getattr(one, "total", one) for label, one in named.items()}
+    if any(total.center.dims != ("year",) for total in totals.values()):
+        raise InputError("A fan chart needs a population forecast, or a total by year alone.")
+    canvas = style.Canvas.of(ax, len(named), height=3.4, sharey=True)
+    unit, words = people_unit(max(float(one.center.max()) for one in totals.values()))
+    levels = [level, *(inner for inner in (0.8, 0.5) if inner < level)]
+    for panel, (label, total) in zip(canvas.axes, totals.items(), strict=True):
+        years, tint, start = total.center.year.values, colour(label), []
+        base = getattr(named[label], "base", None)
+        if base is not None and "year" in base.coords and base.year.item() < years[0]:
+            years, start = np.append(base.year, years), [float(base.sum())]
+            panel.axvline(years[0], color=style.GREY, lw=0.9, linestyle=":", label="Base year")
+        panel.plot(years, np.append(start, total.center) / unit, color=tint, label="Centre")
+        if observed is not None:
+            seen = observed.sum([dim for dim in observed.dims if dim != "year"], skipna=False)
+            panel.plot(seen.year, seen / unit, "o", color=INK, markersize=2.5, label="Observed")
+        # A single year is drawn a little wide, so that its bands show.
+        across = years if years.size > 1 else years + np.array([-0.4, 0.4])
+        for share, shade in zip(levels, (0.15, 0.3, 0.45), strict=False):
+            ends = (np.append(start, end) / unit for end in total.interval(share))
+            band = _band_label(named[label], label, share, short=len(named) == 1)
+            panel.fill_between(across, *ends, color=tint, alpha=shade, lw=0, label=band)
+        style.year_axis(panel)
+        panel.set_title(style.label(label))
+    canvas.axes[0].set_ylabel(f"Population ({words})")
+    return canvas.with_legend(columns=6 if len(named) == 1 else 3)
+
+
+def draw_pyramid(
     ax: Axes,
     forecast: Population,
     year: int,
     observed: xr.DataArray | None = None,
     *,
-    method: str = "calibrated",
+    method: str = "forecast",
     level: float = 0.95,
 ) -> None:
     """Draw one year of a forecast on ``ax``: men to the left, women to the right.
@@ -38,10 +121,9 @@ def pyramid(
     The centre is a line in a band, and an observed population is points. Of several observed
     years, ``year`` is shown if it is among them, and otherwise the last, in hollow points.
     """
-    cells = forecast.population if isinstance(forecast, PopulationForecast) else forecast
-    if year not in cells.center.year:
-        raise InputError(f"The forecast has no {year}, only {cells.center.year.values.tolist()}.")
-    cells = cells.sel(year=year)
+    if year not in (years := forecast.center.year.values):
+        raise InputError(f"The forecast has no {year}, only {years.tolist()}.")
+    cells = (forecast if isinstance(forecast, Forecast) else forecast.in_year(year)).sel(year=year)
     center, (lower, upper) = cells.center, cells.interval(level)
     edges = np.append(center.age, center.age[-1] + closed_widths(center)[-1])
     unit, words = (1e3, "thousands") if center.max() > 5e3 else (1, "persons")
@@ -71,66 +153,20 @@ def pyramid(
     ax.set(xlabel=f"Men  ←  {words}  →  Women", ylabel=f"Age (the last group is {edges[-2]:g}+)")
 
 
-@house_style
-def pyramids(
-    forecasts: Mapping[str, Population],
-    year: int,
-    observed: xr.DataArray | None = None,
-    level: float = 0.95,
-) -> Figure:
-    """The pyramids of several forecasts in one year, side by side and on one scale."""
-    figure, axes = panels(1, len(forecasts), height=4.2, sharex=True, sharey=True)
-    for ax, (label, forecast) in zip(axes, forecasts.items(), strict=True):
-        pyramid(ax, forecast, year, observed, method=label, level=level)
-        ax.set_title(f"{style.label(label)}, {year}")
-        ax.label_outer()
-    style.legend(figure)
-    return figure
-
-
-@house_style
-def fan_chart(totals: Mapping[str, Population], observed: xr.DataArray | None = None) -> Figure:
-    """Forecasts of a total as three nested intervals or cuts, a panel for each on one scale.
-
-    ``observed`` is a population by year, which is summed over its sexes and ages.
-    """
-    figure, axes = panels(1, len(totals), height=3.4, sharey=True)
-    forecasts = {k: v.total if isinstance(v, PopulationForecast) else v for k, v in totals.items()}
-    unit, words = _unit(max(float(one.center.max()) for one in forecasts.values()))
-    for ax, (label, total) in zip(axes, forecasts.items(), strict=True):
-        years, tint, start = total.center.year.values, colour(label), []
-        if isinstance(given := totals[label], PopulationForecast):
-            years, start = np.append(given.base.year, years), [float(given.base.sum())]
-            ax.axvline(years[0], color=style.GREY, linewidth=0.9, linestyle=":", label="Base year")
-        ax.plot(years, np.append(start, total.center) / unit, color=tint, label="Centre")
-        if observed is not None:
-            seen = observed.sum([dim for dim in observed.dims if dim != "year"], skipna=False)
-            ax.plot(seen.year, seen / unit, "o", color=INK, markersize=2.5, label="Observed")
-        # A single year is drawn a little wide, so that its bands show.
-        across = years if years.size > 1 else years + np.array([-0.4, 0.4])
-        for level, shade in ((0.95, 0.15), (0.8, 0.3), (0.5, 0.45)):
-            ends = (np.append(start, end) / unit for end in total.interval(level))
-            band = _band_label(given, label, level, short=len(totals) == 1)
-            ax.fill_between(across, *ends, color=tint, alpha=shade, lw=0, label=band)
-        style.year_axis(ax)
-        ax.set_title(style.label(label))
-    axes[0].set_ylabel(f"Population ({words})")
-    style.legend(figure, columns=6 if len(totals) == 1 else 3)
-    return figure
-
-
 def _band_label(forecast: Population, method: str, level: float, short: bool = False) -> str:
     """A band's name in a legend. A cut from fuzzy arithmetic promises no probability."""
     if isinstance(forecast, PopulationForecast):
         is_cut = forecast.paths is None
     else:
-        is_cut = isinstance(forecast, FuzzyForecast) and method not in ("bayes", "calibrated")
+        has_probability = style.label(method) in ("BMM", "Calibrated", "Pooled")
+        is_cut = isinstance(forecast, FuzzyForecast) and not has_probability
     if is_cut:
         return f"{'' if short else 'Cut at '}α = {1 - level:.3g}"
     return f"{100 * level:g} %{'' if short else ' interval'}"
 
 
-def _unit(largest: float) -> tuple[float, str]:
+def people_unit(largest: float) -> tuple[float, str]:
+    """The unit in which to show numbers of people up to ``largest``, and its name."""
     if largest >= 2e6:
         return 1e6, "millions"
     return (1e3, "thousands") if largest >= 2e3 else (1, "persons")

@@ -1,6 +1,8 @@
-"""Figures that suit any component: its surface, and fits or forecasts beside what was observed."""
+"""Figures that suit any component: values by age, and forecasts beside what was observed."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from itertools import cycle
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -11,10 +13,179 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from fmm.demography.surface import age_group, age_labels, midpoints
+from fmm.demography.surface import (
+    SurfaceLike,
+    age_group,
+    age_labels,
+    as_surface,
+    midpoints,
+    year_labels,
+)
+from fmm.errors import InputError
+from fmm.models.base import Fit
 from fmm.models.forecast import Forecast, FuzzyForecast
 from fmm.plot import style
-from fmm.plot.style import house_style, panels
+from fmm.plot.style import Panels, house_style
+
+#: The outlines of the second, third and later forecasts in a panel. The first one is shaded.
+OUTLINES = ("--", ":", "-.")
+
+
+@house_style
+def forecast(
+    forecasts: Forecast | Mapping[str, Forecast],
+    observed: xr.DataArray | None = None,
+    *,
+    age: int | None = None,
+    level: float = 0.95,
+    log: bool = False,
+    ax: Panels = None,
+) -> Figure:
+    """Forecasts with their intervals, beside the observations, in a panel for each sex.
+
+    Parameters
+    ----------
+    forecasts : Forecast or dict
+        One forecast, or several by name. The first has a shaded band, with nested α-cuts if it is
+        fuzzy, and the others have outlines. A fit's ``in_sample`` serves too.
+    observed : xarray.DataArray, optional
+        Observations, which are drawn as points.
+    age : int, optional
+        The age whose group is followed through the years. Without it, a forecast of several ages
+        is drawn by age, for its last period.
+    level : float
+        The level of the intervals.
+    log : bool
+        Whether the vertical axis is logarithmic.
+    ax : matplotlib.axes.Axes or a list of them, optional
+        Where to draw, with one axes for each sex.
+
+    Examples
+    --------
+    >>> import fmm
+    >>> rates = fmm.load("FIN", data=[]).mortality(years=(1955, 2009), step=5)
+    >>> fit = fmm.FuzzyLeeCarter().fit(fmm.split(rates, 1999)[0])
+    >>> figure = fmm.plot.forecast({"FMM": fit.forecast(to=2024)}, rates, age=65, log=True)
+    """
+    named = style.by_name(forecasts)
+    first = next(iter(named.values())).center
+    _require_surface(first)
+    by_age = age is None and first.sizes.get("age", 1) > 1
+    cell: dict[str, Any] = {}
+    if by_age:
+        cell = {"year": int(np.max(first.year))} if "year" in first.dims else {}
+    elif "age" in first.dims:
+        cell = {"age": age_group(first, int(first.age[0]) if age is None else age)}
+    sexes = by_sex(first)
+    canvas = style.Canvas.of(ax, len(sexes), height=3.3)
+    for panel, (title, sex) in zip(canvas.axes, sexes.items(), strict=True):
+        parts = {name: one.sel(**cell, **sex) for name, one in named.items()}
+        (_draw_by_age if by_age else draw_over_time)(
+            panel, parts, _observed_at(observed, cell | sex), level
+        )
+        subject = _subject(first.sel(cell), by_age)
+        panel.set_title(", ".join(filter(None, [title, subject])).capitalize())
+        style.value_axis(panel, style.unit(first), log)
+    return canvas.with_legend()
+
+
+@house_style
+def age_profiles(
+    data: SurfaceLike | Forecast, *, log: bool = False, level: float = 0.95, ax: Panels = None
+) -> Figure:
+    """A line over age for each year, in a panel for each sex.
+
+    Parameters
+    ----------
+    data : xarray.DataArray, pandas.DataFrame or Forecast
+        Rates or counts. For a forecast the lines are its centres, and the last has its interval.
+    log, level, ax
+        As for `forecast`.
+    """
+    values = as_surface(data.center if isinstance(data, Forecast) else data)
+    _require_surface(values)
+    sexes, years = by_sex(values), values.year.values
+    canvas = style.Canvas.of(ax, len(sexes))
+    shades = ScalarMappable(Normalize(years[0], years[-1]), colormaps["viridis"])
+    for panel, (title, sex) in zip(canvas.axes, sexes.items(), strict=True):
+        if isinstance(data, Forecast):
+            ends = data.sel(year=years[-1], **sex).interval(level)
+            panel.fill_between(midpoints(values), *ends, color=style.GREY, alpha=0.25, linewidth=0)
+        panel.set_prop_cycle(color=shades.to_rgba(years))
+        panel.plot(midpoints(values), values.sel(sex).values, linewidth=1)
+        panel.set(title=title, xlabel="Age")
+        style.value_axis(panel, style.unit(values), log)
+    ticks = MaxNLocator(8, integer=True, steps=[1, 2, 5, 10])
+    canvas.figure.colorbar(shades, ax=canvas.axes, label="Year", ticks=ticks, aspect=30)
+    return canvas.figure
+
+
+@house_style
+def fitted(fit: Fit, ax: Panels = None) -> Figure:
+    """A fit beside its data: by age in three periods, or over time if there is one age group."""
+    data = fit.data
+    _require_surface(data)
+    sexes = by_sex(data)
+    canvas = style.Canvas.of(ax, len(sexes), height=3.3)
+    shown = np.unique(np.linspace(0, data.sizes["year"] - 1, 3).astype(int))
+    for panel, (title, sex) in zip(canvas.axes, sexes.items(), strict=True):
+        observed, estimated = data.sel(sex).values, fit.fitted.sel(sex).values
+        if data.sizes["age"] == 1:
+            points(panel, middle_years(data), data.sel(sex)[0])
+            panel.plot(middle_years(data), estimated[0], color=style.BLUE, label="Fitted")
+            style.year_axis(panel)
+        else:
+            for at, shade in zip(shown, style.PALETTE, strict=False):
+                panel.plot(midpoints(data), observed[:, at], "o", color=shade, markersize=2.5)
+                label = f"Fitted, {year_labels(data)[at]}"
+                panel.plot(midpoints(data), estimated[:, at], color=shade, lw=1, label=label)
+            panel.plot([], [], "o", color=style.INK, label="Observed")
+            panel.set_xlabel("Age")
+        panel.set_title(title)
+        style.value_axis(panel, style.unit(data), log=data.name == "mortality")
+    return canvas.with_legend()
+
+
+def draw_over_time(
+    ax: Axes, forecasts: Mapping[str, Forecast], observed: xr.DataArray | None, level: float = 0.95
+) -> None:
+    """Forecasts of one series and its observations. A line marks where the forecasts begin."""
+    _bands(ax, forecasts, middle_years, level)
+    if observed is not None:
+        points(ax, middle_years(observed), observed)
+        start = min(_first_year(one.center) for one in forecasts.values())
+        if _first_year(observed) < start:
+            style.window_end(ax, start - 0.5)
+    style.year_axis(ax)
+
+
+def band(
+    ax: Axes,
+    x: np.ndarray,
+    forecast: Forecast,
+    method: str,
+    level: float = 0.95,
+    outline: str | None = None,
+) -> None:
+    """A forecast along one dimension: its centre, and its interval, shaded or as an ``outline``."""
+    shade, name = style.colour(method), style.label(method)
+    # A single point is drawn a little wide, so that its interval shows.
+    across = x if len(x) > 1 else x[0] + np.array([-0.4, 0.4])
+    ax.plot(across, np.broadcast_to(forecast.center, across.shape), color=shade, label=name)
+    nested = isinstance(forecast, FuzzyForecast) and not outline
+    for share in (level, level * 2 / 3, level / 3) if nested else (level,):
+        lower, upper = (np.broadcast_to(end, across.shape) for end in forecast.interval(share))
+        if outline:
+            ax.plot(across, lower, outline, color=shade, lw=1.1, label=f"{name}, bounds")
+            ax.plot(across, upper, outline, color=shade, lw=1.1)
+        else:
+            ax.fill_between(across, lower, upper, color=shade, alpha=0.15, linewidth=0)
+
+
+def points(ax: Axes, x: np.ndarray, values: xr.DataArray) -> None:
+    """Observed values, or the net migration that was computed in their place."""
+    label = "Cohort residual" if values.attrs.get("basis") == "cohort" else "Observed"
+    ax.plot(x, values, "o", color=style.INK, label=label, zorder=5)
 
 
 def by_sex(data: xr.DataArray) -> dict[str, dict[str, str]]:
@@ -25,84 +196,48 @@ def by_sex(data: xr.DataArray) -> dict[str, dict[str, str]]:
 
 
 def middle_years(data: xr.DataArray) -> np.ndarray:
-    """Where a column belongs on a time axis: 1997 for 1995–1999."""
-    return data.year.values + (data.year_width.values - 1) / 2
+    """Where each column belongs on a time axis: 1997 for 1995–1999, and 2000.04 for January."""
+    if "month" in data.dims:
+        return (data.month.dt.year + (data.month.dt.month - 0.5) / 12).values
+    width = data.year_width.values if "year_width" in data.coords else 1
+    return np.atleast_1d(data.year.values + (width - 1) / 2)
 
 
-def band(ax: Axes, x: np.ndarray, forecast: Forecast, method: str, level: float = 0.95) -> None:
-    """A one-dimensional forecast: its centre, and its interval. Fuzzy ones get nested cuts."""
-    shade = style.colour(method)
-    fuzzy = isinstance(forecast, FuzzyForecast)
-    for share in (level, level * 2 / 3, level / 3) if fuzzy else (level,):
-        lower, upper = forecast.interval(share)
-        if len(x) == 1:
-            ax.vlines(x, lower, upper, color=shade, alpha=0.25, linewidth=8)
-        else:
-            ax.fill_between(x, lower, upper, color=shade, alpha=0.13, linewidth=0)
-    marker = "_" if len(x) == 1 else ""
-    ax.plot(x, forecast.center, color=shade, marker=marker, label=style.label(method))
+def _first_year(data: xr.DataArray) -> float:
+    return middle_years(data)[0] + 0.46 if "month" in data.dims else float(np.min(data.year))
 
 
-def points(ax: Axes, x: np.ndarray, values: xr.DataArray) -> None:
-    """Observed values, or the net migration that was computed in their place."""
-    label = "Cohort residual" if values.attrs.get("basis") == "cohort" else "Observed"
-    ax.plot(x, values, "o", color=style.INK, label=label, zorder=5)
-
-
-@house_style
-def age_profiles(data: xr.DataArray, logs: Sequence[bool] = (False, True)) -> Figure:
-    """A line over age for each year. Sexes lie side by side, and each scale has a row."""
-    sexes = by_sex(data)
-    figure, axes = panels(len(logs), len(sexes)) if len(sexes) > 1 else panels(1, len(logs))
-    shades = ScalarMappable(Normalize(*data.year.values[[0, -1]]), colormaps["viridis"])
-    cells = [(log, title, which) for log in logs for title, which in sexes.items()]
-    for ax, (log, title, which) in zip(axes, cells, strict=True):
-        ax.set_prop_cycle(color=shades.to_rgba(data.year.values))
-        ax.plot(midpoints(data), data.sel(which).values, linewidth=1)
-        scale = "log scale" if log else "" if title else "plain scale"
-        ax.set(title=", ".join(filter(None, [title, scale])).capitalize(), xlabel="Age")
-        style.value_axis(ax, style.unit(data), log)
-    ticks = MaxNLocator(8, integer=True, steps=[1, 2, 5, 10])
-    figure.colorbar(shades, ax=axes, label="Year", ticks=ticks, shrink=0.8, aspect=30)
-    return figure
-
-
-@house_style
-def over_time(
-    observed: xr.DataArray,
-    forecasts: Mapping[str, Forecast],
-    age: int,
-    *,
-    level: float = 0.95,
-    fit_until: int | None = None,
-    log: bool = False,
-) -> Figure:
-    """One age group through the years, a panel for each sex: each method's band, and the data."""
-    sexes = by_sex(observed)
-    figure, axes = panels(1, len(sexes), height=3.3)
-    for ax, (title, which) in zip(axes, sexes.items(), strict=True):
-        draw_over_time(ax, observed, forecasts, age, which, level, log)
-        ax.set_title(", ".join(filter(None, [title, ax.get_title("left")])).capitalize())
-        if fit_until is not None:
-            style.window_end(ax, fit_until + 0.5)
-    style.legend(figure)
-    return figure
-
-
-def draw_over_time(
-    ax: Axes,
-    observed: xr.DataArray,
-    forecasts: Mapping[str, Forecast],
-    age: int,
-    which: Mapping[str, str],
-    level: float = 0.95,
-    log: bool = False,
+def _draw_by_age(
+    ax: Axes, forecasts: Mapping[str, Forecast], observed: xr.DataArray | None, level: float
 ) -> None:
-    """One panel of `over_time`."""
-    cell = {"age": age_group(observed, age), **which}
-    for method, forecast in forecasts.items():
-        band(ax, middle_years(forecast.center), forecast.sel(**cell), method, level)
-    points(ax, middle_years(observed), observed.sel(cell))
-    ax.set_title(f"age {age_labels(observed.sel(cell))[0]}")
-    style.year_axis(ax)
-    style.value_axis(ax, style.unit(observed), log)
+    _bands(ax, forecasts, midpoints, level)
+    if observed is not None:
+        points(ax, midpoints(observed), observed)
+    ax.set_xlabel("Age")
+
+
+def _bands(ax: Axes, forecasts: Mapping[str, Forecast], positions: Any, level: float) -> None:
+    outlines = cycle(OUTLINES)
+    for at, (name, one) in enumerate(forecasts.items()):
+        band(ax, positions(one.center), one, name, level, next(outlines) if at else None)
+
+
+def _observed_at(observed: xr.DataArray | None, cell: Mapping[str, Any]) -> xr.DataArray | None:
+    """The observations of one panel, or None if they do not reach its year."""
+    if observed is None or ("year" in cell and cell["year"] not in observed.year):
+        return None
+    try:
+        return observed.sel({dim: label for dim, label in cell.items() if dim in observed.dims})
+    except KeyError:
+        raise InputError(f"The observations have nothing at {dict(cell)}.") from None
+
+
+def _subject(cell: xr.DataArray, by_age: bool) -> str:
+    if by_age:
+        return year_labels(cell)[0] if "year" in cell.coords else ""
+    return f"age {age_labels(cell)[0]}" if "age_width" in cell.coords else ""
+
+
+def _require_surface(data: xr.DataArray) -> None:
+    if others := [str(dim) for dim in data.dims if dim not in ("sex", "age", "year", "month")]:
+        raise InputError(f"Select one {others[0]} to draw, with .sel({others[0]}=...).")

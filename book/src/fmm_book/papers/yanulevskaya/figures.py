@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from fmm.models.forecast import SimulatedForecast
 from fmm.plot import style
-from fmm.plot.population import pyramid
+from fmm.plot.population import draw_pyramid
 from fmm.plot.style import INK, SEX_COLOURS, house_style, panels
 from fmm.projection.stochastic import Paths, StochasticFit, chance
 from fmm.projection.stochastic.model import simulation_of
@@ -102,7 +102,7 @@ def by_age(paths: Paths, year: int, un: xr.DataArray | None = None) -> Figure:
     """One year's pyramid, and its five-year groups beside the UN's (figures 35 and 36)."""
     figure, (single, grouped) = panels(1, 2, height=3.8)
     cells = paths.in_year(year)
-    pyramid(single, cells, year, method="stochastic", level=0.8)
+    draw_pyramid(single, cells, year, method="stochastic", level=0.8)
     for line in single.lines:
         if line.get_label() == "Centre":
             line.set(label="No error", color=INK, linestyle="--", linewidth=1)

@@ -21,11 +21,10 @@ def side_by_side(
     """Each method's forecast of one series, under its coverage of all ages and both sexes."""
     figure, axes = panels(1, len(forecasts), height=3.4, sharex=True, sharey=True)
     coverage = one.scores(dict(forecasts)).coverage.groupby("method").mean()
-    observed = one.observed.sel(year=slice(first_year, None))
+    observed = one.observed.sel(sex=sex, age=age, year=slice(first_year, None))
     for ax, (method, forecast) in zip(axes, forecasts.items(), strict=True):
-        series.draw_over_time(ax, observed, {method: forecast}, age, {"sex": sex}, log=True)
+        series.draw_over_time(ax, {method: forecast.sel(sex=sex, age=age)}, observed)
         ax.lines[0].set_label("")  # The heading names the method.
-        style.window_end(ax, one.fit_until + 0.5)
         ax.set_title(f"{style.label(method)}\ncovers {coverage[method]:.0f} %", loc="left")
         ax.label_outer()
     style.value_axis(axes[0], style.unit(observed), log=True)

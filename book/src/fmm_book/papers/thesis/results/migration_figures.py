@@ -44,17 +44,15 @@ def figures(flow: Holdout, age: int) -> dict[str, Figure]:
     gross = flow.component != "net-migration"
     forecasts = {name: flow.forecast(name) for name in ("thesis", "bayes")}
     fits = {
-        kind: series.over_time(
-            flow.train, {"thesis": flow.in_sample(model), **bayes}, age, level=flow.level
+        kind: series.forecast(
+            {"thesis": flow.in_sample(model), **bayes}, flow.train, age=age, level=flow.level
         )
         for kind, model in {"level-1": level_one, "level-2": flow.thesis()}.items()
     }
     return fits | {
-        "profiles": series.age_profiles(flow.observed, (False, True) if gross else (False,)),
+        "profiles": series.age_profiles(flow.observed, log=gross),
         "classes": method.dissimilarity(
             slope_dissimilarity(residuals.values), classes, age_labels(residuals)
         ),
-        "forecast": series.over_time(
-            flow.observed, forecasts, age, level=flow.level, fit_until=flow.fit_until, log=gross
-        ),
+        "forecast": series.forecast(forecasts, flow.observed, age=age, level=flow.level, log=gross),
     }

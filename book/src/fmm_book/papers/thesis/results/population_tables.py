@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from fmm.plot.population import pyramids
+from fmm.plot.population import pyramid
 from fmm.projection import PopulationForecast
 from fmm_book import page
 from fmm_book.amounts import persons
@@ -20,7 +20,12 @@ def show_pyramids(setting: Populations, forecasts: Mapping[str, PopulationForeca
     for number, year in enumerate(dict.fromkeys([*counted[-1:], years[-1]])):
         beside = "what was observed" if year in counted else "the population that they start from"
         page.figure(
-            pyramids(forecasts, year, setting.observed if year in counted else base, setting.level),
+            pyramid(
+                forecasts,
+                setting.observed if year in counted else base,
+                year=year,
+                level=setting.level,
+            ),
             f"Both forecasts for {year}, beside {beside}.",
             alt="Two population pyramids with bands, men to the left and women to the right.",
             name=f"population-pyramids-{number}",

@@ -43,5 +43,5 @@ def compute(data: list[Path]) -> dict[str, pd.DataFrame | Figure]:
         results |= {f"{name}-{kind}": figure for kind, figure in figures.items()}
     for year in (1995, 2010, 2025):
         observed = finland.populations.observed
-        results[f"pyramids-{year}"] = population.pyramids(finland.replayed, year, observed)
+        results[f"pyramids-{year}"] = population.pyramid(finland.replayed, observed, year=year)
     return results
