@@ -20,8 +20,10 @@ lint: $(READY) ## Check style, types and the layers of the library.
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-browser: $(READY) ## Check the built book in Chromium.
-	FMM_BOOK="_build/$$FMM_COUNTRY/html" FMM_REQUIRE_BOOK=1 $(BIN)/pytest -q tests/book/test_browser.py
+browser: $(READY) ## Check the built book: its pages in Chromium, and its visible code alone.
+	FMM_BOOK="_build/$$FMM_COUNTRY/html" FMM_REQUIRE_BOOK=1 OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
+		$(BIN)/pytest -q -n 2 --dist load \
+		tests/book/test_browser.py tests/book/test_notebooks.py
 
 reference: $(READY) ## Compute the stored results again, from the files in FMM_DATA.
 	$(BIN)/fmm reference

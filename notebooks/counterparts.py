@@ -21,11 +21,19 @@ from fmm_book import counterparts as indices
 from fmm_book import page
 
 page.say("## Tables")
-page.table(indices.counterparts("table"), "The thesis's tables.", name="counterparts-tables")
+page.table(
+    indices.counterparts("table"),
+    "The thesis's tables.",
+    name="counterparts-tables",
+)
 
 # %%
 page.say("## Figures")
-page.table(indices.counterparts("figure"), "The thesis's figures.", name="counterparts-figures")
+page.table(
+    indices.counterparts("figure"),
+    "The thesis's figures.",
+    name="counterparts-figures",
+)
 
 # %% [markdown]
 # ## Equations of the thesis's chapter 2
@@ -34,7 +42,11 @@ page.table(indices.counterparts("figure"), "The thesis's figures.", name="counte
 # {ref}`the API <api>`.
 
 # %%
-page.table(indices.equations(), "The literature's equations.", name="counterparts-equations")
+page.table(
+    indices.equations(),
+    "The literature's equations.",
+    name="counterparts-equations",
+)
 
 # %% [markdown]
 # ## The answer

@@ -33,7 +33,9 @@ from fmm_book import page
 from fmm_book.papers.thesis.results import observed as summaries
 
 place = fmm.load(country, data=data)
-shown = [measure for measure in (*COMPONENTS, "population") if place.has(measure)]
+shown = [
+    measure for measure in (*COMPONENTS, "population") if place.has(measure)
+]
 series = {measure: place.component(measure) for measure in shown}
 page.sources(place, *series.values())
 
@@ -46,7 +48,11 @@ page.sources(place, *series.values())
 # with the oldest ages joined into one open group where they are too sparse to model.
 
 # %%
-page.table(inventory(place).drop(columns="default"), "Every series at hand.", folded=True)
+page.table(
+    inventory(place).drop(columns="default"),
+    "Every series at hand.",
+    folded=True,
+)
 
 # %% [markdown]
 # A forecast can be judged only on years that its model has not seen. The chapters therefore fit the
@@ -56,7 +62,9 @@ page.table(inventory(place).drop(columns="default"), "Every series at hand.", fo
 # 15 later years of rates and six of migration, or two periods if that is longer.
 
 # %%
-page.table(default_windows(place), "The default fitting windows.", name="data-windows")
+page.table(
+    default_windows(place), "The default fitting windows.", name="data-windows"
+)
 
 # %% [markdown]
 # ## What the checks find
@@ -81,11 +89,20 @@ KINDS = {"gap": "gaps", "break": "breaks", "totals": "totals that disagree"}
 kinds = [KINDS.get(kind, kind) for kind in findings["kind"].unique()]
 totals = checks.totals_checked(place)
 compared = (
-    f"{totals:,} totals with their parts" if totals else "no totals, since the data have none"
+    f"{totals:,} totals with their parts"
+    if totals
+    else "no totals, since the data have none"
 )
-page.say(f"The checks find {page.listing(kinds) or 'nothing amiss'}. They compared {compared}.")
+page.say(
+    f"The checks find {page.listing(kinds) or 'nothing amiss'}. They compared {compared}."
+)
 if len(findings):
-    page.table(findings, "What the checks find.", name="data-check", folded=len(findings) > 6)
+    page.table(
+        findings,
+        "What the checks find.",
+        name="data-check",
+        folded=len(findings) > 6,
+    )
 
 # %% [markdown]
 # ## The surfaces
@@ -110,13 +127,15 @@ if len(findings):
 def show(measure, caption):
     if measure in series:
         caption = f"{caption}: {coverage(series[measure])}."
-        alt = (
-            f"A map of {measure.replace('-', ' ')} in colours, with years across and ages upwards."
+        alt = f"A map of {measure.replace('-', ' ')} in colours, with years across and ages upwards."
+        page.figure(
+            surface(series[measure]), caption, alt=alt, name=f"data-{measure}"
         )
-        page.figure(surface(series[measure]), caption, alt=alt, name=f"data-{measure}")
 
 
-show("mortality", "Death rates on a logarithmic scale, with any zero left blank")
+show(
+    "mortality", "Death rates on a logarithmic scale, with any zero left blank"
+)
 show("fertility", "Birth rates")
 
 # %%
@@ -147,9 +166,13 @@ show("net-migration", "Net migrants, red where more leave than arrive")
 # %%
 people = series.get("population")
 if people is None:
-    page.say("No population is at hand, so only the components can be forecast.")
+    page.say(
+        "No population is at hand, so only the components can be forecast."
+    )
 else:
-    when = "at mid-year" if people.attrs["date"] == "mid-year" else "on 1 January"
+    when = (
+        "at mid-year" if people.attrs["date"] == "mid-year" else "on 1 January"
+    )
     recent = people.sel(year=slice(1940, None))
     growth = summaries.totals_by_year(recent if recent.size else people)
     first, last = growth["Total"].iloc[[0, -1]]
@@ -172,7 +195,9 @@ if people is not None:
     year = int(people.year.sel(year=2015.1, method="nearest"))
     page.table(
         summaries.age_distribution(people, year),
-        f"The population by age {when} {year}.".replace("at mid-year ", "in mid-"),
+        f"The population by age {when} {year}.".replace(
+            "at mid-year ", "in mid-"
+        ),
         name="data-ages",
         digits=digits | {"Share (%)": 2},
     )
@@ -195,14 +220,27 @@ if people is not None:
 
 # %%
 words = {measure: measure.replace("-", " ") for measure in series}
-embedded = [words[m] for m, values in series.items() if "(embedded)" in values.attrs["source"]]
-from_un = [
-    words[m] for m, values in series.items() if "World Population" in values.attrs["publisher"]
+embedded = [
+    words[m]
+    for m, values in series.items()
+    if "(embedded)" in values.attrs["source"]
 ]
-years = [f"{words[m]} for {coverage(values, ages=False)}" for m, values in series.items()]
+from_un = [
+    words[m]
+    for m, values in series.items()
+    if "World Population" in values.attrs["publisher"]
+]
+years = [
+    f"{words[m]} for {coverage(values, ages=False)}"
+    for m, values in series.items()
+]
 page.say(
     f"This build has {page.listing(years) or 'no component'}."
-    + (" Net migration is a residual, and the least certain of them." if residual else ""),
+    + (
+        " Net migration is a residual, and the least certain of them."
+        if residual
+        else ""
+    ),
     f"The UN's estimates supply the {page.listing(from_un)}. They are partly modelled, and draw on "
     "evidence from later years, so they can make a forecast look better than it would have been."
     if from_un

@@ -45,7 +45,11 @@ page.figure(
 # errors, most clearly for mortality and for women's immigration.
 
 # %%
-page.table(found["estimators"], "MAPE (%) of Level I, by estimator.", name="discussion-estimators")
+page.table(
+    found["estimators"],
+    "MAPE (%) of Level I, by estimator.",
+    name="discussion-estimators",
+)
 
 # %% [markdown]
 # **The distance of two slopes is their plain difference.** The thesis reports that its classes first
@@ -74,7 +78,11 @@ page.say(
 # but neither gives the printed error.
 
 # %%
-page.table(found["empty_cell"], "Fertility, by the repair of its one zero.", name="discussion-zero")
+page.table(
+    found["empty_cell"],
+    "Fertility, by the repair of its one zero.",
+    name="discussion-zero",
+)
 
 # %% [markdown]
 # Is it a *better* fit? For mortality FMM beats KSM, the earlier fuzzy model, and is level with BMM. For
@@ -82,7 +90,11 @@ page.table(found["empty_cell"], "Fertility, by the repair of its one zero.", nam
 # only through the many more parameters of Level II.
 
 # %%
-page.table(found["rivals"], "MAPE (%) in the window, by method.", name="discussion-rivals")
+page.table(
+    found["rivals"],
+    "MAPE (%) in the window, by method.",
+    name="discussion-rivals",
+)
 
 # %% [markdown]
 # ## The second level is justified, on other grounds
@@ -163,7 +175,9 @@ page.table(
     name="discussion-mortality",
     digits=1,
 )
-error, cover = (variants.filter(like=what).mean(axis=1) for what in ("MAPE", "Coverage"))
+error, cover = (
+    variants.filter(like=what).mean(axis=1) for what in ("MAPE", "Coverage")
+)
 claim = "The thesis's result"
 page.say(
     f"Over both sexes the thesis prints an error of {error[claim]:.1f} % and a coverage of "

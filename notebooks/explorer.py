@@ -69,7 +69,10 @@ page.table(
 # ## The answer
 
 # %%
-inside, count = compared["UN inside the band"].iloc[-1], len(explorer.countries)
+inside, count = (
+    compared["UN inside the band"].iloc[-1],
+    len(explorer.countries),
+)
 page.say(
     f"In the median country the two forecasts differ by {compared['median gap (%)'].iloc[0]:.1f} % "
     f"in {compared.index[0]}, and by {compared['median gap (%)'].iloc[-1]:.1f} % in "

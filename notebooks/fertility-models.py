@@ -43,7 +43,11 @@ from fmm_book.papers.thesis.windows import one_sex
 place = fmm.load(country, data=data)
 name, level = page.named(place), 1 - alpha
 split = one_sex(place, "fertility", fit_from, fit_until)
-rates, past, latest = split.observed, split.train, split.observed.dropna("year").isel(year=[-1])
+rates, past, latest = (
+    split.observed,
+    split.train,
+    split.observed.dropna("year").isel(year=[-1]),
+)
 year, window = span(latest), span(past)
 page.sources(place, rates)
 page.say(
@@ -81,7 +85,12 @@ contest = Holdout.of(latest, models=MODELS | learning)
 # %%
 page.figure(
     curves.schedules(
-        latest, {k: contest.fits[k] for k in ("beta", "gamma", "hadwiger") if k in contest.fits}
+        latest,
+        {
+            k: contest.fits[k]
+            for k in ("beta", "gamma", "hadwiger")
+            if k in contest.fits
+        },
     ),
     f"Three densities fitted to the rates of {year}.",
     alt="Observed fertility by age with three fitted curves, and their errors beneath.",
@@ -145,7 +154,12 @@ page.figure(
 # %%
 stories = {
     k: contest.fits[k]
-    for k in ("coale-trussell", "gompertz", "gompertz-infertility", "gupta-pasupuleti")
+    for k in (
+        "coale-trussell",
+        "gompertz",
+        "gompertz-infertility",
+        "gupta-pasupuleti",
+    )
     if k in contest.fits
 }
 page.figure(
@@ -235,10 +249,20 @@ page.figure(
 # Only the last can have a peak. The others can describe one side of a schedule, but not the whole.
 
 # %%
-forms = ("exponential", "modified-exponential", "logarithmic", "reciprocal-logarithmic")
+forms = (
+    "exponential",
+    "modified-exponential",
+    "logarithmic",
+    "reciprocal-logarithmic",
+)
 page.figure(
     curves.schedules(
-        latest, {k: contest.fits[k] for k in (*forms, "vapour-pressure") if k in contest.fits}
+        latest,
+        {
+            k: contest.fits[k]
+            for k in (*forms, "vapour-pressure")
+            if k in contest.fits
+        },
     ),
     f"The exponential family, {year}.",
     alt="Observed fertility by age with four monotone curves and one that has a peak.",
@@ -280,7 +304,9 @@ page.figure(
 # and can lose to simpler curves.
 
 # %%
-caption = f"Every curve fitted to the {latest.sizes['age']} age groups of {year}."
+caption = (
+    f"Every curve fitted to the {latest.sizes['age']} age groups of {year}."
+)
 literature.curve_fits(contest, caption, "fertility-models-fits")
 
 # %% [markdown]
@@ -307,16 +333,21 @@ literature.curve_sweep(results["sweep"], "fertility-models-sweep")
 # %%
 scored, known = (part.sel(age=slice(15, 44)) for part in (rates, past))
 kept = ["hadwiger", "peristera-kostaki", "topals", "pantazis-clark"]
-rivals = {key: fmm.model_for(key, "fertility") for key in ["naive", *kept, "hyndman-ullah"]}
-rivals["peristera-kostaki, drift"] = FertilityCurve("peristera-kostaki", drift=True)
+rivals = {
+    key: fmm.model_for(key, "fertility")
+    for key in ["naive", *kept, "hyndman-ullah"]
+}
+rivals["peristera-kostaki, drift"] = FertilityCurve(
+    "peristera-kostaki", drift=True
+)
 fits = {key: model.fit(known) for key, model in rivals.items()}
 scores = forecast_table(fits, scored, level=level, seed=seed)
-caption = (
-    f"Forecasts from {window} and their {100 * level:g} % intervals, scored on the years since."
-)
+caption = f"Forecasts from {window} and their {100 * level:g} % intervals, scored on the years since."
 literature.curve_table(scores, caption, "fertility-models-forecasts")
 
-pair = {key: fits[key] for key in ("peristera-kostaki", "peristera-kostaki, drift")}
+pair = {
+    key: fits[key] for key in ("peristera-kostaki", "peristera-kostaki, drift")
+}
 page.figure(
     curves.forecasts(scored, pair, level=level, seed=seed),
     f"The schedule of {span(rates[:, -1:])} as forecast from {window}, with {100 * level:g} % intervals.",

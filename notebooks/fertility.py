@@ -78,7 +78,9 @@ page.say(sections.errors_by_age(rates))
 # Here too {ref}`the paired fuzzy test <methodology-test>` is the thesis's reason to stop at one level.
 
 # %%
-page.say(sections.paired_tests(rates, {"Level I": "thesis"}, name="fertility-test"))
+page.say(
+    sections.paired_tests(rates, {"Level I": "thesis"}, name="fertility-test")
+)
 
 # %% [markdown]
 # ## The forecast
@@ -89,7 +91,9 @@ page.say(sections.paired_tests(rates, {"Level I": "thesis"}, name="fertility-tes
 
 # %%
 sections.index_choices(rates, name="fertility-index")
-forecasts = {label: rates.forecast(method) for label, method in methods.items()}
+forecasts = {
+    label: rates.forecast(method) for label, method in methods.items()
+}
 shown = {"thesis": forecasts["FMM"], "bayes": forecasts["BMM"]}
 page.figure(
     series.forecast(shown, rates.observed, age=example_age, level=level),
@@ -99,7 +103,9 @@ page.figure(
 )
 
 # %%
-forecast_verdict = sections.scores(rates, {"fertility": forecasts}, name="fertility-scores")
+forecast_verdict = sections.scores(
+    rates, {"fertility": forecasts}, name="fertility-scores"
+)
 
 # %% [markdown]
 # What matters most to a population forecast is the sum over ages, the total fertility rate. Its cut is the sum

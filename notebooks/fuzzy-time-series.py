@@ -71,9 +71,13 @@ page.sources(
 # where $C$ is 0.0001 per person, or 0.1 per thousand.
 
 # %%
-fit = FuzzyTimeSeries(window=7, intervals=7, c=0.1, universe=(61, 117)).fit(paper.POPULATION)
+fit = FuzzyTimeSeries(window=7, intervals=7, c=0.1, universe=(61, 117)).fit(
+    paper.POPULATION
+)
 page.figure(
-    companions.fuzzy_sets(fit.partition(), "Yearly change, in thousands of persons"),
+    companions.fuzzy_sets(
+        fit.partition(), "Yearly change, in thousands of persons"
+    ),
     "The seven fuzzy sets, as in the paper's Figure 1.",
     alt="Seven overlapping bell-shaped curves, each with its peak in the middle of an interval.",
     name="series-sets",
@@ -104,12 +108,16 @@ page.table(
 # %%
 working = fit.working(1990)
 page.table(
-    pd.concat([working.operation, working.criterion.to_frame("K").T]).rename_axis("year"),
+    pd.concat(
+        [working.operation, working.criterion.to_frame("K").T]
+    ).rename_axis("year"),
     "The operation matrix O for 1990, and under it the criterion K, which is the row of 1989.",
     name="series-operation",
 )
 page.table(
-    pd.concat([working.relation, working.forecast.to_frame("F").T]).rename_axis("year"),
+    pd.concat(
+        [working.relation, working.forecast.to_frame("F").T]
+    ).rename_axis("year"),
     "The relation R for 1990, and under it the fuzzy forecast F.",
     name="series-relation",
 )
@@ -141,9 +149,19 @@ page.figure(
     alt="The forecasts hug the total population, but follow its yearly changes a year late.",
     name="series-azerbaijan",
 )
-page.table(past, "The paper's Table 2, in thousands.", name="series-past", digits=1, folded=True)
 page.table(
-    future, "The paper's Table 3, in thousands.", name="series-future", digits=1, folded=True
+    past,
+    "The paper's Table 2, in thousands.",
+    name="series-past",
+    digits=1,
+    folded=True,
+)
+page.table(
+    future,
+    "The paper's Table 3, in thousands.",
+    name="series-future",
+    digits=1,
+    folded=True,
 )
 
 # %%
@@ -211,7 +229,9 @@ errors = totals.errors()
 total_verdict = f"The series for {name} is too short to test the method on."
 if not errors.empty:
     page.table(
-        errors.set_axis(["Years ahead", "Forecasts", "Fuzzy time series", "Naive"], axis=1),
+        errors.set_axis(
+            ["Years ahead", "Forecasts", "Fuzzy time series", "Naive"], axis=1
+        ),
         "Mean absolute errors of past forecasts of the total, in per cent.",
         name="series-errors",
         digits=3,
@@ -238,10 +258,17 @@ if not errors.empty:
 # which lays the universe evenly about zero. That choice is ours.
 
 # %%
-wholly = fmm.FuzzyLeeCarter(index=FuzzyTimeSeries(), spread_index=FuzzyTimeSeries(drift=False))
-forecasts = {"FMM": rates.forecast("thesis"), "Wholly fuzzy": rates.forecast(wholly)}
+wholly = fmm.FuzzyLeeCarter(
+    index=FuzzyTimeSeries(), spread_index=FuzzyTimeSeries(drift=False)
+)
+forecasts = {
+    "FMM": rates.forecast("thesis"),
+    "Wholly fuzzy": rates.forecast(wholly),
+}
 page.figure(
-    series.forecast(forecasts, rates.observed, age=example_age, level=level, log=True),
+    series.forecast(
+        forecasts, rates.observed, age=example_age, level=level, log=True
+    ),
     "One age group's death rate, with the index carried forward in two ways.",
     alt="Observed death rates on a log scale, then two fuzzy forecast bands.",
     name="series-wholly",

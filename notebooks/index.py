@@ -29,10 +29,17 @@ from fmm_book import page, studies
 place, thesis = fmm.load(country, data), studies.stored("thesis")
 mortality = thesis["mortality_variants"].set_index("variant")
 covered = mortality.filter(like="Coverage").mean(axis=1)
-ours, reported = covered["Printed index models"], covered["The thesis's result"]
-backtests = studies.stored("skill")["leagues"].set_index(["test", "method", "part"])
+ours, reported = (
+    covered["Printed index models"],
+    covered["The thesis's result"],
+)
+backtests = studies.stored("skill")["leagues"].set_index(
+    ["test", "method", "part"]
+)
 held_out = backtests.loc["mortality", "calibrated", "held out"]
-standings = studies.stored("contest")["standings"].set_index(["method", "part"])
+standings = studies.stored("contest")["standings"].set_index(
+    ["method", "part"]
+)
 contest = standings.loc["calibrated", "all"]
 
 # %%

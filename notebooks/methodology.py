@@ -167,7 +167,9 @@ ends = {
     "Exact solver": estimation.block_descent(target, start),
     "Nelder–Mead": estimation.nelder_mead(target, start),
 }
-objectives = pd.Series({name: p.objective(target) for name, p in {"Start": start, **ends}.items()})
+objectives = pd.Series(
+    {name: p.objective(target) for name, p in {"Start": start, **ends}.items()}
+)
 page.table(
     objectives.rename("Distance").rename_axis("Solver"),
     "The summed Diamond distance on Appendix B. Nelder–Mead has MATLAB's budget of 18,000 evaluations.",
@@ -177,7 +179,9 @@ page.table(
 
 # %%
 series = appendices.appendix_c()
-spreads = {name: end.delta for name, end in ends.items()} | {"Printed": series["delta"]}
+spreads = {name: end.delta for name, end in ends.items()} | {
+    "Printed": series["delta"]
+}
 page.figure(
     method.index_spreads(series.index, spreads),
     "The spread of the index at the end of each solver, and as Appendix C prints it.",
@@ -248,7 +252,10 @@ page.figure(
 # %%
 index = pd.Series(fuzzified.f, observed.index)
 fit = fmm.IndexModel().fit(index)
-titles = {"log_evidence": "Log marginal likelihood", "probability": "Posterior"}
+titles = {
+    "log_evidence": "Log marginal likelihood",
+    "probability": "Posterior",
+}
 page.table(
     fit.evidence().rename(columns=titles),
     "The six models on the mortality index of Appendix A.",
@@ -263,7 +270,9 @@ page.figure(
 )
 
 # %%
-walks = (series.apply(lambda one: fmm.IndexModel().fit(one).chosen) == "M2").sum()
+walks = (
+    series.apply(lambda one: fmm.IndexModel().fit(one).chosen) == "M2"
+).sum()
 page.say(
     f"Here {fit.chosen} wins, with probability {fit.evidence().probability.max():.3f}. The random "
     f"walk wins on {'all' if walks == 9 else f'{walks} of the'} nine series of Appendix C, though the "

@@ -47,8 +47,14 @@ from fmm_book.papers.thesis.windows import has_gross_flows, one_sex
 place = fmm.load(country, data=data)
 name, level = page.named(place), 1 - alpha
 gross = has_gross_flows(place, fit_from, fit_until)
-split = one_sex(place, "immigration" if gross else "net-migration", fit_from, fit_until)
-counts, past, latest = split.observed, split.train, split.observed.dropna("year").isel(year=[-1])
+split = one_sex(
+    place, "immigration" if gross else "net-migration", fit_from, fit_until
+)
+counts, past, latest = (
+    split.observed,
+    split.train,
+    split.observed.dropna("year").isel(year=[-1]),
+)
 what = f"{counts.sex.item()} {'immigration' if gross else 'net migration'}"
 year, window = span(latest), span(past)
 page.sources(place, counts)
@@ -97,10 +103,23 @@ page.figure(
 
 # %%
 invented = simulated.simulate_schedule(seed)
-estimates = RogersCastro(retirement="skewed").fit(invented).parameters.isel(year=0)
-recovered = simulated.recovery(simulated.SCHEDULE, simulated.flatten(estimates))
-symbols = {"alpha": "α", "lambda": "λ", "mu": "μ", "1": "₁", "2": "₂", "3": "₃"}
-page.say(f"Every parameter comes back within {recovered['Difference (%)'].abs().max():.1f} %.")
+estimates = (
+    RogersCastro(retirement="skewed").fit(invented).parameters.isel(year=0)
+)
+recovered = simulated.recovery(
+    simulated.SCHEDULE, simulated.flatten(estimates)
+)
+symbols = {
+    "alpha": "α",
+    "lambda": "λ",
+    "mu": "μ",
+    "1": "₁",
+    "2": "₂",
+    "3": "₃",
+}
+page.say(
+    f"Every parameter comes back within {recovered['Difference (%)'].abs().max():.1f} %."
+)
 page.table(
     recovered.replace({"Parameter": symbols}, regex=True),
     "The 11 parameters of a simulated schedule, and their estimates.",
@@ -132,7 +151,9 @@ page.figure(
     alt="Migration by age with three model schedules, and their errors beneath.",
     name="migration-models-schedules",
 )
-literature.curve_fits(contest, f"Every curve fitted to {label}.", "migration-models-fits")
+literature.curve_fits(
+    contest, f"Every curve fitted to {label}.", "migration-models-fits"
+)
 
 # %% [markdown]
 # ## Smoothers
@@ -176,7 +197,9 @@ if "basis" in counts.attrs:
 # those numbers.
 
 # %%
-rivals = ({"rogers-castro": MODELS["rogers-castro"]} if gross else {}) | smoothers
+rivals = (
+    {"rogers-castro": MODELS["rogers-castro"]} if gross else {}
+) | smoothers
 fits = Holdout.of(past, models=rivals).fits
 scores = forecast_table(fits, counts, level=level, seed=seed)
 literature.curve_table(
@@ -186,7 +209,9 @@ literature.curve_table(
     "migration-models-forecasts",
 )
 page.figure(
-    curves.forecasts(counts, dict(list(fits.items())[:2]), level=level, seed=seed),
+    curves.forecasts(
+        counts, dict(list(fits.items())[:2]), level=level, seed=seed
+    ),
     f"The schedule of {span(counts[:, -1:])} as forecast from {window}, with {100 * level:g} % intervals.",
     alt="Two forecast schedules with their intervals, against the observed numbers.",
     name="migration-models-forecast",
@@ -236,7 +261,9 @@ page.figure(
 # $$ n_{ij} = T \cdot O_i \cdot D_j \cdot OD_{ij} $$ (eq-migration-models-components)
 
 # %%
-ties = MultiplicativeComponents().fit(moves.sum("age", min_count=1)).parameters.OD
+ties = (
+    MultiplicativeComponents().fit(moves.sum("age", min_count=1)).parameters.OD
+)
 page.table(
     ties.to_pandas().rename_axis(index="From", columns=None).reset_index(),
     "Simulated flows: the ties OD, with a column for each destination. They exceed 1 on "
@@ -261,7 +288,9 @@ page.table(
 
 # %%
 effects = LogLinear(terms=("OD", "A")).fit(moves).parameters
-found = simulated.recovery(simulated.flatten(simulated.flow_effects()), simulated.flatten(effects))
+found = simulated.recovery(
+    simulated.flatten(simulated.flow_effects()), simulated.flatten(effects)
+)
 page.figure(
     curves.recovery(found[found.Parameter != "T"]),
     "Simulated flows: the estimated effects against the true ones.",
@@ -289,7 +318,9 @@ models = {
     "The true terms": LogLinear(terms=("OD", "A")),
     "Saturated": LogLinear(terms=("ODA",)),
 }
-flows = simulated.compare_flows({key: model.fit(later) for key, model in models.items()})
+flows = simulated.compare_flows(
+    {key: model.fit(later) for key, model in models.items()}
+)
 page.table(
     flows,
     "Simulated flows: the deviance, and the share of movers put in a wrong cell.",
@@ -306,7 +337,11 @@ ahead, misplaced = scores[ERROR].min(), flows["Misplaced (%)"]
 page.say(
     f"For {label}, the most common age to move is {peak}. {literature.closest(contest, few=7)}",
     f"Carried forward from {window}, the best of the curves misses {what} in {name} by {ahead:.0f} %"
-    + (", which is no better than assuming no migration." if ahead >= 100 else "."),
+    + (
+        ", which is no better than assuming no migration."
+        if ahead >= 100
+        else "."
+    ),
     "In the simulated flows between regions, every effect comes back within "
     f"{found['Difference (%)'].abs().max():.1f} %. Where only a table's totals are known, borrowing "
     f"the ties of an earlier one cuts the misplaced movers from {misplaced[0]:.1f} % to "

@@ -42,7 +42,9 @@ place = fmm.load(country, data)
 window = {"fit_from": fit_from, "fit_until": fit_until, "horizon": horizon}
 flows = migration_flows(place, **window, level=1 - alpha, seed=seed)
 page.sources(
-    place, *(one.observed for one in flows.values()), *map(sections.windows, flows.values())
+    place,
+    *(one.observed for one in flows.values()),
+    *map(sections.windows, flows.values()),
 )
 
 # %% [markdown]
@@ -51,7 +53,9 @@ page.sources(
 # Young adults usually move most, and small children move with them.
 
 # %%
-figures = {name: migration.figures(one, example_age) for name, one in flows.items()}
+figures = {
+    name: migration.figures(one, example_age) for name, one in flows.items()
+}
 sections.flow_figures(figures, "profiles")
 page.say(sections.residual_caveat(flows))
 
@@ -85,7 +89,9 @@ fit_verdict = sections.fit_errors(flows, methods, name="migration-errors")
 # %%
 page.say(
     sections.paired_tests(
-        flows, {"Level I": level_one, "both levels": "thesis"}, name="migration-test"
+        flows,
+        {"Level I": level_one, "both levels": "thesis"},
+        name="migration-test",
     )
 )
 
@@ -117,7 +123,14 @@ if "net-migration" in flows:
         "1990–2010. {ref}`The discussion <discussion>` scores their forecasts.",
     )
     page.origin(finland)
-    stored = {name: {kind: finland[f"{name}-{kind}"] for kind in migration.KINDS} for name in GROSS}
+    stored = {
+        name: {kind: finland[f"{name}-{kind}"] for kind in migration.KINDS}
+        for name in GROSS
+    }
     sections.flow_figures(stored, *migration.KINDS, prefix="Finland. ")
-sections.printed(place, ["5.12", "5.13", "5.14", "5.15", "5.16", "5.17"], in_text="migration")
+sections.printed(
+    place,
+    ["5.12", "5.13", "5.14", "5.15", "5.16", "5.17"],
+    in_text="migration",
+)
 page.say("## The answer", f"{fit_verdict} {level_verdict}", forecast_verdict)

@@ -66,7 +66,13 @@ rivals, signed = Rivals(rates), Rivals(rates, signed=True)
 
 # %%
 page.table(
-    pd.concat({period: rivals.spread_table(at) for period, at in rivals.shown.items()}, axis=1),
+    pd.concat(
+        {
+            period: rivals.spread_table(at)
+            for period, at in rivals.shown.items()
+        },
+        axis=1,
+    ),
     "Spreads of the fuzzified log death rates, by a line in time (OLS) and by the index (SVD).",
     name="modified-spreads",
     digits=3,
@@ -136,7 +142,9 @@ page.figure(
     name="modified-sign",
 )
 right, wrong = rivals.by_period(), signed.by_period()
-both = pd.concat({"without its sign": right, "with its sign": wrong}, names=["index"])
+both = pd.concat(
+    {"without its sign": right, "with its sign": wrong}, names=["index"]
+)
 page.table(
     both.loc[:, list(rivals.shown), :]
     .drop(columns="f")
@@ -160,7 +168,10 @@ if place.code == "FIN":
     spreads = results["spreads"].set_index(["period", "age"])
     younger = spreads.drop("100–104", level="age")
     gap = younger.sub(younger["SVD, printed"], axis=0).abs().max()
-    page.say("## Beside the printed values", "These are on the paper's own ages and years.")
+    page.say(
+        "## Beside the printed values",
+        "These are on the paper's own ages and years.",
+    )
     page.origin(results)
     page.figure(
         results["sign"],
@@ -177,8 +188,17 @@ if place.code == "FIN":
     )
     for number, (period, table) in enumerate(spreads.groupby("period"), 1):
         shown = table.droplevel("period").drop(columns="line")
-        page.table(shown, f"The paper's Table {number}: {period}.", digits=4, folded=True)
-    page.table(results["tests"], "The paper's t statistics, and ours.", name="modified-printed")
+        page.table(
+            shown,
+            f"The paper's Table {number}: {period}.",
+            digits=4,
+            folded=True,
+        )
+    page.table(
+        results["tests"],
+        "The paper's t statistics, and ours.",
+        name="modified-printed",
+    )
     page.say(
         "The tests of the fuzzification come back closely, and the spreads favour the modified method "
         "with or without the sign. Lee–Carter's lead is much weaker than in print, and the "

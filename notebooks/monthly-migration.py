@@ -40,12 +40,20 @@ from fmm_book.papers.milivinti_benini.inputs import CREDIT
 
 models = list(SPECIFICATIONS)
 COVER = {"cover 95": "Coverage at 95 %", "cover 90": "Coverage at 90 %"}
-DIGITS = {"RMSFE": 3, "relative error": 3, "MAPE": 1} | dict.fromkeys(COVER.values(), 0)
-own = read_monthly(file, column=column, date_order=date_order) if file else None
+DIGITS = {"RMSFE": 3, "relative error": 3, "MAPE": 1} | dict.fromkeys(
+    COVER.values(), 0
+)
+own = (
+    read_monthly(file, column=column, date_order=date_order) if file else None
+)
 page.note(
     "- Six simulated series, generated and fitted in this run.\n"
     f"- Stored results for Swiss immigration, 1981–2013 ({CREDIT}).\n"
-    + (f"- Your file: {page.escape(own.attrs['source'])}" if file else "- No file of your own."),
+    + (
+        f"- Your file: {page.escape(own.attrs['source'])}"
+        if file
+        else "- No file of your own."
+    ),
     "Data for this chapter",
     "seealso",
 )
@@ -116,7 +124,9 @@ page.figure(
 
 # %%
 simulated = simulations.scores(seed)
-errors = simulated.pivot(index="simulation", columns="model", values="RMSFE")[models]
+errors = simulated.pivot(index="simulation", columns="model", values="RMSFE")[
+    models
+]
 page.table(
     errors.rename_axis("series"),
     "Root mean squared forecast error (RMSFE) on the simulated series, as in the paper's Tables 1 and 2.",
@@ -171,7 +181,12 @@ page.table(
     "RMSFE in the Swiss backtests, and the coverage of the 95 % interval with independent errors. "
     "The first and the third column of figures correspond to the paper's Tables 3 and 4.",
     name="monthly-migration-backtests",
-    digits={"Independent": 3, "AR(1)": 3, "AR(1), a month ahead": 3, "Coverage (%)": 0},
+    digits={
+        "Independent": 3,
+        "AR(1)": 3,
+        "AR(1), a month ahead": 3,
+        "Coverage (%)": 0,
+    },
 )
 
 # %%
@@ -202,7 +217,10 @@ page.table(
     name="monthly-migration-phases",
     digits=3,
 )
-free, change = phases.loc["free", 2], 100 * phases.loc["free", 2] / phases.loc["fixed", 2]
+free, change = (
+    phases.loc["free", 2],
+    100 * phases.loc["free", 2] / phases.loc["fixed", 2],
+)
 page.say(
     f"""With two harmonics, a free phase leaves {change["short"]:.0f} % of the error in the short run,
     and {change["long"]:.0f} % in the long run."""
@@ -226,7 +244,9 @@ page.table(
     name="monthly-migration-priors",
     digits=DIGITS,
 )
-page.say(f"The choice moves the error by {priors.RMSFE.max() - priors.RMSFE.min():.3f} at most.")
+page.say(
+    f"The choice moves the error by {priors.RMSFE.max() - priors.RMSFE.min():.3f} at most."
+)
 
 # %% [markdown]
 # ### Scenarios
@@ -250,8 +270,12 @@ page.figure(
 )
 
 # %%
-medians = swiss["scenarios"].pivot(index="scenario", columns="trend", values="median year")
-medians = medians.loc[["historical", "middle", "high"], ["linear", "k=4", "k=6"]]
+medians = swiss["scenarios"].pivot(
+    index="scenario", columns="trend", values="median year"
+)
+medians = medians.loc[
+    ["historical", "middle", "high"], ["linear", "k=4", "k=6"]
+]
 page.table(
     medians,
     "Arrivals in the median year of 2014–2021, by scenario and kind of trend.",
@@ -261,7 +285,9 @@ page.table(
 
 # %%
 spread = 100 * (medians.max() / medians.min() - 1)
-across = 100 * (medians.loc["historical"].max() / medians.loc["historical"].min() - 1)
+across = 100 * (
+    medians.loc["historical"].max() / medians.loc["historical"].min() - 1
+)
 page.say(
     f"""With a straight trend the three scenarios lie within {spread["linear"]:.1f} % of each other.
     Within the historical scenario, one kind of trend gives {across:.0f} % more arrivals than another.
@@ -312,8 +338,12 @@ for key, caption in {
     "posterior": "Posteriors of the short run with AR(1) errors (the paper's Tables 7 to 11).",
     "age-posterior": "Posteriors of the models by age (the paper's Tables 12 to 16).",
 }.items():
-    posterior = swiss[key].set_index(["model", "parameter"])[["mean", "sd", "2.5%", "97.5%"]]
-    page.table(posterior, caption, name=f"monthly-migration-{key}", folded=True)
+    posterior = swiss[key].set_index(["model", "parameter"])[
+        ["mean", "sd", "2.5%", "97.5%"]
+    ]
+    page.table(
+        posterior, caption, name=f"monthly-migration-{key}", folded=True
+    )
 
 # %%
 checks = swiss["residuals"].set_index("model")

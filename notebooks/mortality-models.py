@@ -57,8 +57,15 @@ name, level = page.named(place), 1 - alpha
 first, last = counted_window(place, fit_from, fit_until)
 rates = place.mortality(years=(first, last + 20), step=5, period=1)
 older = older_ages(place, (first, last + 20))
-sex, shown = str(rates.sex.values[-1]), age_labels(rates.sel(age=age_group(rates, example_age)))[0]
-page.sources(place, rates, *[older] * (older.attrs["publisher"] != rates.attrs["publisher"]))
+sex, shown = (
+    str(rates.sex.values[-1]),
+    age_labels(rates.sel(age=age_group(rates, example_age)))[0],
+)
+page.sources(
+    place,
+    rates,
+    *[older] * (older.attrs["publisher"] != rates.attrs["publisher"]),
+)
 
 past = fmm.split(rates, last)[0]
 periods = past.sizes["year"]
@@ -108,7 +115,11 @@ page.say(
 alone = Holdout.of(
     rates,
     last,
-    models={"Line": models.LinearTrend(), "Random walk": RandomWalk(), "ARIMA": models.Arima()},
+    models={
+        "Line": models.LinearTrend(),
+        "Random walk": RandomWalk(),
+        "ARIMA": models.Arima(),
+    },
     level=level,
     seed=seed,
 )
@@ -118,7 +129,9 @@ page.figure(
     alt="Three panels of death rates over time, each with a model's line and forecast band.",
     name="mortality-alone",
 )
-literature.mortality_scores(alone, "Extrapolating each age alone.", "mortality-alone")
+literature.mortality_scores(
+    alone, "Extrapolating each age alone.", "mortality-alone"
+)
 
 # %% [markdown]
 # ## Lee–Carter and its variants
@@ -160,7 +173,11 @@ variants = {
 }
 classical = Holdout.of(rates, last, models=variants, level=level, seed=seed)
 page.figure(
-    plots.factors(classical, [key for key in variants if "Lee" in key or "Booth" in key], sex),
+    plots.factors(
+        classical,
+        [key for key in variants if "Lee" in key or "Booth" in key],
+        sex,
+    ),
     f"The loadings and the index of {sex} mortality. A high loading marks an age whose rate moves "
     "fast with the index.",
     alt="Loadings by age on the left, and the mortality index by year on the right.",
@@ -174,7 +191,9 @@ page.figure(
     alt="A panel for each variant, with observed death rates, the fit and the forecast band.",
     name="mortality-variants",
 )
-literature.mortality_scores(classical, "Lee–Carter's variants.", "mortality-variants")
+literature.mortality_scores(
+    classical, "Lee–Carter's variants.", "mortality-variants"
+)
 
 # %% [markdown]
 # These intervals hold the uncertainty of the index alone. They leave out $\varepsilon_{x,t}$, which
@@ -235,7 +254,9 @@ page.figure(
     alt="A panel for each smooth model, with observed death rates, the fit and the forecast band.",
     name="mortality-smooth",
 )
-literature.mortality_scores(smooth, "Models that smooth over age.", "mortality-smooth")
+literature.mortality_scores(
+    smooth, "Models that smooth over age.", "mortality-smooth"
+)
 
 # %% [markdown]
 # ## Several populations
@@ -293,9 +314,13 @@ if rates.sizes["sex"] == 2:
         alt="The observed ratio of male to female death rates, and a line for each model's forecast.",
         name="mortality-sex-gap",
     )
-    literature.mortality_scores(joint, "Models of both sexes at once.", "mortality-joint")
+    literature.mortality_scores(
+        joint, "Models of both sexes at once.", "mortality-joint"
+    )
 else:
-    page.say(f"The rates of {name} are not given for both sexes, so these models are left out.")
+    page.say(
+        f"The rates of {name} are not given for both sexes, so these models are left out."
+    )
 
 # %% [markdown]
 # ## Cohorts and the older ages
@@ -427,7 +452,9 @@ page.say(literature.verdict(cohorts))
 # ## The answer
 
 # %%
-scores = pd.concat([error_table(part) for part in (alone, classical, smooth, joint)])
+scores = pd.concat(
+    [error_table(part) for part in (alone, classical, smooth, joint)]
+)
 scores = scores.drop("Each sex alone")
 errors, short = scores[HELD_OUT], int((scores[COVERAGE] < 100 * level).sum())
 chosen = table.BIC.idxmin()

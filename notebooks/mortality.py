@@ -63,14 +63,18 @@ page.figure(
 # %%
 fitted = {name: rates.in_sample(name) for name in ("koissi-shapiro", "thesis")}
 page.figure(
-    series.forecast(fitted, rates.train, age=example_age, level=level, log=True),
+    series.forecast(
+        fitted, rates.train, age=example_age, level=level, log=True
+    ),
     f"FMM and KSM in the window, on a log scale. The outermost of the nested cuts is at α = {alpha:g}.",
     alt="Observed death rates of one age group inside the fuzzy bands of two methods.",
     name="mortality-ksm",
 )
 fitted = {name: rates.in_sample(name) for name in ("thesis", "bayes")}
 page.figure(
-    series.forecast(fitted, rates.train, age=example_age, level=level, log=True),
+    series.forecast(
+        fitted, rates.train, age=example_age, level=level, log=True
+    ),
     f"FMM and BMM in the window. BMM's band is the {100 * level:g} % interval of the expected rate, "
     "without the noise of a single observation.",
     alt="Observed death rates of one age group with a fuzzy and a Bayesian band.",
@@ -78,7 +82,12 @@ page.figure(
 )
 
 # %%
-methods = {"FMM": "thesis", "KSM": "koissi-shapiro", "BMM": "bayes", "Lee–Carter": "lee-carter"}
+methods = {
+    "FMM": "thesis",
+    "KSM": "koissi-shapiro",
+    "BMM": "bayes",
+    "Lee–Carter": "lee-carter",
+}
 fit_verdict = sections.fit_errors(rates, methods, name="mortality-errors")
 
 # %% [markdown]
@@ -86,7 +95,9 @@ fit_verdict = sections.fit_errors(rates, methods, name="mortality-errors")
 # Bear in mind that the test is nearly bound to say yes.
 
 # %%
-page.say(sections.paired_tests(rates, {"Level I": "thesis"}, name="mortality-test"))
+page.say(
+    sections.paired_tests(rates, {"Level I": "thesis"}, name="mortality-test")
+)
 
 # %% [markdown]
 # ## The forecast
@@ -96,17 +107,24 @@ page.say(sections.paired_tests(rates, {"Level I": "thesis"}, name="mortality-tes
 
 # %%
 sections.index_choices(rates, name="mortality-index")
-forecasts = {label: rates.forecast(methods[label]) for label in ("FMM", "BMM", "Lee–Carter")}
+forecasts = {
+    label: rates.forecast(methods[label])
+    for label in ("FMM", "BMM", "Lee–Carter")
+}
 shown = {"thesis": forecasts["FMM"], "bayes": forecasts["BMM"]}
 page.figure(
-    series.forecast(shown, rates.observed, age=example_age, level=level, log=True),
+    series.forecast(
+        shown, rates.observed, age=example_age, level=level, log=True
+    ),
     "Forecasts of one age group's death rate, on a log scale, and what happened.",
     alt="Observed death rates, then a fuzzy and a Bayesian forecast band beside the later observations.",
     name="mortality-forecast",
 )
 
 # %%
-forecast_verdict = sections.scores(rates, {"mortality": forecasts}, name="mortality-scores")
+forecast_verdict = sections.scores(
+    rates, {"mortality": forecasts}, name="mortality-scores"
+)
 
 # %% [markdown]
 # A mean width of death rates is mostly that of the oldest ages, whose rates are the largest. Life
@@ -122,5 +140,7 @@ page.table(
 )
 
 # %%
-sections.printed(place, ["5.3", "5.4", "5.5", "5.6", "5.7"], in_text="mortality")
+sections.printed(
+    place, ["5.3", "5.4", "5.5", "5.6", "5.7"], in_text="mortality"
+)
 page.say("## The answer", fit_verdict, forecast_verdict)

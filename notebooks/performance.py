@@ -26,7 +26,9 @@
 from fmm_book import page
 from fmm_book.papers.skill import timings
 
-stored = timings.stored()  # one of the stored studies: it is not measured again in a build
+stored = (
+    timings.stored()
+)  # one of the stored studies: it is not measured again in a build
 page.note(page.escape(stored.setting), "Stored results", "tip")
 
 # %% [markdown]

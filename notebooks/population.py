@@ -57,7 +57,9 @@ page.sources(place, observed, *(one.observed for one in parts), start)
 # last three chapters found.
 
 # %%
-forecasts = {method: setting.forecast(method) for method in ("thesis", "bayes")}
+forecasts = {
+    method: setting.forecast(method) for method in ("thesis", "bayes")
+}
 fuzzy, bayes = forecasts.values()
 years = fuzzy.center.year.values.tolist()
 page.table(
@@ -168,8 +170,9 @@ for year in (1995, 2010, 2025):
 
 # %%
 sections.printed(place, ["5.19", "5.20", "5.21"])
-first, final = bands.old[setting.base_year, "Observed"], bands.old[years[-1], "FMM"]
-ageing = (
-    f"By FMM the share aged 65 or more goes from {first:.1f} % to {final:.1f} % in {years[-1]}."
+first, final = (
+    bands.old[setting.base_year, "Observed"],
+    bands.old[years[-1], "FMM"],
 )
+ageing = f"By FMM the share aged 65 or more goes from {first:.1f} % to {final:.1f} % in {years[-1]}."
 page.say("## The answer", total_verdict, f"{error_verdict} {ageing}")

@@ -41,9 +41,14 @@ place, level = fmm.load(country, data=data), 1 - alpha
 gross = has_gross_flows(place, fit_from, fit_until)
 window = {"fit_from": fit_from, "fit_until": fit_until, "horizon": horizon}
 options = {**window, "level": level, "seed": seed}
-series = [compare(place, name, **options) for name in (GROSS if gross else ["mortality"])]
+series = [
+    compare(place, name, **options)
+    for name in (GROSS if gross else ["mortality"])
+]
 subject = f"{'migration' if gross else 'mortality'} in {page.named(place)}"
-page.sources(place, *(one.observed for one in series), *map(sections.windows, series))
+page.sources(
+    place, *(one.observed for one in series), *map(sections.windows, series)
+)
 if not gross:
     page.say(
         "The thesis runs the design on emigration and immigration by age. This build has no such "
@@ -118,7 +123,11 @@ if scored:
         alt="Four panels, one for each prior, with the relative widths of 81 settings at three factors.",
         name="priors-widths",
     )
-answers = [report.answer(design, subject) if scored else sections.unscored("priors-summary")]
+answers = [
+    report.answer(design, subject)
+    if scored
+    else sections.unscored("priors-summary")
+]
 
 # %%
 as_in_thesis = place.code == "FIN" and gross and not (fit_from or fit_until)
@@ -134,5 +143,7 @@ if not as_in_thesis:
     report.show_effects(results["design"], own, name="priors-effects")
     answers.append(report.answer(results["design"], own))
 page.say(
-    "## The answer", *answers, "A narrower interval is the better one only if it covers enough."
+    "## The answer",
+    *answers,
+    "A narrower interval is the better one only if it covers enough.",
 )

@@ -32,7 +32,10 @@ from fmm.demography.surface import year_labels
 from fmm.plot import population as plots
 from fmm_book import page
 from fmm_book.papers.thesis.literature import tables as literature
-from fmm_book.papers.thesis.literature.constant_rates import Renewal, from_stable
+from fmm_book.papers.thesis.literature.constant_rates import (
+    Renewal,
+    from_stable,
+)
 from fmm_book.papers.thesis.literature.projection_figures import convergence
 
 place = fmm.load(country, data=data)
@@ -117,7 +120,9 @@ page.table(
 steps = {
     "Arithmetic mean": now.step(),
     "Geometric mean": now.assuming(expectancy, children),
-    "Other assumptions": now.assuming(expectancy + 2, children - 0.25, migration=0.01),
+    "Other assumptions": now.assuming(
+        expectancy + 2, children - 0.25, migration=0.01
+    ),
 }
 accounts = now.indicators(steps)
 page.table(
@@ -127,7 +132,11 @@ page.table(
     name="projection-accounts",
     digits=1,
 )
-gap = 100 * (1 - steps["Geometric mean"].births.sum() / steps["Arithmetic mean"].births.sum())
+gap = 100 * (
+    1
+    - steps["Geometric mean"].births.sum()
+    / steps["Arithmetic mean"].births.sum()
+)
 page.say(
     f"The geometric mean is never the larger of the two, and here it gives {gap:.2f} % fewer births."
 )
@@ -167,7 +176,10 @@ page.figure(
 )
 ends = women.isel(year=[0, 5, 15, 40])
 page.table(
-    demography.age_shares(ends).reset_coords(drop=True).to_dataframe().rename(columns=plots.BANDS),
+    demography.age_shares(ends)
+    .reset_coords(drop=True)
+    .to_dataframe()
+    .rename(columns=plots.BANDS),
     "The shares of three broad groups (2.93–2.95) among those women, in per cent.",
     name="projection-shares",
     digits=1,
@@ -179,9 +191,12 @@ page.table(
 # %%
 first = np.log(women[:, 1].sum() / women[:, 0].sum()).item() / 5
 away = from_stable(women, stable.shares).sel(year=[year, year + 75]).values
-before, after = map(literature.people, (now.population.sum(), now.step().population.sum()))
+before, after = map(
+    literature.people, (now.population.sum(), now.step().population.sum())
+)
 soon, at_last = (
-    f"{'rise' if rate > 0 else 'fall'} by {100 * abs(rate):.2f} %" for rate in (first, stable.rate)
+    f"{'rise' if rate > 0 else 'fall'} by {100 * abs(rate):.2f} %"
+    for rate in (first, stable.rate)
 )
 page.say(
     f"At these rates and with no migration, {name} would go from {before} people in {year} to "

@@ -35,18 +35,33 @@ import fmm
 from fmm.projection import Scenario, Shock, forecast_population
 from fmm.projection.countries import latest_population
 from fmm_book import page
-from fmm_book.papers.thesis.sensitivity.scenario_figures import scenario_effects
-from fmm_book.papers.thesis.sensitivity.scenarios import most_plausible, outcomes
+from fmm_book.papers.thesis.sensitivity.scenario_figures import (
+    scenario_effects,
+)
+from fmm_book.papers.thesis.sensitivity.scenarios import (
+    most_plausible,
+    outcomes,
+)
 
 place = fmm.load(country, data=data)
 name = page.named(place)
-options = {"method": "thesis", "step": 5, "fit_from": fit_from, "fit_until": fit_until}
+options = {
+    "method": "thesis",
+    "step": 5,
+    "fit_from": fit_from,
+    "fit_until": fit_until,
+}
 forecast = partial(forecast_population, place, seed=seed, **options)
 start = int(latest_population(place, fit_until).year[0])
 baseline = forecast(to=horizon or start + 30)
 end = int(baseline.center.year[-1])
 span = f"The baseline is the thesis's method, projected from {start} to {end}."
-page.sources(place, baseline.base, *(part.center for part in baseline.components.values()), span)
+page.sources(
+    place,
+    baseline.base,
+    *(part.center for part in baseline.components.values()),
+    span,
+)
 
 # %% [markdown]
 # ## The exogenous factor
@@ -73,16 +88,22 @@ page.sources(place, baseline.base, *(part.center for part in baseline.components
 #   forecast, most plausibly 1.3.
 
 # %%
-arrivals = tuple(share * float(baseline.base.sum()) for share in (0.0025, 0.005, 0.01))
+arrivals = tuple(
+    share * float(baseline.base.sum()) for share in (0.0025, 0.005, 0.01)
+)
 shocks = {
-    "Migration surge": Shock("immigration", (start, start + 4), persons=arrivals, ages=(20, 39)),
+    "Migration surge": Shock(
+        "immigration", (start, start + 4), persons=arrivals, ages=(20, 39)
+    ),
     "Fertility fall": Shock("fertility", (start, end), factor=(0.7, 0.8, 0.9)),
     "Mortality shock": Shock(
         "mortality", (start, start + 1), factor=(1.1, 1.3, 1.6), ages=(65, 120)
     ),
 }
 scenarios = {label: Scenario((shock,)) for label, shock in shocks.items()}
-results = {label: forecast(to=end, scenario=one) for label, one in scenarios.items()}
+results = {
+    label: forecast(to=end, scenario=one) for label, one in scenarios.items()
+}
 page.figure(
     scenario_effects(baseline, results),
     "How far each event moves the centre of the forecast.",
@@ -100,7 +121,9 @@ page.table(
     digits=1,
 )
 change = 1000 * (table["Centre"] - table.loc["Baseline", "Centre"])
-extra = (results["Mortality shock"].accounts - baseline.accounts)["deaths"].iloc[0]
+extra = (results["Mortality shock"].accounts - baseline.accounts)[
+    "deaths"
+].iloc[0]
 page.say(
     f"The surge brings {page.persons(5 * arrivals[1])} people. By {end}, with their children and less their "
     f"deaths, it has added {page.persons(change['Migration surge'])}. The fertility fall takes away "
@@ -124,7 +147,10 @@ rules = {
     "Vague, weakest t-norm": Scenario(tuple(shocks.values())),
     "Vague, minimum t-norm": Scenario(tuple(shocks.values()), norm="minimum"),
 }
-joint = outcomes({key: forecast(to=end, scenario=one) for key, one in rules.items()}, 1 - alpha)
+joint = outcomes(
+    {key: forecast(to=end, scenario=one) for key, one in rules.items()},
+    1 - alpha,
+)
 page.table(
     joint.drop(columns="Aged 65+ (%)"),
     f"The population in {end} after all three events, in thousands.",

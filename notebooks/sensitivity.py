@@ -40,8 +40,14 @@ place = fmm.load(country, data)
 window = {"fit_from": fit_from, "fit_until": fit_until, "horizon": horizon}
 options = {**window, "level": 1 - alpha, "seed": seed}
 flow, *_ = migration_flows(place, **options).values()
-series = [compare(place, "mortality", **options), compare(place, "fertility", **options), flow]
-page.sources(place, *(one.observed for one in series), *map(sections.windows, series))
+series = [
+    compare(place, "mortality", **options),
+    compare(place, "fertility", **options),
+    flow,
+]
+page.sources(
+    place, *(one.observed for one in series), *map(sections.windows, series)
+)
 
 # %% [markdown]
 # ## What is changed, and what is measured

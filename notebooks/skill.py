@@ -42,7 +42,9 @@ page.sources(
 )
 
 # %%
-results, contest, bayes = map(studies.stored, ("skill", "contest", "skill_bayes"))
+results, contest, bayes = map(
+    studies.stored, ("skill", "contest", "skill_bayes")
+)
 pooled = results["leagues"].query("part == 'all'")
 score = pooled.set_index(["test", "method"]).sort_index()
 page.origin(results)
@@ -120,7 +122,9 @@ page.figure(
 # %%
 TESTS = ("mortality", "fertility", "migration")
 held = {
-    method: page.listing([f"{score.coverage[test, method]:.0f} %" for test in TESTS])
+    method: page.listing(
+        [f"{score.coverage[test, method]:.0f} %" for test in TESTS]
+    )
     for method in ("thesis", "lee-carter", "calibrated")
 }
 page.say(
@@ -173,7 +177,11 @@ leagues.show_rivals(
 )
 
 # %%
-members = results["countries"].set_index("country").rename(lambda code: resolve(code).name)
+members = (
+    results["countries"]
+    .set_index("country")
+    .rename(lambda code: resolve(code).name)
+)
 worse = page.listing(members.index[members.mape_ratio > 1]) or "none of them"
 page.say(
     f"The mortality league has these countries: {', '.join(sorted(members.index))}. The calibrated "
@@ -196,7 +204,10 @@ ranked = bayes["leagues"].groupby("test", sort=False).method.agg(list)
 RANKS = ("first", "second", "third", "fourth", "last")
 page.say(
     "By the interval score, the calibrated method comes "
-    + page.listing(f"{RANKS[x.index('calibrated')]} for {test}" for test, x in ranked.items())
+    + page.listing(
+        f"{RANKS[x.index('calibrated')]} for {test}"
+        for test, x in ranked.items()
+    )
     + ". Its spreads for migration allow for the sudden breaks seen in the tuning countries, and are"
     " too wide where flows stay calm. Giving more weight to a country's own past errors does not"
     " mend that: it changes the tuning countries' score by less than 3 %."
@@ -212,7 +223,9 @@ page.say(
 # up to 2010.
 
 # %%
-others = pooled[pooled.test.isin(["Iceland", "Eastern Europe", "other rich countries"])]
+others = pooled[
+    pooled.test.isin(["Iceland", "Eastern Europe", "other rich countries"])
+]
 leagues.show(
     others.query("method == 'calibrated'"),
     "The calibrated method for mortality elsewhere, at the same origins. A ratio below 1 beats the naive forecast.",
@@ -239,8 +252,14 @@ leagues.show(
 )
 
 # %%
-pairs = {"mortality": ("thesis", "level-2"), "migration": ("level-1", "thesis")}
-levels = {test: (score.loc[test, one], score.loc[test, two]) for test, (one, two) in pairs.items()}
+pairs = {
+    "mortality": ("thesis", "level-2"),
+    "migration": ("level-1", "thesis"),
+}
+levels = {
+    test: (score.loc[test, one], score.loc[test, two])
+    for test, (one, two) in pairs.items()
+}
 page.say(
     " ".join(
         f"For {test}, Level II takes the MAPE from {one.mape:.1f} % to {two.mape:.1f} %, and the coverage from {one.coverage:.0f} % to {two.coverage:.0f} %."
@@ -281,7 +300,10 @@ page.figure(
 )
 
 # %%
-ours, un = (standings.set_index(["part", "method"]).loc["all", one] for one in ("calibrated", "un"))
+ours, un = (
+    standings.set_index(["part", "method"]).loc["all", one]
+    for one in ("calibrated", "un")
+)
 sample = contest["sample"].query("part == 'all'")
 page.say(
     f"""The median error is {ours.error:.2f} % against the UN's {un.error:.2f} %, so the calibrated method
@@ -334,7 +356,9 @@ page.say(
 
 # %%
 targets = league.targets(results["leagues"], standings)
-page.table(targets, "The calibrated method against its targets.", name="skill-targets")
+page.table(
+    targets, "The calibrated method against its targets.", name="skill-targets"
+)
 
 # %% [markdown]
 # ## A backtest of your country
@@ -365,7 +389,9 @@ leagues.show(
 # ## The answer
 
 # %%
-beaten = [test for test in TESTS if score.interval_score_ratio[test, "thesis"] > 1]
+beaten = [
+    test for test in TESTS if score.interval_score_ratio[test, "thesis"] > 1
+]
 page.say(
     f"""The thesis's intervals are narrow, but they hold only {held["thesis"]} of what happens to
     mortality, fertility and migration. Their interval score is worse than the naive forecast's for

@@ -47,7 +47,11 @@ from fmm_book.papers.yanulevskaya.ledger import beside_print
 place = fmm.load(country, data=data)
 name, level = page.named(place), 1 - alpha
 as_printed = place.code == "FIN" and fit_until in (None, 2004)
-model = examples.finland() if as_printed else fmm.StochasticModel(fit_until=fit_until)
+model = (
+    examples.finland()
+    if as_printed
+    else fmm.StochasticModel(fit_until=fit_until)
+)
 fit = replace(model, fit_from=fit_from).fit(place)
 start = int(fit.base.year[0])
 end = horizon or (2055 if as_printed else start + 50)
@@ -81,7 +85,9 @@ page.figure(
 
 # %%
 page.table(
-    checks.recent_measures(place.until(start - (fit.base.attrs["date"] == "january"))),
+    checks.recent_measures(
+        place.until(start - (fit.base.attrs["date"] == "january"))
+    ),
     "The measures before the forecast starts. Fertility and reproduction are per woman, and ages "
     "in years. Infant deaths are a plain mean over the sexes, and the decline over sexes and ages.",
     name="stochastic-forecast-measures",
@@ -98,8 +104,13 @@ page.table(
 # The paper's first toy example has six ages of women, constant rates and no migration.
 
 # %%
-toy = pd.DataFrame(examples.linear_toy()[[0, -1]].T, columns=["At the start", "After five years"])
-toy["Printed"] = ledger.printed_values("yanulevskaya", "Section 6.1").to_numpy(float)
+toy = pd.DataFrame(
+    examples.linear_toy()[[0, -1]].T,
+    columns=["At the start", "After five years"],
+)
+toy["Printed"] = ledger.printed_values("yanulevskaya", "Section 6.1").to_numpy(
+    float
+)
 page.table(
     toy.rename_axis("Age"),
     "The toy population of the paper's section 6.1, in persons.",
@@ -154,7 +165,9 @@ page.figure(
 # %%
 whole = fit.assumptions
 trending = [
-    key for key in ("fertility", "mortality", "migration") if getattr(whole, key).kappa > 0.5
+    key
+    for key in ("fertility", "mortality", "migration")
+    if getattr(whole, key).kappa > 0.5
 ]
 page.say(
     "We use the assumptions that the paper prints. It only draws its rates of decline, and gives no κ "
@@ -195,7 +208,9 @@ un = checks.un_population(place, end)
 un = un if un is not None and un.year[-1] > start else None
 observed = place.population(years=(start - 20, None)).sum(["sex", "age"])
 page.figure(
-    plots.totals(paths, observed, None if un is None else un.sum(["sex", "age"])),
+    plots.totals(
+        paths, observed, None if un is None else un.sum(["sex", "age"])
+    ),
     "The total population in the simulated paths. The histogram leaves out the highest 1 % of the paths.",
     alt="A widening fan of the total population, and a histogram of its last year.",
     name="stochastic-forecast-total",
@@ -230,9 +245,15 @@ page.figure(
 )
 
 # %%
-beside_un, beside_paper = "No UN projection is at hand for these years and this population.", ""
+beside_un, beside_paper = (
+    "No UN projection is at hand for these years and this population.",
+    "",
+)
 if un is not None:
-    theirs, ours = float(un.sel(year=shown).sum()), paths.total.draws.sel(year=shown)
+    theirs, ours = (
+        float(un.sel(year=shown).sum()),
+        paths.total.draws.sel(year=shown),
+    )
     beside_un = (
         f"For {shown} the medium variant of the {page.escape(un.attrs['publisher'])} is "
         f"{persons(theirs)}. Our median is {persons(float(ours.median()))}, and "
@@ -262,7 +283,10 @@ if as_printed and end >= 2055:
 
 # %%
 dependency = paths.ratio((65, inf), per=(15, 64))
-now = float(fit.base.sel(age=slice(65, None)).sum() / fit.base.sel(age=slice(15, 64)).sum())
+now = float(
+    fit.base.sel(age=slice(65, None)).sum()
+    / fit.base.sel(age=slice(15, 64)).sum()
+)
 bar = float(f"{2 * now:.2g}")
 page.figure(
     plots.passing(dependency, bar, "Old-age dependency"),

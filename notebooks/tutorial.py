@@ -64,8 +64,15 @@ ahead = model.fit(rates).forecast(to=2024).sel(age=65)
 seen = finland.mortality(sex="female", step=5).sel(age=65)
 
 _, axes = plt.subplots(figsize=(7, 3), dpi=110)
-axes.fill_between(ahead.center.year, *ahead.interval(0.95), alpha=0.2, color="#009E73")
-axes.plot(ahead.center.year, ahead.center, color="#009E73", label="Forecast, with 95 %")
+axes.fill_between(
+    ahead.center.year, *ahead.interval(0.95), alpha=0.2, color="#009E73"
+)
+axes.plot(
+    ahead.center.year,
+    ahead.center,
+    color="#009E73",
+    label="Forecast, with 95 %",
+)
 axes.plot(seen.year, seen, "k.", label="Observed")
 axes.axvline(1997.5, color="grey", linestyle=":")
 axes.set(xlabel="First year of the period", ylabel="Deaths per woman-year")
@@ -84,7 +91,9 @@ import pandas as pd
 means = np.outer([900, 1500, 600], 1.04 ** np.arange(20))
 counts = np.random.default_rng(1).poisson(means)
 arrivals = pd.DataFrame(counts, index=[20, 25, 30], columns=range(2000, 2020))
-fmm.LeeCarter().fit(arrivals).forecast(to=2022, seed=1).center.to_pandas().round().astype(int)
+fmm.LeeCarter().fit(arrivals).forecast(
+    to=2022, seed=1
+).center.to_pandas().round().astype(int)
 
 # %% [markdown]
 # ## A population

@@ -123,7 +123,7 @@ def draw_pyramid(
     """
     if year not in (years := forecast.center.year.values):
         raise InputError(f"The forecast has no {year}, only {years.tolist()}.")
-    cells = (forecast if isinstance(forecast, Forecast) else forecast.in_year(year)).sel(year=year)
+    cells = (forecast if isinstance(forecast, Forecast) else forecast.population).sel(year=year)
     center, (lower, upper) = cells.center, cells.interval(level)
     edges = np.append(center.age, center.age[-1] + closed_widths(center)[-1])
     unit, words = (1e3, "thousands") if center.max() > 5e3 else (1, "persons")

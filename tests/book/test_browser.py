@@ -1,5 +1,6 @@
 """A built book in headless Chromium. FMM_BOOK names its html folder."""
 
+import json
 import os
 import re
 import shutil
@@ -190,6 +191,11 @@ def test_each_kind_of_fault_is_noticed(browser, site, tmp_path):
         *("scrolls sideways", "broken link", "missing file", "request to outside", "script error"),
     }
     assert len(found["broken link"]) == len(found["maths in error"]) == 2
+
+
+def test_every_chapter_ran_to_its_end(browser):
+    manifest = json.loads((BOOK.parent / "manifest.json").read_text("utf-8"))
+    assert [name for name, run in manifest["chapters"].items() if "stopped" in run] == []
 
 
 def test_search_finds_a_term(site):

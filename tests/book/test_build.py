@@ -13,7 +13,7 @@ import pytest
 
 from fmm._files import resource
 from fmm.data.folders import data_paths
-from fmm.errors import FmmError, InputError
+from fmm.errors import FmmError, InputError, RepairWarning
 from fmm_book import fingerprint
 from fmm_book.building import build
 from fmm_book.building.build import build_book, data_environment
@@ -307,3 +307,66 @@ def test_a_rebuild_keeps_what_the_user_added_and_drops_its_own_old_pages(book):
     with pytest.raises(InputError, match=r"free\.ipynb is no part"):
         book.make()
     assert (book.out / "notebooks" / "free.ipynb").read_text() == "mine"
+
+
+def with_cells(book, cells):
+    (book.sources / "notebooks" / "free.py").write_text(FREE + cells, "utf-8")
+
+
+def test_a_chapter_that_the_data_cannot_carry_says_so_and_the_book_builds(first, tmp_path):
+    shutil.copytree(first.folder, tmp_path, dirs_exist_ok=True)
+    book = book_in(tmp_path)
+    with_cells(
+        book,
+        """
+# %%
+import fmm
+fmm.LeeCarter().fit([[0.1, 0.2]])
+
+# %% [markdown]
+# Later prose links to {numref}`fig-never-drawn`.
+
+# %%
+print("a later result")
+""",
+    )
+    with pytest.warns(RepairWarning, match="chapter free stops early.*holds 2 periods"):
+        book.make()
+    page = (book.out / "html" / "free.html").read_text("utf-8")
+    for text in ("cannot carry this chapter", "holds 2 periods", "The seed is", "Later prose"):
+        assert text in page
+    assert "a later result" not in page
+    assert "Traceback" not in page
+
+
+def test_code_is_in_view_and_its_result_takes_the_caption(first, tmp_path):
+    shutil.copytree(first.folder, tmp_path, dirs_exist_ok=True)
+    book = book_in(tmp_path)
+    with_cells(
+        book,
+        """
+# %%
+import fmm
+fit = fmm.LeeCarter().fit([[0.4, 0.3, 0.2, 0.1], [0.5, 0.4, 0.4, 0.2]])
+fit.plot()
+
+# %% tags=["remove-input"]
+from fmm_book import page
+page.caption("A secret fit.", alt="Two ages.", name="fit")
+page.download(fit.forecast(4).to_frame(), "rates", "The rates")
+
+# %% tags=["solution"]
+fmm.score(fit.forecast(4), fit.forecast(4).center)
+
+# %% tags=["solution", "remove-input"]
+page.caption("Perfect.", name="scores", columns={"mape": "Error"}, digits=3)
+""",
+    )
+    book.make()
+    page = (book.out / "html" / "free.html").read_text("utf-8").partition("<article")[2]
+    assert "hide-input" not in page
+    assert page.count("<img") == page.count('alt="Two ages."') == page.count("A secret fit") == 1
+    solution = page[page.index("<details") : page.index("</details")]
+    assert all(text in solution for text in ("Solution", "score", "Perfect.", "0.000"))
+    (file,) = (book.out / "html" / "_downloads").rglob("rates.csv")
+    assert pd.read_csv(file).year.tolist() == [4, 4]

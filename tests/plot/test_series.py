@@ -27,7 +27,7 @@ def test_the_first_forecast_is_shaded_and_the_second_outlined_at_the_level(rates
     first, second = fit.forecast(2019), fmm.LeeCarter().fit(fit.data).forecast(2019)
     men = fmm.plot.forecast({"A": first, "B": second}, rates, age=67, level=level).axes[1]
     lower, upper = first.sel(sex="male", age=65).interval(level)
-    assert extent(men.collections[0]) == pytest.approx((lower.min(), upper.max()))
+    assert extent(men.collections[0]) == pytest.approx((lower.values.min(), upper.values.max()))
     outline = [line.get_ydata() for line in men.lines if line.get_linestyle() == "--"]
     np.testing.assert_allclose(outline, second.sel(sex="male", age=65).interval(level))
     assert men.get_title("left") == "Male, age 65–69"

@@ -10,6 +10,7 @@ import json
 import re
 import textwrap
 import warnings
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -19,6 +20,7 @@ from IPython import get_ipython
 from IPython.display import display
 from matplotlib.figure import Figure
 
+from fmm._files import write_csv
 from fmm.errors import RepairWarning
 from fmm_book.amounts import persons, rounded
 from fmm_book.markdown import Digits, Markup, escape, listing, pipe_table
@@ -29,6 +31,8 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Markup",
+    "caption",
+    "download",
     "escape",
     "figure",
     "listing",
@@ -66,10 +70,11 @@ def named(place: "Country") -> str:
 
 
 def sources(place: "Country", *surfaces: xr.DataArray | str) -> None:
-    """Say which data the chapter got: a line for each surface's provenance, or for a remark."""
+    """Say, in a box that unfolds, where each series came from. A string is a further remark."""
     lines = (item if isinstance(item, str) else item.attrs["source"] for item in surfaces)
     text = "\n".join(f"- {escape(line)}" for line in dict.fromkeys(lines))
-    note(text, f"Data for {named(place)}", "seealso")
+    title = f"Data for {named(place)}"
+    _show(f"**{title}**\n\n{text}", f"````{{dropdown}} {title}\n\n{text}\n````")
 
 
 def origin(results: "Results") -> None:
@@ -96,6 +101,18 @@ def table(
     footer: str = "",
 ) -> None:
     """Show a table, labelled ``tab-NAME``. ``digits`` may differ by column; long ones can fold."""
+    _show(*_table_texts(frame, caption, name, digits, folded, footer))
+
+
+def _table_texts(
+    frame: pd.DataFrame | pd.Series,
+    caption: str,
+    name: str | None,
+    digits: Digits,
+    folded: bool = False,
+    footer: str = "",
+) -> tuple[str, str]:
+    """A table as plain Markdown for JupyterLab, and as MyST for the book."""
     body = pipe_table(frame.to_frame() if isinstance(frame, pd.Series) else frame, digits)
     caption = " ".join(caption.split())
     label = f":name: tab-{name}\n" if name else ""
@@ -103,7 +120,7 @@ def table(
     myst = f"~~~~{{table}} {caption}\n{label}\n{body}\n~~~~\n\n{footer}"
     if folded:
         myst = f"~~~~{{dropdown}} {caption}\n{label}\n{body}\n\n{footer}\n~~~~"
-    _show(f"*{caption}*\n\n{body}\n\n{footer}", myst)
+    return f"*{caption}*\n\n{body}\n\n{footer}", myst
 
 
 def figure(picture: Figure | Path, caption: str, *, alt: str, name: str) -> None:
@@ -115,8 +132,50 @@ def figure(picture: Figure | Path, caption: str, *, alt: str, name: str) -> None
         metadata={"fmm": {"image": f"{name}.png"}},
         raw=True,
     )
+    _show(f"*{caption}*", _figure_text(caption, alt, name))
+
+
+def _figure_text(caption: str, alt: str, name: str) -> str:
     options = f":name: fig-{name}\n:alt: {json.dumps(alt, ensure_ascii=False)}"
-    _show(f"*{caption}*", f"````{{figure}} figures/{name}.png\n{options}\n\n{caption}\n````")
+    return f"````{{figure}} figures/{name}.png\n{options}\n\n{caption}\n````"
+
+
+def caption(
+    text: str,
+    *,
+    name: str,
+    alt: str = "",
+    digits: Digits = 2,
+    columns: Mapping[str, str] | None = None,
+) -> None:
+    """Caption the figure or table that the cell before ended with, so that its code stays plain.
+
+    In the book the result becomes ``fig-NAME``, which needs ``alt``, or ``tab-NAME``. ``columns``
+    chooses a table's columns and gives their headings, by which ``digits`` may differ.
+    """
+    shell, text = get_ipython(), " ".join(text.split())
+    if shell is None:
+        return _show(f"*{text}*", text)
+    results = shell.user_ns["Out"]
+    result = results[max(results)] if results else None
+    if isinstance(result, pd.DataFrame | pd.Series):
+        shown = result[list(columns)].rename(columns=columns) if columns else result
+        facts = {"myst": _table_texts(shown, text, name, digits)[1], "caption": ""}
+    elif isinstance(result, Figure) and alt:
+        facts = {"myst": _figure_text(text, " ".join(alt.split()), name), "caption": f"{name}.png"}
+    else:
+        raise TypeError("A caption follows a cell that ends with a table, or a figure with alt=.")
+    return display({"text/markdown": f"*{text}*"}, metadata={"fmm": facts}, raw=True)
+
+
+def download(frame: pd.DataFrame, name: str, text: str) -> None:
+    """Offer a table as the file ``NAME.csv``, behind a link with this text."""
+    write_csv(frame, buffer := io.StringIO(), digits=7)
+    facts = {
+        "myst": f"{{download}}`{text} <downloads/{name}.csv>`",
+        "download": {"name": f"{name}.csv", "text": buffer.getvalue()},
+    }
+    display({"text/markdown": f"*{text} (in the built book)*"}, metadata={"fmm": facts}, raw=True)
 
 
 def as_png(picture: Figure) -> bytes:
@@ -133,7 +192,7 @@ def _show(markdown: str, myst: str) -> None:
 def _show_warning(
     message: Warning | str, category: type[Warning], *where: Any, **more: Any
 ) -> None:
-    """Repairs are part of the result, and show once each. Other warnings show as usual."""
+    """Data corrections are part of the result, and show once each. Other warnings show as usual."""
     if not issubclass(category, RepairWarning):
         _usual_warning(message, category, *where, **more)
     elif (text := escape(message)) not in _repairs:

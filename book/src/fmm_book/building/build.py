@@ -73,14 +73,14 @@ def build_book(
     }
     if output.is_current(out, manifest["key"]):
         progress(1, 1, "nothing has changed")
-        return out / "html" / "index.html"
+        return output.front_page(out)
     with atomic_folder(out) as draft:
         execute(jobs, workers or min(cores(), 8), progress)
         manifest["chapters"] = {job.chapter.name: _record(job) for job in jobs}
         _assemble(jobs, manifest, sources, draft, partial=bool(chapters))
         output.finish(draft, out, manifest)
         progress(len(jobs) + 1, len(jobs) + 1, "pages")
-    return out / "html" / "index.html"
+    return output.front_page(out)
 
 
 def _job(
@@ -124,8 +124,9 @@ def _shown(value: Any) -> Any:
 
 
 def _record(job: Job) -> dict[str, Any]:
-    seconds = json.loads(job.result.read_text("utf-8"))["metadata"]["fmm"]["seconds"]
-    return {"seed": {**job.chapter.defaults, **job.parameters}.get("seed"), "seconds": seconds}
+    run = json.loads(job.result.read_text("utf-8"))["metadata"]["fmm"]
+    seed = {**job.chapter.defaults, **job.parameters}.get("seed")
+    return {"seed": seed} | {key: run[key] for key in ("seconds", "stopped") if key in run}
 
 
 def _assemble(
@@ -133,14 +134,15 @@ def _assemble(
 ) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         stage = Path(scratch, "book")
-        stage_pages(sources, stage, [job.chapter.name for job in jobs] if partial else [])
+        whole = not (partial or output.stopped_chapters(manifest))
+        stage_pages(sources, stage, [job.chapter.name for job in jobs] if partial else [], whole)
         (stage / "colophon.md").write_text(colophon(manifest), "utf-8")
         (draft / "notebooks").mkdir()
         for job in jobs:
             name = f"{job.chapter.name}.ipynb"
             shutil.copyfile(job.result, draft / "notebooks" / name)
             stage_chapter(job.result, stage / name)
-        _jupyter_book(stage, strict_links=not partial)
+        _jupyter_book(stage, strict_links=whole)
         shutil.move(stage / "_build" / "html", draft / "html")
     for page in (draft / "html").rglob("*.html"):
         once = _REPEATED_SCRIPT.sub(rb"\1\2", page.read_bytes(), 1)

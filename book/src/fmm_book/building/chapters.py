@@ -16,6 +16,8 @@ from fmm.errors import InputError
 
 #: What a parameter must be where its default, None, does not tell.
 YEARS = ("fit_from", "fit_until", "horizon")
+#: The tags of cells whose code a page folds away or leaves out.
+HIDDEN = {"hide-input", "remove-input", "hide-cell", "remove-cell"}
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,19 @@ class Chapter:
             for line in ast.parse(cell.source).body
             if isinstance(line, ast.Assign)
         }
+
+
+def is_visible(cell: NotebookNode) -> bool:
+    """Whether a cell's code is in view. One that only puts results into words is left out."""
+    if cell.cell_type != "code" or HIDDEN & set(cell.metadata.get("tags", ())):
+        return False
+    if "solution" in cell.metadata.get("tags", ()):
+        return True
+    calls = ("page.say(", "page.note(", "page.sources(", "page.origin(", "page.caption(")
+    try:
+        return not all(ast.unparse(line).startswith(calls) for line in ast.parse(cell.source).body)
+    except SyntaxError:  # one of IPython's own commands
+        return True
 
 
 def choose(sources: Path, names: Iterable[str] = ()) -> list[Chapter]:

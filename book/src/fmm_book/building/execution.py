@@ -19,8 +19,9 @@ from nbformat import NotebookNode
 
 from fmm._files import atomic_write, cache
 from fmm._processes import process_pool
-from fmm.errors import FmmError
+from fmm.errors import ConvergenceError, FmmError, MissingDataError
 from fmm_book.building.chapters import Chapter
+from fmm_book.building.incomplete import end_early
 
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 
@@ -73,6 +74,7 @@ def _run(job: Job) -> float:
     logging.disable(logging.WARNING)
     notebook = job.chapter.notebook()
     notebook.metadata = {"kernelspec": KERNEL}
+    stopped = None
     started = time.perf_counter()
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder)
@@ -87,17 +89,21 @@ def _run(job: Job) -> float:
                 request_save_on_cell_execute=False,
             )
         except papermill.PapermillExecutionError as error:
-            cause = (
-                error.evalue if error.ename in _own_errors() else f"{error.ename}: {error.evalue}"
-            )
-            raise _failure(job, error.exec_count, error.source, cause) from None
+            if error.ename not in _error_names(MissingDataError) | _error_names(ConvergenceError):
+                ours = error.ename in _error_names(FmmError)
+                cause = error.evalue if ours else f"{error.ename}: {error.evalue}"
+                raise _failure(job, error.exec_count, error.source, cause) from None
+            stopped = error.evalue
         except DeadKernelError:
             raise ChapterError(f"The chapter {job.chapter.name} lost its kernel.") from None
         executed = nbformat.read(path, as_version=4)
+    if stopped is not None:
+        end_early(executed, stopped)
     _refuse_stray_output(job, executed)
     seconds = time.perf_counter() - started
     executed.metadata.pop("papermill", None)  # it holds local paths
     executed.metadata["fmm"] = {"seconds": round(seconds, 1), "parameters": dict(job.parameters)}
+    executed.metadata["fmm"] |= {} if stopped is None else {"stopped": stopped}
     with atomic_write(job.result) as draft:
         nbformat.write(executed, draft)
     return seconds
@@ -137,5 +143,5 @@ def _failure(job: Job, number: int, source: str, cause: str) -> ChapterError:
     )
 
 
-def _own_errors(base: type = FmmError) -> set[str]:
-    return {base.__name__}.union(*map(_own_errors, base.__subclasses__()))
+def _error_names(base: type) -> set[str]:
+    return {base.__name__}.union(*map(_error_names, base.__subclasses__()))

@@ -2,10 +2,11 @@
 
 import json
 import shutil
+import warnings
 from pathlib import Path
 from typing import Any
 
-from fmm.errors import InputError
+from fmm.errors import InputError, RepairWarning
 
 #: What a build replaces. Nothing else in the folder is touched.
 FOLDERS, MANIFEST = ("html", "notebooks"), "manifest.json"
@@ -16,6 +17,19 @@ def is_current(out: Path, key: str) -> bool:
     earlier = _manifest(out)
     files = earlier.get("files", [""])
     return earlier.get("key") == key and all((out / name).is_file() for name in files)
+
+
+def stopped_chapters(manifest: dict[str, Any]) -> dict[str, str]:
+    """Why each chapter that the data could not carry stopped early."""
+    return {name: run["stopped"] for name, run in manifest["chapters"].items() if "stopped" in run}
+
+
+def front_page(out: Path) -> Path:
+    """The front page of a finished book, with a warning for each chapter that stopped early."""
+    for name, cause in stopped_chapters(_manifest(out)).items():
+        message = f"The chapter {name} stops early, and says so on its page. {cause}"
+        warnings.warn(message, RepairWarning, stacklevel=3)
+    return out / "html" / "index.html"
 
 
 def require_free(out: Path) -> None:
