@@ -8,12 +8,14 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 import typer
 
 from fmm._files import atomic_folder, write_csv
 from fmm._options import require_choice
 from fmm._reporting import Report, capture_warnings, reissue_warnings, silent
 from fmm.cli._manifest import SAMPLER, write_manifest
+from fmm.cli._summary import closing_table, describe_sources, warn_if_old
 from fmm.data.country import Country, countries_named, load
 from fmm.data.folders import Data
 from fmm.demography.surface import COMPONENTS, RATES
@@ -21,6 +23,7 @@ from fmm.errors import FmmError, InputError, RepairWarning
 from fmm.models.forecast import Forecast
 from fmm.models.methods import model_for
 from fmm.projection import PopulationForecast, Scenario, forecast_component, forecast_population
+from fmm.projection.indicators import band_name, observed_indicators, with_total
 
 LEVEL = 0.95
 COLUMNS = ["country", "year", "sex", "age", "width", "lower", "center", "upper"]
@@ -51,23 +54,29 @@ class Job:
         if self.component != "population" and (self.migration != "auto" or self.draws):
             raise InputError(f"--migration and --draws are for a population, not {self.component}.")
 
-    def run(self, country: Country, out: Path, report: Report = silent) -> str:
-        """Write one country's forecast into ``out``, and sum it up in a line."""
-        shared = ("to", "method", "step", "fit_from", "fit_until", "scenario", "seed")
-        options: dict[str, Any] = {name: getattr(self, name) for name in shared}
+    def run(self, country: Country, out: Path, report: Report = silent, brief: bool = False) -> str:
+        """Write one country's forecast into ``out``, and return its summary.
+
+        A ``brief`` run has neither the overview figure nor the summary's table, which both need
+        the country's history.
+        """
         with atomic_folder(out) as draft:
             with capture_warnings() as caught:
-                if self.component == "population":
-                    options |= {"migration": self.migration, "draws": self.draws, "report": report}
-                    result = forecast_population(country, **options)
-                    facts, outcome = self._population(result, country, draft)
+                result = self._forecast(country, report)
+                if isinstance(result, PopulationForecast):
+                    warn_if_old(int(result.base.year[0]), country, self.fit_until)
+                    facts, outcome = self._write_population(result, country, draft)
                 else:
-                    report(0, 1, self.component)
-                    forecast = forecast_component(country, self.component, **options)
-                    report(1, 1, self.component)
-                    _write_cells(forecast, country, draft / f"{self.component}.csv")
-                    facts = {"provenance": {self.component: _provenance(forecast)}}
-                    outcome = repr(forecast).strip("<>").partition(" of ")[2]
+                    _write_cells(result, country, draft / f"{self.component}.csv")
+                    facts = {"provenance": {self.component: _provenance(result)}}
+                    outcome = repr(result).strip("<>").partition(" of ")[2]
+                summary = [f"{country.name}: {outcome}. Written to {out}."]
+                summary.append(describe_sources(facts["provenance"]))
+                table = with_total(result, LEVEL)
+                indicators = table[table["indicator"] != "population"]
+                _write_table(indicators, country, draft / "indicators.csv", digits=7)
+                if not (brief or table.empty):
+                    summary += ["", self._present(table, country, band_name(result, LEVEL), draft)]
             write_manifest(
                 draft,
                 asdict(self),
@@ -79,18 +88,27 @@ class Job:
                 **facts,
                 notes=reissue_warnings(caught),
             )
-        return f"{country.name}: {outcome}. Written to {out}."
+        return "\n".join(summary)
 
-    def _population(
+    def _forecast(self, country: Country, report: Report) -> PopulationForecast | Forecast:
+        shared = ("to", "method", "step", "fit_from", "fit_until", "scenario", "seed")
+        options: dict[str, Any] = {name: getattr(self, name) for name in shared}
+        if self.component == "population":
+            options |= {"migration": self.migration, "draws": self.draws, "report": report}
+            return forecast_population(country, **options)
+        report(0, 1, self.component)
+        forecast = forecast_component(country, self.component, **options)
+        report(1, 1, self.component)
+        return forecast
+
+    def _write_population(
         self, result: PopulationForecast, country: Country, draft: Path
     ) -> tuple[dict[str, Any], str]:
+        """Write the tables and figures. Return the manifest's facts and the outcome in words."""
         _write_cells(result.population, country, draft / "population.csv")
         total = result.total.to_frame(LEVEL)
-        total.insert(0, "country", country.code)
-        write_csv(total, draft / "total.csv")
-        accounts = result.accounts.reset_index()
-        accounts.insert(0, "country", country.code)
-        write_csv(accounts, draft / "accounts.csv", digits=15)
+        _write_table(total, country, draft / "total.csv")
+        _write_table(result.accounts.reset_index(), country, draft / "accounts.csv", digits=15)
         if self.figures:
             _draw(result, country, self.method, draft)
         base = result.base
@@ -98,9 +116,19 @@ class Job:
         provenance = {"population": start | {"source": base.attrs["source"]}}
         provenance |= {name: _provenance(part) for name, part in result.components.items()}
         paths = result.paths.draws.sizes["draw"] if result.paths else None
-        last = total.iloc[-1]
-        outcome = f"{last.center:,.0f} in {last.year} ({last.lower:,.0f} to {last.upper:,.0f})"
+        year, lower, center, upper = total.iloc[-1]
+        outcome = f"{center:,.0f} in {year:.0f} ({lower:,.0f} to {upper:,.0f})"
         return {"step": result.step, "paths": paths, "provenance": provenance}, outcome
+
+    def _present(self, table: pd.DataFrame, country: Country, band: str, draft: Path) -> str:
+        """Draw the overview figure, and return the closing table."""
+        known = country if self.fit_until is None else country.until(self.fit_until)
+        history = observed_indicators(known)
+        if self.figures:
+            from fmm.plot.indicators import draw_overview
+
+            draw_overview(table, history, country.name, band).savefig(draft / "overview.png")
+        return closing_table(table, history, band)
 
 
 def run_many(
@@ -108,14 +136,14 @@ def run_many(
 ) -> str:
     """Forecast each country into a folder of its own. One that fails stops no other."""
     tasks = _tasks(labels, data, job.component)
-    is_new = not out.exists()
+    is_new, brief = not out.exists(), "all" in map(str.lower, labels)
     failures = {}
     from fmm._processes import cores, process_pool  # loads SciPy, which one country may not need
 
     with process_pool(min(workers or cores(), len(tasks))) as pool:
         try:
             futures = {
-                pool.submit(_attempt, job, country, data, out / folder): folder
+                pool.submit(_attempt, job, country, data, out / folder, brief): folder
                 for folder, country in tasks.items()
             }
             for done, future in enumerate(as_completed(futures), start=1):
@@ -147,9 +175,13 @@ def _tasks(labels: list[str], data: Data, component: str) -> dict[str, Country |
     return tasks
 
 
-def _attempt(job: Job, country: Country | str, data: Data, out: Path) -> None:
+def _attempt(job: Job, country: Country | str, data: Data, out: Path, brief: bool) -> None:
     with warnings.catch_warnings(action="ignore", category=RepairWarning):
-        job.run(load(country, data) if isinstance(country, str) else country, out)
+        job.run(load(country, data) if isinstance(country, str) else country, out, brief=brief)
+
+
+def _write_table(table: pd.DataFrame, country: Country, path: Path, digits: int = 10) -> None:
+    write_csv(table.assign(country=country.code)[["country", *table.columns]], path, digits)
 
 
 def _write_cells(forecast: Forecast, country: Country, path: Path) -> None:

@@ -52,7 +52,7 @@ def forecast(
     ] = None,
     seed: SeedOption = 0,
     figures: Annotated[
-        bool, typer.Option(help="Draw a population's pyramid and fan chart.")
+        bool, typer.Option(help="Draw the overview, and a population's pyramid and fan chart.")
     ] = True,
     workers: WorkersOption = None,
 ) -> None:

@@ -9,7 +9,7 @@ import xarray as xr
 
 from fmm.data.choosing import candidates
 from fmm.data.country import Country
-from fmm.data.series import ALL_SEXES, Series, year_ranges
+from fmm.data.series import ALL_SEXES, Origin, Series, year_ranges
 from fmm.data.shaping import Request, Shaped
 from fmm.data.sources import EVENTS
 from fmm.demography.cohort import SEX_RATIO, advance
@@ -52,7 +52,7 @@ def up_to_date(country: Country) -> Country:
             continue
         publisher = later[-1].data.attrs["publisher"] or "your own data"
         note = (
-            f"The series ends in {last_year(best.data)}. Its values for "
+            f"The series ends in {last_year(best.data)}, and its values for "
             f"{year_ranges(added.year.values)} are estimated from those of "
             f"{publisher}, adjusted where the two overlap."
         )
@@ -136,11 +136,14 @@ def _group_width(data: xr.DataArray) -> float:
 
 
 def _may_continue(best: Shaped, later: Shaped) -> bool:
-    """Whether ``later`` has wider age groups, or holds rates from a source of no lower priority."""
+    """Whether ``later`` has wider age groups, or else is more than an embedded stand-in."""
     assert best.series is not None and later.series is not None
     if _group_width(later.data) > _group_width(best.data):
         return True
-    return best.data.name in RATES and later.series.origin <= best.series.origin
+    if later.series.origin > best.series.origin:
+        return later.series.origin != Origin.EMBEDDED
+    # A later population that is as fine and of the same priority is itself the base.
+    return best.data.name in RATES
 
 
 def _group_of_each_age(fine: xr.DataArray, coarse: xr.DataArray) -> np.ndarray:

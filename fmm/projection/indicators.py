@@ -13,7 +13,6 @@ from fmm.data.latest import best_and_later
 from fmm.demography.grid import closed_widths
 from fmm.demography.indicators import (
     AGE_INDICATORS,
-    INDICATORS,
     RATE_INDICATORS,
     age_indicator,
     has_broad_groups,
@@ -23,11 +22,23 @@ from fmm.demography.lifetable import OLD_AGE
 from fmm.demography.regroup import edges_of, group_ages
 from fmm.demography.surface import RATES, last_year
 from fmm.errors import InputError, RepairWarning
-from fmm.models.forecast import Forecast
+from fmm.models.forecast import Forecast, SimulatedForecast
 from fmm.models.joint import JointForecast
 from fmm.projection.queries import PopulationQueries
+from fmm.projection.result import SampledCuts
 
 COLUMNS = ["year", "indicator", "sex", "lower", "center", "upper"]
+TITLES = {
+    "population": "Population",
+    "life-expectancy": "Life expectancy",
+    "total-fertility": "Total fertility",
+    "births": "Births",
+    "deaths": "Deaths",
+    "net-migration": "Net migration",
+    "median-age": "Median age",
+    "share-65": "Aged 65 and over",
+    "old-age-dependency": "Old-age dependency",
+}
 
 
 def indicator_table(forecast: PopulationQueries | Forecast, level: float = 0.95) -> pd.DataFrame:
@@ -73,6 +84,24 @@ def indicator_table(forecast: PopulationQueries | Forecast, level: float = 0.95)
     return pd.DataFrame(rows, columns=COLUMNS)
 
 
+def with_total(forecast: PopulationQueries | Forecast, level: float) -> pd.DataFrame:
+    """The table of `indicator_table`, after rows for the total ``population`` if there is one."""
+    table = indicator_table(forecast, level)
+    if not isinstance(forecast, PopulationQueries):
+        return table
+    lower, upper = forecast.total.interval(level)
+    total = pd.DataFrame(_rows("population", lower, forecast.total.center, upper), columns=COLUMNS)
+    return pd.concat([total, table], ignore_index=True)
+
+
+def band_name(forecast: PopulationQueries | Forecast, level: float) -> str:
+    """What an interval is called. A cut from fuzzy arithmetic promises no probability."""
+    values = forecast.total if isinstance(forecast, PopulationQueries) else forecast
+    if isinstance(values, SimulatedForecast | JointForecast | SampledCuts):
+        return f"{100 * level:g} % interval"
+    return f"Cut at α = {1 - level:.3g}"
+
+
 def observed_indicators(country: Country) -> pd.DataFrame:
     """The history of the indicators of `indicator_table`, and of the total ``population``.
 
@@ -97,14 +126,15 @@ def observed_indicators(country: Country) -> pd.DataFrame:
     for name, data in _observed(country):
         rows += _rows(name, data, data.copy(data=np.broadcast_to(data.year_width, data.shape)))
     table = pd.DataFrame(rows, columns=["year", "indicator", "sex", "value", "years"]).dropna()
-    place = table["indicator"].map(["population", *INDICATORS].index)
+    place = table["indicator"].map(list(TITLES).index)
     return table.iloc[np.lexsort([table["year"], place])].reset_index(drop=True)
 
 
 def _of_component(forecast: Forecast) -> Iterator[tuple[str, Forecast]]:
     center = forecast.center
     if "age" in center.dims and (name := _indicator_of(center)):
-        paths = forecast.simulate() if isinstance(forecast, JointForecast) else forecast
+        paths = forecast.paths if isinstance(forecast, SampledCuts) else forecast
+        paths = paths.simulate() if isinstance(paths, JointForecast) else paths
         yield name, paths.map(_migrants_a_year if name == "net-migration" else rate_indicator)
 
 

@@ -17,8 +17,8 @@ from fmm.demography.surface import COMPONENTS, RATES, SEXES, describe, last_year
 from fmm.errors import InputError
 from fmm.fuzzy.numbers import Norm
 from fmm.models.forecast import Forecast, FuzzyForecast, SimulatedForecast
-from fmm.models.joint import ALPHAS, JointForecast, cuts_of
-from fmm.projection.result import as_cuts
+from fmm.models.joint import ALPHAS, JointForecast
+from fmm.projection.result import SampledCuts, as_cuts
 
 Size = float | tuple[float, float, float]
 #: Stands for the end of an open age group.
@@ -191,7 +191,7 @@ class Scenario:
         if shocks and isinstance(forecast, JointForecast):
             paths = self.apply(forecast.simulate(seed=rng), component, seed=rng)
             assert isinstance(paths, SimulatedForecast)
-            return cuts_of(paths)
+            return SampledCuts.of(paths)
         for shock in shocks:
             if isinstance(forecast, SimulatedForecast):
                 forecast = _on_paths(forecast, shock, rng)

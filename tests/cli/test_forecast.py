@@ -1,9 +1,11 @@
 import json
+import re
 
 import numpy as np
 import pandas as pd
 import pytest
 
+import fmm
 from fmm._files import checksum, resource
 from fmm.errors import ConvergenceError
 
@@ -35,7 +37,7 @@ def test_a_population_comes_with_totals_figures_and_a_manifest(forecast, tmp_pat
     assert (cells.width.isna() == (cells.age == cells.age.max())).all()
     np.testing.assert_allclose(cells.groupby("year").center.sum(), total.center)
     np.testing.assert_allclose(pd.read_csv(out / "accounts.csv").next, total.center)
-    for figure in ("pyramid.png", "fan-chart.png"):
+    for figure in ("pyramid.png", "fan-chart.png", "overview.png"):
         assert (out / figure).read_bytes().startswith(b"\x89PNG")
     manifest = json.loads((out / "manifest.json").read_text(encoding="utf-8"))
     assert (manifest["format"], manifest["seed"]) == (1, 3)
@@ -46,6 +48,38 @@ def test_a_population_comes_with_totals_figures_and_a_manifest(forecast, tmp_pat
         in manifest["inputs"].values()
     )
     assert any("runs to 2030" in note for note in manifest["notes"])
+
+
+def test_it_ends_with_the_indicators_that_python_gives(forecast, tmp_path):
+    _, output, log = forecast("--no-figures")
+    with pytest.warns(fmm.RepairWarning):
+        result = fmm.forecast_population(fmm.load("KEN", data=[]), to=2032)
+    assert forecast("--no-figures", "--to", 2032)[0] == 0
+    written = pd.read_csv(tmp_path / "out" / "indicators.csv")
+    assert list(written) == ["country", "year", "indicator", "sex", "lower", "center", "upper"]
+    pd.testing.assert_frame_equal(written.drop(columns="country"), fmm.indicator_table(result))
+    assert "from the population of mid-2020" in output
+    assert "Mortality from UN World Population Prospects 2024" in output
+    assert re.search(r"Life expectancy, women +64.3 \(2020\) +[\d.]+ \(2030\) ", output)
+    assert output.splitlines()[-1].startswith("Old-age dependency")
+    assert re.search("that of 2020, .* years old.*`fmm data fetch KEN`", log)
+
+
+def test_a_base_is_old_only_beside_the_end_of_the_window(forecast):
+    assert "base population" not in forecast("--fit-until", 2012, "--no-figures")[2]
+    _, output, log = forecast("--fit-until", 2015, "--no-figures")
+    assert "that of 2010, 5 years before 2015" in log
+    assert "(2020)" not in output
+
+
+@pytest.mark.parametrize(
+    ("component", "indicator"),
+    [("mortality", "life-expectancy"), ("net-migration", "net-migration")],
+)
+def test_a_component_has_its_own_indicator(forecast, tmp_path, component, indicator):
+    assert forecast("--component", component)[0] == 0
+    assert set(pd.read_csv(tmp_path / "out" / "indicators.csv").indicator) == {indicator}
+    assert (tmp_path / "out" / "overview.png").exists()
 
 
 def test_fertility_under_a_scenario(forecast, tmp_path):

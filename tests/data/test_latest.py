@@ -22,7 +22,7 @@ def write(path, measure, value, ages, years, country="Northland", sexes=("female
 
 def test_finland_keeps_its_single_ages_and_starts_from_2020():
     finland = fmm.load("FIN", data=[])
-    with pytest.warns(fmm.RepairWarning, match="ends in 201[36]. Its values for .*2020 are estim"):
+    with pytest.warns(fmm.RepairWarning, match="ends in 201[36], .*2020 are estimated"):
         continued = up_to_date(finland)
     base = continued.population()
     assert "are estimated" in base.attrs["source"]
