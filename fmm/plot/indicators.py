@@ -12,6 +12,7 @@ from fmm.data.country import Country
 from fmm.data.windows import FIRST_YEAR
 from fmm.errors import InputError
 from fmm.models.forecast import Forecast
+from fmm.plot.population import people_unit
 from fmm.plot.style import GREY, INK, SEX_COLOURS, colour, house_style
 from fmm.projection.indicators import TITLES, band_name, observed_indicators, with_total
 from fmm.projection.queries import PopulationQueries
@@ -78,10 +79,11 @@ def draw_overview(
 
 
 def _panel(ax: Axes, name: str, table: pd.DataFrame, history: pd.DataFrame | None) -> None:
-    size, unit = _UNITS.get(name) or _unit_of_people(name, table["center"].abs().max())
+    size, unit = people_unit(table["center"].abs().max())
+    size, unit = _UNITS.get(name, (size, unit.capitalize() + " a year" * (name != "population")))
     by_sex = table["sex"].nunique() > 1
     for sex, rows in table.groupby("sex"):
-        tint = SEX_COLOURS[sex] if by_sex else colour("pooled")
+        tint = SEX_COLOURS[sex] if by_sex else colour("forecast")
         years, ends = (
             rows["year"].to_numpy(),
             rows[["lower", "center", "upper"]].to_numpy().T / size,
@@ -104,12 +106,3 @@ def _panel(ax: Axes, name: str, table: pd.DataFrame, history: pd.DataFrame | Non
     ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.6g}".replace("-", "−")))
     ax.set_title(TITLES[name], y=1)
     ax.set_ylabel(unit)
-
-
-def _unit_of_people(name: str, largest: float) -> tuple[float, str]:
-    size, unit = next(
-        pair
-        for pair in ((1e6, "Millions"), (1e3, "Thousands"), (1, "Persons"))
-        if largest >= 2 * pair[0] or pair[0] == 1
-    )
-    return size, unit if name == "population" else f"{unit} a year"

@@ -20,8 +20,9 @@ from fmm.models.forecast import Forecast, FuzzyForecast
 from fmm.plot import style
 from fmm.plot.style import INK, Panels, colour, house_style
 from fmm.projection import PopulationForecast
+from fmm.projection.queries import PopulationQueries
 
-Population = PopulationForecast | Forecast
+Population = PopulationQueries | Forecast
 
 
 @house_style
@@ -37,7 +38,7 @@ def pyramid(
 
     Parameters
     ----------
-    forecasts : PopulationForecast or dict
+    forecasts : PopulationForecast, Paths or dict
         One forecast, or several by name.
     observed : xarray.DataArray, optional
         Observed populations, drawn as points: that of ``year``, or else the last, in hollow points.
@@ -69,7 +70,7 @@ def fan_chart(
 
     Parameters
     ----------
-    forecasts : PopulationForecast or dict
+    forecasts : PopulationForecast, Paths or dict
         One forecast or several by name, or totals such as ``result.sum(ages=(15, 64))``.
     observed : xarray.DataArray, optional
         Observed populations, which are summed over their sexes and ages.
@@ -123,7 +124,8 @@ def draw_pyramid(
     """
     if year not in (years := forecast.center.year.values):
         raise InputError(f"The forecast has no {year}, only {years.tolist()}.")
-    cells = (forecast if isinstance(forecast, Forecast) else forecast.population).sel(year=year)
+    cells = forecast if isinstance(forecast, Forecast) else forecast.in_year(year)
+    cells = cells.sel(year=year)
     center, (lower, upper) = cells.center, cells.interval(level)
     edges = np.append(center.age, center.age[-1] + closed_widths(center)[-1])
     unit, words = (1e3, "thousands") if center.max() > 5e3 else (1, "persons")

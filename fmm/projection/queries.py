@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cached_property
 from numbers import Real
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,9 @@ from fmm.demography.indicators import AGE_INDICATORS, INDICATORS, age_indicator,
 from fmm.demography.surface import SEXES
 from fmm.errors import InputError, MissingDataError
 from fmm.models.forecast import Forecast, Interval
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 Ages = tuple[float, float]
 ALL_AGES: Ages = (0, np.inf)
@@ -111,6 +114,12 @@ class PopulationQueries(ABC):
             return count(numerator) / divisor
 
         return self._statistic(divide, "ratio")
+
+    def plot(self, observed: xr.DataArray | None = None, **options: Any) -> "Figure":
+        """Draw the total with `fmm.plot.fan_chart`, which explains the options."""
+        from fmm import plot
+
+        return plot.fan_chart(self, observed, **options)
 
     def _counter(self, sex: str | None, ages: Ages) -> Callable[[np.ndarray], np.ndarray]:
         """The function that counts these people in an array by sex and age."""

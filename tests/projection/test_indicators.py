@@ -114,6 +114,10 @@ def test_a_forecast_and_paths_answer_the_same_questions(kenya, result, kind):
     chance = fmm.chance(one.sum(ages=(65, np.inf)), above=float(old.median()))
     assert chance.sel(year=2030) == 0.5
     assert {"life-expectancy", "median-age"} < set(fmm.indicator_table(one).indicator)
+    assert one.plot().axes[0].lines[-1].get_ydata()[-1] == pytest.approx(one.total.center[-1] / 1e6)
+    assert len(fmm.plot.pyramid(one).axes) == 1
+    titles = [ax.get_title("left") for ax in fmm.plot.overview(one, kenya).axes]
+    assert titles[:3] == ["Population", "Life expectancy", "Total fertility"]
     with pytest.raises(fmm.InputError, match="would cut"):
         one.ratio((65, 102), per=(15, 64))
 
