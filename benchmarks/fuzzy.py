@@ -13,7 +13,7 @@ from benchmarks.harness import Comparison, timed
 from fmm.models.factors import rank_one
 from fmm.models.fuzzy_lee_carter.estimation import nelder_mead, starting_values
 from fmm.models.fuzzy_lee_carter.fuzzification import Fuzzification
-from fmm.models.fuzzy_lee_carter.levels import Term, fit_term
+from fmm.models.fuzzy_lee_carter.levels import FuzzyTerm, fit_term
 from fmm_book.papers.thesis.methodology.appendices import appendix_b
 
 AGES, YEARS = 101, 70
@@ -41,12 +41,12 @@ def log_rates(ages: int, years: int, seed: int = 2019) -> np.ndarray:
     return -9 + 8 * age + (1.5 - age) * index + noise
 
 
-def level_one(values: np.ndarray) -> Term:
+def level_one(values: np.ndarray) -> FuzzyTerm:
     """Fuzzification and estimation as fmm does them."""
     return fit_term(values, np.arange(len(values)), "column-sums", 0, "exact")
 
 
-def thesis_procedure(values: np.ndarray) -> Term:
+def thesis_procedure(values: np.ndarray) -> FuzzyTerm:
     """A linear programme for each age (4.16–4.19), then Nelder–Mead with MATLAB's budget."""
     c0, c1, f = rank_one(values, "column-sums")
     terms = np.column_stack([np.ones(f.size), np.abs(f)])
@@ -55,7 +55,7 @@ def thesis_procedure(values: np.ndarray) -> Term:
     s0, s1 = np.transpose(spreads).clip(min=0)
     fuzzified = Fuzzification(c0, c1, s0, s1, f)
     found = nelder_mead(fuzzified.numbers, starting_values(fuzzified))
-    return Term(np.arange(len(values)), fuzzified, found, estimated=True)
+    return FuzzyTerm(np.arange(len(values)), fuzzified, found, estimated=True)
 
 
 def beside_thesis(values: np.ndarray, name: str, repeats: int) -> Comparison:

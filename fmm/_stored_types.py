@@ -17,7 +17,7 @@ TYPES = {
     "koissi-shapiro": "models.fuzzy_lee_carter.model.KoissiShapiro",
     "fuzzy-fit": "models.fuzzy_lee_carter.model.FuzzyFit",
     "calibrated-fit": "models.fuzzy_lee_carter.calibration.CalibratedFit",
-    "fuzzy-term": "models.fuzzy_lee_carter.levels.Term",
+    "fuzzy-term": "models.fuzzy_lee_carter.levels.FuzzyTerm",
     "fuzzification": "models.fuzzy_lee_carter.fuzzification.Fuzzification",
     "fuzzy-parameters": "models.fuzzy_lee_carter.estimation.Parameters",
     "spreads": "models.fuzzy_lee_carter.spreads.Spreads",

@@ -40,7 +40,9 @@ def monthly(
     order: Annotated[int, option("1..6", "The number of seasonal harmonics.")] = 2,
     phase: Annotated[str, option("fixed|free", "Free lets the season peak anywhere.")] = "fixed",
     trend: Annotated[str | None, option("linear|SIZE", "Straight, or a spline's size.")] = None,
-    errors: Annotated[str, option("independent|ar1", "The errors' memory.")] = "independent",
+    errors: Annotated[
+        str, option("independent|ar1", "Independent or AR(1) errors.")
+    ] = "independent",
     priors: Annotated[
         str | None, option("NAME", "paper, flat, horseshoe, vague, historical, middle or high.")
     ] = None,
@@ -100,8 +102,9 @@ def monthly(
         facts = {"reading": reading, "level": level, "backtest_until": None}
         if compare:
             held_out = known.sizes["month"] < series.sizes["month"]
-            until = month_label(last) if held_out else evaluation.held_out_from(series)
-            scores = evaluation.league(evaluation.compare(model, series, until, report))
+            until = month_label(last) if held_out else evaluation.default_fit_until(series)
+            backtests = evaluation.backtest_specifications(model, series, until, report)
+            scores = evaluation.score_table(backtests)
             write_csv(scores.reset_index(), draft / "scores.csv", digits=4)
             facts["backtest_until"] = until
         write_manifest(

@@ -41,13 +41,13 @@ def series(
     from fmm._files import atomic_folder, write_csv
     from fmm.cli._manifest import write_manifest
     from fmm.data.country import load
-    from fmm.evaluation.totals import Totals
+    from fmm.evaluation.totals import TotalPopulation
     from fmm.models.fuzzy_time_series import FuzzyTimeSeries
     from fmm.plot.totals import total_forecast
 
     model = FuzzyTimeSeries(window=window, intervals=intervals, c=c)
     place = load(country, data or None)
-    totals = Totals.of(place, model, fit_from, fit_until)
+    totals = TotalPopulation.of(place, model, fit_from, fit_until)
     frame, errors = totals.to_frame(to), totals.errors()
     first, last = totals.data.year.values[[0, -1]].tolist()
     with atomic_folder(out) as draft:

@@ -1,13 +1,12 @@
-"""Backtests and residual checks of the monthly models."""
+"""Backtests and residual autocorrelations of the monthly models."""
 
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 import xarray as xr
-from scipy.special import chdtrc
 
 from fmm.errors import InputError, RepairWarning
 from fmm.evaluation.scores import coverage, mape
@@ -18,7 +17,7 @@ NAIVE = "last year again"
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class MonthlyBacktest:
     """A fit, its forecast of the months that were held out, and what happened in them."""
 
     fit: TrendSeasonFit
@@ -26,7 +25,7 @@ class Trial:
     outcome: xr.DataArray
 
     @classmethod
-    def run(cls, model: TrendSeason, data: xr.DataArray, fit_until: When) -> "Trial":
+    def run(cls, model: TrendSeason, data: xr.DataArray, fit_until: When) -> "MonthlyBacktest":
         """Fit up to a year or month, and forecast the rest of the data."""
         after, last = month_number(fit_until, end=True) + 1, month_numbers(data.month.values)[-1]
         if after > last:
@@ -34,11 +33,6 @@ class Trial:
         fit = model.fit(window(data, last=fit_until))
         forecast = fit.forecast(month_label(last), seed=model.seed)
         return cls(fit, forecast, window(data, first=month_label(after)))
-
-    def one_month_ahead(self) -> "Trial":
-        """The same fit, but with each month predicted after seeing the one before."""
-        ahead = self.fit.one_month_ahead(self.outcome, seed=self.fit.model.seed)
-        return replace(self, forecast=ahead)
 
     def scores(self) -> dict[str, float]:
         """The paper's measures, and the ordinary MAPE.
@@ -72,35 +66,35 @@ def _point_scores(
     }
 
 
-def compare(
+def backtest_specifications(
     model: TrendSeason,
     data: xr.DataArray,
     fit_until: When,
     report: Callable[[int, int, str], None] = lambda *_: None,
-) -> dict[str, Trial]:
-    """A trial of each of the five specifications, with the model's other options."""
-    trials: dict[str, Trial] = {}
+) -> dict[str, MonthlyBacktest]:
+    """A backtest of each of the five specifications, with the model's other options."""
+    backtests: dict[str, MonthlyBacktest] = {}
     for done, name in enumerate(SPECIFICATIONS, 1):
-        trials[name] = Trial.run(replace(model, specification=name), data, fit_until)
+        backtests[name] = MonthlyBacktest.run(replace(model, specification=name), data, fit_until)
         report(done, len(SPECIFICATIONS), name)
-    return trials
+    return backtests
 
 
-def league(trials: dict[str, Trial]) -> pd.DataFrame:
-    """A row of scores for each trial of one window, and one for the naive forecast."""
-    rows = {name: trial.scores() for name, trial in trials.items()}
-    rows[NAIVE] = next(iter(trials.values())).naive_scores()
+def score_table(backtests: dict[str, MonthlyBacktest]) -> pd.DataFrame:
+    """A row of scores for each backtest of one window, and one for the naive forecast."""
+    rows = {name: backtest.scores() for name, backtest in backtests.items()}
+    rows[NAIVE] = next(iter(backtests.values())).naive_scores()
     return pd.DataFrame(rows).T.rename_axis("model").drop(columns="relative error")
 
 
-def held_out_from(data: xr.DataArray) -> str:
+def default_fit_until(data: xr.DataArray) -> str:
     """The last month to fit so that a quarter of the data, and at most ten years, is held out."""
     months = month_numbers(data.month.values)
     return month_label(months[-1] - min(months.size // 4, 120))
 
 
 def innovations(fit: TrendSeasonFit) -> xr.DataArray:
-    """The residuals less what the month before foretold. They should be independent."""
+    """The residuals less their AR(1) prediction. A good model leaves these independent."""
     before = fit.residuals.shift(month=1).fillna(0)
     return fit.residuals - float(fit.parameters.alpha.mean()) * before
 
@@ -116,18 +110,3 @@ def autocorrelations(errors: xr.DataArray, lags: int = 24) -> np.ndarray:
     centred = np.nan_to_num(errors.values - np.nanmean(errors.values))
     products = [(centred[..., lag:] * centred[..., :-lag]).sum() for lag in range(1, lags + 1)]
     return np.array(products) / (centred**2).sum()
-
-
-def residual_checks(fits: Iterable[TrendSeasonFit]) -> pd.DataFrame:
-    """Each fit's innovations: their deviation, two autocorrelations, and Box and Pierce's test."""
-    rows = {}
-    for fit in fits:
-        errors = innovations(fit)
-        first, *_, yearly = autocorrelations(errors, 12)
-        rows[fit.model.label] = {
-            "deviation": float(errors.std()),
-            "lag 1": first,
-            "lag 12": yearly,
-            "Box–Pierce p": float(chdtrc(1, int(errors.count()) * first**2)),
-        }
-    return pd.DataFrame(rows).T.rename_axis("model")

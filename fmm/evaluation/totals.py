@@ -20,21 +20,22 @@ from fmm.projection.inputs import LONGEST_HORIZON
 FIRST_YEAR, AHEAD = 1950, (1, 5, 10)
 
 
-def last_change(series: np.ndarray, steps: int) -> np.ndarray:
+def repeat_last_change(series: np.ndarray, steps: int) -> np.ndarray:
     """The naive forecast: the last change repeats.
 
     Examples
     --------
-    >>> last_change(np.array([1, 5, 7]), 2)
+    >>> repeat_last_change(np.array([1, 5, 7]), 2)
     array([ 9, 11])
     """
     return series[-1] + (series[-1] - series[-2]) * np.arange(1, steps + 1)
 
 
 def rolling_errors(series: np.ndarray, model: FuzzyTimeSeries, step: int = 1) -> pd.DataFrame:
-    """Both forecasts' MAPE by years ahead, from every origin that has a full window behind it.
+    """A backtest of the model and of the naive forecast: their MAPE by years ahead.
 
-    Unlike the paper's retrospective forecasts, each takes its universe from its own past alone.
+    Every year after the first full window is an origin. Unlike the paper's retrospective
+    forecasts, each forecast takes its universe from the years up to its origin.
     """
     first, rows = (model.window or WINDOW) + 1, []
     for ahead in AHEAD:
@@ -42,14 +43,14 @@ def rolling_errors(series: np.ndarray, model: FuzzyTimeSeries, step: int = 1) ->
         if pasts:
             errors = (
                 mape(series[first + ahead - 1 :], [method(past, ahead)[-1] for past in pasts])
-                for method in (model.extrapolate, last_change)
+                for method in (model.extrapolate, repeat_last_change)
             )
             rows.append((ahead * step, len(pasts), *errors))
     return pd.DataFrame(rows, columns=["years_ahead", "forecasts", "fuzzy", "naive"])
 
 
 @dataclass(frozen=True, eq=False)
-class Totals:
+class TotalPopulation:
     """A total population, as a surface of one age group, and its model.
 
     Attributes
@@ -91,7 +92,7 @@ class Totals:
         return self.model.fit(self.data)
 
     def forecast(self, to: int) -> Forecast:
-        """The fuzzy forecast, held at zero where it would fall below."""
+        """The fuzzy forecast, with values below zero set to zero."""
         if to > int(self.data.year[-1]) + LONGEST_HORIZON:
             raise InputError(f"A forecast reaches {LONGEST_HORIZON} years at most, not to {to}.")
         return self.fit.forecast(to).sel(age=0).map(lambda persons: persons.clip(min=0))
@@ -99,7 +100,7 @@ class Totals:
     def to_frame(self, to: int, level: float = 0.95) -> pd.DataFrame:
         """By year: the fuzzy ``lower, center, upper``, ``naive``, and any ``observed``."""
         frame = self.forecast(to).to_frame(level).set_index("year")[["lower", "center", "upper"]]
-        naive = last_change(self.data.values[0], len(frame)).clip(min=0)
+        naive = repeat_last_change(self.data.values[0], len(frame)).clip(min=0)
         return frame.assign(naive=naive, observed=self.observed[0].to_series())
 
     def errors(self) -> pd.DataFrame:

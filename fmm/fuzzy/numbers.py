@@ -96,7 +96,7 @@ class FuzzyArray:
 
     def add(self, other: FuzzyArray | ArrayLike, *, norm: Norm = "weakest") -> FuzzyArray:
         """The sum: it has the larger spread (weakest) or the sum of the spreads (minimum)."""
-        other, join = as_fuzzy(other), _joiner(norm)
+        other, join = as_fuzzy(other), _spread_operator(norm)
         return FuzzyArray(
             self.center + other.center, join(self.left, other.left), join(self.right, other.right)
         )
@@ -114,7 +114,7 @@ class FuzzyArray:
         """
         other = as_fuzzy(other)
         center = self.center * other.center
-        if _joiner(norm) is np.maximum:
+        if _spread_operator(norm) is np.maximum:
             corners = [end * other.center for end in self.cut(0)]
             corners += [end * self.center for end in other.cut(0)]
         else:
@@ -126,14 +126,14 @@ class FuzzyArray:
         self, axis: int | tuple[int, ...] | None = None, *, norm: Norm = "weakest"
     ) -> FuzzyArray:
         """The sum along ``axis``."""
-        join = _joiner(norm).reduce
+        join = _spread_operator(norm).reduce
         left, right = (join(side, axis, initial=0) for side in (self.left, self.right))
         return FuzzyArray(self.center.sum(axis), left, right)
 
     def transform(self, monotone: Callable[[Floats], Floats]) -> FuzzyArray:
         """The triangle through the images of the corners under a rising or falling function.
 
-        This is how a number leaves logarithms: ``transform(np.exp)`` is no longer symmetric.
+        ``transform(np.exp)`` turns log rates into rates, which are then no longer symmetric.
         """
         first, last = (monotone(end) for end in self.cut(0))
         return FuzzyArray.from_ends(
@@ -185,7 +185,7 @@ def as_fuzzy(value: FuzzyArray | ArrayLike) -> FuzzyArray:
     return value if isinstance(value, FuzzyArray) else FuzzyArray(value)
 
 
-def _joiner(norm: Norm) -> np.ufunc:
-    """How a t-norm joins the spreads of two terms."""
+def _spread_operator(norm: Norm) -> np.ufunc:
+    """The operation by which a t-norm combines two spreads: their maximum, or their sum."""
     require_choice("norm", norm, get_args(Norm))
     return np.maximum if norm == "weakest" else np.add

@@ -14,7 +14,7 @@ from fmm.fuzzy.numbers import Floats, FuzzyArray, as_fuzzy
 
 @dataclass(frozen=True, eq=False)
 class PairedTest:
-    """The statistics ``t_lower`` and ``t_upper`` by α, and the value that they are held against."""
+    """The statistics ``t_lower`` and ``t_upper`` by α, with their critical value."""
 
     statistics: pd.DataFrame
     degrees_of_freedom: int
@@ -78,7 +78,7 @@ def paired_test(
     if not 0 < significance < 1:
         raise InputError(f"significance must lie between 0 and 1, not {significance}.")
     rows = [
-        [_student(mine, theirs) for mine, theirs in zip(first.cut(a), second.cut(a), strict=True)]
+        [_paired_t(mine, theirs) for mine, theirs in zip(first.cut(a), second.cut(a), strict=True)]
         for a in alphas
     ]
     freedom = first.center.size - 1
@@ -89,7 +89,7 @@ def paired_test(
     )
 
 
-def _student(first: Floats, second: Floats) -> float:
+def _paired_t(first: Floats, second: Floats) -> float:
     gaps = (first - second).ravel()
     # Samples that agree to rounding error would otherwise give noise over noise.
     if np.abs(gaps).max() <= 1e-12 * np.abs(first).max():

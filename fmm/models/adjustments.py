@@ -13,7 +13,9 @@ from fmm.models.exposure import required_exposure
 Adjustment = Literal["none", "deaths", "life-expectancy", "poisson"]
 
 
-def adjusted(data: xr.DataArray, logs: np.ndarray, b: np.ndarray, adjust: Adjustment) -> np.ndarray:
+def index_adjustment(
+    data: xr.DataArray, logs: np.ndarray, b: np.ndarray, adjust: Adjustment
+) -> np.ndarray:
     """The change in each year's k that makes the fitted log rates ``logs`` match the data.
 
     They match in total ``"deaths"``, in ``"life-expectancy"`` at the first age, or as closely as
@@ -21,7 +23,7 @@ def adjusted(data: xr.DataArray, logs: np.ndarray, b: np.ndarray, adjust: Adjust
     """
     if adjust == "none":
         return np.zeros(logs.shape[1])
-    measure = _measure(data, b, adjust)
+    measure = _matched_quantity(data, b, adjust)
     target, change = measure(data.values), np.zeros(logs.shape[1])
     unit = 1 / np.abs(b).max()
     for _ in range(50):
@@ -29,19 +31,19 @@ def adjusted(data: xr.DataArray, logs: np.ndarray, b: np.ndarray, adjust: Adjust
         with np.errstate(divide="ignore", invalid="ignore"):
             step = np.clip(1e-6 * (target - here) / (near - here), -1, 1)
         change += unit * np.nan_to_num(step)
-        if (settled := np.abs(step) < 1e-9).all():
+        if (converged := np.abs(step) < 1e-9).all():
             return change
-    year = year_labels(data)[int(settled.argmin())]
+    year = year_labels(data)[int(converged.argmin())]
     raise ConvergenceError(
         f"{describe(data)}: no index matches the {adjust} of {year}, "
         "as can happen when rates rise at some ages and fall at others. Use adjust='poisson'."
     )
 
 
-def _measure(
+def _matched_quantity(
     data: xr.DataArray, b: np.ndarray, adjust: Adjustment
 ) -> Callable[[np.ndarray], np.ndarray]:
-    """What must be equal, in each year, between the observed rates and the fitted."""
+    """The yearly function of the rates in which the fit must equal the observations."""
     if adjust == "life-expectancy":
         from fmm.demography.lifetable import life_expectancy
 

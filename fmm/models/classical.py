@@ -11,7 +11,7 @@ import xarray as xr
 from fmm._options import require_choice, require_count
 from fmm.demography.surface import COMPONENTS, with_years, year_step
 from fmm.errors import InputError
-from fmm.models.adjustments import Adjustment, adjusted
+from fmm.models.adjustments import Adjustment, index_adjustment
 from fmm.models.base import Fit, Method, Model
 from fmm.models.exposure import required_exposure
 from fmm.models.factors import Estimator, rank_one
@@ -100,7 +100,7 @@ class LeeCarter(Model):
         for _ in range(1, self.factors):
             parts.append(rank_one(values - sum(part.values() for part in parts), self.estimator))
         a, b, k = parts[0].a, np.array([p.b for p in parts]), np.array([p.k for p in parts])
-        change = adjusted(data, a[:, None] + b.T @ k, b[0], self.adjust)
+        change = index_adjustment(data, a[:, None] + b.T @ k, b[0], self.adjust)
         k[0] += change - change.mean()
         return a + b[0] * change.mean(), b, k
 

@@ -61,7 +61,7 @@ def relation(memberships: np.ndarray) -> np.ndarray:
     return np.minimum(memberships[:-1], memberships[-1])
 
 
-class Working(NamedTuple):
+class ForecastSteps(NamedTuple):
     """The matrices O, K, R and F behind one year's forecast, and the change that they give."""
 
     operation: pd.DataFrame
@@ -107,7 +107,7 @@ class FuzzyTimeSeries(Model):
     >>> FuzzyTimeSeries().fit([100, 110, 122, 130, 141, 150]).forecast(to=7).center.values.round(1)
     array([[159.4, 168.9]])
 
-    It can carry the indices of the fuzzy Lee–Carter model forward, too:
+    It can also forecast the indices of the fuzzy Lee–Carter model:
 
     >>> model = FuzzyLeeCarter(index=FuzzyTimeSeries(), spread_index=FuzzyTimeSeries())
     """
@@ -204,8 +204,8 @@ class FuzzyTimeSeriesFit(Fit):
         """The fuzzified changes (step 4, and the paper's Table 1)."""
         return self.partition(age).table(self.changes(age))
 
-    def working(self, year: int, age: int = 0) -> Working:
-        """Steps 5 and 6 for one year: any with a window behind it, up to the first to forecast."""
+    def forecast_steps(self, year: int, age: int = 0) -> ForecastSteps:
+        """Steps 5 and 6 for a ``year`` that follows a full window of observed changes."""
         memberships = self.memberships(age)
         possible = memberships.index[self.window - 1 :] + year_step(self.data)
         if year not in possible:
@@ -217,7 +217,7 @@ class FuzzyTimeSeriesFit(Fit):
         operation = recent.iloc[:-1]
         related = pd.DataFrame(relation(recent.to_numpy()), operation.index, operation.columns)
         change = self.partition(age).defuzzify(related.max().to_numpy())
-        return Working(operation, recent.iloc[-1], related, related.max(), change)
+        return ForecastSteps(operation, recent.iloc[-1], related, related.max(), change)
 
     def _forecast(self, years: np.ndarray, rng: np.random.Generator) -> FuzzyForecast:
         values, ahead = self.data.values, np.arange(1, years.size + 1)

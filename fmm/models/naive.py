@@ -15,7 +15,7 @@ from fmm.models.scale import Zeros, from_scale, natural_scale, to_scale
 
 @dataclass(frozen=True, kw_only=True)
 class RandomWalk(Model):
-    """Each age group walks on from its last value, with or without its mean change.
+    """A random walk for each age group, which starts from its last value. It may have a drift.
 
     With n past changes of deviation s, the interval h periods ahead is Student's t times
     ``s·√h`` without drift, and times ``s·√(h + h²/n)`` with it, since the drift is uncertain too.
@@ -71,7 +71,7 @@ class RandomWalkFit(Fit):
         error = deviation * np.sqrt(ahead + self.model.drift * ahead**2 / changes)
         multiples = np.append(-stdtrit(changes - self.model.drift, TAILS[:-1]), 0)
         center, half = start + drift * ahead, np.multiply.outer(multiples, error)
-        # An age group that never changed still needs a direction of its own.
+        # An age group that never changed still needs a row of loadings that is not zero.
         loadings = self.residuals.values.copy()
         loadings[..., 0] = ~loadings.any(axis=-1)
         return JointForecast.around(center, half, loadings, self.data, years, self.model.scale)

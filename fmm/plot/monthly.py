@@ -1,6 +1,4 @@
-"""Figures of monthly series: forecasts, backtests and residuals."""
-
-from collections.abc import Mapping
+"""Figures of monthly series: forecasts and residuals."""
 
 import numpy as np
 import xarray as xr
@@ -8,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.special import ndtr
 
-from fmm.evaluation.monthly import Trial, autocorrelations, innovations
+from fmm.evaluation.monthly import autocorrelations, innovations
 from fmm.models.monthly import MonthlyForecast, TrendSeasonFit
 from fmm.plot import style
 from fmm.plot.series import middle_years
@@ -23,18 +21,20 @@ COLOURS = {
 }
 
 
-def _all_ages(data: xr.DataArray) -> xr.DataArray:
+def sum_over_ages(data: xr.DataArray) -> xr.DataArray:
     return data.sum("age", min_count=1) if "age" in data.dims else data
 
 
-def _draw(
+def draw_forecast(
     ax: Axes, observed: xr.DataArray, fit: TrendSeasonFit, ahead: MonthlyForecast, level: float
 ) -> None:
     """Observations, the fitted line and the forecast's band, summed over any ages."""
-    shade, ahead = COLOURS[fit.model.specification], ahead.map(_all_ages)
+    shade, ahead = COLOURS[fit.model.specification], ahead.map(sum_over_ages)
     x = middle_years(ahead.center)
-    ax.plot(middle_years(observed), _all_ages(observed), ".", color=style.INK, ms=2, label="Data")
-    ax.plot(middle_years(fit.fitted), _all_ages(fit.fitted), color=shade, linewidth=0.7)
+    ax.plot(
+        middle_years(observed), sum_over_ages(observed), ".", color=style.INK, ms=2, label="Data"
+    )
+    ax.plot(middle_years(fit.fitted), sum_over_ages(fit.fitted), color=shade, linewidth=0.7)
     ax.plot(x, ahead.center, color=shade, linewidth=0.9)
     ax.fill_between(x, *ahead.interval(level), color=shade, alpha=0.2, linewidth=0)
     style.window_end(ax, x[0] - 1 / 24)
@@ -46,7 +46,7 @@ def forecast(
 ) -> Figure:
     """A series with its fit, its forecast and the forecast's interval."""
     figure, (ax,) = panels()
-    _draw(ax, observed, fit, ahead, level)
+    draw_forecast(ax, observed, fit, ahead, level)
     ax.set_title(f"{fit.model.label}, with its {100 * level:g} % interval")
     style.year_axis(ax)
     style.value_axis(ax, "Value in the month", fit.model.scale == "log")
@@ -55,30 +55,8 @@ def forecast(
 
 
 @house_style
-def trials(found: Mapping[str, Trial], unit: str = "Value in the month") -> Figure:
-    """A panel for each trial, titled by its key. Trials of one series share a vertical axis."""
-    same = len({trial.outcome.name for trial in found.values()}) == 1
-    figure, axes = panels(-(-len(found) // 2), 2, height=2.1, sharey=same)
-    for ax, (title, trial) in zip(axes, found.items(), strict=False):
-        observed = xr.concat([trial.fit.data, trial.outcome], "month")
-        _draw(ax, observed, trial.fit, trial.forecast, 0.95)
-        ax.set_title(title)
-        style.year_axis(ax, "")
-        log = trial.fit.model.scale == "log"
-        if log:  # One runaway interval must not flatten every panel.
-            totals = _all_ages(observed)
-            ax.set_ylim(float(totals.where(totals > 0).min()) / 3, float(totals.max()) * 3)
-        style.value_axis(ax, "", log)
-    for ax in axes[len(found) :]:
-        ax.remove()
-    figure.supylabel(unit, fontsize="medium")
-    style.legend(figure)
-    return figure
-
-
-@house_style
 def diagnostics(fit: TrendSeasonFit) -> Figure:
-    """The standardised innovations against the fit, against the normal, and against their past."""
+    """Four checks of the residuals: by fitted value, histogram, P–P plot and autocorrelations."""
     errors = innovations(fit)
     known = np.isfinite(errors.values)
     z = errors.values[known] / errors.values[known].std()

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from fmm.evaluation.totals import Totals
+from fmm.evaluation.totals import TotalPopulation
 from fmm.plot import series, style
 from fmm.plot.style import house_style, panels
 
@@ -11,7 +11,7 @@ FUZZY = "Fuzzy time series"
 
 
 @house_style
-def total_forecast(totals: Totals, to: int, level: float = 0.95) -> Figure:
+def total_forecast(totals: TotalPopulation, to: int, level: float = 0.95) -> Figure:
     """The total and its changes, by fuzzy time series and by the naive forecast."""
     figure, (left, right) = panels(1, 2, height=3.4)
     frame, observed = totals.to_frame(to, level) / 1000, totals.observed[0] / 1000

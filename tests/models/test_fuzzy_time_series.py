@@ -14,10 +14,10 @@ WALK = np.random.default_rng(1).normal(5, 2, 30).cumsum()
 def test_a_case_small_enough_for_pencil_and_paper():
     # Midpoints 1 and 3. The changes 1 and 3 have the memberships (1, 0.2) and (0.2, 1).
     fit = FuzzyTimeSeries(intervals=2, c=1, universe=(0, 4)).fit([0, 1, 4, 7])
-    working = fit.working(4)
-    assert working.operation.to_numpy().tolist() == [[1, 0.2], [0.2, 1]]
-    assert working.relation.to_numpy().tolist() == [[0.2, 0.2], [0.2, 1]]
-    assert working.change == pytest.approx(3.2 / 1.2)
+    steps = fit.forecast_steps(4)
+    assert steps.operation.to_numpy().tolist() == [[1, 0.2], [0.2, 1]]
+    assert steps.relation.to_numpy().tolist() == [[0.2, 0.2], [0.2, 1]]
+    assert steps.change == pytest.approx(3.2 / 1.2)
     forecast = fit.forecast(5)
     assert forecast.center[0, 0] == pytest.approx(7 + 3.2 / 1.2)
     assert [end.values.tolist() for end in forecast.cut(0)] == [[[7, 7]], [[11, 15]]]
@@ -55,7 +55,7 @@ def test_each_age_and_sex_goes_its_own_way():
     fit = FuzzyTimeSeries().fit(data)
     alone = FuzzyTimeSeries().extrapolate(WALK**2, 2)
     assert fit.forecast(2059).center.sel(sex="male", age=5).values == pytest.approx(alone)
-    assert fit["male"].working(2050, age=7).change == pytest.approx(alone[0] - WALK[-1] ** 2)
+    assert fit["male"].forecast_steps(2050, age=7).change == pytest.approx(alone[0] - WALK[-1] ** 2)
 
 
 def test_it_carries_the_fuzzy_models_index():
@@ -104,4 +104,4 @@ def test_too_few_years_are_refused():
     with pytest.raises(InputError, match="needs 8 periods, and the series has 6"):
         FuzzyTimeSeries(window=7).fit(WALK[:6])
     with pytest.raises(InputError, match="1998 to 2020, and none in 1997"):
-        FuzzyTimeSeries().fit(pd.Series(WALK, range(1990, 2020))).working(1997)
+        FuzzyTimeSeries().fit(pd.Series(WALK, range(1990, 2020))).forecast_steps(1997)

@@ -66,8 +66,8 @@ class Ages:
         return np.add.reduceat(yearly, self.edges[:-1] - self.edges[0], axis=-1) / self.widths
 
 
-class Outline(NamedTuple):
-    """A schedule in the few figures from which starting values are chosen."""
+class ScheduleSummary(NamedTuple):
+    """The total, moments and peak of a schedule, from which starting values are chosen."""
 
     total: float
     mean: float
@@ -78,7 +78,7 @@ class Outline(NamedTuple):
     values: np.ndarray
 
     @classmethod
-    def of(cls, ages: Ages, values: np.ndarray) -> Outline:
+    def of(cls, ages: Ages, values: np.ndarray) -> ScheduleSummary:
         x, mass = ages.middles, values * ages.widths
         mean = np.average(x, weights=mass)
         sd = np.sqrt(np.average((x - mean) ** 2 + ages.widths**2 / 12, weights=mass))
@@ -160,8 +160,8 @@ class Basis(Curve):
 class Formula(Curve):
     """A curve with named parameters, fitted by bounded nonlinear least squares.
 
-    Every start is followed a short way, and the best to the end. The solution of the year before
-    is one more start.
+    The optimiser takes a few steps from each set of starting values, and from the solution of the
+    year before. It then continues from the best of these until it converges.
 
     Attributes
     ----------
@@ -170,7 +170,7 @@ class Formula(Curve):
     bounds : mapping
         The range of each parameter.
     starts : callable
-        From a schedule's outline to starting values, in the order of ``bounds``.
+        From a schedule's summary to starting values, in the order of ``bounds``.
     cumulative : bool
         Whether the function is the curve's integral.
     poisson : bool
@@ -179,7 +179,7 @@ class Formula(Curve):
 
     function: Callable[..., np.ndarray]
     bounds: Mapping[str, Bounds]
-    starts: Callable[[Outline], Sequence[Sequence[float]]]
+    starts: Callable[[ScheduleSummary], Sequence[Sequence[float]]]
     cumulative: bool = False
     poisson: bool = False
 
@@ -233,7 +233,7 @@ class Formula(Curve):
         earlier: list[np.ndarray],
         evaluations: int,
     ) -> OptimizeResult | None:
-        starts = self.clip(np.array(self.starts(Outline.of(ages, values)), dtype=float))
+        starts = self.clip(np.array(self.starts(ScheduleSummary.of(ages, values)), dtype=float))
         # The optimiser sees parameters and errors of the order of one, whatever the data's unit.
         unit = np.where(starts[0] == 0, 1, np.abs(starts[0]))
         height, limits = values.max(), self._limits / unit
@@ -259,8 +259,8 @@ class Formula(Curve):
             points = points[np.isfinite(errors(points)).all(axis=1)]
             if not len(points):
                 return None
-            trials = [descend(point, 1e-4, min(evaluations, 40)) for point in points]
-            best = descend(min(trials, key=lambda trial: trial.cost).x, 1e-7, evaluations)
+            attempts = [descend(point, 1e-4, min(evaluations, 40)) for point in points]
+            best = descend(min(attempts, key=lambda attempt: attempt.cost).x, 1e-7, evaluations)
         best.x = self.clip(best.x * unit)
         return best
 

@@ -71,7 +71,7 @@ class CurveModel(Model):
                 f"{curve.size} parameters of this curve. Take a simpler curve or narrower groups."
             )
         estimates = curve.estimate(density, self.evaluations)
-        fitted = data.copy(data=_values(curve, estimates, data))
+        fitted = data.copy(data=_group_values(curve, estimates, data))
         return CurveFit(
             model=self,
             data=data,
@@ -107,7 +107,7 @@ class CurveFit(Fit):
         blank = np.zeros((ages.size, self.data.sizes["year"]))
         width = int(self.data.year_width[0])
         single = surface(blank, ages, self.data.year, year_width=width).rename(self.data.name)
-        return single.copy(data=_values(self._curve, self.estimates, single))
+        return single.copy(data=_group_values(self._curve, self.estimates, single))
 
     @property
     def degrees_of_freedom(self) -> float:
@@ -127,11 +127,11 @@ class CurveFit(Fit):
         curve, last = self._curve, self.estimates[-1]
         change = self.model.drift * (last - self.estimates[0]) / (periods - 1)
         ahead = curve.clip(last + np.arange(1, years.size + 1)[:, None] * change)
-        point = with_years(self.data, _values(curve, ahead, self.data), years)
-        if (lost := point.copy(data=~np.isfinite(point.values))).any():
+        point = with_years(self.data, _group_values(curve, ahead, self.data), years)
+        if (undefined := point.copy(data=~np.isfinite(point.values))).any():
             raise InputError(
                 f"{describe(self.data)}: the drifting parameters give no curve at "
-                f"{locate(lost)}. Forecast fewer years, or without drift."
+                f"{locate(undefined)}. Forecast fewer years, or without drift."
             )
         signed = self.data.name == "net-migration" or bool((self.data < 0).any())
         center, observed, fitted = (
@@ -150,15 +150,15 @@ class CurveFit(Fit):
         }
 
 
-def _spans(data: xr.DataArray) -> np.ndarray | int:
-    """What turns a value per year of age into a group's value: its width, for counts."""
+def _count_widths(data: xr.DataArray) -> np.ndarray | int:
+    """The factor from a value per year of age to a group's value: its width, or 1 for rates."""
     return Ages.of(data).widths[:, None] if data.name in (*COUNTS, "net-migration") else 1
 
 
 def per_year_of_age(data: xr.DataArray) -> xr.DataArray:
-    """Rates as they are, and counts over the widths of their groups."""
-    return data.copy(data=data.values / _spans(data))
+    """Counts divided by the widths of their age groups. Rates are returned unchanged."""
+    return data.copy(data=data.values / _count_widths(data))
 
 
-def _values(curve: Curve, parameters: np.ndarray, like: xr.DataArray) -> np.ndarray:
-    return curve.means(Ages.of(like), parameters).T * _spans(like)
+def _group_values(curve: Curve, parameters: np.ndarray, like: xr.DataArray) -> np.ndarray:
+    return curve.means(Ages.of(like), parameters).T * _count_widths(like)

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from fmm._options import require_choice
-from fmm.models.curves import CurveModel, Formula, Outline
+from fmm.models.curves import CurveModel, Formula, ScheduleSummary
 from fmm.models.curves.curve import FREE, POSITIVE
 from fmm.models.fertility import formulas
 
@@ -16,7 +16,7 @@ GOMPERTZ = {"total": POSITIVE, "mode": AGE, "b": (0.01, 2.0)}
 ROOT_2, ROOT_PI = np.sqrt(2), np.sqrt(np.pi)
 
 
-def _two_humps(s: Outline) -> list[tuple[float, float, float, float, float]]:
+def _two_humps(s: ScheduleSummary) -> list[tuple[float, float, float, float, float]]:
     """Ways to split a schedule: the earlier hump's share, then each hump's mean and deviation."""
     return [
         (share, s.mean - gap * s.sd, width * s.sd, s.mean + gap * share / (1 - share) * s.sd, later)
@@ -28,18 +28,18 @@ def _two_humps(s: Outline) -> list[tuple[float, float, float, float, float]]:
     ]
 
 
-def _gompertz_starts(s: Outline) -> list[tuple[float, ...]]:
+def _gompertz_starts(s: ScheduleSummary) -> list[tuple[float, ...]]:
     return [(s.total, s.mean - 0.45 * s.sd, 1.28 / s.sd)]
 
 
-def _gupta_pasupuleti_starts(s: Outline) -> list[tuple[float, ...]]:
+def _gupta_pasupuleti_starts(s: ScheduleSummary) -> list[tuple[float, ...]]:
     mode = min(s.mean, 45)
     both = mode * (49 - mode) / s.sd**2
     a, b = both * mode / 49, both * (1 - mode / 49)
     return [(np.log(s.peak) - a * np.log(mode) - b * np.log(1 - mode / 49), a, b)]
 
 
-def _vapour_pressure_starts(s: Outline) -> list[tuple[float, ...]]:
+def _vapour_pressure_starts(s: ScheduleSummary) -> list[tuple[float, ...]]:
     b2 = -((s.mean / s.sd) ** 2)
     return [(np.log(s.peak) - b2 * (1 + np.log(s.mean)), b2 * s.mean, b2)]
 

@@ -10,7 +10,7 @@ from scipy.special import expit, logit
 from fmm._options import require_choice, require_count
 from fmm.demography.surface import describe, locate
 from fmm.errors import InputError
-from fmm.models.curves import Ages, Basis, CurveModel, Formula, Outline
+from fmm.models.curves import Ages, Basis, CurveModel, Formula, ScheduleSummary
 from fmm.models.curves.curve import FREE
 from fmm.models.curves.knots import Knots, choose_knots, truncated_power
 
@@ -97,7 +97,7 @@ class Logistic(CurveModel):
         def rate(x: np.ndarray, **betas: np.ndarray) -> np.ndarray:
             return expit(sum(b * a for b, a in zip(betas.values(), design(x).T, strict=True)))
 
-        def starts(s: Outline) -> list[list[float]]:
+        def starts(s: ScheduleSummary) -> list[list[float]]:
             logits = logit(s.values.clip(min=1e-4 * s.peak))
             return [np.linalg.lstsq(design(s.ages), logits)[0].round(2).tolist()]
 

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 _FLOW = MigrationTrend(), Spreads(usual=((0, 0.65),), growth=0.8, saturation=5)
 
-#: The trend and the spreads of each component. The manual says how they were set.
+#: The trend and the spreads of each component. The chapter on skill says how they were set.
 PRESETS: dict[str, tuple[Trend, Spreads]] = {
     "mortality": (
         MortalityTrend(),
@@ -48,7 +48,7 @@ class CalibratedFit(Fit):
     """A fuzzy Lee–Carter fit of each sex, with the rules that forecast the sexes together.
 
     With out-of-sample spreads, ``parameters`` also holds ``error_ratio``, the size of each age's
-    past errors in multiples of the usual size. ``plain`` is the fit without trend or spreads.
+    past errors in multiples of the typical error. ``plain`` is the fit without trend or spreads.
     """
 
     model: FuzzyLeeCarter
@@ -61,7 +61,7 @@ class CalibratedFit(Fit):
         """Learn from the errors that ``trend`` would have made on the data of ``plain``."""
         parameters, loadings = plain.parameters, None
         if model.spreads is not None:
-            ratio, loadings = model.spreads.record(_history(plain, model.scale), trend)
+            ratio, loadings = model.spreads.calibrate(_history(plain, model.scale), trend)
             dims, shape = plain.data.dims[:-1], plain.data.shape[:-1]
             parameters = parameters.assign(error_ratio=(dims, ratio.reshape(shape)))
             loadings = loadings.reshape(*shape, -1)
@@ -101,7 +101,7 @@ class CalibratedFit(Fit):
 
 
 def _history(fit: Fit, scale: Scale) -> History:
-    """The fit's surfaces on its own scale, where its zeros are already repaired."""
+    """The observed and fitted values on the model's scale, with zeros already replaced."""
     fitted = _scaled(fit.fitted, scale).reshape(-1, *fit.data.shape[-2:])
     values = fit.data.values.reshape(fitted.shape)
     if scale == "log":

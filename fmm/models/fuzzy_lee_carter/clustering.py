@@ -37,15 +37,15 @@ def classes(dissimilarity: np.ndarray, p: float) -> list[np.ndarray]:
     Ages start in adjacent pairs, with an odd last one joining the last pair. Then the two
     neighbouring classes that are most alike merge, for as long as the limit allows.
     """
-    return _merged(dissimilarity, p)[0]
+    return _merge_classes(dissimilarity, p)[0]
 
 
 def first_merger(dissimilarity: np.ndarray) -> float:
     """The proportion p at which two of the starting pairs first become one class."""
-    return _merged(dissimilarity, -1.0)[1]
+    return _merge_classes(dissimilarity, -1.0)[1]
 
 
-def _merged(dissimilarity: np.ndarray, p: float) -> tuple[list[np.ndarray], float]:
+def _merge_classes(dissimilarity: np.ndarray, p: float) -> tuple[list[np.ndarray], float]:
     """The classes at ``p``, and the proportion that the next merger would need."""
     size = len(dissimilarity)
     relative = dissimilarity / (dissimilarity.max() or 1)

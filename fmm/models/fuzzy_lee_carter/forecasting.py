@@ -10,7 +10,7 @@ import pandas as pd
 from fmm.demography.surface import with_years
 from fmm.errors import InputError
 from fmm.models.forecast import FuzzyForecast
-from fmm.models.fuzzy_lee_carter.levels import Term, combined
+from fmm.models.fuzzy_lee_carter.levels import FuzzyTerm, combined
 from fmm.models.index import Extrapolator, IndexModel
 
 if TYPE_CHECKING:
@@ -20,10 +20,10 @@ Index = str | Extrapolator
 
 
 def forecast(fit: FuzzyFit, years: np.ndarray, rng: np.random.Generator) -> FuzzyForecast:
-    """Carry each term's index and its spread forward, and put the terms together again."""
-    unit, spreads = _unit(fit), _extrapolator(fit.model.spread_index)
+    """Forecast each term's index and the index's spread, and add up the terms."""
+    unit, spreads = _index_unit(fit), _extrapolator(fit.model.spread_index)
     values = []
-    for term, index in _indices(fit):
+    for term, index in _terms_with_models(fit):
         k = unit * index.extrapolate(term.parameters.k / unit, years.size, rng)
         delta = unit * spreads.extrapolate(term.parameters.delta / unit, years.size, rng)
         values.append(term.at(k, np.maximum(delta, 0)))
@@ -36,9 +36,9 @@ def forecast(fit: FuzzyFit, years: np.ndarray, rng: np.random.Generator) -> Fuzz
 
 
 def index_choices(fit: FuzzyFit) -> pd.DataFrame:
-    """The model that carries each series forward, with its posterior probability."""
+    """The model that forecasts each series, with its posterior probability."""
     rows = {}
-    for number, (term, index) in enumerate(_indices(fit)):
+    for number, (term, index) in enumerate(_terms_with_models(fit)):
         names = ("k", "delta") if number == 0 else (f"r{number}", f"tau{number}")
         series = (term.parameters.k, term.parameters.delta)
         models = (index, _extrapolator(fit.model.spread_index))
@@ -48,13 +48,13 @@ def index_choices(fit: FuzzyFit) -> pd.DataFrame:
             elif np.ptp(values) == 0:
                 rows[name] = ("constant", np.nan)
             else:
-                summary = model.fit(values / _unit(fit)).summary()["value"]
+                summary = model.fit(values / _index_unit(fit)).summary()["value"]
                 rows[name] = (summary["chosen"], summary["probability"])
     table = pd.DataFrame.from_dict(rows, orient="index", columns=["model", "probability"])
     return table.rename_axis("series")
 
 
-def _indices(fit: FuzzyFit) -> list[tuple[Term, Extrapolator]]:
+def _terms_with_models(fit: FuzzyFit) -> list[tuple[FuzzyTerm, Extrapolator]]:
     given = fit.model.cluster_index
     by_class = given if isinstance(given, tuple) else (given,) * len(fit.clusters)
     if fit.clusters and len(by_class) != len(fit.clusters):
@@ -69,8 +69,8 @@ def _extrapolator(index: Index) -> Extrapolator:
     return IndexModel(choice=index) if isinstance(index, str) else index
 
 
-def _unit(fit: FuzzyFit) -> float:
-    """The unit in which the index meets its priors, which were made for logarithms.
+def _index_unit(fit: FuzzyFit) -> float:
+    """The divisor that puts the index on the scale of its priors, which are meant for logarithms.
 
     Counts have no scale of their own, so their index is measured in its own standard deviations.
     """

@@ -1,4 +1,4 @@
-"""A surface as the calibrated method reads it: its noise and its level, as known at each date."""
+"""Past rates split into a level and random noise, from the data known at each date."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,9 +7,9 @@ import numpy as np
 
 #: The years of age over which a cell is compared with its neighbours to tell noise from signal.
 NEIGHBOURS = 4.0
-#: The years over which the size of the noise is remembered.
+#: The years over which the weight of past noise falls by a factor e.
 NOISE_MEMORY = 20.0
-#: The years over which the size of a flow is remembered.
+#: The same for the size of a flow of net migration.
 SIZE_MEMORY = 10.0
 
 
@@ -41,23 +41,23 @@ class History:
         weights = np.exp(-np.abs(self.ages[:, None] - self.ages) / bandwidth)
         return weights / weights.sum(axis=1, keepdims=True)
 
-    def recent(self, series: np.ndarray, memory: float) -> np.ndarray:
-        """The mean up to each date, with weights that fall by a factor e every ``memory`` years."""
+    def discounted_mean(self, series: np.ndarray, memory: float) -> np.ndarray:
+        """The mean up to each date, with weights that fall by a factor e in ``memory`` years."""
         dates = self.step * np.arange(series.shape[-1])
         weights = np.triu(np.exp(-np.abs(dates[:, None] - dates) / memory))
         return series @ (weights / weights.sum(axis=0))
 
     @cached_property
     def unit(self) -> np.ndarray:
-        """What a change of one means at each age: a log point, or the flow's recent size."""
+        """The unit of changes at each age: 1 for logarithms, or else the flow's recent size."""
         if self.logged:
             return np.ones((self.ages.size, 1))
-        size = self.recent(np.abs(self.values), SIZE_MEMORY)[..., -1:].mean(axis=0)
+        size = self.discounted_mean(np.abs(self.values), SIZE_MEMORY)[..., -1:].mean(axis=0)
         return np.maximum(self.kernel(NEIGHBOURS) @ size, 1e-100)
 
     @cached_property
     def noise(self) -> np.ndarray:
-        """The variance of what neither lasts nor shows in neighbouring ages, such as chance.
+        """The variance of the noise: changes that do not last, and that nearby ages do not share.
 
         The second difference of white noise has six times its variance. Exposures are not needed,
         so the same rule serves rates, counts and smoothed estimates.
@@ -65,14 +65,16 @@ class History:
         contrast = np.eye(self.ages.size) - self.kernel(NEIGHBOURS)
         rough = contrast @ np.diff(self.values, n=2)
         share = np.maximum((contrast**2).sum(axis=1, keepdims=True), 1e-9)
-        variance = self.kernel(NEIGHBOURS / 2) @ self.recent(rough**2 / 6 / share, NOISE_MEMORY)
+        variance = self.kernel(NEIGHBOURS / 2) @ self.discounted_mean(
+            rough**2 / 6 / share, NOISE_MEMORY
+        )
         return np.concatenate([variance[..., :1], variance[..., :1], variance], axis=-1)
 
     def filtered(self, signal: float, bandwidth: float) -> tuple[np.ndarray, np.ndarray]:
-        """The level at each date with the noise taken out, and the weight that each cell deserves.
+        """The level at each date without the noise, and a weight that is low for noisy cells.
 
-        A change that neighbouring ages share is believed in full. The rest is believed as far as
-        the steady-state Kalman gain of a random walk with yearly deviation ``signal`` allows, so a
+        A change that neighbouring ages share enters the level in full. The rest is multiplied by
+        the steady-state Kalman gain of a random walk with yearly deviation ``signal``. So a
         large population starts from its observed rates and a small one from smoother rates.
         """
         ratio = self.noise / ((signal * self.unit) ** 2 * self.step)

@@ -11,7 +11,7 @@ from fmm.models.fuzzy_lee_carter.fuzzification import Fuzzification, Regressor, 
 
 
 @dataclass(frozen=True, eq=False)
-class Term:
+class FuzzyTerm:
     """The country profile of Level I (4.9), or one class's cluster factor of Level II (4.23).
 
     Attributes
@@ -50,11 +50,11 @@ class Term:
 
 def fit_term(
     values: np.ndarray, rows: np.ndarray, estimator: Regressor, h: float, solver: Solver
-) -> Term:
+) -> FuzzyTerm:
     """Fuzzify these rows of ``values``, then estimate their fuzzy parameters."""
     fuzzification = fuzzify(values[rows], estimator, h)
     parameters = estimate(fuzzification.numbers, starting_values(fuzzification), solver)
-    return Term(rows, fuzzification, parameters, estimated=solver != "none")
+    return FuzzyTerm(rows, fuzzification, parameters, estimated=solver != "none")
 
 
 def combined(profile: FuzzyArray, clusters: Sequence[FuzzyArray]) -> FuzzyArray:

@@ -22,7 +22,7 @@ from fmm.models.fuzzy_lee_carter.clustering import Distance, classes, slope_diss
 from fmm.models.fuzzy_lee_carter.estimation import Solver
 from fmm.models.fuzzy_lee_carter.forecasting import Index
 from fmm.models.fuzzy_lee_carter.fuzzification import Regressor
-from fmm.models.fuzzy_lee_carter.levels import Term, combined, fit_term
+from fmm.models.fuzzy_lee_carter.levels import FuzzyTerm, combined, fit_term
 from fmm.models.fuzzy_lee_carter.spreads import Spreads
 from fmm.models.fuzzy_lee_carter.trends import MigrationTrend, MortalityTrend, Trend
 from fmm.models.index import FORMS
@@ -62,7 +62,7 @@ class FuzzyLeeCarter(Model):
         Level II: a ``choice`` of `IndexModel`, or a model with options of its
         own. ``cluster_index`` may be a tuple with an entry for each class.
     trend : optional
-        A rule for the forecast's centre, in place of the index models and ``start``. It sets out
+        A rule for the forecast's centre, in place of the index models and ``start``. It starts
         from the latest level, damps recent change, and keeps the sexes together.
     spreads : optional
         Spreads from that rule's past errors out of sample, in place of the envelope of the fit's
@@ -178,7 +178,7 @@ class FuzzyLeeCarter(Model):
         values = to_scale(data, self.scale, self.zeros)
         options = self.estimator, self.h, self.solver
         profile = fit_term(values, np.arange(len(values)), *options)
-        clusters: tuple[Term, ...] = ()
+        clusters: tuple[FuzzyTerm, ...] = ()
         if self.levels == 2:
             rest = values - profile.numbers.defuzzify()
             groups = classes(slope_dissimilarity(rest, self.distance), self.p)
@@ -218,8 +218,8 @@ class FuzzyFit(Fit):
     """A fitted `FuzzyLeeCarter`, which names its ``parameters``."""
 
     model: FuzzyLeeCarter
-    profile: Term
-    clusters: tuple[Term, ...]
+    profile: FuzzyTerm
+    clusters: tuple[FuzzyTerm, ...]
 
     @property
     def numbers(self) -> FuzzyArray:
@@ -228,7 +228,7 @@ class FuzzyFit(Fit):
 
     @property
     def fuzzified(self) -> FuzzyArray:
-        """The fuzzified observations that the fit aimed at, on the model's scale."""
+        """The fuzzified observations to which the model was fitted, on the model's scale."""
         targets = [term.fuzzification.numbers for term in self.clusters]
         return combined(self.profile.fuzzification.numbers, targets)
 
@@ -258,7 +258,9 @@ def _require_index(option: str, index: object) -> None:
         )
 
 
-def _labelled(data: xr.DataArray, profile: Term, clusters: tuple[Term, ...]) -> xr.Dataset:
+def _labelled(
+    data: xr.DataArray, profile: FuzzyTerm, clusters: tuple[FuzzyTerm, ...]
+) -> xr.Dataset:
     """The terms' parameters under the thesis's names."""
     first = vars(profile.parameters)
     variables: dict[str, Any] = {name: ("age", first[name]) for name in ("a", "alpha", "b", "beta")}

@@ -1,7 +1,7 @@
-"""Where each component is heading: the centres of the calibrated method.
+"""The point forecasts of the calibrated method: a damped trend for each component.
 
 The defaults were set on countries whose codes begin with J to Z, so that those from A to I can
-score them. The manual's page on backtests says how each was chosen. Times are in years.
+score them. The chapter on skill says how each was chosen. All times are in years.
 """
 
 from abc import ABC, abstractmethod
@@ -14,16 +14,16 @@ from fmm._options import require_number, require_share
 from fmm.errors import InputError
 from fmm.models.fuzzy_lee_carter.history import History
 
-#: The usual yearly change of log death rates, by age: the median of 1965–69 to 2005–09.
-USUAL_PACE = {5: -0.035, 25: -0.015, 75: -0.015, 100: -0.003}
-#: A faster yearly change than this is a crisis or a recovery from one, and is not carried on.
-FASTEST = 0.06
-#: The total fertility at which a decline has none, and all, of the momentum of a transition.
+#: The typical yearly change of log death rates, by age: the median of 1965–69 to 2005–09.
+TYPICAL_DRIFT = {5: -0.035, 25: -0.015, 75: -0.015, 100: -0.003}
+#: The largest yearly change of a log rate that is extrapolated. Faster ones come from crises.
+MAX_DRIFT = 0.06
+#: A decline of total fertility lasts longer above the first value, and longest from the second.
 TRANSITION = (2.0, 4.0)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Constants:
+class NumericOptions:
     """Numeric options: those named in ``shares`` lie from 0 to 1, and the others are positive."""
 
     shares: ClassVar[tuple[str, ...]] = ()
@@ -38,17 +38,18 @@ class Constants:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Trend(Constants, ABC):
-    """A rule that carries the latest level forward.
+class Trend(NumericOptions, ABC):
+    """A rule that extrapolates each age group from its latest level, with the noise filtered out.
 
     Parameters
     ----------
     signal : float
-        The yearly deviation of the lasting change that one age does not share with its neighbours.
+        The standard deviation of the real yearly change at one age, beyond the change that it
+        shares with its neighbours. The larger it is, the less the observations are smoothed.
     bandwidth : float
         The years of age over which changes are smoothed.
     memory : float
-        The years in which the weight of the past falls by a factor e.
+        The time over which the weight of a past change falls by a factor e.
     """
 
     signal: float
@@ -59,10 +60,10 @@ class Trend(Constants, ABC):
         """Forecasts from each of the columns ``origins``: sexes by ages by origins by periods."""
         level, weight = history.filtered(self.signal, self.bandwidth)
         ahead = history.step * np.arange(1, periods + 1)
-        return self._carry(history, level, weight[..., origins], origins, ahead)
+        return self._extrapolate(history, level, weight[..., origins], origins, ahead)
 
     @abstractmethod
-    def _carry(
+    def _extrapolate(
         self,
         history: History,
         level: np.ndarray,
@@ -70,30 +71,34 @@ class Trend(Constants, ABC):
         origins: np.ndarray,
         ahead: np.ndarray,
     ) -> np.ndarray:
-        """The levels at ``origins``, carried forward by each number of years in ``ahead``."""
+        """Forecast from the levels at ``origins``, for each number of years in ``ahead``."""
 
     def _smooth(self, history: History, drift: np.ndarray, weight: np.ndarray) -> np.ndarray:
         kernel = history.kernel(self.bandwidth)
         return kernel @ (drift * weight) / (kernel @ weight)
 
     def _recent_drift(self, history: History, level: np.ndarray, origins: np.ndarray) -> np.ndarray:
-        return history.recent(np.diff(level) / history.step, self.memory)[..., origins - 1]
+        return history.discounted_mean(np.diff(level) / history.step, self.memory)[..., origins - 1]
 
 
 @dataclass(frozen=True, kw_only=True)
 class MortalityTrend(Trend):
-    """Recent change fades into a long-run decline that the sexes share.
+    """The recent rate of change fades into a long-run decline that both sexes share.
 
     ``ln m(h) = level + long·h + trust·(recent − long)·τ·(1 − exp(−h/τ))``, with τ the
-    ``persistence``. The long-run pace mixes the fit's own ``b_x × drift of k_t`` with the pace
-    usual at that age. As it is the same for both sexes, the gap between them settles.
+    ``persistence``. The long-run rate of change is a weighted mean of the country's own
+    ``b_x × drift of k_t`` and the rate that is typical of that age in many countries. It is the
+    same for both sexes, so the gap between them settles.
 
     Parameters
     ----------
+    persistence : float
+        The time over which the effect of recent change fades by a factor e.
     own : float
-        The share of the country's own fit in the long-run pace.
+        The weight, from 0 to 1, of the country's own Lee–Carter trend in the long-run rate.
     trust : float
-        The share of the recent departure from that pace that carries on at first.
+        The share, from 0 to 1, of the gap between the recent and the long-run rate of change that
+        continues at the start of the forecast. With 0 the long-run rate applies at once.
     coherence : float
         How far each sex's recent change is drawn to the mean of both.
     """
@@ -108,7 +113,7 @@ class MortalityTrend(Trend):
 
     shares = ("own", "trust", "coherence")
 
-    def _carry(
+    def _extrapolate(
         self,
         history: History,
         level: np.ndarray,
@@ -117,16 +122,16 @@ class MortalityTrend(Trend):
         ahead: np.ndarray,
     ) -> np.ndarray:
         fitted = (history.fitted[..., origins] - history.fitted[..., :1]) / (origins * history.step)
-        own = np.clip(self._smooth(history, fitted, weight).mean(axis=0), -FASTEST, 0)
-        usual = np.interp(history.ages, list(USUAL_PACE), list(USUAL_PACE.values()))
-        long = self.own * own + (1 - self.own) * usual[:, None]
+        own = np.clip(self._smooth(history, fitted, weight).mean(axis=0), -MAX_DRIFT, 0)
+        usual = np.interp(history.ages, list(TYPICAL_DRIFT), list(TYPICAL_DRIFT.values()))
+        long_run = self.own * own + (1 - self.own) * usual[:, None]
         recent = self._smooth(history, self._recent_drift(history, level, origins), weight)
         recent += self.coherence * (recent.mean(axis=0) - recent)
-        passing = self.trust * np.clip(recent - long, -FASTEST, FASTEST)
+        transient = self.trust * np.clip(recent - long_run, -MAX_DRIFT, MAX_DRIFT)
         return (
             level[..., origins, None]
-            + long[..., None] * ahead
-            + passing[..., None] * self.persistence * _gone(ahead, self.persistence)
+            + long_run[..., None] * ahead
+            + transient[..., None] * self.persistence * _decayed_fraction(ahead, self.persistence)
         )
 
 
@@ -137,11 +142,11 @@ class FertilityTrend(Trend):
     Parameters
     ----------
     persistence : float
-        How long a shift of the age pattern lasts.
+        How long_run a shift of the age pattern lasts.
     momentum : float
-        How long a change of total fertility lasts.
+        How long_run a change of total fertility lasts.
     transition : float
-        How much longer a fall lasts where fertility is still high.
+        How much longer a fall lasts where fertility is still high, as in a fertility transition.
     ultimate, reversion : float
         The total fertility that is approached in the end, and the time that takes. A surface that
         lacks some of the ages 20 to 39 has no total, and does not revert.
@@ -156,7 +161,7 @@ class FertilityTrend(Trend):
     ultimate: float = 1.7
     reversion: float = 120.0
 
-    def _carry(
+    def _extrapolate(
         self,
         history: History,
         level: np.ndarray,
@@ -170,19 +175,21 @@ class FertilityTrend(Trend):
         total = births.sum(axis=1, keepdims=True)
         recent = self._smooth(history, self._recent_drift(history, level, origins), weight)
         overall = (recent[..., None] * births).sum(axis=1, keepdims=True) / total
-        shift = np.clip(recent[..., None] - overall, -FASTEST, FASTEST)
-        pattern = start + shift * self.persistence * _gone(ahead, self.persistence)
+        shift = np.clip(recent[..., None] - overall, -MAX_DRIFT, MAX_DRIFT)
+        pattern = start + shift * self.persistence * _decayed_fraction(ahead, self.persistence)
         pattern -= np.log((widths * np.exp(pattern)).sum(axis=1, keepdims=True))
         falling = np.interp(total, TRANSITION, (0, 1)) * (overall < 0)
         lasting = self.momentum + self.transition * falling
-        change = np.clip(overall, -FASTEST, FASTEST) * lasting * _gone(ahead, lasting)
+        change = (
+            np.clip(overall, -MAX_DRIFT, MAX_DRIFT) * lasting * _decayed_fraction(ahead, lasting)
+        )
         future = np.log(total) + change
-        if self._is_schedule(history, total):
-            future += (np.log(self.ultimate) - future) * _gone(ahead, self.reversion)
+        if self._covers_childbearing_ages(history, total):
+            future += (np.log(self.ultimate) - future) * _decayed_fraction(ahead, self.reversion)
         return pattern + future
 
     @staticmethod
-    def _is_schedule(history: History, total: np.ndarray) -> bool:
+    def _covers_childbearing_ages(history: History, total: np.ndarray) -> bool:
         half = history.widths / 2
         whole = history.ages[0] - half[0] <= 20 and history.ages[-1] + half[-1] >= 40
         if whole and total.min() > 20:
@@ -211,7 +218,7 @@ class MigrationTrend(Trend):
     reversion: float = 10.0
     fading: float = 40.0
 
-    def _carry(
+    def _extrapolate(
         self,
         history: History,
         level: np.ndarray,
@@ -220,11 +227,11 @@ class MigrationTrend(Trend):
         ahead: np.ndarray,
     ) -> np.ndarray:
         start = level[..., origins, None]
-        mean = history.recent(history.values, self.memory)[..., origins, None]
-        path = start + (mean - start) * _gone(ahead, self.reversion)
-        return path if history.logged else path * (1 - _gone(ahead, self.fading))
+        mean = history.discounted_mean(history.values, self.memory)[..., origins, None]
+        path = start + (mean - start) * _decayed_fraction(ahead, self.reversion)
+        return path if history.logged else path * (1 - _decayed_fraction(ahead, self.fading))
 
 
-def _gone(ahead: np.ndarray, time: float | np.ndarray) -> np.ndarray:
-    """The share of something that has faded after ``ahead`` years."""
+def _decayed_fraction(ahead: np.ndarray, time: float | np.ndarray) -> np.ndarray:
+    """``1 − exp(−ahead / time)``: how much of an exponential decay is over after some years."""
     return -np.expm1(-ahead / time)

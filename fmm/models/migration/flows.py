@@ -18,7 +18,7 @@ from scipy.special import kl_div
 from fmm.errors import ConvergenceError, InputError
 
 DIMS = {"O": "origin", "D": "destination", "A": "age"}
-SWEEPS = 5000
+MAX_SWEEPS = 5000
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -52,7 +52,7 @@ class FlowFit:
         a forecast.
         """
         for total in totals:
-            _require_like(total, self.fitted, "A total")
+            _require_same_labels(total, self.fitted, "A total")
         sums = [float(total.sum()) for total in totals]
         if sums and not np.allclose(sums, sums[0], rtol=1e-9):
             raise InputError(f"The totals must add up to the same number, not to {sums}.")
@@ -102,7 +102,7 @@ class LogLinear:
     def fit(self, flows: xr.DataArray) -> FlowFit:
         """Fit the model to a table."""
         flows = _checked(flows)
-        letters = _name(flows.dims)
+        letters = _term_name(flows.dims)
         terms = tuple(letters) if self.terms is None else self.terms
         if isinstance(terms, str) or not terms or not all(t and {*t} <= {*letters} for t in terms):
             raise InputError(
@@ -111,13 +111,15 @@ class LogLinear:
             )
         start = xr.ones_like(flows).where(flows.notnull())
         if self.offset is not None:
-            _require_like(self.offset, flows, "The offset")
+            _require_same_labels(self.offset, flows, "The offset")
             start = start * self.offset.fillna(0)
             if ((start == 0) & (flows > 0)).any():
                 raise InputError("The offset is zero or missing in a cell that has a flow.")
         margins = [_margin(flows, [DIMS[letter] for letter in term]) for term in terms]
         fitted, factors = _rake(start, margins)
-        return FlowFit(model=self, data=flows, parameters=_effects(factors), fitted=fitted)
+        return FlowFit(
+            model=self, data=flows, parameters=_normalised_effects(factors), fitted=fitted
+        )
 
 
 @dataclass(frozen=True)
@@ -143,7 +145,7 @@ class MultiplicativeComponents:
             for dims in combinations(flows.dims, order):
                 expected = math.prod(part for lower, part in found.items() if {*lower} < {*dims})
                 found[dims] = _ratio(_margin(flows, dims), expected)
-        parameters = xr.Dataset({_name(dims): part for dims, part in found.items()})
+        parameters = xr.Dataset({_term_name(dims): part for dims, part in found.items()})
         return FlowFit(model=self, data=flows, parameters=parameters, fitted=flows)
 
 
@@ -184,7 +186,9 @@ class GenerationDistribution:
         against = moves.isel(destination=reference).drop_vars("destination", errors="ignore")
         odds = moves / against.where(against > 0)
         typical = _geometric_mean(odds, "age")
-        parameters = _effects([leavers / (people - leavers).where(people > leavers)]).assign(
+        parameters = _normalised_effects(
+            [leavers / (people - leavers).where(people > leavers)]
+        ).assign(
             survivorship=_ratio(flows, people),
             generation=_ratio(leavers, people),
             distribution=_ratio(moves, leavers),
@@ -200,13 +204,13 @@ def _checked(flows: xr.DataArray) -> xr.DataArray:
         raise InputError(
             "Flows must be a DataArray with the dimensions origin, destination and perhaps age."
         )
-    _require_like(flows, flows, "The table")
+    _require_same_labels(flows, flows, "The table")
     if not flows.sum() > 0:
         raise InputError("The table holds no flows.")
     return flows.astype(float).transpose(*(dim for dim in DIMS.values() if dim in dims))
 
 
-def _require_like(part: xr.DataArray, table: xr.DataArray, what: str) -> None:
+def _require_same_labels(part: xr.DataArray, table: xr.DataArray, what: str) -> None:
     for dim in part.dims:
         if dim not in table.dims or not np.array_equal(part[dim], table[dim]):
             raise InputError(f"{what} differs from the table of flows in its {dim} labels.")
@@ -214,7 +218,7 @@ def _require_like(part: xr.DataArray, table: xr.DataArray, what: str) -> None:
         raise InputError(f"{what} has a negative or infinite value.")
 
 
-def _name(dims: Sequence) -> str:
+def _term_name(dims: Sequence) -> str:
     return "".join(letter for letter, dim in DIMS.items() if dim in dims) or "T"
 
 
@@ -243,32 +247,32 @@ def _rake(
     targets = [
         (m.fillna(0).values, start.get_axis_num(o)) for m, o in zip(wide, others, strict=True)
     ]
-    for _ in range(SWEEPS):
-        settled = True
+    for _ in range(MAX_SWEEPS):
+        converged = True
         for factor, (target, axes) in zip(factors, targets, strict=True):
             sums = table.sum(axis=axes, keepdims=True)
-            settled &= np.allclose(sums, target, rtol=1e-10, atol=0)
+            converged &= np.allclose(sums, target, rtol=1e-10, atol=0)
             step = np.divide(target, sums, out=np.zeros(sums.shape), where=sums > 0)
             table = table * step
             with np.errstate(over="ignore"):  # Totals that cannot be met drive the factors apart.
                 factor *= step
-        if settled:
+        if converged:
             return start.copy(data=table).where(start.notnull()), [
                 margin.copy(data=factor).where(margin.notnull()).squeeze(other, drop=True)
                 for margin, factor, other in zip(wide, factors, others, strict=True)
             ]
     raise ConvergenceError(
-        f"The flows did not reach their totals in {SWEEPS} sweeps. The pattern's empty cells may "
-        "leave no table that has these totals."
+        f"The flows did not reach their totals in {MAX_SWEEPS} sweeps. Empty cells may "
+        "leave no table of this pattern that has these totals."
     )
 
 
-def _effects(factors: Sequence[xr.DataArray]) -> xr.Dataset:
+def _normalised_effects(factors: Sequence[xr.DataArray]) -> xr.Dataset:
     """The same product, rearranged so that each term has a geometric mean of 1 along its axes."""
     terms: dict[str, xr.DataArray] = {}
 
     def multiply(factor: xr.DataArray) -> None:
-        name = _name(factor.dims)
+        name = _term_name(factor.dims)
         terms[name] = terms[name] * factor if name in terms else factor
 
     for factor in factors:
@@ -276,7 +280,7 @@ def _effects(factors: Sequence[xr.DataArray]) -> xr.Dataset:
     for order in (3, 2, 1):
         for name in [name for name, term in terms.items() if term.ndim == order]:
             # With empty cells, centring one axis disturbs the others, less and less.
-            for _ in range(SWEEPS):
+            for _ in range(MAX_SWEEPS):
                 moved = 0.0
                 for dim in terms[name].dims:
                     mean = _geometric_mean(terms[name], dim).fillna(1)

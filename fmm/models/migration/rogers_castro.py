@@ -9,7 +9,7 @@ import xarray as xr
 
 from fmm._options import require_choice
 from fmm.errors import InputError
-from fmm.models.curves import CurveModel, Formula, Outline
+from fmm.models.curves import CurveModel, Formula, ScheduleSummary
 from fmm.models.curves.curve import POSITIVE, Bounds
 from fmm.models.fertility.formulas import Value, exponential, peristera_kostaki
 
@@ -29,47 +29,47 @@ def childhood(x: np.ndarray, c: Value, a: Value, alpha: Value) -> np.ndarray:
     return c + exponential(x, a, -alpha)
 
 
-class Part(NamedTuple):
+class ScheduleTerm(NamedTuple):
     """A term of the schedule, with the ranges that keep it to its own stage of life."""
 
     function: Callable[..., np.ndarray]
     bounds: Mapping[str, Bounds]
-    #: Starting values from the outline, and from 0 for an early, sharp term or 1 for a broad one.
-    start: Callable[[Outline, int], tuple[float, ...]]
+    #: Starting values for a schedule. The flag is 0 for an early, sharp term and 1 for a broad one.
+    start: Callable[[ScheduleSummary, int], tuple[float, ...]]
 
 
-def _labour_start(s: Outline, broad: int) -> tuple[float, ...]:
+def _labour_start(s: ScheduleSummary, broad: int) -> tuple[float, ...]:
     top = max(range(17, 41), key=s.at) + 5 * broad
     return 1.8 * s.at(top), 0.1, top - 3, 0.35
 
 
 PARTS = {
-    "childhood": Part(
+    "childhood": ScheduleTerm(
         childhood,
         {"c": POSITIVE, "a1": POSITIVE, "alpha1": (0.01, 2)},
         lambda s, broad: (s.at(80) / 2, s.at(0), 0.1),
     ),
-    "labour": Part(
+    "labour": ScheduleTerm(
         peak,
         {"a2": POSITIVE, "alpha2": (0.01, 1), "mu2": (10, 50), "lambda2": (0.03, 2)},
         _labour_start,
     ),
-    "skewed": Part(
+    "skewed": ScheduleTerm(
         peak,
         {"a3": POSITIVE, "alpha3": (0.03, 1), "mu3": (50, 80), "lambda3": (0.05, 2)},
         lambda s, broad: (s.at(63), 0.2 - 0.1 * broad, 62 - 4 * broad, 0.3 - 0.15 * broad),
     ),
-    "symmetric": Part(
+    "symmetric": ScheduleTerm(
         bell,
         {"a3": POSITIVE, "mu3": (50, 80), "sigma3": (1, 20)},
         lambda s, broad: (s.at(63) / 3, 63 - 4 * broad, 5 + 7 * broad),
     ),
-    "elderly": Part(
+    "elderly": ScheduleTerm(
         exponential,
         {"a4": POSITIVE, "alpha4": (0.005, 0.2)},
         lambda s, broad: (s.at(80) / 100, 0.04),
     ),
-    "student": Part(
+    "student": ScheduleTerm(
         peak,
         {"a5": POSITIVE, "alpha5": (0.2, 3), "mu5": (15, 25), "lambda5": (0.3, 3)},
         lambda s, broad: (s.at(19), 0.8, 19, 1.2),
@@ -136,7 +136,7 @@ class RogersCastro(CurveModel):
         extras = (self.retirement, "elderly" * self.elderly, "student" * self.student)
         parts = [PARTS[name] for name in ("childhood", "labour", *extras) if name in PARTS]
 
-        def starts(s: Outline) -> list[list[float]]:
+        def starts(s: ScheduleSummary) -> list[list[float]]:
             return [[v for part in parts for v in part.start(s, broad)] for broad in (0, 1)]
 
         bounds = {name: limits for part in parts for name, limits in part.bounds.items()}

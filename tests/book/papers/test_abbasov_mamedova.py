@@ -2,18 +2,20 @@ import pytest
 
 from fmm.evaluation.totals import rolling_errors
 from fmm_book import ledger
-from fmm_book.papers.abbasov_mamedova import ledger as paper
+from fmm_book.papers.abbasov_mamedova import inputs as paper
+from fmm_book.papers.abbasov_mamedova import tables
 
 # From a separate script that follows the paper's six steps in exact arithmetic.
 CHANGES = [100.1, 100.4, 93.0, 102.9, 89.6, 100.6, 104.3, 102.7, 92.6, 85.8, 81.5, 82.4, 78.2, 75.8]
 
 
 def test_the_forecasts_of_azerbaijan():
-    table = paper.retrospective()
+    fit = paper.MODEL.fit(paper.POPULATION)
+    table = tables.retrospective(fit)
     assert table.index.tolist() == list(range(1988, 2002))
     assert table.change.tolist() == pytest.approx(CHANGES, abs=0.05)
     assert table.error.mean() == pytest.approx(0.143, abs=5e-4)
-    assert paper.prospective().population[2012] == pytest.approx(8999.6, abs=0.05)
+    assert tables.prospective(fit).population[2012] == pytest.approx(8999.6, abs=0.05)
 
 
 def test_repeating_the_last_change_does_as_well():

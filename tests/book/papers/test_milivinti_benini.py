@@ -4,48 +4,48 @@ import numpy as np
 import pytest
 from statsmodels.stats.diagnostic import acorr_ljungbox
 
-from fmm.evaluation.monthly import Trial, residual_checks
+from fmm.evaluation.monthly import MonthlyBacktest
 from fmm.models.monthly import TrendSeason
 from fmm.models.monthly.design import Design, terms
-from fmm_book.papers.milivinti_benini import simulations, swiss
+from fmm_book.papers.milivinti_benini import inputs, tables
 from fmm_book.papers.milivinti_benini.inputs import swiss_immigration
 
 
 def test_the_series_with_a_root_start_in_their_eighth_month():
     """In R 4, the random walk under the root is negative in the months 1 and 3 to 7."""
     for number in (3, 6):
-        assert np.isnan(simulations.simulate(number).values).nonzero()[0].tolist() == [*range(7)]
+        assert np.isnan(inputs.simulate(number).values).nonzero()[0].tolist() == [*range(7)]
 
 
 @pytest.fixture(scope="module")
-def trial():
+def backtest():
     model = TrendSeason(specification="LMI", order=1, scale="identity", trend_months=360)
-    return Trial.run(model, simulations.simulate(2), simulations.FIT_UNTIL)
+    return MonthlyBacktest.run(model, inputs.simulate(2), inputs.LAST_FITTED_MONTH)
 
 
-def test_the_errors_of_a_row_of_table_1(trial):
-    scores = trial.scores()
+def test_the_errors_of_a_row_of_table_1(backtest):
+    scores = backtest.scores()
     assert scores["RMSFE"] == pytest.approx(3139, rel=0.01)
     assert scores["relative error"] == pytest.approx(0.72, rel=0.03)
 
 
-def test_coverage_counts_the_months_inside_the_quantiles(trial):
+def test_coverage_counts_the_months_inside_the_quantiles(backtest):
     """The row's printed 55 % is not reproduced, and the ledger says so."""
-    draws, outcome = trial.forecast.draws.values, trial.outcome.values
+    draws, outcome = backtest.forecast.draws.values, backtest.outcome.values
     lower, upper = np.quantile(draws, [0.025, 0.975], axis=0)
     inside = ((lower <= outcome) & (outcome <= upper)).sum()
-    assert trial.scores()["cover 95"] == pytest.approx(100 * inside / 80)
+    assert backtest.scores()["cover 95"] == pytest.approx(100 * inside / 80)
 
 
-def test_the_naive_forecast_repeats_the_last_twelve_months(trial):
-    values = simulations.simulate(2).values
+def test_the_naive_forecast_repeats_the_last_twelve_months(backtest):
+    values = inputs.simulate(2).values
     errors = values[280:] - np.resize(values[268:280], 80)
-    assert trial.naive_scores()["RMSFE"] == pytest.approx(np.sqrt(np.mean(errors**2)))
+    assert backtest.naive_scores()["RMSFE"] == pytest.approx(np.sqrt(np.mean(errors**2)))
 
 
-def test_box_and_pierce_as_in_statsmodels(trial):
-    noise = trial.fit.residuals.copy(data=np.random.default_rng(0).normal(size=280))
-    found = residual_checks([replace(trial.fit, residuals=noise)])["Box–Pierce p"].item()
+def test_box_and_pierce_as_in_statsmodels(backtest):
+    noise = backtest.fit.residuals.copy(data=np.random.default_rng(0).normal(size=280))
+    found = tables.residual_checks([replace(backtest.fit, residuals=noise)])["Box–Pierce p"].item()
     assert found == pytest.approx(
         acorr_ljungbox(noise.values, 1, boxpierce=True)["bp_pvalue"].item()
     )
@@ -70,8 +70,8 @@ def test_least_squares_on_the_swiss_series(reference_data, specification, until,
 
 def test_table_4_is_one_month_ahead_and_not_a_forecast(reference_data):
     series = swiss_immigration(reference_data)
-    assert swiss.median_year(series) == 99_070
+    assert tables.median_year(series) == 99_070
     model = TrendSeason(specification="LMI", errors="ar1", trend_months=396)
-    trial = Trial.run(model, series, 2003)
-    assert trial.one_month_ahead().scores()["RMSFE"] == pytest.approx(0.248, rel=0.02)
-    assert trial.scores()["RMSFE"] > 0.31
+    backtest = MonthlyBacktest.run(model, series, 2003)
+    assert tables.one_month_ahead(backtest).scores()["RMSFE"] == pytest.approx(0.248, rel=0.02)
+    assert backtest.scores()["RMSFE"] > 0.31

@@ -14,7 +14,7 @@ from fmm.projection.stochastic.model import simulation_of
 from fmm.projection.stochastic.schedules import mean_age, tilted
 from fmm_book import ledger
 from fmm_book.papers.yanulevskaya import inputs as examples
-from fmm_book.papers.yanulevskaya.checks import since_jump_off
+from fmm_book.papers.yanulevskaya.tables import since_jump_off
 
 pytestmark = pytest.mark.filterwarnings("ignore::fmm.errors.RepairWarning")
 

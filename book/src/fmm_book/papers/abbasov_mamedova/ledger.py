@@ -3,31 +3,19 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
-from fmm.models.fuzzy_time_series import FuzzyTimeSeries, FuzzyTimeSeriesFit, relation
-from fmm_book.ledger import Finding, Tolerance, printed_values
+from fmm.models.fuzzy_time_series import FuzzyTimeSeriesFit, relation
+from fmm_book.ledger import Finding, Tolerance
+from fmm_book.papers.abbasov_mamedova.inputs import EXAMPLE, MODEL, POPULATION, as_printed
+from fmm_book.papers.abbasov_mamedova.tables import prospective, retrospective
 
-PAPER = "abbasov-mamedova"
 KINDS = {
     "difference": Tolerance("None: it is the difference of two printed numbers"),
     "membership": Tolerance("Arithmetic by hand, which may cut a digit off", absolute=0.005),
     "forecast": Tolerance("Memberships off by 0.01, carried through step 6", absolute=0.35),
     "error": Tolerance("A forecast's tolerance, as a percentage of 7 million", absolute=0.005),
 }
-
-#: The paper's input: Azerbaijan's population in thousands, from its Table 1.
-POPULATION = pd.Series(
-    [
-        *(6114.3, 6206.7, 6308.8, 6406.3, 6513.3, 6622.4, 6717.9, 6822.7, 6928.0, 7021.2, 7131.9),
-        *(7218.5, 7324.1, 7440.0, 7549.6, 7643.5, 7726.2, 7799.8, 7879.7, 7953.4, 8016.2, 8081.0),
-    ],
-    pd.RangeIndex(1980, 2002, name="year"),
-)
-#: The paper's options, for a series in thousands.
-MODEL = FuzzyTimeSeries(window=7, intervals=7, c=0.1, universe=(61, 117))
-EXAMPLE, HORIZON = 1990, 2012
 
 SLIP = "Equation 2 does not give the printed membership for the printed change: a slip or misprint."
 CHAINED = (
@@ -36,59 +24,20 @@ CHAINED = (
 )
 
 
-def azerbaijan() -> FuzzyTimeSeriesFit:
-    """The paper's model, fitted to the paper's series."""
-    fit = MODEL.fit(POPULATION)
-    assert isinstance(fit, FuzzyTimeSeriesFit)
-    return fit
-
-
-def retrospective() -> pd.DataFrame:
-    """Table 2: the forecast ``population`` and ``change``, and the ``error`` in per cent."""
-    fitted = azerbaijan().fitted[0].to_series()
-    errors = 100 * (fitted / POPULATION - 1).abs()
-    columns = {"population": fitted, "change": fitted - POPULATION.shift(), "error": errors}
-    return pd.DataFrame(columns).dropna()
-
-
-def prospective() -> pd.DataFrame:
-    """Table 3: the forecast ``population`` and ``change`` of 2002 to 2012."""
-    ahead = azerbaijan().forecast(HORIZON).center[0].to_series()
-    return ahead.to_frame("population").assign(change=np.diff(ahead, prepend=POPULATION.iloc[-1]))
-
-
-def as_printed(table: str) -> pd.DataFrame:
-    """One of Tables 1 to 3, with a row for each year."""
-    values = printed_values(PAPER, table).drop("mean error", errors="ignore")
-    values.index = values.index.str.split(", ", expand=True)
-    return values.unstack().rename(index=int).rename_axis("year").astype(float)
-
-
-def beside_print(table: str) -> pd.DataFrame:
-    """The populations and changes of Table 2 or 3, printed and recomputed."""
-    ours, theirs = {"2": retrospective, "3": prospective}[table](), as_printed(table)
-    return pd.DataFrame(
-        {
-            f"{name}, {source}": frame[name]
-            for name in ("population", "change")
-            for source, frame in (("printed", theirs), ("ours", ours))
-        }
-    )
-
-
 def reproduce(data: list[Path], seed: int) -> Iterator[Finding]:
     """A finding for each printed number. The paper prints its own input, so none needs data."""
-    fit = azerbaijan()
+    fit = MODEL.fit(POPULATION)
+    assert isinstance(fit, FuzzyTimeSeriesFit)
     for year, change in fit.changes().items():
         yield Finding("1", f"{year}, change", change)
     yield from _memberships("1", fit.memberships())
     yield from _table_2(fit)
     yield from _table_3(fit)
-    sets, working = fit.partition(), fit.working(EXAMPLE)
+    sets, steps = fit.partition(), fit.forecast_steps(EXAMPLE)
     names = [f"A{number + 1}" for number in range(sets.intervals)]
     yield from _memberships("Text", sets.table(pd.Series(sets.midpoints, names)))
-    matrices = working.relation.rename(index=lambda year: f"R({EXAMPLE}), {year}")
-    matrices.loc[f"F({EXAMPLE})"] = working.forecast
+    matrices = steps.relation.rename(index=lambda year: f"R({EXAMPLE}), {year}")
+    matrices.loc[f"F({EXAMPLE})"] = steps.forecast
     cause = "It follows from a slip in Table 1, which has 0.26 for 0.20 in the last set of 1989."
     yield from _memberships("Text", matrices, cause)
 
@@ -99,7 +48,7 @@ def _memberships(table: str, values: pd.DataFrame, cause: str = SLIP) -> Iterato
 
 
 def _table_2(fit: FuzzyTimeSeriesFit) -> Iterator[Finding]:
-    ours, theirs = retrospective(), as_printed("2")
+    ours, theirs = retrospective(fit), as_printed("2")
     by_hand = as_printed("1").drop(columns="change")
     implied = 100 * (theirs.population / POPULATION - 1).abs().dropna()
     for year, row in ours.iterrows():
@@ -123,7 +72,7 @@ def _table_2(fit: FuzzyTimeSeriesFit) -> Iterator[Finding]:
 
 
 def _table_3(fit: FuzzyTimeSeriesFit) -> Iterator[Finding]:
-    ours, theirs, sets = prospective(), as_printed("3"), fit.partition()
+    ours, theirs, sets = prospective(fit), as_printed("3"), fit.partition()
     for (year, name), value in ours.stack().items():
         yield Finding("3", f"{year}, {name}", value, CHAINED)
     from_print = sets.table(theirs.change)

@@ -9,23 +9,23 @@ from matplotlib.figure import Figure
 from fmm.demography.surface import age_group, age_labels
 from fmm.plot import series, style
 from fmm.plot.style import house_style, panels
-from fmm_book.papers.demirel_basak.methods import Rivals
+from fmm_book.papers.demirel_basak.tables import Comparison
 
 #: What the 2015 paper calls its three methods.
-RIVALS = {"koissi-shapiro": "Koissi–Shapiro", "thesis": "Modified", "lee-carter": "Lee–Carter"}
+LABELS = {"koissi-shapiro": "Koissi–Shapiro", "thesis": "Modified", "lee-carter": "Lee–Carter"}
 
 
 @house_style
-def fitted_centres(rivals: Rivals, ages: Sequence[int] = (5, 40)) -> Figure:
+def fitted_centres(comparison: Comparison, ages: Sequence[int] = (5, 40)) -> Figure:
     """The three methods' centres and the data, a panel for each age (Figures 2 and 3)."""
-    rates, years = rivals.rates, series.middle_years(rivals.rates)
+    rates, years = comparison.rates, series.middle_years(comparison.rates)
     figure, axes = panels(1, len(ages), height=3.3)
     for ax, age in zip(axes, ages, strict=True):
         row = rates.indexes["age"].get_loc(age_group(rates, age))
-        for method, numbers in rivals.estimates.items():
+        for method, numbers in comparison.estimates.items():
             dashes = "--" if method == "lee-carter" else "-"
             centre = np.exp(numbers.center[row])
-            ax.plot(years, centre, dashes, color=style.colour(method), label=RIVALS[method])
+            ax.plot(years, centre, dashes, color=style.colour(method), label=LABELS[method])
         series.points(ax, years, rates[row])
         ax.set_title(f"Age {age_labels(rates)[row]}")
         style.year_axis(ax)
@@ -35,7 +35,7 @@ def fitted_centres(rivals: Rivals, ages: Sequence[int] = (5, 40)) -> Figure:
 
 
 @house_style
-def spreads_and_sign(plain: Rivals, signed: Rivals) -> Figure:
+def spreads_and_sign(plain: Comparison, signed: Comparison) -> Figure:
     """The index, and the mean spread with and without its sign."""
     figure, (left, right) = panels(1, 2, height=3.4)
     years, index = series.middle_years(plain.rates), plain.on_index.f
@@ -49,22 +49,22 @@ def spreads_and_sign(plain: Rivals, signed: Rivals) -> Figure:
 
 
 @house_style
-def spreads_beside_print(plain: Rivals, signed: Rivals, printed: np.ndarray) -> Figure:
+def spreads_beside_print(plain: Comparison, signed: Comparison, printed: np.ndarray) -> Figure:
     """The mean spread with and without the sign, and the ``printed`` one of three periods."""
     figure, (ax,) = panels(height=3.0)
     _mean_spreads(ax, plain, signed)
-    years = series.middle_years(plain.rates)[list(plain.shown.values())]
+    years = series.middle_years(plain.rates)[list(plain.key_periods.values())]
     ax.plot(years, printed, "D", color=style.INK, markersize=5, label="Printed")
     style.legend(figure)
     return figure
 
 
-def _mean_spreads(ax: Axes, plain: Rivals, signed: Rivals) -> None:
+def _mean_spreads(ax: Axes, plain: Comparison, signed: Comparison) -> None:
     years = series.middle_years(plain.rates)
     for spreads, dashes, method, name in (
         (plain.spreads, "-", "thesis", "Modified, with $|f_t|$"),
         (signed.spreads, "--", "thesis", "Modified, with $f_t$"),
-        (plain.on_time.numbers.spread, "-", "koissi-shapiro", RIVALS["koissi-shapiro"]),
+        (plain.on_time.numbers.spread, "-", "koissi-shapiro", LABELS["koissi-shapiro"]),
     ):
         ax.plot(years, spreads.mean(axis=0), dashes, color=style.colour(method), label=name)
     ax.set(title="Mean spread", ylim=(min(0, ax.get_ylim()[0]), 1.05 * ax.get_ylim()[1]))

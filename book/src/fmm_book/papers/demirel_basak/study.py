@@ -7,14 +7,14 @@ from matplotlib.figure import Figure
 
 from fmm_book.ledger import printed_values
 from fmm_book.papers.demirel_basak.figures import spreads_beside_print
-from fmm_book.papers.demirel_basak.ledger import PAPER, finland, printed_spreads, through_print
-from fmm_book.papers.demirel_basak.methods import Rivals
+from fmm_book.papers.demirel_basak.inputs import PAPER, finland, printed_spreads, through_print
+from fmm_book.papers.demirel_basak.tables import Comparison
 
 
 def compute(data: list[Path]) -> dict[str, pd.DataFrame | Figure]:
     """``spreads`` holds Tables 1 to 3, ``tests`` the t statistics, and ``sign`` is a figure."""
-    rates = finland(data)
-    plain, signed = Rivals(rates), Rivals(rates, signed=True)
+    plain = Comparison.of(finland(data))
+    signed = plain.with_signed_index()
     on_time, on_index = printed_spreads("OLS"), printed_spreads("SVD")
     line = through_print("SVD", plain.on_index.f)
     tables = [
@@ -29,7 +29,7 @@ def compute(data: list[Path]) -> dict[str, pd.DataFrame | Figure]:
                 "line": line[:, at],
             }
         ).reset_index(names="age")
-        for table, (period, at) in zip(on_time, plain.shown.items(), strict=True)
+        for table, (period, at) in zip(on_time, plain.key_periods.items(), strict=True)
     ]
     tests = pd.DataFrame({"With f": signed.paired_tests().t, "With |f|": plain.paired_tests().t})
     text = printed_values(PAPER, "Text")

@@ -14,7 +14,7 @@ from fmm.plot.style import INK, SEX_COLOURS, house_style, panels
 from fmm.projection.stochastic import Paths, StochasticFit, chance
 from fmm.projection.stochastic.model import simulation_of
 
-TINT = style.colour("stochastic")
+COLOUR = style.colour("stochastic")
 
 
 @house_style
@@ -32,7 +32,7 @@ def lexis(born: int = 2000) -> Figure:
         ax.plot(
             [born + 0.4, born + 5.8], [0, 5.4], "-x", color=INK, markevery=[1], label="One life"
         )
-        ax.fill(born + np.array(years), ages, color=TINT, alpha=0.5, lw=0, label="The set")
+        ax.fill(born + np.array(years), ages, color=COLOUR, alpha=0.5, lw=0, label="The set")
         ax.set(title=title, xlim=(born, born + 6), ylim=(0, 6), xlabel="Year")
         ax.set_xticks(born + np.arange(7), [str(born + n) * (n % 2) for n in range(7)])
     axes[0].set(ylabel="Age", yticks=range(7))
@@ -47,7 +47,7 @@ def sample_paths(runs: Mapping[str, Paths], shown: int = 30) -> Figure:
     for ax, (title, paths) in zip(axes, runs.items(), strict=True):
         years, start = np.append(paths.base.year, paths.center.year), float(paths.base.sum())
         some = np.insert(paths.total.draws.values[:shown], 0, start, axis=1)
-        ax.plot(years, some.T, color=TINT, alpha=0.35, lw=0.8)
+        ax.plot(years, some.T, color=COLOUR, alpha=0.35, lw=0.8)
         ax.plot(years, np.append(start, paths.total.center), color=INK, lw=2.2, label="No error")
         ax.set_title(title)
         style.year_axis(ax, "Forecast year")
@@ -89,8 +89,8 @@ def totals(paths: Paths, observed: xr.DataArray, un: xr.DataArray | None = None)
     style.window_end(by_year, int(paths.base.year[0]))
     by_year.set(title="The total", ylabel=f"Population ({words})")
     final = total.draws.sel(year=end).values
-    last.hist(final, 40, range=tuple(np.quantile(final, [0, 0.99])), color=TINT, alpha=0.45)
-    last.axvline(np.median(final), color=TINT)
+    last.hist(final, 40, range=tuple(np.quantile(final, [0, 0.99])), color=COLOUR, alpha=0.45)
+    last.axvline(np.median(final), color=COLOUR)
     last.axvline(float(total.center[-1]), color=INK, lw=1, linestyle="--")
     last.set(title=f"The paths in {end}", xlabel=f"Population ({words})", ylabel="Paths")
     style.legend(figure)
@@ -110,8 +110,8 @@ def by_age(paths: Paths, year: int, un: xr.DataArray | None = None) -> Figure:
     groups = cells.draws.sum("sex").squeeze("year").coarsen(age=5, boundary="pad").sum() / 1e3
     middles = 5 * np.arange(groups.sizes["age"]) + 2.5
     low, median, high = np.quantile(groups, [0.1, 0.5, 0.9], axis=0)
-    grouped.fill_between(middles, low, high, color=TINT, alpha=0.25, lw=0)
-    grouped.plot(middles, median, color=TINT, label="Median")
+    grouped.fill_between(middles, low, high, color=COLOUR, alpha=0.25, lw=0)
+    grouped.plot(middles, median, color=COLOUR, label="Median")
     if un is not None:
         people = un.sel(year=year).sum("sex") / 1e3
         _projected(grouped, people.age + 2.5, people)
@@ -122,13 +122,13 @@ def by_age(paths: Paths, year: int, un: xr.DataArray | None = None) -> Figure:
 
 
 @house_style
-def passing(ratio: SimulatedForecast, level: float, title: str) -> Figure:
+def chance_above(ratio: SimulatedForecast, level: float, title: str) -> Figure:
     """A ratio's fan with a level marked, and the chance that it is above that level."""
     figure, (fan, odds) = panels(1, 2, height=3.2)
     _fan(fan, ratio)
     fan.axhline(level, color=INK, lw=1, label=f"Ratio of {level:g}")
     fan.set(title=title, ylabel="Ratio")
-    odds.plot(ratio.center.year, 100 * chance(ratio, above=level), color=TINT)
+    odds.plot(ratio.center.year, 100 * chance(ratio, above=level), color=COLOUR)
     odds.set(title=f"Above {level:g}", ylabel="Chance (%)", ylim=(-2, 102))
     style.year_axis(odds)
     style.legend(figure, columns=5)
@@ -144,6 +144,6 @@ def _fan(ax: Axes, forecast: SimulatedForecast) -> None:
     years = forecast.center.year
     for level, shade in ((0.95, 0.12), (0.8, 0.2), (0.5, 0.3)):
         ends, label = forecast.interval(level), f"{100 * level:g} %"
-        ax.fill_between(years, *ends, color=TINT, alpha=shade, lw=0, label=label)
-    ax.plot(years, forecast.draws.median("draw"), color=TINT, label="Median")
+        ax.fill_between(years, *ends, color=COLOUR, alpha=shade, lw=0, label=label)
+    ax.plot(years, forecast.draws.median("draw"), color=COLOUR, label="Median")
     style.year_axis(ax)

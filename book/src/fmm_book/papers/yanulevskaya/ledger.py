@@ -8,17 +8,15 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
-import xarray as xr
 
 from fmm.data.country import Country, load
 from fmm.demography import life_expectancy, measures, total_fertility
 from fmm.demography.surface import SEXES
 from fmm.errors import RepairWarning
-from fmm.projection.stochastic import Paths
 from fmm.projection.stochastic.schedules import mean_age
-from fmm_book.ledger import Finding, Tolerance, printed_values
+from fmm_book.ledger import Finding, Tolerance
 from fmm_book.papers.yanulevskaya import inputs as examples
+from fmm_book.papers.yanulevskaya.tables import MEDIAN, at_end_of, beside_print
 
 KINDS = {
     "exact": Tolerance("Rounding"),
@@ -30,7 +28,6 @@ KINDS = {
         "Monte Carlo error: two standard errors between means of 1,500 paths", absolute=0.25
     ),
 }
-_MEDIAN = "Median population in 2054"
 _FETCH = "Needs the Human Mortality Database: `fmm data fetch FIN --source hmd`."
 _FACTBOOK = "The paper takes it from the CIA's World Factbook, not from the registers."
 _OLDER = "The paper's level for 2004, 81, is over a year below the life table of that year."
@@ -47,21 +44,6 @@ def reproduce(data: list[Path], seed: int) -> list[Finding]:
         warnings.simplefilter("ignore", RepairWarning)
         parts = _toys(), _lexis(finland), _measures(finland), _gains(finland), _un()
         return [finding for part in (*parts, _forecast(finland, seed)) for finding in part]
-
-
-def at_end_of(year: int, values: xr.DataArray) -> xr.DataArray:
-    """A population on 31 December: next year's on 1 January, or the mean of two at mid-year."""
-    years = [year + 1] if values.attrs["date"] == "january" else [year, year + 1]
-    return values.sel(year=years).mean("year")
-
-
-def beside_print(paths: Paths) -> pd.DataFrame:
-    """The results of chapter 9 for the end of 2054: ``Printed``, and ``Here`` from these paths."""
-    lives = at_end_of(2054, paths.life_expectancy.draws).mean("draw")
-    here = {_MEDIAN: at_end_of(2054, paths.total.draws).median().item()}
-    here |= {f"Mean {sex} life expectancy in 2054": lives.sel(sex=sex).item() for sex in SEXES}
-    printed = printed_values("yanulevskaya", "Chapter 9")[list(here)].astype(float)
-    return pd.DataFrame({"Printed": printed, "Here": here}).rename_axis("Quantity")
 
 
 def _toys() -> Iterator[Finding]:
@@ -162,5 +144,5 @@ def _forecast(finland: Country, seed: int) -> Iterator[Finding]:
         f"The paths spread widely, so this is a weak test. With no error the forecast is "
         f"{point.item():,.0f}."
     )
-    for quantity, value in beside_print(paths)["Here"].items():
-        yield Finding("Chapter 9", str(quantity), value, _UNPRINTED, note * (quantity == _MEDIAN))
+    for quantity, value in beside_print(paths)["Ours"].items():
+        yield Finding("Chapter 9", str(quantity), value, _UNPRINTED, note * (quantity == MEDIAN))

@@ -1,53 +1,92 @@
-"""The Swiss exercises of sections 3 and 4.
+"""The paper's tables, computed again: its simulations, and the Swiss exercises.
 
 Where the paper is silent or its authors' published source differs from it, the source is followed:
 the long backtest is fitted to 1998, the one by age to 2005 on ages below 97, and the scenarios run
 to 2021.
 """
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 import xarray as xr
+from scipy.special import chdtrc
 
-from fmm.evaluation.monthly import Trial, compare
+from fmm.evaluation.monthly import (
+    MonthlyBacktest,
+    autocorrelations,
+    backtest_specifications,
+    innovations,
+)
 from fmm.models.monthly import SPECIFICATIONS, MonthlyForecast, TrendSeason, TrendSeasonFit
 from fmm.models.monthly.design import Specification
 from fmm.models.monthly.priors import PRIORS, SCENARIOS
 from fmm.models.monthly.series import yearly_totals
+from fmm_book.papers.milivinti_benini.inputs import LAST_FITTED_MONTH, MONTHS, simulate
 
 FIT_UNTIL = {"short": 2003, "long": 1998, "age": 2005}
 OLDEST, HORIZON = 96, 2021
 TRENDS: dict[str, int | Literal["linear"]] = {"linear": "linear", "k=4": 4, "k=6": 6}
 
 
+def simulation_scores(seed: int) -> pd.DataFrame:
+    """Tables 1 and 2, with a row for each simulated series and model.
+
+    The options are those of the authors' published source. For series 4 it leaves the second
+    harmonic out of the three models with interaction.
+    """
+    rows = []
+    for number in range(1, 7):
+        for name in SPECIFICATIONS:
+            second = number > 4 or (number == 4 and name.endswith("MNI"))
+            model = TrendSeason(
+                specification=name,
+                order=2 if second else 1,
+                scale="identity",
+                interaction_size=30,
+                trend_months=MONTHS,
+                seed=seed,
+            )
+            scores = MonthlyBacktest.run(model, simulate(number), LAST_FITTED_MONTH).scores()
+            rows.append({"simulation": number, "model": name} | scores)
+    return pd.DataFrame(rows).drop(columns="MAPE")
+
+
+def one_month_ahead(backtest: MonthlyBacktest) -> MonthlyBacktest:
+    """The same fit, but with each month predicted after the month before has been observed."""
+    fit = backtest.fit
+    return replace(backtest, forecast=fit.one_month_ahead(backtest.outcome, seed=fit.model.seed))
+
+
 def _model(seed: int, priors: str = "paper", **options: Any) -> TrendSeason:
     """The paper's options: a trend of t/396, and an intercept of 9 unless its prior is flat."""
-    beliefs = PRIORS[priors]
-    if np.isfinite(spread := beliefs.intercept[1]):
-        beliefs = replace(beliefs, intercept=(9.0, spread))
-    return replace(TrendSeason(priors=beliefs, seed=seed, trend_months=396), **options)
+    prior = PRIORS[priors]
+    if np.isfinite(spread := prior.intercept[1]):
+        prior = replace(prior, intercept=(9.0, spread))
+    return replace(TrendSeason(priors=prior, seed=seed, trend_months=396), **options)
 
 
-def backtests(series: xr.DataArray, seed: int) -> dict[tuple[str, str], dict[str, Trial]]:
-    """The trials of Tables 3 and 4, by run and kind of errors. The long run has a linear trend."""
+def backtests(series: xr.DataArray, seed: int) -> dict[tuple[str, str], dict[str, MonthlyBacktest]]:
+    """The backtests of Tables 3 and 4, by run and kind of errors. The long run's trend is linear."""
     return {
-        (run, errors): compare(_model(seed, errors=errors, trend=trend), series, FIT_UNTIL[run])
+        (run, errors): backtest_specifications(
+            _model(seed, errors=errors, trend=trend), series, FIT_UNTIL[run]
+        )
         for errors in ("independent", "ar1")
         for run, trend in (("short", None), ("long", "linear"))
     }
 
 
-def backtest_scores(trials: dict[tuple[str, str], dict[str, Trial]]) -> pd.DataFrame:
+def backtest_scores(tests: dict[tuple[str, str], dict[str, MonthlyBacktest]]) -> pd.DataFrame:
     """Scores by run and model. With AR(1) errors there are two: forecast, and one month ahead."""
     rows = []
-    for (run, errors), models in trials.items():
-        for name, trial in models.items():
-            kinds = {errors: trial}
+    for (run, errors), models in tests.items():
+        for name, backtest in models.items():
+            kinds = {errors: backtest}
             if errors == "ar1":
-                kinds["ar1, one month ahead"] = trial.one_month_ahead()
+                kinds["ar1, one month ahead"] = one_month_ahead(backtest)
             rows += [
                 {"run": run, "errors": kind, "model": name} | one.scores()
                 for kind, one in kinds.items()
@@ -62,17 +101,17 @@ def phases(series: xr.DataArray, seed: int) -> pd.DataFrame:
     for phase, order in seasons:
         model = _model(seed, specification="LMI", phase=phase, order=order)
         errors = {
-            run: Trial.run(model, series, FIT_UNTIL[run]).scores()["RMSFE"]
+            run: MonthlyBacktest.run(model, series, FIT_UNTIL[run]).scores()["RMSFE"]
             for run in ("short", "long")
         }
         rows.append({"phase": phase, "harmonics": order} | errors)
     return pd.DataFrame(rows)
 
 
-def other_priors(series: xr.DataArray, seed: int) -> dict[str, Trial]:
+def other_priors(series: xr.DataArray, seed: int) -> dict[str, MonthlyBacktest]:
     """Figure 9: the short backtest of the AMI with a linear trend, under three priors."""
     return {
-        name: Trial.run(_model(seed, name, trend="linear"), series, FIT_UNTIL["short"])
+        name: MonthlyBacktest.run(_model(seed, name, trend="linear"), series, FIT_UNTIL["short"])
         for name in ("paper", "flat", "horseshoe")
     }
 
@@ -107,9 +146,9 @@ def scenario_table(
     return table.assign(rise=100 * (table["median year"] / median_year(series) - 1))
 
 
-def age_trial(by_age: xr.DataArray, name: Specification, seed: int) -> Trial:
+def age_backtest(by_age: xr.DataArray, name: Specification, seed: int) -> MonthlyBacktest:
     """A row of Table 6."""
-    return Trial.run(
+    return MonthlyBacktest.run(
         _model(seed, specification=name), by_age.sel(age=slice(OLDEST)), FIT_UNTIL["age"]
     )
 
@@ -120,9 +159,9 @@ def age_backtests(
     """Table 6 and its fits. The paths are large, so only one model's are held at a time."""
     rows, fits = [], {}
     for name in SPECIFICATIONS:
-        trial = age_trial(by_age, name, seed)
-        rows.append({"model": name} | trial.scores())
-        fits[str(name)] = trial.fit
+        backtest = age_backtest(by_age, name, seed)
+        rows.append({"model": name} | backtest.scores())
+        fits[str(name)] = backtest.fit
     return pd.DataFrame(rows), fits
 
 
@@ -142,3 +181,26 @@ def posterior_tables(fits: dict[str, TrendSeasonFit]) -> pd.DataFrame:
     """Tables 7 to 11 or 12 to 16, one below the other."""
     tables = {name: fit.posterior_table() for name, fit in fits.items()}
     return pd.concat(tables, names=["model"]).reset_index()
+
+
+def residual_checks(fits: Iterable[TrendSeasonFit]) -> pd.DataFrame:
+    """Each fit's innovations: their deviation, two autocorrelations, and Box and Pierce's test."""
+    rows = {}
+    for fit in fits:
+        errors = innovations(fit)
+        first, *_, yearly = autocorrelations(errors, 12)
+        rows[fit.model.label] = {
+            "deviation": float(errors.std()),
+            "lag 1": first,
+            "lag 12": yearly,
+            "Box–Pierce p": float(chdtrc(1, int(errors.count()) * first**2)),
+        }
+    return pd.DataFrame(rows).T.rename_axis("model")
+
+
+def beside_print(ledger: pd.DataFrame, *tables: str, measure: str = "RMSFE") -> pd.DataFrame:
+    """One score of these tables, printed and ours, from the rows of the ledger."""
+    rows = ledger[(ledger.paper == "milivinti-benini") & ledger.table.isin(tables)]
+    labels = rows.quantity.str.extract(r"(?P<case>[^,]+), (?P<model>\w+), (?P<measure>.+)")
+    rows = labels.assign(printed=rows.printed, ours=rows.reproduced)[labels.measure == measure]
+    return rows.set_index(["case", "model"])[["printed", "ours"]].astype(float)

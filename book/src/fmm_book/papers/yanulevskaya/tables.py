@@ -1,4 +1,4 @@
-"""A stochastic forecast beside the UN's projection and what has happened since its jump-off."""
+"""A stochastic forecast beside the paper's results, the UN's projection and later events."""
 
 from dataclasses import replace
 
@@ -12,6 +12,30 @@ from fmm.demography.surface import SEXES, year_labels
 from fmm.errors import MissingDataError
 from fmm.models.forecast import SimulatedForecast
 from fmm.projection.stochastic import Paths, StochasticFit
+from fmm_book.ledger import printed_values
+
+MEDIAN = "Median population in 2054"
+
+
+def at_end_of(year: int, values: xr.DataArray) -> xr.DataArray:
+    """A population on 31 December: next year's on 1 January, or the mean of two at mid-year."""
+    years = [year + 1] if values.attrs["date"] == "january" else [year, year + 1]
+    return values.sel(year=years).mean("year")
+
+
+def beside_print(paths: Paths) -> pd.DataFrame:
+    """The results of chapter 9 for the end of 2054: ``Printed``, and ``Ours`` from these paths."""
+    lives = at_end_of(2054, paths.life_expectancy.draws).mean("draw")
+    ours = {MEDIAN: at_end_of(2054, paths.total.draws).median().item()}
+    ours |= {f"Mean {sex} life expectancy in 2054": lives.sel(sex=sex).item() for sex in SEXES}
+    printed = printed_values("yanulevskaya", "Chapter 9")[list(ours)].astype(float)
+    return pd.DataFrame({"Printed": printed, "Ours": ours}).rename_axis("Quantity")
+
+
+def toy_beside_print(women: np.ndarray) -> pd.DataFrame:
+    """The toy population of section 6.1 after five years, beside the printed one."""
+    printed = printed_values("yanulevskaya", "Section 6.1").to_numpy(float)
+    return pd.DataFrame({"Printed": printed, "Ours": women}).rename_axis("Age")
 
 
 def recent_measures(country: Country) -> pd.DataFrame:

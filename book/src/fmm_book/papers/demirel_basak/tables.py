@@ -2,92 +2,70 @@
 
 from __future__ import annotations
 
-import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from fmm.data.country import Country
 from fmm.demography.surface import age_labels, year_labels
-from fmm.errors import InputError, RepairWarning
 from fmm.fuzzy import FuzzyArray
 from fmm.models.base import Fit
 from fmm.models.classical import LeeCarter
+from fmm.models.fuzzy_lee_carter import FuzzyFit, FuzzyLeeCarter, KoissiShapiro
 from fmm.models.fuzzy_lee_carter.estimation import Solver, estimate, starting_values
-from fmm.models.fuzzy_lee_carter.fuzzification import Fuzzification, fuzzify
-
-#: The paper's window, and its last age.
-YEARS, MAX_AGE = (1925, 2009), 104
-
-
-def on_paper_grid(
-    country: Country, fit_from: int | None = None, fit_until: int | None = None
-) -> xr.DataArray:
-    """Death rates as near to the paper's as the data allow. The coordinate ``sex`` says whose.
-
-    They are of both sexes together, unless one sex alone has over twice the periods. The window
-    is the paper's if the data reach back to its start, and otherwise all the years at hand.
-    """
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RepairWarning)
-        whole = not fit_from and country.has("mortality", years=(YEARS[0], YEARS[0]))
-        years = fit_from or YEARS[0], fit_until or (YEARS[1] if whole else None)
-        at_hand = [
-            s for s in ("total", "female", "male") if country.has("mortality", s, years=years)
-        ]
-        periods = {
-            sex: country.mortality(sex, years=years, step=5).sizes["year"] for sex in at_hand
-        }
-        sex = max(at_hand, key=lambda s: periods[s] * (2 if s == "total" else 1), default="total")
-        try:
-            oldest = country.mortality(sex, years=years, step=5, max_age=MAX_AGE)[-1]
-            closed = bool(oldest.age + oldest.age_width == MAX_AGE + 1 and (oldest > 0).all())
-        except InputError:
-            closed = False
-    return country.mortality(sex, years=years, step=5, max_age=MAX_AGE if closed else None)
+from fmm.models.fuzzy_lee_carter.fuzzification import Fuzzification
 
 
 @dataclass(frozen=True, eq=False)
-class Rivals:
-    """The three methods on one surface of death rates, with everything on the log scale.
+class Comparison:
+    """The paper's three methods fitted to the same death rates. All values are logarithms.
 
     Attributes
     ----------
-    rates : xarray.DataArray
-        By age and year.
+    koissi_shapiro, modified, lee_carter : Fit
+        The fits.
     signed : bool
         Whether the modified method's spreads are ``s0 + s1·f_t``, as in the paper's tables. They
         are otherwise ``s0 + s1·|f_t|``, as in its programme (7–10) and in `FuzzyLeeCarter`.
-    solver : {"nelder-mead", "exact"}
-        For the estimation phase. The paper uses the first.
     """
 
-    rates: xr.DataArray
+    koissi_shapiro: FuzzyFit
+    modified: FuzzyFit
+    lee_carter: Fit
     signed: bool = False
-    solver: Solver = "nelder-mead"
 
-    @cached_property
-    def classical(self) -> Fit:
-        """Lee and Carter's fit, which also checks the rates."""
-        return LeeCarter().fit(self.rates)
+    @classmethod
+    def of(cls, rates: xr.DataArray, solver: Solver = "nelder-mead") -> Comparison:
+        """Fit the three methods. The paper's solver is Nelder–Mead."""
+        models = KoissiShapiro(solver=solver), FuzzyLeeCarter(solver=solver)
+        on_time, on_index = (cast(FuzzyFit, model.fit(rates)) for model in models)
+        return cls(on_time, on_index, LeeCarter().fit(rates))
 
-    @cached_property
+    def with_signed_index(self) -> Comparison:
+        """The same fits, with the modified method's spreads as the paper's tables have them."""
+        return replace(self, signed=True)
+
+    @property
+    def rates(self) -> xr.DataArray:
+        return self.lee_carter.data
+
+    @property
     def logs(self) -> np.ndarray:
-        """The logarithms of the rates, with zeros repaired."""
-        return np.log(self.classical.fitted.values) + self.classical.residuals.values
+        """The logarithms of the rates, with zeros replaced."""
+        return np.log(self.lee_carter.fitted.values) + self.lee_carter.residuals.values
 
-    @cached_property
+    @property
     def on_time(self) -> Fuzzification:
         """Koissi and Shapiro's fuzzification (3), the paper's OLS."""
-        return fuzzify(self.logs, "time")
+        return self.koissi_shapiro.profile.fuzzification
 
-    @cached_property
+    @property
     def on_index(self) -> Fuzzification:
         """The modified fuzzification (5), the paper's SVD."""
-        return fuzzify(self.logs, "column-sums")
+        return self.modified.profile.fuzzification
 
     @property
     def spreads(self) -> np.ndarray:
@@ -97,14 +75,17 @@ class Rivals:
 
     @cached_property
     def estimates(self) -> dict[str, FuzzyArray]:
-        """Each method's fitted numbers. A negative spread to aim at counts as none."""
-        modified = FuzzyArray(self.on_index.numbers.center, np.maximum(self.spreads, 0))
-        aims = {
-            "koissi-shapiro": (self.on_time.numbers, starting_values(self.on_time)),
-            "thesis": (modified, starting_values(self.on_index)),
+        """Each method's fitted numbers. Signed spreads need a new fit, with negative ones as 0."""
+        modified = self.modified.numbers
+        if self.signed:
+            target = FuzzyArray(self.on_index.numbers.center, np.maximum(self.spreads, 0))
+            start, solver = starting_values(self.on_index), self.modified.model.solver
+            modified = estimate(target, start, solver).numbers
+        return {
+            "koissi-shapiro": self.koissi_shapiro.numbers,
+            "thesis": modified,
+            "lee-carter": FuzzyArray(np.log(self.lee_carter.fitted.values)),
         }
-        fuzzy = {name: estimate(*aim, self.solver).numbers for name, aim in aims.items()}
-        return fuzzy | {"lee-carter": FuzzyArray(np.log(self.classical.fitted.values))}
 
     def fit_errors(self) -> pd.DataFrame:
         """Each method's mean ``absolute`` and ``squared`` error, and its mean ``spread``."""
@@ -116,7 +97,7 @@ class Rivals:
         return table.T.rename_axis("method")
 
     @property
-    def shown(self) -> dict[str, int]:
+    def key_periods(self) -> dict[str, int]:
         """The position of the first, middle and last period, by label."""
         labels = year_labels(self.rates)
         return {labels[at]: at for at in (0, len(labels) // 2, len(labels) - 1)}
