@@ -10,11 +10,11 @@
 # (explorer)=
 # # Explorer
 #
-# *What does the calibrated method forecast for your country, and how far is that from the United
+# *What does fmm forecast for your country, and how far is that from the United
 # Nations' projection?*
 #
-# The forecasts are stored results of {ref}`the calibrated method <skill>`, a damped trend with
-# empirical intervals. Choose a country or territory, and move through the years.
+# The forecasts are stored results of {ref}`the default method <skill>`, which learns from all
+# countries. Choose a country or territory, and move through the years.
 # The Tab key reaches both controls, and the arrow keys change them.
 
 # %% tags=["parameters"]
@@ -36,14 +36,16 @@ explorer.show(country)
 # - **The forecast** starts from 2020 and moves in steps of five years. It is fitted to the UN's
 #   estimates of mortality and fertility, and to the net migration that they leave unexplained. An
 #   age group's interval is its own: the ends do not add up to those of the total.
+# - **The indicators** are computed on each sample path. Observed births and deaths are the UN's rates
+#   times its population, and observed net migration is the average of ten years.
 # - **The UN's projection** is the medium variant of the same revision. It rests on data to
 #   2023, later than the forecast's. The forecast never sees it.
 #
 # `fmm reference --study explorer` computes the forecasts again. They use the UN's embedded series
 # alone in every edition, so they can differ from those of other chapters.
 # {ref}`The backtests <skill>` check the method's intervals, though over far fewer years than these
-# fifty. Where migration has swung sharply, as in Syria, the later bands are too wide to be of use. In
-# the Gulf states the forecast lets many migrant workers grow old in the country, and the UN does not.
+# fifty. The downloads are rounded to four or five digits. `fmm forecast` gives all digits, other
+# years, and forecasts from your own data.
 #
 # ## Beside the United Nations
 #

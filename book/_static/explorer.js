@@ -1,9 +1,22 @@
-// The explorer page. fmm/book/explorer.py writes its markup and its data, in thousands of persons.
+// The explorer page. fmm_book/papers/skill/explorer.py writes its markup and its data, with people in thousands.
 (() => {
   "use strict";
 
   const LEVELS = [95, 80, 50];
   const SIDES = [1, -1]; // women to the right and men to the left, as in the book's other pyramids
+
+  // Each indicator's title, and the unit and the factor with which it is shown. Events have neither: they count people.
+  const INDICATORS = {
+    "life-expectancy female": ["Women’s life expectancy", "Years at birth", 1],
+    "life-expectancy male": ["Men’s life expectancy", "Years at birth", 1],
+    "total-fertility female": ["Total fertility", "Births per woman", 1],
+    "births total": ["Births"],
+    "deaths total": ["Deaths"],
+    "net-migration total": ["Net migration"],
+    "median-age total": ["Median age", "Years", 1],
+    "share-65 total": ["Aged 65 and over", "Per cent", 100],
+    "old-age-dependency total": ["Old-age dependency", "Per 100 aged 15–64", 100],
+  };
 
   const [THREE, FOUR] = [3, 4].map((digits) => new Intl.NumberFormat("en-GB", { maximumSignificantDigits: digits }));
 
@@ -19,13 +32,14 @@
 
   const path = (points) => "M" + points.map((point) => point.map((v) => v.toFixed(1))).join("L");
 
-  // Round ticks from zero to at least `most`, and the unit in which their labels are short.
-  function axis(most, count) {
-    const power = 10 ** Math.floor(Math.log10(most / count));
-    const step = [1, 2, 2.5, 5, 10].map((m) => m * power).find((s) => s * count >= most);
-    const ticks = Array.from({ length: Math.ceil(most / step) + 1 }, (_, i) => i * step);
-    const [size, unit] = most >= 2000 ? [1000, "Millions"] : [1, "Thousands"];
-    const label = (value) => FOUR.format(value / size);
+  // Round ticks that span `least` to `most`, and the unit of people in which their labels are short.
+  function axis(most, count, least = 0) {
+    const power = 10 ** Math.floor(Math.log10((most - least) / count));
+    const step = [1, 2, 2.5, 5, 10, 20].map((m) => m * power).find((s) => s * count >= most - least);
+    const first = Math.floor(least / step);
+    const ticks = Array.from({ length: Math.ceil(most / step) - first + 1 }, (_, i) => (first + i) * step);
+    const [size, unit] = Math.max(most, -least) >= 2000 ? [1000, "Millions"] : [1, "Thousands"];
+    const label = (value) => FOUR.format(value / size).replace("-", "−");
     return { ticks, end: ticks.at(-1), unit, label };
   }
 
@@ -114,6 +128,61 @@
     for (const [when, one] of observed) add("circle", "observed", { cx: x(when), cy: y(one.total), r: 3.5 });
   }
 
+  function drawIndicator(svg, country, name, year) {
+    const [title, unit, factor] = INDICATORS[name];
+    const { observed, forecast } = country.indicators[name];
+    const values = [...observed, ...forecast].flatMap((row) => row.slice(1).map((value) => value * (factor ?? 1)));
+    const now = forecast.find((row) => row[0] === year)?.[2] ?? observed.find((row) => row[0] === year)?.[1];
+    const reading = now === undefined ? "" : `${(factor ? THREE.format(now * factor) : persons(now)).replace("-", "−")} in ${year}`;
+    const [top, bottom, left] = [46, 150, 38];
+    const [width, add] = canvas(svg, bottom + 24, `${title} in ${country.name}, observed and forecast${reading && `: ${reading}`}`);
+    const [first, last] = [Number(Object.keys(country.observed)[0]), forecast.at(-1)[0]];
+    const scale = axis(Math.max(...values), 4, Math.min(...values));
+    const x = (when) => left + ((when - first) / (last - first)) * (width - left - 16);
+    const height = (value) => bottom - ((value - scale.ticks[0]) / (scale.end - scale.ticks[0])) * (bottom - top);
+    const point = (row, column) => [x(row[0]), height(row[column] * (factor ?? 1))];
+
+    add("text", "strong", { x: 0, y: 14 }, title);
+    add("text", "small", { x: 0, y: 31 }, unit ?? `${scale.unit} a year`);
+    add("text", "small end", { x: width - 4, y: 31 }, reading);
+    for (const tick of scale.ticks) {
+      add("path", "grid", { d: path([[left, height(tick)], [x(last), height(tick)]]) });
+      add("text", "small end", { x: left - 6, y: height(tick) + 4 }, scale.label(tick));
+    }
+    for (let when = first; when <= last; when += 40) add("text", "small middle", { x: x(when), y: bottom + 17 }, when);
+    add("rect", "chosen", { x: x(year) - 3, y: top, width: 6, height: bottom - top });
+    const line = (column) => forecast.map((row) => point(row, column));
+    add("path", "band", { d: path([...line(3), ...line(1).reverse()]) + "Z" });
+    add("path", "center", { d: path(line(2)) });
+    for (const [cx, cy] of observed.map((row) => point(row, 1))) add("circle", "observed", { cx, cy, r: 2.2 });
+  }
+
+  // The files have the columns of fmm forecast's indicators.csv and population.csv, with people in persons.
+  function offerFiles(part, code, { ages, totals, forecast, indicators }) {
+    const people = (thousands) => Math.round(1000 * thousands);
+    const files = {
+      indicators: [
+        "country,year,indicator,sex,lower,center,upper",
+        ...entries(totals).map(([year, one]) => [code, year, "population", "total", ...[one.lower_95, one.center, one.upper_95].map(people)]),
+        ...Object.entries(indicators).flatMap(([name, series]) =>
+          series.forecast.map(([year, ...ends]) => [code, year, ...name.split(" "), ...(INDICATORS[name][1] ? ends : ends.map(people))]),
+        ),
+      ],
+      population: [
+        "country,year,sex,age,width,lower,center,upper",
+        ...entries(forecast).flatMap(([year, sexes]) =>
+          sexes.flatMap((ends, sex) =>
+            ages.map((age, group) => [code, year, ["female", "male"][sex], age, ages[group + 1] - age || "", ...ends.map((end) => people(end[group]))]),
+          ),
+        ),
+      ],
+    };
+    for (const [name, rows] of Object.entries(files)) {
+      const href = "data:text/csv;charset=utf-8," + encodeURIComponent(rows.join("\n") + "\n");
+      Object.assign(part(`${name}-file`), { href, download: `${code}-${name}.csv` });
+    }
+  }
+
   function sentence({ name, observed, totals, un }, year) {
     if (year in observed) return `${name} in ${year}: ${words(observed[year].total)} people, by the UN’s estimate.`;
     const { center, lower_95, upper_95 } = totals[year];
@@ -151,6 +220,8 @@
     const years = Object.keys({ ...countries[select.value].observed, ...countries[select.value].forecast });
     Object.assign(slider, { min: years[0], max: years.at(-1), step: years[1] - years[0] });
     slider.value = years.at(-3);
+    const charts = Object.keys(INDICATORS).map((name) => [name, part("indicators").appendChild(part("total").cloneNode())]);
+    for (const [name, svg] of charts) svg.dataset.part = name;
 
     function draw() {
       const [country, year] = [countries[select.value], Number(slider.value)];
@@ -161,7 +232,9 @@
       part("pyramid-note").textContent = `in ${year}`;
       drawPyramid(part("pyramid"), country, year);
       drawTotal(part("total"), country, year);
+      for (const [name, svg] of charts) drawIndicator(svg, country, name, year);
       fillTable(part("table"), country);
+      offerFiles(part, select.value, country);
     }
 
     let drawnAt = null;

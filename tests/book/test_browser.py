@@ -220,6 +220,15 @@ def test_the_explorer_responds_to_the_keyboard(site):
     assert (pyramid.locator(".un").count(), pyramid.locator(".observed").count()) == (2, 0)
     assert tab.locator(part("total")).locator(".band").count() == 3
 
+    assert tab.locator(part("indicators")).locator(".band").count() == 9
+    with tab.expect_download() as download:
+        tab.locator(part("indicators-file")).click()
+    assert download.value.suggested_filename == "KEN-indicators.csv"
+    lines = download.value.path().read_text().splitlines()
+    assert lines[0] == "country,year,indicator,sex,lower,center,upper"
+    assert sum(line.startswith("KEN,2050,") for line in lines) == 10
+
+    countries.focus()
     tab.keyboard.press("Tab")
     tab.keyboard.press("Home")
     assert status.inner_text().startswith("Kenya in 1950: 5.77 million people")

@@ -22,7 +22,7 @@ def explorer():
 def test_every_country_is_stored_in_a_small_space(explorer):
     assert sorted(explorer.countries) == embedded_countries()
     files = resource("book", "reference", "explorer").iterdir()
-    assert sum(file.stat().st_size for file in files) < 900_000
+    assert sum(file.stat().st_size for file in files) < 1_450_000
 
 
 def test_an_accent_does_not_move_a_country_down_the_list(explorer):
@@ -44,12 +44,17 @@ def test_every_pyramid_adds_up_and_every_band_is_nested(explorer):
 @pytest.mark.filterwarnings("ignore::fmm.errors.RepairWarning")
 def test_the_page_holds_what_the_library_gives():
     kenya = fmm.load("KEN", data=[])
-    tables = dict(zip(("totals", "pyramids"), forecast("KEN"), strict=True))
+    tables = forecast("KEN")
     page = Explorer.of(studies.Results("explorer", tables, stored=False)).html("KEN")
     shown = json.loads(re.search('application/json">(.*)</script>', page)[1])["KEN"]
     result = forecast_population(kenya, to=2070, step=5, seed=2019)
     men = result.interval(0.95).upper.sel(sex="male", year=2050)
     np.testing.assert_allclose(shown["forecast"]["2050"][1][2], men / 1000, 5e-4, 1e-3)
+    births = result.indicator("births").to_frame().to_numpy() / [1, 1000, 1000, 1000]
+    np.testing.assert_allclose(shown["indicators"]["births total"]["forecast"], births, 5e-4)
+    fertility = fmm.total_fertility(kenya.fertility()).sel(year=2020).item()
+    observed = shown["indicators"]["total-fertility female"]["observed"]
+    assert observed[-1] == [2020, pytest.approx(fertility, abs=1e-3)]
     published = {"observed": (kenya.population, 1990), "un": (kenya.un_projection, 2070)}
     for kind, (series, year) in published.items():
         women = series(sex="female", open_age=shown["ages"][-1]).sel(year=year)

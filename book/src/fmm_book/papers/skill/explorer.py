@@ -27,7 +27,7 @@ _PAGE = """<div class="fmm-explorer">
 <p data-part="status" aria-live="polite"></p>
 <ul class="key">
 <li><i class="observed"></i>Observed (UN estimate)</li>
-<li><i class="forecast"></i>Calibrated forecast</li>
+<li><i class="forecast"></i>Forecast</li>
 <li><i class="whisker"></i>Its 95 % interval by age</li>
 <li><i class="un"></i>UN projection</li>
 </ul>
@@ -35,6 +35,10 @@ _PAGE = """<div class="fmm-explorer">
 <svg data-part="pyramid" role="img"></svg>
 <p class="heading">Total <span>with 50, 80 and 95 % bands</span></p>
 <svg data-part="total" role="img"></svg>
+<p class="heading">Indicators <span>with 95 % bands</span></p>
+<div data-part="indicators"></div>
+<p>Download this country's forecast as CSV: <a data-part="indicators-file">the total and the
+indicators</a>, or <a data-part="population-file">the population by age and sex</a>.</p>
 <details><summary>The totals as a table</summary><table data-part="table"></table></details>
 <script type="application/json">{data}</script>
 </div>"""
@@ -42,17 +46,21 @@ _PAGE = """<div class="fmm-explorer">
 
 @dataclass(frozen=True)
 class Explorer:
-    """Every country's numbers in thousands, as ``book/_static/explorer.js`` reads them."""
+    """Every country's numbers, as ``book/_static/explorer.js`` reads them: people in thousands."""
 
     countries: dict[str, dict[str, Any]]
 
     @classmethod
     def of(cls, study: Results) -> "Explorer":
         """From the results of the study ``explorer``."""
-        pyramids = dict(iter(study["pyramids"].groupby("country")))
+        totals, pyramids, indicators, history = (
+            dict(iter(study[name].groupby("country")))
+            for name in ("totals", "pyramids", "indicators", "history")
+        )
         found = {
-            code: _country(code, totals, pyramids[code])
-            for code, totals in study["totals"].groupby("country")
+            code: _country(code, totals[code], pyramids[code])
+            | {"indicators": _indicators(indicators[code], history[code])}
+            for code in totals
         }
         # Decomposed, an accented letter sorts with its plain one.
         order = sorted(found, key=lambda code: unicodedata.normalize("NFD", found[code]["name"]))
@@ -67,7 +75,7 @@ class Explorer:
             for code, one in self.countries.items()
         )
         data = json.dumps(self.countries, separators=(",", ":"), allow_nan=False)
-        data = data.replace(".0,", ",").replace("<", "\\u003c")
+        data = data.replace(".0,", ",").replace(".0]", "]").replace("<", "\\u003c")
         return _PAGE.format(options=options, data=data)
 
     def show(self, country: str) -> None:
@@ -117,6 +125,22 @@ def _country(code: str, totals: pd.DataFrame, pyramids: pd.DataFrame) -> dict[st
         "forecast": dict(zip(years, by_year, strict=True)),
         "totals": totals.drop(columns="country").set_index("year").to_dict("index"),
     }
+
+
+def _indicators(forecast: pd.DataFrame, history: pd.DataFrame) -> dict[str, dict[str, Any]]:
+    """By indicator and sex: rows of year and value, and rows of year, lower, centre and upper."""
+    columns = {name: values.to_numpy() for name, values in forecast.items()}
+    found: dict[str, dict[str, Any]] = {}
+    for series in (
+        str(name).rpartition(" ")[0] for name in columns if str(name).endswith("center")
+    ):
+        observed = np.column_stack([history["year"], history[f"{series} value"]])
+        ends = np.column_stack([columns["year"], *(columns[f"{series} {end}"] for end in ENDS)])
+        found[series] = {
+            "observed": observed[np.isfinite(observed[:, 1])].tolist(),
+            "forecast": ends.tolist(),
+        }
+    return found
 
 
 def _published(code: str, ages: list[int], last_year: int) -> dict[str, dict[int, Any]]:

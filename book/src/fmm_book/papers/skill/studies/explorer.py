@@ -1,4 +1,4 @@
-"""The calibrated forecast of every embedded country, for the explorer page."""
+"""The default forecast of every embedded country, for the explorer page."""
 
 import warnings
 from collections.abc import Sequence
@@ -13,6 +13,8 @@ from fmm.data.embedded import embedded_countries, embedded_series
 from fmm.errors import RepairWarning
 from fmm.io.countries import resolve
 from fmm.projection import forecast_population
+from fmm.projection.indicators import indicator_table, observed_indicators
+from fmm.projection.vital import EVENTS
 
 NEEDS_FILES = False
 
@@ -23,14 +25,17 @@ ENDS = ("lower", "center", "upper")
 
 
 def compute(data: list[Path], countries: Sequence[str] = ()) -> dict[str, pd.DataFrame]:
-    """Totals every fifth year and pyramids every tenth, in thousands. ``data`` is not read."""
+    """Totals and indicators every fifth year, and pyramids every tenth. ``data`` is not read."""
+    first, *others = countries or embedded_countries()
+    # The first forecast fits and caches what the method learns from all countries.
+    parts = [forecast(first)]
     with process_pool(cores()) as pool:
-        totals, pyramids = zip(*pool.map(forecast, countries or embedded_countries()), strict=True)
-    return {"totals": pd.concat(totals), "pyramids": pd.concat(pyramids)}
+        parts += pool.map(forecast, others)
+    return {name: pd.concat([part[name] for part in parts]) for name in parts[0]}
 
 
-def forecast(code: str) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """One country's rows. The pyramid has a column for each age group. The last is open."""
+def forecast(code: str) -> dict[str, pd.DataFrame]:
+    """One country's rows of each table. The pyramid has a column for each age group."""
     # Finland's own series are left out, so that every country starts from the UN's 2020.
     estimates = [
         s for s in embedded_series(code) if s.publisher.startswith("UN") and not s.projected
@@ -38,7 +43,7 @@ def forecast(code: str) -> tuple[pd.DataFrame, pd.DataFrame]:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RepairWarning)
         country = Country(*resolve(code), tuple(estimates))
-        result = forecast_population(country, to=LAST_YEAR, method="calibrated", step=5, seed=SEED)
+        result = forecast_population(country, to=LAST_YEAR, step=5, seed=SEED)
     total = {"center": result.total.center}
     for level in LEVELS:
         total[f"lower_{level}"], total[f"upper_{level}"] = result.total.interval(level / 100)
@@ -46,10 +51,29 @@ def forecast(code: str) -> tuple[pd.DataFrame, pd.DataFrame]:
     cells = result.to_frame(LEVELS[0] / 100).query("year % 10 == 0")
     cells = cells.melt(["year", "sex", "age"], list(ENDS), "end")
     pyramids = cells.pivot(index=["year", "sex", "end"], columns="age", values="value")
-    return _rows(totals, code, 5), _rows(pyramids.rename(columns=str), code, 4)
+    history = observed_indicators(country).query("indicator != 'population'")
+    history = history.assign(year=history["year"] + history["years"].astype(int) // 2)
+    tables = {
+        "totals": _rounded(np.round(totals) / 1000, 5),
+        "pyramids": _rounded(np.round(pyramids.rename(columns=str)) / 1000, 4),
+        "indicators": _by_year(indicator_table(result, LEVELS[0] / 100), ENDS),
+        "history": _by_year(history.query("year % 5 == 0"), ("value",)),
+    }
+    return {
+        name: pd.concat({code: one}, names=["country"]).reset_index()
+        for name, one in tables.items()
+    }
 
 
-def _rows(persons: pd.DataFrame, code: str, digits: int) -> pd.DataFrame:
-    """Thousands to a few significant digits, and never finer than a person."""
-    thousands = (np.round(persons) / 1000).map(lambda value: float(f"{value:.{digits}g}"))
-    return pd.concat({code: thousands}, names=["country"]).reset_index()
+def _by_year(table: pd.DataFrame, ends: tuple[str, ...]) -> pd.DataFrame:
+    """A row for each year, with columns such as ``births total lower``. Events are in thousands."""
+    table = table.melt(["year", "indicator", "sex"], list(ends), "end", "number")
+    events = table["indicator"].isin(list(EVENTS))
+    table.loc[events, "number"] = table.loc[events, "number"].round() / 1000
+    table["column"] = table["indicator"] + " " + table["sex"] + " " + table["end"]
+    wide = table.pivot(index="year", columns="column", values="number")
+    return _rounded(wide[table["column"].unique()].rename_axis(columns=None).round(3), 4)
+
+
+def _rounded(table: pd.DataFrame, digits: int) -> pd.DataFrame:
+    return table.map(lambda value: float(f"{value:.{digits}g}"))
