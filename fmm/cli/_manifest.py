@@ -3,6 +3,7 @@
 import json
 import platform
 from collections.abc import Mapping, Sequence
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from fmm import __version__
 #: The layout of a command's output.
 FORMAT = 1
 SAMPLER = ("pymc", "nutpie")
+_version = cache(version)
 
 
 def write_manifest(
@@ -24,7 +26,9 @@ def write_manifest(
 ) -> None:
     """Write it after the other files, which it lists. ``inputs`` holds checksums by file name."""
     versions = {"fmm": __version__, "python": platform.python_version()}
-    versions |= {name: version(name) for name in ("numpy", "scipy", "pandas", "xarray", *libraries)}
+    versions |= {
+        name: _version(name) for name in ("numpy", "scipy", "pandas", "xarray", *libraries)
+    }
     manifest = {"format": FORMAT, "options": options, **facts, "versions": versions}
     manifest |= {"inputs": inputs, "files": sorted(path.name for path in folder.iterdir())}
     text = json.dumps(manifest, indent=2, ensure_ascii=False)

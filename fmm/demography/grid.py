@@ -9,7 +9,14 @@ import numpy as np
 import xarray as xr
 
 from fmm.demography.lifetable import person_years, survival_ratios, thesis_survival
-from fmm.demography.surface import SEXES, age_labels, describe, finite_widths, last_year
+from fmm.demography.surface import (
+    SEXES,
+    age_labels,
+    coords_without,
+    describe,
+    finite_widths,
+    last_year,
+)
 from fmm.errors import InputError, MissingDataError
 
 Survival = Literal["life-table", "thesis"]
@@ -184,7 +191,8 @@ def by_sex(data: xr.DataArray) -> xr.DataArray:
     if not set(SEXES) <= set(found):
         raise InputError(f"{describe(data)} is needed for both sexes: female and male.")
     ordered = data if found == list(SEXES) else data.sel(sex=list(SEXES))
-    return ordered.transpose(..., "sex", "age", "year")
+    dims = ("sex", "age", "year")
+    return ordered if ordered.dims[-3:] == dims else ordered.transpose(..., *dims)
 
 
 def in_cohorts(population: xr.DataArray, mortality: xr.DataArray, step: int | None) -> xr.DataArray:
@@ -208,7 +216,6 @@ def in_cohorts(population: xr.DataArray, mortality: xr.DataArray, step: int | No
             f"…. Use a step of {np.diff(ages).max()}, or give a population by single years of age."
         )
     counts = np.add.reduceat(population.values, np.searchsorted(ages, bounds), axis=-2)
-    coords = {name: c for name, c in population.coords.items() if "age" not in c.dims}
-    widths = np.diff(bounds, append=np.inf)
-    grouped = xr.DataArray(counts, coords, population.dims, "population", population.attrs)
-    return grouped.assign_coords(age=bounds, age_width=("age", widths))
+    coords = coords_without(population, "age")
+    coords |= {"age": bounds, "age_width": ("age", np.diff(bounds, append=np.inf))}
+    return xr.DataArray(counts, coords, population.dims, "population", population.attrs)

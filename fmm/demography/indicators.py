@@ -6,7 +6,7 @@ import xarray as xr
 
 from fmm.demography.grid import closed_widths
 from fmm.demography.lifetable import person_years
-from fmm.demography.surface import SurfaceLike, as_surface, describe
+from fmm.demography.surface import SurfaceLike, as_surface, coords_without, describe
 from fmm.errors import InputError
 
 #: The first age of each broad group, and the first age after it (2.93–2.96).
@@ -44,8 +44,8 @@ def rate_indicator(rates: xr.DataArray) -> xr.DataArray:
         name, values = "life expectancy", person_years(values, rates.age_width.values).sum(axis=-1)
     else:
         name, values = "total fertility", values @ closed_widths(rates)
-    coords = {key: c for key, c in rates.coords.variables.items() if "age" not in c.dims}
-    return xr.DataArray(values, coords, [dim for dim in rates.dims if dim != "age"], name)
+    dims = [dim for dim in rates.dims if dim != "age"]
+    return xr.DataArray(values, coords_without(rates, "age"), dims, name)
 
 
 def has_broad_groups(population: xr.DataArray) -> bool:

@@ -5,7 +5,15 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from fmm._options import require_count
-from fmm.demography.surface import MEASURES, RATES, as_surface, describe, exposure_of
+from fmm.demography.surface import (
+    MEASURES,
+    RATES,
+    as_surface,
+    coordinate,
+    coords_without,
+    describe,
+    exposure_of,
+)
 from fmm.errors import InputError
 
 #: Stands for the end of an open age group where a finite number is needed.
@@ -70,7 +78,8 @@ def regroup(
 
 def edges_of(data: xr.DataArray) -> np.ndarray:
     """The lower bounds of the age groups, and then the end of the last."""
-    return np.append(data.age.values, data.age.values[-1] + data.age_width.values[-1])
+    ages = coordinate(data, "age")
+    return np.append(ages, ages[-1] + coordinate(data, "age_width")[-1])
 
 
 def age_edges(
@@ -204,9 +213,8 @@ def _ratio(above: np.ndarray, below: np.ndarray) -> np.ndarray:
 def _relabelled(
     data: xr.DataArray, dim: str, labels: dict, values: np.ndarray, exposure: np.ndarray | None
 ) -> xr.DataArray:
-    coords = {
-        k: c for k, c in data.coords.variables.items() if dim not in c.dims and k != "exposure"
-    }
+    coords = coords_without(data, dim)
+    coords.pop("exposure", None)
     if exposure is not None:
         labels = labels | {"exposure": (data.dims, exposure)}
     return xr.DataArray(values, coords | labels, data.dims, name=data.name, attrs=data.attrs)

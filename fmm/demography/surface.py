@@ -148,10 +148,20 @@ def as_numbers(values: ArrayLike) -> np.ndarray:
 def with_years(template: xr.DataArray, values: ArrayLike, years: ArrayLike) -> xr.DataArray:
     """Values for other years, labelled like ``template``. One more leading axis means draws."""
     values, years = np.asarray(values, dtype=float), np.asarray(years)
-    coords: dict[Any, Any] = {k: c for k, c in template.coords.items() if "year" not in c.dims}
-    coords |= {"year": years, "year_width": ("year", np.full(years.size, template.year_width[-1]))}
+    coords, width = coords_without(template, "year"), coordinate(template, "year_width")[-1]
+    coords |= {"year": years, "year_width": ("year", np.full(years.size, width))}
     dims = ("draw",) * (values.ndim - template.ndim) + template.dims
     return xr.DataArray(values, coords, dims, name=template.name, attrs=template.attrs)
+
+
+def coordinate(data: xr.DataArray, name: str) -> np.ndarray:
+    """A coordinate's values. This is many times quicker than ``data[name].values``."""
+    return data.coords.variables[name].values
+
+
+def coords_without(data: xr.DataArray, dim: str) -> dict[Any, Any]:
+    """The coordinates that do not run along ``dim``, to label an array that replaces it."""
+    return {name: one for name, one in data.coords.variables.items() if dim not in one.dims}
 
 
 def year_step(data: xr.DataArray) -> int:
@@ -171,7 +181,7 @@ def year_step(data: xr.DataArray) -> int:
 
 def last_year(data: xr.DataArray) -> int:
     """The last calendar year that the surface covers."""
-    return int(data.year[-1] + data.year_width[-1] - 1)
+    return int(coordinate(data, "year")[-1] + coordinate(data, "year_width")[-1] - 1)
 
 
 def future_years(data: xr.DataArray, to: int) -> np.ndarray:
@@ -298,8 +308,8 @@ def _completed(data: xr.DataArray) -> xr.DataArray:
             along = [name for name in (f"{dim}_width", "exposure") if name in data.coords]
             carried = {name: data[name].expand_dims(dim).variable for name in along}
             data = data.expand_dims(dim).assign_coords(carried)
-        bounds = _bounds(data[dim].values, f"{dim}s")
-        if data[dim].dtype.kind != "i":
+        bounds = _bounds(coordinate(data, dim), f"{dim}s")
+        if coordinate(data, dim).dtype.kind != "i":
             data = data.assign_coords({dim: bounds})
     if not data.size:
         raise InputError(f"The data hold no values: {dict(data.sizes)}. Check the selection.")
@@ -307,5 +317,6 @@ def _completed(data: xr.DataArray) -> xr.DataArray:
         blank = surface(np.zeros((data.sizes["age"], data.sizes["year"])), data.age, data.year)
         missing = {name: c.variable for name, c in blank.coords.items() if name not in data.coords}
         data = data.assign_coords(missing)
-    data = data.transpose(..., "age", "year")
+    if data.dims[-2:] != ("age", "year"):
+        data = data.transpose(..., "age", "year")
     return data.copy(deep=False, data=as_numbers(data.values))
