@@ -76,7 +76,10 @@ class Job:
                 indicators = table[table["indicator"] != "population"]
                 _write_table(indicators, country, draft / "indicators.csv", digits=7)
                 if not (brief or table.empty):
-                    summary += ["", self._present(table, country, band_name(result, LEVEL), draft)]
+                    summary += [
+                        "",
+                        self._summarise(table, country, band_name(result, LEVEL), draft),
+                    ]
             write_manifest(
                 draft,
                 asdict(self),
@@ -110,7 +113,7 @@ class Job:
         _write_table(total, country, draft / "total.csv")
         _write_table(result.accounts.reset_index(), country, draft / "accounts.csv", digits=15)
         if self.figures:
-            _draw(result, country, self.method, draft)
+            _draw_population(result, country, self.method, draft)
         base = result.base
         start = {"year": int(base.year[0]), "date": base.attrs["date"]}
         provenance = {"population": start | {"source": base.attrs["source"]}}
@@ -120,7 +123,7 @@ class Job:
         outcome = f"{center:,.0f} in {year:.0f} ({lower:,.0f} to {upper:,.0f})"
         return {"step": result.step, "paths": paths, "provenance": provenance}, outcome
 
-    def _present(self, table: pd.DataFrame, country: Country, band: str, draft: Path) -> str:
+    def _summarise(self, table: pd.DataFrame, country: Country, band: str, draft: Path) -> str:
         """Draw the overview figure, and return the closing table."""
         known = country if self.fit_until is None else country.until(self.fit_until)
         history = observed_indicators(known)
@@ -135,7 +138,7 @@ def run_many(
     job: Job, labels: list[str], data: Data, out: Path, workers: int | None, report: Report
 ) -> str:
     """Forecast each country into a folder of its own. One that fails stops no other."""
-    tasks = _tasks(labels, data, job.component)
+    tasks = _countries_by_folder(labels, data, job.component)
     is_new, brief = not out.exists(), "all" in map(str.lower, labels)
     failures = {}
     from fmm._processes import cores, process_pool  # loads SciPy, which one country may not need
@@ -143,7 +146,7 @@ def run_many(
     with process_pool(min(workers or cores(), len(tasks))) as pool:
         try:
             futures = {
-                pool.submit(_attempt, job, country, data, out / folder, brief): folder
+                pool.submit(_run_in_worker, job, country, data, out / folder, brief): folder
                 for folder, country in tasks.items()
             }
             for done, future in enumerate(as_completed(futures), start=1):
@@ -164,7 +167,7 @@ def run_many(
     return f"{written}. Each manifest.json has that country's notes."
 
 
-def _tasks(labels: list[str], data: Data, component: str) -> dict[str, Country | str]:
+def _countries_by_folder(labels: list[str], data: Data, component: str) -> dict[str, Country | str]:
     """Each country, loaded or by its label, under a name that is safe for a folder."""
     tasks: dict[str, Country | str] = {}
     for code, country in sorted(countries_named(labels, data, component).items()):
@@ -175,7 +178,7 @@ def _tasks(labels: list[str], data: Data, component: str) -> dict[str, Country |
     return tasks
 
 
-def _attempt(job: Job, country: Country | str, data: Data, out: Path, brief: bool) -> None:
+def _run_in_worker(job: Job, country: Country | str, data: Data, out: Path, brief: bool) -> None:
     with warnings.catch_warnings(action="ignore", category=RepairWarning):
         job.run(load(country, data) if isinstance(country, str) else country, out, brief=brief)
 
@@ -195,7 +198,9 @@ def _provenance(forecast: Forecast) -> dict[str, Any]:
     return facts | {"first_year": int(center.year[0]), "period": int(center.year_width[0])}
 
 
-def _draw(result: PopulationForecast, country: Country, method: str, draft: Path) -> None:
+def _draw_population(
+    result: PopulationForecast, country: Country, method: str, draft: Path
+) -> None:
     from fmm.plot.population import fan_chart, pyramid
 
     first, last = int(result.base.year[0]), int(result.center.year[-1])

@@ -1,4 +1,4 @@
-"""``fmm simulate`` draws sample paths of a population, and ``fmm paths`` puts them to use."""
+"""``fmm simulate`` draws sample paths of a population, and ``fmm paths`` reads them."""
 
 import math
 import re
@@ -117,11 +117,11 @@ def query(
 
     if per_sex and not per:
         raise InputError("--per-sex chooses among the people of --per. Give both.")
-    with _opened(file) as paths:
+    with _open_paths(file) as paths:
         if per is None:
-            answer = paths.sum(sex=sex, ages=_span(ages))
+            answer = paths.sum(sex=sex, ages=_parse_ages(ages))
         else:
-            answer = paths.ratio(_span(ages), _span(per), sex=sex, per_sex=per_sex)
+            answer = paths.ratio(_parse_ages(ages), _parse_ages(per), sex=sex, per_sex=per_sex)
     table = answer.to_frame(level).assign(median=answer.draws.median("draw").values)
     if (above, below) != (-math.inf, math.inf):
         table["chance"] = chance(answer, above=above, below=below).values
@@ -131,13 +131,13 @@ def query(
 
 def export(file: PathsArgument, out: OutOption) -> None:
     """Write PEP's yearly files: the population as M0 … F100, and the life expectancies."""
-    with _opened(file) as paths:
+    with _open_paths(file) as paths:
         paths.export(out)
         typer.echo(f"{2 * paths.data.sizes['year']} files written to {out}.")
 
 
 def _write_tables(fit: "StochasticFit", paths: "Paths", folder: Path) -> str:
-    """Write the assumptions and the summaries, and put the last year into words."""
+    """Write the assumptions and the summaries, and return the last year's total in words."""
     from fmm._files import write_csv
 
     (folder / "assumptions.toml").write_text(fit.assumptions.to_toml(), encoding="utf-8")
@@ -149,13 +149,13 @@ def _write_tables(fit: "StochasticFit", paths: "Paths", folder: Path) -> str:
     return f"median {median:,.0f} in {last.year:.0f} (95 %: {last.lower:,.0f} to {last.upper:,.0f})"
 
 
-def _opened(file: Path) -> "Paths":
+def _open_paths(file: Path) -> "Paths":
     from fmm.projection.stochastic import Paths
 
     return Paths.open(file / "paths.nc" if file.is_dir() else file)
 
 
-def _span(text: str) -> tuple[float, float]:
+def _parse_ages(text: str) -> tuple[float, float]:
     if not (found := re.fullmatch(r"(\d{1,3})(?:[-–](\d{1,3})|(\+))?", text.strip())):
         raise InputError(f"Ages are written as 7, 15-64 or 65+, not {text!r}.")
     return int(found[1]), math.inf if found[3] else int(found[2] or found[1])

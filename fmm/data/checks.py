@@ -20,8 +20,8 @@ _VERY_OLD = 95
 #: A jump is a change of more than this many robust standard deviations of the series' changes...
 _JUMP = 6
 #: ... that is also more than this, on the scale of logarithms.
-_LEAST_JUMP = {"population": 0.03, "exposure": 0.03}
-_LEAST_OTHER_JUMP = 0.2
+_MIN_JUMP = {"population": 0.03, "exposure": 0.03}
+_MIN_OTHER_JUMP = 0.2
 
 Finding = tuple[str, str]
 
@@ -66,7 +66,7 @@ def _findings(series: Series) -> Iterator[Finding]:
     yield from _gaps(young)
     if series.measure not in ("net-migration", "population", "exposure"):
         yield from _zeros(young)
-    yield from _regridding(series)
+    yield from _age_group_changes(series)
     if series.measure != "net-migration" and young.size:
         yield from _jumps(young)
     yield from _totals(series)
@@ -96,7 +96,7 @@ def _zeros(data: xr.DataArray) -> Iterator[Finding]:
         yield "zeros", f"{cells} zero, at age{'s' * (len(ages) > 1)} {words}."
 
 
-def _regridding(series: Series) -> Iterator[Finding]:
+def _age_group_changes(series: Series) -> Iterator[Finding]:
     """Years whose age groups cut across those of the year before."""
     lower, upper = series.ages, series.ages + series.widths
     overlap = (lower[:, None] < upper) & (lower < upper[:, None]) & ~np.eye(lower.size, dtype=bool)
@@ -121,7 +121,7 @@ def _jumps(data: xr.DataArray) -> Iterator[Finding]:
     if changes.size < 5:
         return
     unusual = np.abs(changes - np.median(changes))
-    least = _LEAST_JUMP.get(str(data.name), _LEAST_OTHER_JUMP)
+    least = _MIN_JUMP.get(str(data.name), _MIN_OTHER_JUMP)
     limit = max(_JUMP * 1.4826 * np.median(unusual), least)
     jumps = np.flatnonzero((unusual > limit) & (np.diff(years) == np.diff(years).min()))
     if jumps.size:

@@ -1,4 +1,4 @@
-"""The best source for a request, shaped, with its provenance."""
+"""Choose the best source for a request, and label its data with their provenance."""
 
 from collections.abc import Iterator, Sequence
 from itertools import groupby
@@ -17,13 +17,13 @@ from fmm.errors import InputError
 def candidates(measure: str, series: Sequence[Series], request: Request) -> Iterator[Shaped]:
     """The measure from each source that has it, best first.
 
-    A request that the best placed sources cannot meet, such as an open age that they lack, is an
-    error. It is never met from a source of lower standing instead.
+    A request that the preferred sources cannot meet, such as an open age that they lack, is an
+    error. It is never met from a source of lower priority instead.
     """
     observed = [one for one in series if not one.closing]
     sources = sources_of(measure, observed)
     for sexes in _sexes_to_try(measure, request):
-        for _, peers in groupby(sources, key=lambda source: source.standing):
+        for _, peers in groupby(sources, key=lambda source: source.priority):
             offers, faults = list[tuple[Source, Shaped]](), list[InputError]()
             for source in peers:
                 data = source.surface(sexes, request.first, request.last)
@@ -34,13 +34,13 @@ def candidates(measure: str, series: Sequence[Series], request: Request) -> Iter
                     faults.append(fault)
             if faults and not offers:
                 raise faults[0]
-            offers.sort(key=lambda offer: _rank(offer[0], offer[1], request))
+            offers.sort(key=lambda offer: _sort_key(offer[0], offer[1], request))
             for source, shaped in offers:
-                yield _labelled(shaped, source, sources, series, request)
+                yield _with_provenance(shaped, source, sources, series, request)
 
 
-def _rank(source: Source, shaped: Shaped, request: Request) -> tuple:
-    """The rule's steps among sources of equal standing. Less is better."""
+def _sort_key(source: Source, shaped: Shaped, request: Request) -> tuple:
+    """Sort key among sources of equal priority; the smallest wins. See the manual's rules."""
     data, main = shaped.data, source.main
     complete = np.isfinite(data.values).all(axis=(0, 1))
     width = float(np.median(data.age_width.values))
@@ -64,7 +64,7 @@ def _sexes_to_try(measure: str, request: Request) -> list[tuple[str, ...]]:
     return [SEXES, ("total",), ("female",), ("male",)]
 
 
-def _labelled(
+def _with_provenance(
     shaped: Shaped,
     source: Source,
     sources: list[Source],
@@ -82,7 +82,7 @@ def _labelled(
         notes.append(f"Your files hold no {source.measure}.")
     what = source.measure.replace("-", " ").capitalize()
     what = f"Projected {source.measure}" if source.main.projected else what
-    opening = f"{what} from {source.credit()}: {coverage(data)}{_dated(source)}."
+    opening = f"{what} from {source.credit()}: {coverage(data)}{_date_phrase(source)}."
     sentences = [opening, *notes, *repairs]
     attrs = {"source": " ".join(dict.fromkeys(sentences)), "publisher": source.main.publisher}
     if source.measure == "population":
@@ -107,7 +107,7 @@ def _notes(source: Source) -> list[str]:
     ]
 
 
-def _dated(source: Source) -> str:
+def _date_phrase(source: Source) -> str:
     if source.measure != "population":
         return ""
     return ", at mid-year" if source.main.date == "mid-year" else ", on 1 January"

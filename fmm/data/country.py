@@ -1,4 +1,4 @@
-"""A country's series, from the best source at hand."""
+"""A country's data, each measure from the best available source."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ from fmm.errors import InputError, MissingDataError, RepairWarning
 from fmm.io.countries import Place, is_known, iso3, resolve, unknown
 
 
-def _shorthand(measure: str) -> Callable[..., xr.DataArray]:
+def _measure_method(measure: str) -> Callable[..., xr.DataArray]:
     """`Country.component` for one measure, as a method with a signature and help of its own."""
 
     def method(
@@ -45,7 +45,7 @@ def _shorthand(measure: str) -> Callable[..., xr.DataArray]:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Country:
-    """All that is at hand for one population. ``fmm.load`` makes it.
+    """All the data for one population. ``fmm.load`` makes it.
 
     ``mortality``, ``fertility``, ``immigration``, ``emigration``, ``net_migration``,
     ``population`` and ``births`` are short for `component` with that measure.
@@ -109,13 +109,13 @@ class Country:
         """
         return self._surface(measure, Request(sex, years, step, period, open_age, max_age))
 
-    mortality = _shorthand("mortality")
-    fertility = _shorthand("fertility")
-    immigration = _shorthand("immigration")
-    emigration = _shorthand("emigration")
-    net_migration = _shorthand("net-migration")
-    population = _shorthand("population")
-    births = _shorthand("births")
+    mortality = _measure_method("mortality")
+    fertility = _measure_method("fertility")
+    immigration = _measure_method("immigration")
+    emigration = _measure_method("emigration")
+    net_migration = _measure_method("net-migration")
+    population = _measure_method("population")
+    births = _measure_method("births")
 
     def has(self, measure: str, sex: str | None = None, *, years: Years | None = None) -> bool:
         """Whether `component` can give this ``measure`` and ``sex`` for any of these ``years``."""
@@ -180,10 +180,10 @@ class Country:
         else:
             best = next(candidates(measure, self._series, request), None)
         if best is None:
-            raise MissingDataError(self._lack(measure, request))
+            raise MissingDataError(self._missing_data_message(measure, request))
         return best
 
-    def _lack(self, measure: str, request: Request) -> str:
+    def _missing_data_message(self, measure: str, request: Request) -> str:
         whose = f"{request.sex} {measure}" if request.sex else measure
         first, last = request.years or (None, None)
         window = "".join(f" {word} {y}" for word, y in (("from", first), ("to", last)) if y)
@@ -222,12 +222,12 @@ def load(country: str, data: Data = None) -> Country:
     >>> load("Kenya", data=[])
     <Country Kenya (KEN): mortality, fertility, population>
     """
-    place = place_of(country)
-    found = _sound(search(data, place.code))
+    place = resolve_place(country)
+    found = _raise_file_errors(search(data, place.code))
     result = assemble(place, found.series)
     if result._series or result._projections:
         return result
-    raise nothing_for(place, data, found)
+    raise no_data_error(place, data, found)
 
 
 def load_all(data: Data, measure: str | None = None) -> dict[str, Country]:
@@ -236,7 +236,7 @@ def load_all(data: Data, measure: str | None = None) -> dict[str, Country]:
     Each file is read once, which is much quicker than one ``load`` for each country.
     """
     by_country: dict[str, list[Series]] = {}
-    for one in _sound(search(data, None)).series:
+    for one in _raise_file_errors(search(data, None)).series:
         by_country.setdefault(iso3(one.country), []).append(one)
     return {
         series[0].country: assemble(resolve(series[0].country), series)
@@ -256,11 +256,13 @@ def countries_named(labels: list[str], data: Data, measure: str) -> dict[str, Co
         own = {code: one for code, one in load_all(data).items() if one.has(measure)}
         covered = {iso3(code) for code in own}
         countries |= {code: code for code in embedded_countries() if code not in covered} | own
-    return countries | {place_of(label).code: label for label in labels if label.lower() != "all"}
+    return countries | {
+        resolve_place(label).code: label for label in labels if label.lower() != "all"
+    }
 
 
-def place_of(country: str) -> Place:
-    """The place that a user asked for."""
+def resolve_place(country: str) -> Place:
+    """The code and name of the country or label that a user gave."""
     if not isinstance(country, str) or not country.strip():
         raise InputError(f"The country must be a code, a name or a label, not {country!r}.")
     return resolve(country)
@@ -273,7 +275,7 @@ def assemble(place: Place, series: Iterable[Series]) -> Country:
     return Country(*place, observed, tuple(one for one in every if one.projected))
 
 
-def nothing_for(place: Place, data: Data, found: Findings) -> InputError:
+def no_data_error(place: Place, data: Data, found: Findings) -> InputError:
     """The error for a place with no series at all."""
     if is_known(place.code):
         return MissingDataError(
@@ -285,8 +287,8 @@ def nothing_for(place: Place, data: Data, found: Findings) -> InputError:
     return unknown(place.code, labels, " ".join(advice))
 
 
-def _sound(found: Findings) -> Findings:
-    """Refuse to go on past a faulty file, and say so if the files given were of no use at all."""
+def _raise_file_errors(found: Findings) -> Findings:
+    """Raise the first file's error, and warn if none of the files given was a table."""
     if found.errors:
         raise found.errors[0]
     if found.passed_over and not found.tables:

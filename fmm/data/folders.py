@@ -26,7 +26,7 @@ _ARRAYS = ("values", "ages", "widths", "years")
 
 @dataclass
 class Findings:
-    """The series of some files, and a message for each file that gave none because of a fault."""
+    """The series found in some files, with the files that were skipped or could not be read."""
 
     series: list[Series] = field(default_factory=list)
     passed_over: list[str] = field(default_factory=list)
@@ -66,7 +66,7 @@ def search(data: Data, country: str | None) -> Findings:
             continue
         try:
             checksum = _files.checksum(file)
-            series, reason = _parsed(file, checksum, owner or country)
+            series, reason = _parse_file(file, checksum, owner or country)
         except InputError as error:
             found.errors.append(error)
             continue
@@ -103,7 +103,7 @@ def _files_in(paths: list[Path]) -> Iterator[tuple[Path, str, Path]]:
             yield file, name, path
 
 
-def _parsed(file: Path, checksum: str, country: str | None) -> tuple[list[Series], str]:
+def _parse_file(file: Path, checksum: str, country: str | None) -> tuple[list[Series], str]:
     """A file's series, or else the reason why it is no table."""
     from fmm.io.reading import NotATableError, companions, read
 
@@ -112,20 +112,20 @@ def _parsed(file: Path, checksum: str, country: str | None) -> tuple[list[Series
     name = f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.npz"
     # The cache is a convenience: an entry that is absent, damaged or unwritable costs only time.
     with suppress(OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
-        return _recall(_files.cache("tables") / name)
+        return _read_cache(_files.cache("tables") / name)
     try:
         tables, reason = read(file, country=country), ""
     except NotATableError as error:
         tables, reason = [], str(error)
     series = [one for table in tables for one in from_table(table)]
     with suppress(OSError, InputError):
-        _remember(_files.cache("tables") / name, series, reason)
+        _write_cache(_files.cache("tables") / name, series, reason)
     return series, reason
 
 
 @cache
 def _version() -> str:
-    """A digest of the code that turns files into series, so that a change retires the cache."""
+    """A digest of the code that turns files into series, which is part of the cache key."""
     here = Path(__file__).parent
     code = [
         *sorted(here.parent.glob("io/reading/**/*.py")),
@@ -136,8 +136,8 @@ def _version() -> str:
     return hashlib.sha256(b"".join(path.read_bytes() for path in code)).hexdigest()
 
 
-def _remember(path: Path, series: list[Series], reason: str) -> None:
-    """Store the series as one run of numbers, and JSON for the rest."""
+def _write_cache(path: Path, series: list[Series], reason: str) -> None:
+    """Cache a file's series: all arrays joined into one, and the other fields as JSON."""
     plain = [one.name for one in fields(Series) if one.name not in _ARRAYS]
     facts = [{name: getattr(one, name) for name in plain} for one in series]
     shapes = [one.values.shape for one in series]
@@ -151,7 +151,7 @@ def _remember(path: Path, series: list[Series], reason: str) -> None:
         )
 
 
-def _recall(path: Path) -> tuple[list[Series], str]:
+def _read_cache(path: Path) -> tuple[list[Series], str]:
     with path.open("rb") as stream, np.load(stream, allow_pickle=False) as stored:
         facts, shapes, reason = json.loads(stored["facts"].tobytes())
         numbers = stored["numbers"]

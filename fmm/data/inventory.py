@@ -1,4 +1,4 @@
-"""What is at hand for a country, and which source the rule picks."""
+"""List a country's data sources, and mark those that are used by default."""
 
 from collections.abc import Iterator
 
@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from fmm.data.country import Country, assemble, nothing_for, place_of
+from fmm.data.country import Country, assemble, no_data_error, resolve_place
 from fmm.data.folders import Data, Findings, search
 from fmm.data.series import ALL_SEXES
 from fmm.data.shaping import Request, age_coverage, coverage
@@ -18,12 +18,12 @@ _COLUMNS = ["measure", "source", "years", "ages", "sexes", "default"]
 
 
 def survey(country: str, data: Data = None) -> tuple[Country, Findings]:
-    """Like ``fmm.load``, but a faulty file is reported in the findings instead of raised."""
-    place = place_of(country)
+    """Like ``fmm.load``, but a faulty file is reported in the result instead of raised."""
+    place = resolve_place(country)
     found = search(data, place.code)
     result = assemble(place, found.series)
     if not (result._series or result._projections or found.errors):
-        raise nothing_for(place, data, found)
+        raise no_data_error(place, data, found)
     return result, found
 
 
@@ -49,7 +49,7 @@ def _rows(country: Country, measure: str) -> Iterator[tuple]:
         best = None
     chosen = best.attrs["source"] if best is not None else ""
     if best is not None and "basis" in best.attrs:
-        yield measure, "The cohort residual", *_words(best), True
+        yield measure, "The cohort residual", *_describe_coverage(best), True
     rows = []
     for source in sources_of(measure, [one for one in country._series if not one.closing]):
         for extent in _extent(source):
@@ -64,9 +64,9 @@ def _extent(source: Source) -> Iterator[tuple[str, str, str]]:
     choices = [("female",)] if source.measure == "fertility" else [SEXES]
     for sexes in choices + [(sex,) for sex in ALL_SEXES if sex in source.main.sexes]:
         if (data := source.surface(sexes, -np.inf, np.inf)) is not None and data.size:
-            yield _words(data)
+            yield _describe_coverage(data)
             return
 
 
-def _words(data: xr.DataArray) -> tuple[str, str, str]:
+def _describe_coverage(data: xr.DataArray) -> tuple[str, str, str]:
     return coverage(data, ages=False), age_coverage(data), " and ".join(data.sex.values)

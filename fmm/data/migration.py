@@ -13,11 +13,11 @@ from fmm.demography.residual import net_migration
 from fmm.errors import InputError, MissingDataError
 
 #: Recorded flows suffice if they cover this many years, in three columns or more, without a gap.
-LEAST_YEARS = 10
+MIN_RECORDED_YEARS = 10
 
 
 def net_flows(series: Sequence[Series], request: Request) -> Shaped | None:
-    """The recorded net migration, unless it is unfit for a model and the residual is better.
+    """The recorded net migration, or the cohort residual if the records cannot be modelled.
 
     ``series`` must already end where the request does.
     """
@@ -26,14 +26,14 @@ def net_flows(series: Sequence[Series], request: Request) -> Shaped | None:
     except MissingDataError:
         if (residual := _residual(series, request)) is None:
             raise
-        return _instead(residual, "hold no whole period")
+        return _residual_with_note(residual, "hold no whole period")
     if recorded is None:
         return _residual(series, request)
     flows = recorded.data
     detailed = flows.sizes["age"] > 1 and flows.sizes.get("sex", 2) == 2
     years = _usable_years(flows) * detailed
     if years and recorded.data.sizes["year"] >= 3:
-        if years >= LEAST_YEARS:
+        if years >= MIN_RECORDED_YEARS:
             return recorded
         # Flows that can be fitted at all give way only to a population that is the user's too.
         series = [s for s in series if s.measure != "population" or s.origin != Origin.EMBEDDED]
@@ -41,7 +41,7 @@ def net_flows(series: Sequence[Series], request: Request) -> Shaped | None:
     if residual is None or _usable_years(residual.data) <= years:
         return recorded
     cause = f"cover only {coverage(recorded.data, ages=False)}" if years else "have gaps"
-    return _instead(residual, cause if detailed else "are not by sex and age")
+    return _residual_with_note(residual, cause if detailed else "are not by sex and age")
 
 
 def _usable_years(flows: xr.DataArray) -> int:
@@ -49,7 +49,7 @@ def _usable_years(flows: xr.DataArray) -> int:
     return int(flows.year_width.sum()) * bool(unbroken)
 
 
-def _instead(residual: Shaped, cause: str) -> Shaped:
+def _residual_with_note(residual: Shaped, cause: str) -> Shaped:
     note = f"The cohort residual stands in for the recorded flows, which {cause}."
     source = f"{residual.data.attrs['source']} {note}"
     return Shaped(residual.data.assign_attrs(source=source), [], [note])

@@ -156,7 +156,7 @@ def joined(series: Iterable[Series]) -> list[Series]:
         wholes: list[Series] = []
         for part in found:
             for at, whole in enumerate(wholes):
-                if (whole.folder == part.folder or not same_folder) and _complement(whole, part):
+                if (whole.folder == part.folder or not same_folder) and _can_join(whole, part):
                     wholes[at] = _join(whole, part)
                     break
             else:
@@ -201,7 +201,7 @@ def _on_grid(cells: dict[str, np.ndarray], measure: str) -> dict:
     }
 
 
-def _complement(a: Series, b: Series) -> bool:
+def _can_join(a: Series, b: Series) -> bool:
     kind = (
         "measure",
         "publisher",
@@ -248,7 +248,7 @@ def _groups(ages: np.ndarray, widths: np.ndarray) -> tuple[np.ndarray, np.ndarra
 
 
 def year_ranges(years: Iterable[int], most: int = 4) -> str:
-    """Years in few words.
+    """Years as a short list of ranges, with at most ``most`` of them.
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""From what a source has to the surface that was asked for, with a note of every choice made."""
+"""Regroup a source's data to the ages and years requested, with a note of every choice made."""
 
 from dataclasses import dataclass
 from numbers import Integral
@@ -15,11 +15,11 @@ from fmm.errors import InputError, MissingDataError
 Years = tuple[int | None, int | None]
 
 #: The highest open age that is chosen by default, and the lowest for mortality.
-OLDEST_OPEN, YOUNGEST_OPEN = 100, 75
+MAX_OPEN_AGE, MIN_OPEN_AGE = 100, 75
 #: The person-years that every cell of a default open group of mortality must rest on.
-LEAST_EXPOSURE = 10
+MIN_EXPOSURE = 10
 #: Between gaps, the latest run of this many columns is the default, or else the longest.
-LEAST_RUN = 10
+MIN_UNBROKEN_COLUMNS = 10
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class Request:
 
 
 class Shaped(NamedTuple):
-    """A surface, the notes on how it was made, those that are warnings too, and its series."""
+    """A regrouped surface, with its notes, the repairs to warn of, and its main series."""
 
     data: xr.DataArray
     notes: list[str]
@@ -72,15 +72,15 @@ def shape(data: xr.DataArray, request: Request) -> Shaped:
     """Group a source's surface as requested, and leave out what a model could not use."""
     notes, repairs = [data.attrs["note"]] if "note" in data.attrs else [], list[str]()
     if data.name == "fertility":
-        data = _without_patchy_ends(data, notes)
+        data = _drop_incomplete_mothers(data, notes)
     elif data.name != "mortality":
-        data = _with_whole_top(data, notes)
+        data = _fill_oldest_ages(data, notes)
     open_age = request.open_age
     if open_age is None and request.max_age is None:
         open_age = _default_open_age(data, request)
     grouped = group_ages(data, age_edges(data, request.step, open_age, request.max_age))
     if data.name != "population":
-        grouped = _unbroken(grouped, request, repairs)
+        grouped = _drop_gaps(grouped, request, repairs)
     periods = _in_periods(grouped, request)
     if periods.sizes["year"] == 0:
         raise MissingDataError(
@@ -101,7 +101,7 @@ def shape(data: xr.DataArray, request: Request) -> Shaped:
         if "exposure" in periods.coords and np.isnan(periods.exposure.values).any():
             periods = periods.drop_vars("exposure")
         if pooled and "exposure" not in periods.coords:
-            notes.append(_weighting(data))
+            notes.append(_weighting_note(data))
     return Shaped(periods, notes, repairs)
 
 
@@ -131,18 +131,18 @@ def _default_open_age(data: xr.DataArray, request: Request) -> int | None:
     ages = data.age.values
     if data.name in ("fertility", "births"):
         return 50 if (request.step or 1) > 1 and 50 in ages[:-1] else None
-    if np.isfinite(data.age_width.values[-1]) and ages[-1] < OLDEST_OPEN:
+    if np.isfinite(data.age_width.values[-1]) and ages[-1] < MAX_OPEN_AGE:
         return None
-    choices = [int(age) for age in ages[::-1] if YOUNGEST_OPEN <= age <= OLDEST_OPEN]
+    choices = [int(age) for age in ages[::-1] if MIN_OPEN_AGE <= age <= MAX_OPEN_AGE]
     choices = [age for age in choices if age % 5 == 0 or age == ages[-1]]
     if data.name != "mortality" or not choices:
-        return OLDEST_OPEN if OLDEST_OPEN in choices else None
+        return MAX_OPEN_AGE if MAX_OPEN_AGE in choices else None
     # A year with no rate even at the youngest of these ages is a gap, not an empty old age.
     observed = data.isel(year=np.isfinite(data.values[:, ages == choices[-1]]).all(axis=(0, 1)))
     for age in choices if observed.size else ():
         old = _in_periods(group_ages(observed, age_edges(data, request.step, age)), request)
-        thin = "exposure" in old.coords and (old.exposure.values[:, -1] < LEAST_EXPOSURE).any()
-        empty = np.isnan(old.values[:, old.age.values >= YOUNGEST_OPEN]).any()
+        thin = "exposure" in old.coords and (old.exposure.values[:, -1] < MIN_EXPOSURE).any()
+        empty = np.isnan(old.values[:, old.age.values >= MIN_OPEN_AGE]).any()
         if not (thin or empty) and (old.values[:, -1] > 0).all():
             return age
     return choices[-1]
@@ -156,7 +156,7 @@ def _in_periods(data: xr.DataArray, request: Request) -> xr.DataArray:
     return group_years(data, period, start)
 
 
-def _without_patchy_ends(rates: xr.DataArray, notes: list[str]) -> xr.DataArray:
+def _drop_incomplete_mothers(rates: xr.DataArray, notes: list[str]) -> xr.DataArray:
     """Leave out the mothers below 15 or from 50 where only some years have them."""
     ages = rates.age.values
     patchy = np.isnan(rates.values).any(axis=(0, 2))
@@ -169,8 +169,8 @@ def _without_patchy_ends(rates: xr.DataArray, notes: list[str]) -> xr.DataArray:
     return rates.isel(age=kept)
 
 
-def _with_whole_top(counts: xr.DataArray, notes: list[str]) -> xr.DataArray:
-    """Count nobody above the last age given, in the years whose counts stop short after 95."""
+def _fill_oldest_ages(counts: xr.DataArray, notes: list[str]) -> xr.DataArray:
+    """Fill in zeros above the last age given, in years whose counts end at age 95 or later."""
     known = np.isfinite(counts.values)
     old = (counts.age.values >= 95)[:, None]
     above_last = np.cumsum(known[:, ::-1], axis=1)[:, ::-1] == 0
@@ -182,7 +182,7 @@ def _with_whole_top(counts: xr.DataArray, notes: list[str]) -> xr.DataArray:
     return counts.copy(data=np.where(blank, 0, counts.values))
 
 
-def _unbroken(data: xr.DataArray, request: Request, repairs: list[str]) -> xr.DataArray:
+def _drop_gaps(data: xr.DataArray, request: Request, repairs: list[str]) -> xr.DataArray:
     """Drop incomplete years at either end and, with no first year named, keep one unbroken run."""
     years = data.year.values
     whole = np.flatnonzero(np.isfinite(data.values).all(axis=(0, 1)))
@@ -191,7 +191,7 @@ def _unbroken(data: xr.DataArray, request: Request, repairs: list[str]) -> xr.Da
     start, end = whole[0], whole[-1]
     if np.isinf(request.first) and whole.size > 1:
         runs = np.split(whole, np.flatnonzero(np.diff(years[whole]) > np.diff(years).min()) + 1)
-        run = max(reversed(runs), key=lambda run: min(run.size, LEAST_RUN))
+        run = max(reversed(runs), key=lambda run: min(run.size, MIN_UNBROKEN_COLUMNS))
         start, end = (run[0], run[-1]) if run.size >= 3 else (start, end)
     for left_out, beside in ((years[:start], start - 1), (years[end + 1 :], end + 1)):
         if left_out.size:
@@ -202,7 +202,7 @@ def _unbroken(data: xr.DataArray, request: Request, repairs: list[str]) -> xr.Da
     return data.isel(year=slice(start, end + 1))
 
 
-def _weighting(data: xr.DataArray) -> str:
+def _weighting_note(data: xr.DataArray) -> str:
     rule = "life-table weights" if data.name == "mortality" else "equal weights"
     if "exposure" not in data.coords or np.isnan(data.exposure.values).all():
         return f"Rates are grouped with {rule}, for want of exposure."

@@ -1,4 +1,4 @@
-"""The ways to get a measure from the series at hand, and their standing."""
+"""The ways to get a measure from a country's series, and their order of priority."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ EVENTS = {"mortality": "deaths", "fertility": "births"}
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """A series as it is, events over their exposure, or immigration less emigration."""
+    """One way to get a measure: a series, events over exposure, or the difference of two flows."""
 
     measure: str
     main: Series
@@ -33,8 +33,11 @@ class Source:
         return self.main.measure != self.measure
 
     @property
-    def standing(self) -> tuple[bool, Origin, Origin]:
-        """The first steps of the rule, which need no look at the values. Less is better."""
+    def priority(self) -> tuple[bool, Origin, Origin]:
+        """Sort key for choosing a data source; the smallest wins.
+
+        Sources by age come before totals, and the user's files before embedded data.
+        """
         origins = [part.origin for part in self.parts]
         return not self.main.by_age, self.main.origin, max(origins)
 
@@ -53,7 +56,7 @@ class Source:
         other = self.other.between(first, last).surface(sexes)
         if not self.from_counts:
             return data if other is None else _with_exposure(data, other)
-        pair = None if other is None else _aligned(data, other, mothers)
+        pair = None if other is None else _on_common_grid(data, other, mothers)
         if pair is None:
             return None
         above, below = pair
@@ -89,8 +92,8 @@ def cite(series: Series) -> str:
 
 
 def sources_of(measure: str, series: Sequence[Series]) -> list[Source]:
-    """Every way to get a measure, in the order of their standing."""
-    return sorted(_sources(measure, series), key=lambda source: source.standing)
+    """Every way to get a measure, in order of priority."""
+    return sorted(_sources(measure, series), key=lambda source: source.priority)
 
 
 def _sources(measure: str, series: Sequence[Series]) -> Iterator[Source]:
@@ -101,12 +104,14 @@ def _sources(measure: str, series: Sequence[Series]) -> Iterator[Source]:
     at_risk = [one for one in at_risk if one.years.size]
     for main in of(measure):
         # Rates are weighted only by the population that their own publisher gives beside them.
-        beside = [one for one in at_risk if _akin(main, one) and _reaches(one, main)]
+        beside = [one for one in at_risk if _same_publisher(main, one) and _covers_ages(one, main)]
         yield Source(measure, main, beside[0] if beside and measure in RATES else None)
     for main in of(EVENTS.get(measure, "")):
         if main.by_age or measure == "mortality":
-            usable = [one for one in at_risk if _reaches(one, main)]
-            own = [one for one in usable if _akin(main, one) and one.measure == "exposure"]
+            usable = [one for one in at_risk if _covers_ages(one, main)]
+            own = [
+                one for one in usable if _same_publisher(main, one) and one.measure == "exposure"
+            ]
             yield from (Source(measure, main, other) for other in own or usable)
     if measure == "net-migration":
         for main in of("immigration"):
@@ -120,12 +125,12 @@ def by_age_reached(series: Series) -> bool:
     return "REACH" in series.definition
 
 
-def _akin(a: Series, b: Series) -> bool:
+def _same_publisher(a: Series, b: Series) -> bool:
     return a.publisher == b.publisher and max(a.origin, 1) == max(b.origin, 1)
 
 
-def _reaches(exposure: Series, events: Series) -> bool:
-    """Whether an exposure covers the ages of the events, as one of mothers does not of deaths."""
+def _covers_ages(exposure: Series, events: Series) -> bool:
+    """Whether an exposure covers the ages of the events. That of mothers cannot serve deaths."""
     return (
         exposure.span == events.span
         and (exposure.by_age or not events.by_age)
@@ -145,7 +150,7 @@ def _person_years(population: Series) -> Series:
     )
 
 
-def _aligned(
+def _on_common_grid(
     a: xr.DataArray, b: xr.DataArray, mothers: bool
 ) -> tuple[xr.DataArray, xr.DataArray] | None:
     """Two surfaces of counts on the years and age groups that they share."""

@@ -57,7 +57,7 @@ def default_windows(country: Country) -> pd.DataFrame:
 
 
 def years_seen(data: xr.DataArray) -> np.ndarray:
-    """The last calendar year that each column has seen."""
+    """For each column, the last calendar year whose data it depends on."""
     ends = data.year.values + data.year_width.values - 1
     mid_year = data.attrs.get("date") == "mid-year"
     if data.name == "population":

@@ -41,12 +41,12 @@ def fertility_for(total: ArrayLike, pattern: ArrayLike, step: int = 5) -> np.nda
     >>> fertility_for(2.0, [0, 1, 3, 0])
     array([0. , 0.1, 0.3, 0. ])
     """
-    return _shared_out(total, pattern) / step
+    return _distribute(total, pattern) / step
 
 
 def migration_for(total: ArrayLike, pattern: ArrayLike) -> np.ndarray:
     """Net migration rates by age that sum to ``total``, in proportion to ``pattern`` (2.81)."""
-    return _shared_out(total, pattern)
+    return _distribute(total, pattern)
 
 
 def advance_by_rates(
@@ -78,7 +78,7 @@ def advance_by_rates(
     return Step(after, births, births - growth + migrants, migrants)
 
 
-def _shared_out(total: ArrayLike, pattern: ArrayLike) -> np.ndarray:
+def _distribute(total: ArrayLike, pattern: ArrayLike) -> np.ndarray:
     pattern = np.asarray(pattern, dtype=float)
     whole = pattern.sum(axis=-1, keepdims=True)
     if not whole.all():

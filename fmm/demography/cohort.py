@@ -66,12 +66,12 @@ def advance(
     migrants = np.zeros(shape[:-1])
     if flows is not None:
         exposed = migrant_survival(survival)
-        migrants += _settle(after[..., 1:], flows[..., 1:], exposed[..., 1:])
+        migrants += _add_migrants(after[..., 1:], flows[..., 1:], exposed[..., 1:])
     women = population[..., 0, :] + after[..., 0, :]
     births = (step / 2 * np.vecdot(women, fertility))[..., None] * birth_shares(sex_ratio)
     after[..., 0] = births * survival[..., 0]
     if flows is not None:
-        migrants += _settle(after[..., :1], flows[..., :1], exposed[..., :1])
+        migrants += _add_migrants(after[..., :1], flows[..., :1], exposed[..., :1])
     deaths = population.sum(axis=-1) + births + migrants - after.sum(axis=-1)
     return Step(after, births, deaths, migrants)
 
@@ -100,7 +100,7 @@ def birth_shares(sex_ratio: float = SEX_RATIO) -> np.ndarray:
     return np.array([1, sex_ratio]) / (1 + sex_ratio)
 
 
-def _settle(cohorts: np.ndarray, flows: np.ndarray, exposed: np.ndarray) -> np.ndarray:
+def _add_migrants(cohorts: np.ndarray, flows: np.ndarray, exposed: np.ndarray) -> np.ndarray:
     """Add the surviving migrants to ``cohorts`` in place, and count the moves that took place."""
     cohorts += flows * exposed
     moved = flows.sum(axis=-1)

@@ -26,8 +26,8 @@ Survival = Literal["life-table", "thesis"]
 class Grid:
     """Age groups and steps of one width. Its methods give arrays with the steps on a first axis.
 
-    Every method moves its values in one direction only, so it maps the ends of an interval to
-    the ends of an interval. `migration` does so with ``even=False``.
+    Every method is monotone in its input, so it maps the ends of an interval to the ends of an
+    interval. `migration` does so with ``even=False``.
 
     Attributes
     ----------
@@ -55,7 +55,7 @@ class Grid:
     def rates(self, data: xr.DataArray) -> np.ndarray:
         """Rates for each step: the mean of the columns that fill it, or else interpolated."""
         first, widths = data.year.values, data.year_width.values
-        values, begins = _by_column(data), self._begins(data)
+        values, begins = _years_first(data), self._start_times(data)
         result = np.empty((begins.size, *values.shape[1:]))
         for at, begin in enumerate(begins):
             shared = np.minimum(first + widths, begin + self.step) - np.maximum(first, begin)
@@ -102,11 +102,11 @@ class Grid:
         """
         counts = by_sex(counts)
         first, widths = counts.year.values, counts.year_width.values
-        low, high, shares = self._pieces(counts)
+        low, high, shares = self._split_open_group(counts)
         if counts.attrs.get("basis") != "cohort":
-            ageing = shares @ self._landing(low + self.step / 2, high + self.step / 2)
+            ageing = shares @ self._shares_by_group(low + self.step / 2, high + self.step / 2)
             return self.step * self.rates(counts / counts.year_width) @ ageing
-        values, begins = _by_column(counts), self._begins(counts)
+        values, begins = _years_first(counts), self._start_times(counts)
         flows = np.zeros((begins.size, *values.shape[1:-1], self.ages.size))
         # A cohort moves only in the years since its eldest were born.
         active = np.minimum(high[:, None], widths)
@@ -117,11 +117,13 @@ class Grid:
                 close = first[column] + widths[column]
                 years = min(end, close) - np.maximum(begin, close - active[:, column])
                 part = np.maximum(years, 0) / active[:, column]
-                landing = self._landing(low + end - close, high + end - close)
+                landing = self._shares_by_group(low + end - close, high + end - close)
                 weights = shares * part @ landing
                 if even:
-                    stand_in = youngest[column]
-                    weights += np.outer(shares @ (part[stand_in] - part), landing[stand_in])
+                    youngest_active = youngest[column]
+                    weights += np.outer(
+                        shares @ (part[youngest_active] - part), landing[youngest_active]
+                    )
                 flows[at] += np.tensordot(values[column], weights, axes=1)
         return flows
 
@@ -131,25 +133,25 @@ class Grid:
 
     def covered(self, data: xr.DataArray) -> np.ndarray:
         """Whether each step lies within the years of ``data``."""
-        begins = self._begins(data)
+        begins = self._start_times(data)
         first, widths = data.year.values, data.year_width.values
         return (begins >= first[0]) & (begins + self.step <= first[-1] + widths[-1])
 
     def require(self, data: xr.DataArray) -> None:
         """Refuse a component that does not cover every step."""
         if not self.covered(data).all():
-            begins = self._begins(data)
+            begins = self._start_times(data)
             needed = f"{int(begins[0])}–{int(np.ceil(begins[-1])) + self.step - 1}"
             raise MissingDataError(
                 f"{describe(data)} covers {int(data.year[0])}–{last_year(data)}, "
                 f"but the projection needs {needed}."
             )
 
-    def _begins(self, data: xr.DataArray) -> np.ndarray:
+    def _start_times(self, data: xr.DataArray) -> np.ndarray:
         yearly = data.year_width.values.max() == 1 and data.attrs.get("basis") != "cohort"
         return self.starts + 0.5 * (self.mid_year and yearly)
 
-    def _pieces(self, counts: xr.DataArray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def _split_open_group(self, counts: xr.DataArray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Closed spans of age, and each group's shares in them. Only an open group is split."""
         low = counts.age.values.astype(float)
         high, shares = low + counts.age_width.values, np.eye(low.size)
@@ -162,7 +164,7 @@ class Grid:
         shares = np.hstack([shares[:, :-1], np.outer(shares[:, -1], people / people.sum())])
         return np.append(low[:-1], above), np.append(high[:-1], tops), shares
 
-    def _landing(self, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    def _shares_by_group(self, low: np.ndarray, high: np.ndarray) -> np.ndarray:
         """The share of each span in each group. Ages below zero belong to the first group."""
         inside = self._overlap(low, high)
         inside[:, 0] += np.minimum(high, 0) - np.minimum(low, 0)
@@ -173,7 +175,7 @@ class Grid:
         return np.maximum(np.minimum(high[:, None], tops) - np.maximum(low[:, None], self.ages), 0)
 
 
-def _by_column(data: xr.DataArray) -> np.ndarray:
+def _years_first(data: xr.DataArray) -> np.ndarray:
     """The values with years first, laid out so that each year is quick to read."""
     return np.ascontiguousarray(np.moveaxis(data.values, -1, 0))
 

@@ -13,7 +13,7 @@ from fmm.errors import InputError
 
 
 class StablePopulation(NamedTuple):
-    """Where constant rates lead, whatever the population at the start."""
+    """The growth and age distribution that constant rates lead to, from any start."""
 
     factor: float
     rate: float
@@ -109,13 +109,13 @@ def stable_population(matrix: ArrayLike, *, step: int = 1) -> StablePopulation:
     matrix = as_numbers(matrix)
     if matrix.ndim != 2 or len(matrix) != matrix.shape[1] or not (matrix >= 0).all():
         raise InputError("A Leslie matrix is square, and has no negative or missing element.")
-    (factor, shares), (_, value) = _leading(matrix), _leading(matrix.T)
+    (factor, shares), (_, value) = _dominant_eigenpair(matrix), _dominant_eigenpair(matrix.T)
     if not matrix[0].any() or shares[0] < 1e-12:
         raise InputError("The births are too few to renew the population, so none is stable.")
     return StablePopulation(factor, float(np.log(factor) / step), shares, value / value[0])
 
 
-def _leading(matrix: np.ndarray) -> tuple[float, np.ndarray]:
+def _dominant_eigenpair(matrix: np.ndarray) -> tuple[float, np.ndarray]:
     values, vectors = np.linalg.eig(matrix)
     at = np.argmax(values.real)
     vector = np.abs(vectors[:, at])

@@ -46,7 +46,7 @@ def life_table(rates: SurfaceLike, *, radix: float = 100_000) -> xr.Dataset:
     (array([0.4, 1. ]), array([5.2, 2. ]))
     """
     require_number("radix", radix, positive=True)
-    labels = _checked(rates).drop_vars("exposure", errors="ignore")
+    labels = _checked_rates(rates).drop_vars("exposure", errors="ignore")
     m, widths = np.moveaxis(labels.values, -2, -1), labels.age_width.values
     q, years = _within_groups(m, widths, int(labels.age[0]))
     remaining = years.copy()
@@ -144,14 +144,14 @@ def _within_groups(m: np.ndarray, widths: np.ndarray, first: int) -> tuple[np.nd
     m = np.clip(m, 1e-100, 1e100)  # so that q / m has its limit at 0, and m² is finite
     q = -np.expm1(-_hazard(m, n))
     if first == 0:
-        for at, lived in enumerate(_early_deaths(m[..., 0], widths)):
+        for at, lived in enumerate(_early_death_ages(m[..., 0], widths)):
             q[..., at] = np.minimum(n[at] * m[..., at] / (1 + (n[at] - lived) * m[..., at]), 1)
     if is_open:
         q[..., -1], m[..., -1] = 1, _closing_rate(m)
     return q, q / m
 
 
-def _early_deaths(first_rate: np.ndarray, widths: np.ndarray) -> list[np.ndarray | float]:
+def _early_death_ages(first_rate: np.ndarray, widths: np.ndarray) -> list[np.ndarray | float]:
     """The years lived by those who die in the first groups: 0 and 1–4, or else 0–4."""
     if widths[0] != 1:
         return [1.0] if widths[0] == 5 else []
@@ -175,7 +175,7 @@ def _survivors(q: np.ndarray) -> np.ndarray:
     return alive
 
 
-def _checked(rates: SurfaceLike) -> xr.DataArray:
+def _checked_rates(rates: SurfaceLike) -> xr.DataArray:
     data = as_surface(rates, along="age")
     unusable = data.copy(data=~np.isfinite(data.values) | (data.values < 0))
     if unusable.any():

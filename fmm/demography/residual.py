@@ -65,27 +65,31 @@ def net_migration(
         )
         return result.assign_attrs(basis="cohort")
 
-    survival = in_steps(grid.survival(_filled(mortality), "life-table"))
-    barren = np.zeros((*survival.shape[:2], grid.ages.size))
+    survival = in_steps(grid.survival(_zero_where_unexposed(mortality), "life-table"))
+    no_births = np.zeros((*survival.shape[:2], grid.ages.size))
     counted = fertility.name == "births"
-    rates = barren if counted else in_steps(grid.fertility(fertility))
+    rates = no_births if counted else in_steps(grid.fertility(fertility))
     newborn = survival[..., 0] * (in_steps(_births(fertility, grid, sex_ratio)) if counted else 0)
 
-    def carried(now: np.ndarray, flows: np.ndarray, *, alone: bool) -> np.ndarray:
-        for at, moves in enumerate(in_steps(grid.migration(labelled(flows), even=not alone))):
-            bearing = barren[at] if alone else rates[at]
-            now = advance(now, survival[at], bearing, moves, step=step, sex_ratio=sex_ratio)[0]
-            now[..., 0] += 0 if alone else newborn[at]
+    def project(now: np.ndarray, flows: np.ndarray, *, migrants_only: bool) -> np.ndarray:
+        for at, moves in enumerate(
+            in_steps(grid.migration(labelled(flows), even=not migrants_only))
+        ):
+            birth_rates = no_births[at] if migrants_only else rates[at]
+            now = advance(now, survival[at], birth_rates, moves, step=step, sex_ratio=sex_ratio)[0]
+            now[..., 0] += 0 if migrants_only else newborn[at]
         return now
 
-    # What one more migrant adds to a cohort. The cohorts already born are settled first, because
-    # the births of the period depend on them. The others are gone over again, because in a long
-    # period the eldest of them evens out the moves of the rest.
-    gain = carried(np.zeros_like(before), np.ones_like(before), alone=True)
+    # The gain is what one more migrant adds to a cohort by the period's end. The cohorts alive at
+    # its start are solved first, because the births depend on them. Those born in the period are
+    # solved iteratively, because `Grid.migration` links their flows when a period has many steps.
+    gain = project(np.zeros_like(before), np.ones_like(before), migrants_only=True)
     flows = np.zeros_like(before)
     steps = span // step
     for cohorts in (slice(steps, None), *[*range(steps - 1, -1, -1)] * min(steps, 3)):
-        flows[..., cohorts] += ((after - carried(before, flows, alone=False)) / gain)[..., cohorts]
+        flows[..., cohorts] += ((after - project(before, flows, migrants_only=False)) / gain)[
+            ..., cohorts
+        ]
     return labelled(flows)
 
 
@@ -111,7 +115,7 @@ def _births(births: xr.DataArray, grid: Grid, sex_ratio: float) -> np.ndarray:
     return grid.births(births)[:, None] * birth_shares(sex_ratio)
 
 
-def _filled(mortality: xr.DataArray) -> xr.DataArray:
+def _zero_where_unexposed(mortality: xr.DataArray) -> xr.DataArray:
     """The rates, with zero where nobody was at risk and so nobody died."""
     if "exposure" not in mortality.coords:
         return mortality

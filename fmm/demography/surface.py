@@ -31,8 +31,8 @@ SEXES = ("female", "male")
 RATES = ("mortality", "fertility")
 COMPONENTS = ("mortality", "fertility", "immigration", "emigration", "net-migration")
 MEASURES = (*COMPONENTS, "population", "births", "deaths", "exposure")
-#: A frame whose ages all lie above this has its years there.
-_NO_AGE = 1000
+#: A frame whose index starts above this holds years there, not ages.
+_MAX_AGE = 1000
 
 SurfaceLike: TypeAlias = xr.DataArray | pd.DataFrame | pd.Series | ArrayLike
 
@@ -110,14 +110,14 @@ def surface(
 
 
 def as_surface(data: SurfaceLike, *, along: Literal["age", "year"] = "year") -> xr.DataArray:
-    """A surface from what a user may hold.
+    """Convert a DataArray, a frame, a series or a plain array to a surface.
 
     A frame has ages as rows and years as columns. A series runs ``along`` the years, as one open
     age group, or along the ages of one year. An index named ``age`` or ``year`` overrules both.
     A plain array counts its ages and years from zero.
     """
     if isinstance(data, xr.DataArray):
-        return _completed(data)
+        return _from_data_array(data)
     if isinstance(data, pd.Series):
         return _from_series(data, along)
     if isinstance(data, pd.DataFrame):
@@ -200,13 +200,13 @@ def future_years(data: xr.DataArray, to: int) -> np.ndarray:
 def age_labels(data: xr.DataArray | xr.Dataset) -> list[str]:
     """Labels such as ``0``, ``1–4`` and ``85+``."""
     ages, widths = np.atleast_1d(data.age.values), np.atleast_1d(data.age_width.values)
-    return [_span(age, width) for age, width in zip(ages, widths, strict=True)]
+    return [_range_label(age, width) for age, width in zip(ages, widths, strict=True)]
 
 
 def year_labels(data: xr.DataArray | xr.Dataset) -> list[str]:
     """Labels such as ``2010`` and ``1995–1999``."""
     years, widths = np.atleast_1d(data.year.values), np.atleast_1d(data.year_width.values)
-    return [_span(year, width) for year, width in zip(years, widths, strict=True)]
+    return [_range_label(year, width) for year, width in zip(years, widths, strict=True)]
 
 
 def age_group(data: xr.DataArray, age: float) -> int:
@@ -249,7 +249,7 @@ def locate(where: xr.DataArray) -> str:
     return f"age {age_labels(cell)[0]} in {year_labels(cell)[0]}{sex}{more}"
 
 
-def _span(start: int, width: float) -> str:
+def _range_label(start: int, width: float) -> str:
     if np.isinf(width):
         return f"{start}+"
     return f"{start}" if width <= 1 else f"{start}–{int(start + width - 1)}"
@@ -273,7 +273,7 @@ def _from_frame(frame: pd.DataFrame) -> xr.DataArray:
         )
     if frame.index.name == "year" or frame.columns.name == "age":
         frame = frame.T
-    if _bounds(frame.index, "ages")[0] > _NO_AGE:
+    if _bounds(frame.index, "ages")[0] > _MAX_AGE:
         raise InputError("A frame needs ages as its index and years as its columns. Use frame.T.")
     return surface(frame, frame.index, frame.columns)
 
@@ -300,7 +300,7 @@ def _bounds(labels: ArrayLike, what: str) -> np.ndarray:
     return bounds.astype(int)
 
 
-def _completed(data: xr.DataArray) -> xr.DataArray:
+def _from_data_array(data: xr.DataArray) -> xr.DataArray:
     for dim in ("age", "year"):
         if dim not in data.coords and dim not in data.dims:
             raise InputError(f"The data need the dimensions age and year, not {data.dims}.")

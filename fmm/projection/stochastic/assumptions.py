@@ -43,7 +43,7 @@ class JumpOff:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Uncertain:
+class ErrorAssumptions:
     """A component's scaled model of error (7).
 
     Attributes
@@ -62,7 +62,7 @@ class Uncertain:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Fertility(Uncertain):
+class Fertility(ErrorAssumptions):
     """Total fertility and the mean age move in straight lines to ultimate values (section 7.1).
 
     Attributes
@@ -86,7 +86,7 @@ class Fertility(Uncertain):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Mortality(Uncertain):
+class Mortality(ErrorAssumptions):
     """Death rates fall at rates of decline that move in straight lines (section 7.2).
 
     Attributes
@@ -108,7 +108,7 @@ class Mortality(Uncertain):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Migration(Uncertain):
+class Migration(ErrorAssumptions):
     """Net migration moves in a straight line to its ultimate value (section 7.3).
 
     Everything is in persons a year, by age at the year's end. Here a single number, for
@@ -130,11 +130,11 @@ class Migration(Uncertain):
 
 Section = JumpOff | Fertility | Mortality | Migration
 
-_WHOLE = {"highest_age": (2, 120), "year": (0, 9999)}
-_WHOLE |= dict.fromkeys(["years", "total_years", "mean_age_years"], (1, 1000))
-_REAL = {"sex_ratio": (0, 3), "total": (0, 15), "mean_age": (0, 120), "kappa": (0, 1)}
-_REAL |= {"age_correlation": (0, 1), "sex_correlation": (-1, 1)}
-_BY_AGE: dict[type, Mapping[str, tuple[float, float]]] = {
+_INTEGER_RANGES = {"highest_age": (2, 120), "year": (0, 9999)}
+_INTEGER_RANGES |= dict.fromkeys(["years", "total_years", "mean_age_years"], (1, 1000))
+_REAL_RANGES = {"sex_ratio": (0, 3), "total": (0, 15), "mean_age": (0, 120), "kappa": (0, 1)}
+_REAL_RANGES |= {"age_correlation": (0, 1), "sex_correlation": (-1, 1)}
+_RANGES_BY_AGE: dict[type, Mapping[str, tuple[float, float]]] = {
     JumpOff: {"counts": (0, 1e10)},
     Fertility: {"initial": (0, 5), "scale": (0, 0.5)},
     Mortality: {"initial": (0, 2), "scale": (0, 0.5)}
@@ -149,11 +149,11 @@ def check(name: str, section: Section, ages: np.ndarray) -> None:
         value, place = getattr(section, key), f"{name}.{key}"
         if value is None and key not in ("highest_age", "sex_ratio"):
             continue
-        if key in _WHOLE:
-            require_number(place, value, *_WHOLE[key], whole=True)
-        elif key in _REAL:
-            require_number(place, value, *_REAL[key])
-        elif limits := _BY_AGE[type(section)].get(key):
+        if key in _INTEGER_RANGES:
+            require_number(place, value, *_INTEGER_RANGES[key], whole=True)
+        elif key in _REAL_RANGES:
+            require_number(place, value, *_REAL_RANGES[key])
+        elif limits := _RANGES_BY_AGE[type(section)].get(key):
             values = by_age(value, ages, place, sexes=not isinstance(section, Fertility))
             for extreme in (values.min(), values.max()):
                 require_number(place, float(extreme), *limits)
@@ -167,7 +167,7 @@ def require_number(place: str, value: Any, low: float, high: float, whole: bool 
 
 
 def is_number(value: Any, whole: bool = False) -> bool:
-    """Whether this is one number. A truth value is none."""
+    """Whether this is a single number. True and False do not count."""
     return isinstance(value, Integral if whole else Real) and not isinstance(value, bool)
 
 

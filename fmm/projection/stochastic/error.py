@@ -29,16 +29,16 @@ class ScaledError:
     @property
     def variates(self) -> int:
         """The normal variates in a path's η, and in each year's δ."""
-        return len(self.scale) * len(self._over_age)
+        return len(self.scale) * len(self._age_loadings)
 
     def walk(self, paths: int, rng: np.random.Generator) -> Iterator[np.ndarray]:
         """``X`` by path, sex and age for one year after another. Each overwrites the one before."""
-        loadings = self._over_age * self.scale[:, None]
+        loadings = self._age_loadings * self.scale[:, None]
         once, yearly = (
             (loadings * v**0.5).astype(np.float32) for v in (self.kappa, 1 - self.kappa)
         )
         error, trend, shock = np.zeros((3, paths, *self.scale.shape), np.float32)
-        normals = np.empty((len(self.scale), paths, len(self._over_age)), np.float32)
+        normals = np.empty((len(self.scale), paths, len(self._age_loadings)), np.float32)
 
         def draw(weights: np.ndarray, out: np.ndarray) -> np.ndarray:
             rng.standard_normal(dtype=np.float32, out=normals)
@@ -58,7 +58,7 @@ class ScaledError:
             yield error
 
     @cached_property
-    def _over_age(self) -> np.ndarray:
+    def _age_loadings(self) -> np.ndarray:
         """The AR(1) recursion as a matrix. At a correlation of 1, one variate serves all ages."""
         rho, ages = self.age_correlation, np.arange(self.scale.shape[-1])
         weights = np.triu(rho ** np.abs(ages - ages[:, None]).astype(float))
@@ -67,7 +67,7 @@ class ScaledError:
         return weights[:1] if rho == 1 else weights
 
 
-def growth(years: ArrayLike, kappa: ArrayLike) -> np.ndarray:
+def error_variance(years: ArrayLike, kappa: ArrayLike) -> np.ndarray:
     """``κt² + (1 − κ)t``: the variance of the error after ``t`` years, at a scale of 1."""
     years, kappa = np.asarray(years), np.asarray(kappa)
     return kappa * years**2 + (1 - kappa) * years

@@ -1,4 +1,4 @@
-"""Fill in the assumptions that were left out, and keep account of where each came from."""
+"""Estimate the assumptions that the user left out, and record where each came from."""
 
 import warnings
 from collections.abc import Callable
@@ -27,21 +27,21 @@ from fmm.projection.stochastic.assumptions import (
     is_by_sex,
     is_number,
 )
-from fmm.projection.stochastic.history import RECENT, PastErrors
-from fmm.projection.stochastic.schedules import mean_age, tilted
+from fmm.projection.stochastic.history import RECENT_YEARS, PastErrors
+from fmm.projection.stochastic.schedules import mean_age, shift_to_mean_age
 
 #: The years to an ultimate value: the paper's 50, but 10 for migration, whose swings are short.
-YEARS, MIGRATION_YEARS = 50, 10
-#: For a history too short to estimate them. The scales are the paper's.
-DECLARED = {
+YEARS_TO_ULTIMATE, MIGRATION_YEARS_TO_ULTIMATE = 50, 10
+#: The error parameters where the history is too short to estimate them. The scales are the paper's.
+DEFAULT_ERRORS = {
     "fertility": {"scale": 0.06, "kappa": 0.0, "age_correlation": 0.95},
     "mortality": {"scale": 0.033, "kappa": 0.05, "age_correlation": 0.95, "sex_correlation": 0.85},
     "migration": {"kappa": 0.0, "sex_correlation": 0.9},
 }
-#: The scale of migration for such a history, as a share of the population.
+#: The scale of migration for a short history, as a share of the population.
 MIGRATION_SCALE = 0.0002
 
-Found = tuple[Any, str, str]  # a value, "estimated" or "declared", and how
+Estimate = tuple[Any, str, str]  # a value, "estimated" or "declared", and how
 
 
 class Estimation:
@@ -59,7 +59,7 @@ class Estimation:
 
     @property
     def sources(self) -> tuple[str, ...]:
-        """The provenance of what was read: each publisher's measure once, at its longest."""
+        """The provenance of the data used: the longest window of each publisher's measure."""
         longest: dict[tuple[object, str], xr.DataArray] = {}
         for data in self._used:
             key = data.name, data.attrs["publisher"]
@@ -70,64 +70,74 @@ class Estimation:
     def jump_off(self) -> JumpOff:
         """The population by sex and single age."""
 
-        def counts() -> Found:
+        def counts() -> Estimate:
             top = max(int(self._base.age[-1]), 100, self.ages[-1])
             stationary = np.ones((2, top + 1))
             if self._base.age[-1] < self.ages[-1]:
                 stationary = person_years(self._death_rates, np.ones(self._death_rates.shape[-1]))
-            single = graduation.people(self._base, stationary)
-            how = f"the population of {self.year} ({self.date})"
-            return graduation.closed_at(single, self.ages[-1]), "estimated", how
+            single = graduation.population_counts(self._base, stationary)
+            basis = f"the population of {self.year} ({self.date})"
+            return graduation.with_open_age(single, self.ages[-1]), "estimated", basis
 
-        self.people = by_age(self._take("jump_off.counts", self.start.counts, counts), self.ages)
+        self.people = by_age(
+            self._given_or_estimated("jump_off.counts", self.start.counts, counts), self.ages
+        )
         return replace(self.start, counts=self.people, year=self.year, date=self.date)
 
     def fertility(self, given: Fertility) -> Fertility:
-        """Initial rates, ultimate values and errors."""
+        """The fertility assumptions, completed: initial rates, ultimate values and errors."""
         ages = np.arange(given.ages[0], given.ages[1] + 1)
 
-        def latest() -> Found:
-            data = self._series("fertility", RECENT)
+        def latest() -> Estimate:
+            data = self._series("fertility", RECENT_YEARS)
             rates = graduation.birth_rates(data.isel(year=-1), *given.ages)
             return rates, "estimated", f"the rates of {year_labels(data)[-1]}"
 
-        rates = by_age(self._take("fertility.initial", given.initial, latest), ages, sexes=False)
+        rates = by_age(
+            self._given_or_estimated("fertility.initial", given.initial, latest), ages, sexes=False
+        )
         if not rates.any():
             raise InputError("fertility.initial has no births at any age.")
-        goal, years, how = float(rates.sum()), None, "held at its initial value"
+        ultimate, years, basis = float(rates.sum()), None, "held at its initial value"
         if given.total is None and given.initial is None:
-            data = self._series("fertility", RECENT)
-            goal, years = history.fertility_goal(data.year.values, total_fertility(data).values)
-            how = "its recent fall goes on to replacement" if years else how
-        pace = (years, "estimated", "at the recent pace") if years else _declared(YEARS)
+            data = self._series("fertility", RECENT_YEARS)
+            ultimate, years = history.ultimate_fertility(
+                data.year.values, total_fertility(data).values
+            )
+            basis = "its recent fall goes on to replacement" if years else basis
+        pace = (years, "estimated", "at the recent pace") if years else _default(YEARS_TO_ULTIMATE)
         age = mean_age(rates, ages), "estimated", "held at its initial value"
-        found = {"total": (goal, "estimated", how), "total_years": pace}
-        values = self._fill("fertility", given, found | {"mean_age": age})
-        values |= self._fill("fertility", given, {"mean_age_years": _declared(YEARS)})
-        tilted(rates, ages, values["mean_age"])
-        values |= self._errors("fertility", given, lambda: self._past("fertility"))
+        found = {"total": (ultimate, "estimated", basis), "total_years": pace}
+        values = self._complete("fertility", given, found | {"mean_age": age})
+        values |= self._complete(
+            "fertility", given, {"mean_age_years": _default(YEARS_TO_ULTIMATE)}
+        )
+        shift_to_mean_age(rates, ages, values["mean_age"])
+        values |= self._error_parameters("fertility", given, lambda: self._past_errors("fertility"))
         values["scale"] = by_age(values["scale"], ages, sexes=False)
         return replace(given, initial=rates, **values)
 
     def mortality(self, given: Mortality) -> Mortality:
-        """Projective rates at the jump-off, their decline and their errors."""
+        """The mortality assumptions, completed: rates at the jump-off, decline and errors."""
 
-        def recent_decline() -> Found:
-            data = by_sex(self._series("mortality", 2 * RECENT, step=5))
+        def recent_decline() -> Estimate:
+            data = by_sex(self._series("mortality", 2 * RECENT_YEARS, step=5))
             if data.sizes["year"] < 2:
                 raise MissingDataError("An estimate needs death rates of two years or more.")
-            grouped = history.decline(data.year.values, history.logarithms(data))
+            grouped = history.decline(data.year.values, history.log_rates(data))
             padded = np.pad(grouped, [(0, 0), (1, 1)], mode="edge")
             smooth = (padded[:, :-2] + 2 * grouped + padded[:, 2:]) / 4
             single = np.stack([np.interp(self.ages, midpoints(data), row) for row in smooth])
-            window = _window(data.isel(year=history.recent(data.year.values)))
+            window = _year_range(data.isel(year=history.recent(data.year.values)))
             return single, "estimated", f"the trend of {window}, smoothed over age"
 
-        decline = by_age(self._take("mortality.decline", given.decline, recent_decline), self.ages)
+        decline = by_age(
+            self._given_or_estimated("mortality.decline", given.decline, recent_decline), self.ages
+        )
 
-        def latest() -> Found:
-            data, rates = self._series("mortality", RECENT), self._death_rates
-            lived = graduation.closed_at(
+        def latest() -> Estimate:
+            data, rates = self._series("mortality", RECENT_YEARS), self._death_rates
+            lived = graduation.with_open_age(
                 person_years(rates, np.ones(rates.shape[-1])), self.ages[-1]
             )
             survival = survival_ratios(lived)[:, :-1]
@@ -135,45 +145,49 @@ class Estimation:
             gap = self.year - 0.5 * (self.date == "january") - (last_year(data) + 1)
             gap += float(data.year_width[-1]) / 2
             projective = 2 * (1 - survival) / (1 + survival) * np.exp(-decline * gap)
-            how = f"the rates of {year_labels(data)[-1]}" + ", moved to the jump-off" * (gap != 0)
-            return np.clip(projective, 0, 2), "estimated", how
+            basis = f"the rates of {year_labels(data)[-1]}" + ", moved to the jump-off" * (gap != 0)
+            return np.clip(projective, 0, 2), "estimated", basis
 
-        values = {"initial": self._take("mortality.initial", given.initial, latest)}
+        values = {"initial": self._given_or_estimated("mortality.initial", given.initial, latest)}
         same = decline, "estimated", "the initial decline goes on"
-        values |= self._fill(
-            "mortality", given, {"ultimate_decline": same, "years": _declared(YEARS)}
+        values |= self._complete(
+            "mortality", given, {"ultimate_decline": same, "years": _default(YEARS_TO_ULTIMATE)}
         )
-        values |= self._errors("mortality", given, lambda: self._past("mortality"))
+        values |= self._error_parameters("mortality", given, lambda: self._past_errors("mortality"))
         for key in ("initial", "ultimate_decline", "scale"):
             values[key] = by_age(values[key], self.ages)
         return replace(given, decline=decline, **values)
 
     def migration(self, given: Migration) -> Migration:
-        """Net migrants by sex and age, and their errors."""
+        """The migration assumptions, completed: net migrants by sex and age, and errors."""
 
-        def mean(span: int) -> Found:
+        def mean(span: int) -> Estimate:
             if self._flows is None:
                 return np.zeros_like(self.people), "declared", "none, for want of data"
             end, flows = last_year(self._migrants()), self._flows[-span:]
             return flows.mean(axis=0), "estimated", f"the mean of {end + 1 - len(flows)}–{end}"
 
-        initial = self._take("migration.initial", given.initial, lambda: mean(5))
-        initial = self._shared_out(initial, lambda: mean(5)[0])
+        initial = self._given_or_estimated("migration.initial", given.initial, lambda: mean(5))
+        initial = self._distribute_migrants(initial, lambda: mean(5)[0])
         held = initial, "estimated", "held at its initial value"
-        ultimate = self._take(
+        ultimate = self._given_or_estimated(
             "migration.ultimate",
             given.ultimate,
-            lambda: mean(RECENT) if given.initial is None else held,
+            lambda: mean(RECENT_YEARS) if given.initial is None else held,
         )
-        fixed = {"years": _declared(MIGRATION_YEARS), "age_correlation": _declared(1.0)}
-        values = self._fill("migration", given, fixed)
-        values |= self._errors("migration", given, self._past_migration)
-        values["scale"] = self._shared_out(values["scale"], lambda: np.zeros_like(self.people))
-        ultimate = self._shared_out(ultimate, lambda: mean(RECENT)[0])
+        fixed = {"years": _default(MIGRATION_YEARS_TO_ULTIMATE), "age_correlation": _default(1.0)}
+        values = self._complete("migration", given, fixed)
+        values |= self._error_parameters("migration", given, self._past_migration_errors)
+        values["scale"] = self._distribute_migrants(
+            values["scale"], lambda: np.zeros_like(self.people)
+        )
+        ultimate = self._distribute_migrants(ultimate, lambda: mean(RECENT_YEARS)[0])
         return replace(given, initial=initial, ultimate=ultimate, **values)
 
-    def _errors(self, name: str, given: Any, find: Callable[[], PastErrors | None]) -> dict:
-        defaults = DECLARED[name]
+    def _error_parameters(
+        self, name: str, given: Any, find: Callable[[], PastErrors | None]
+    ) -> dict:
+        defaults = DEFAULT_ERRORS[name]
         if name == "migration":
             defaults = {"scale": MIGRATION_SCALE * float(self.people.sum())} | defaults
         wanted = self.country is not None and any(getattr(given, key) is None for key in defaults)
@@ -182,22 +196,24 @@ class Estimation:
         if past is not None:
             # Past errors of migration are each sex's, and its scale is that of both together.
             sexes = 2 if name == "migration" else 1
-            scale = None if given.scale is None else self._level(name, given) / sexes
-            how = f"past errors, {min(past.errors)}–{max(past.errors)} years ahead"
+            scale = None if given.scale is None else self._scale_as_number(name, given) / sexes
+            basis = f"past errors, {min(past.errors)}–{max(past.errors)} years ahead"
             estimates = {"scale": sexes * past.scale(given.kappa), "kappa": past.kappa(scale)}
             estimates |= {key: getattr(past, key)() for key in defaults if key not in estimates}
-            found = {key: (value, "estimated", how) for key, value in estimates.items()}
-        return self._fill(name, given, found)
+            found = {key: (value, "estimated", basis) for key, value in estimates.items()}
+        return self._complete(name, given, found)
 
-    def _level(self, name: str, given: Any) -> float:
-        """A given scale as one number."""
+    def _scale_as_number(self, name: str, given: Any) -> float:
+        """The scale that the user gave, summed over ages for migration and averaged for rates."""
         if name == "migration":
-            return float(self._shared_out(given.scale, lambda: np.zeros_like(self.people)).sum())
+            return float(
+                self._distribute_migrants(given.scale, lambda: np.zeros_like(self.people)).sum()
+            )
         ages = np.arange(given.ages[0], given.ages[1] + 1) if name == "fertility" else self.ages
         return float(by_age(given.scale, ages).mean())
 
-    def _shared_out(self, value: Any, pattern: Callable[[], np.ndarray]) -> np.ndarray:
-        """Migrants by sex and age. A total adds to the pattern in proportion to the usual moves."""
+    def _distribute_migrants(self, value: Any, pattern: Callable[[], np.ndarray]) -> np.ndarray:
+        """Migrants by sex and age. A total is met by adjusting ``pattern`` where most move."""
         result = by_age(value, self.ages)
         totals = [(slice(None), value)]
         if is_by_sex(value):
@@ -211,13 +227,13 @@ class Estimation:
                 result[rows] = usual + (total - usual.sum()) * moves / moves.sum()
         return result
 
-    def _fill(self, name: str, given: Any, found: dict[str, Found]) -> dict[str, Any]:
+    def _complete(self, name: str, given: Any, found: dict[str, Estimate]) -> dict[str, Any]:
         return {
-            key: self._take(f"{name}.{key}", getattr(given, key), lambda one=one: one)  # type: ignore[misc]
+            key: self._given_or_estimated(f"{name}.{key}", getattr(given, key), lambda one=one: one)  # type: ignore[misc]
             for key, one in found.items()
         }
 
-    def _take(self, key: str, given: Any, find: Callable[[], Found]) -> Any:
+    def _given_or_estimated(self, key: str, given: Any, find: Callable[[], Estimate]) -> Any:
         try:
             value, *origin = (given, "given", "") if given is not None else find()
         except MissingDataError as error:
@@ -225,14 +241,14 @@ class Estimation:
         self.origins[key] = (origin[0], origin[1])
         return value
 
-    def _known(self) -> Country:
+    def _require_country(self) -> Country:
         if self.country is None:
             raise MissingDataError("Give every initial value, or a country to take them from.")
         return self.country
 
     def _read(self, name: str, span: int | None = None, step: int | None = None) -> xr.DataArray:
         """A series up to the jump-off: its last ``span`` years if there are any, or its history."""
-        known = self._known().until(self.year - (self.date == "january"))
+        known = self._require_country().until(self.year - (self.date == "january"))
         first = self.fit_from or min(FIRST_YEAR, self.year - FEWEST_YEARS)
         if span and known.has(name, years=(max(first, self.year - span - 1), None)):
             first = max(first, self.year - span - 1)
@@ -241,31 +257,31 @@ class Estimation:
             self._used.append(data)
         return data
 
-    def _past(self, name: str) -> PastErrors | None:
-        if not self._known().has(name):
+    def _past_errors(self, name: str) -> PastErrors | None:
+        if not self._require_country().has(name):
             return None
         data = self._series(name, step=5)
         return (
-            history.of_mortality(by_sex(data))
+            history.mortality_errors(by_sex(data))
             if name == "mortality"
-            else history.of_fertility(data)
+            else history.fertility_errors(data)
         )
 
-    def _past_migration(self) -> PastErrors | None:
-        return None if self._flows is None else history.of_migration(self._migrants())
+    def _past_migration_errors(self) -> PastErrors | None:
+        return None if self._flows is None else history.migration_errors(self._migrants())
 
     def _migrants(self) -> xr.DataArray:
         return by_sex(self._series("net-migration"))
 
     @cached_property
     def _base(self) -> xr.DataArray:
-        base = by_sex(latest_population(self._known()))
+        base = by_sex(latest_population(self._require_country()))
         self._used.append(base)
         return base.isel(year=0)
 
     @cached_property
     def _death_rates(self) -> np.ndarray:
-        latest = by_sex(self._series("mortality", RECENT)).isel(year=-1)
+        latest = by_sex(self._series("mortality", RECENT_YEARS)).isel(year=-1)
         return graduation.death_rates(latest, max(100, self.ages[-1]))
 
     @cached_property
@@ -285,13 +301,13 @@ class Estimation:
             note = "Net migration has grouped ages, and is taken as even within each group."
             warnings.warn(note, RepairWarning, stacklevel=2)
         end = last_year(data) + 1
-        years = np.arange(max(end - RECENT, int(data.year[0])), end)
+        years = np.arange(max(end - RECENT_YEARS, int(data.year[0])), end)
         return Grid(1, years, self.people.sum(axis=0)).migration(data)
 
 
-def _declared(value: float) -> Found:
+def _default(value: float) -> Estimate:
     return value, "declared", "the default"
 
 
-def _window(data: xr.DataArray) -> str:
+def _year_range(data: xr.DataArray) -> str:
     return f"{int(data.year[0])}–{last_year(data)}"

@@ -1,4 +1,4 @@
-"""Single years of age from grouped ones. Each function takes one year, with ages last."""
+"""Graduation: values by single years of age from grouped ones, for one year at a time."""
 
 import warnings
 
@@ -13,7 +13,7 @@ from fmm.demography.surface import midpoints
 from fmm.errors import InputError, RepairWarning
 
 #: How fast the logarithm of mortality is taken to rise with age, within an open group.
-AGEING = 0.08
+GOMPERTZ_SLOPE = 0.08
 
 
 def death_rates(data: xr.DataArray, highest: int) -> np.ndarray:
@@ -22,7 +22,7 @@ def death_rates(data: xr.DataArray, highest: int) -> np.ndarray:
     Cells with no deaths are filled from their neighbours, as a rate of zero could never change.
     """
     ages, places = np.arange(highest + 1), midpoints(data)
-    _declare(data, "interpolated on the log scale, keeping life expectancy")
+    _warn_if_grouped(data, "interpolated on the log scale, keeping life expectancy")
     rows = []
     for rates in data.values:
         known = rates > 0
@@ -35,15 +35,17 @@ def death_rates(data: xr.DataArray, highest: int) -> np.ndarray:
         if known[-1] and np.isinf(data.age_width[-1]):
             at[-1] = float(data.age[-1]) + min(1 / rates[-1], 15)
         inside = np.clip(ages + 0.5, at[0], at[-1])
-        smooth = np.exp(PchipInterpolator(at, logs)(inside) + AGEING * (ages + 0.5 - inside))
+        smooth = np.exp(
+            PchipInterpolator(at, logs)(inside) + GOMPERTZ_SLOPE * (ages + 0.5 - inside)
+        )
         expectancy = person_years(np.nan_to_num(rates), data.age_width.values).sum()
         rows.append(mortality_for(expectancy, np.minimum(smooth, 1), np.ones(ages.size)))
     return np.stack(rows)
 
 
-def people(data: xr.DataArray, lived: np.ndarray) -> np.ndarray:
+def population_counts(data: xr.DataArray, lived: np.ndarray) -> np.ndarray:
     """Counts at the ages of ``lived``, a life table's ``L``, which shares out the open group."""
-    _declare(data, "split by a monotone spline that keeps each group's total")
+    _warn_if_grouped(data, "split by a monotone spline that keeps each group's total")
     ages = data.age.values
     if ages[0] != 0 or ages.size < 3 or data.isnull().any():
         raise InputError("A stochastic forecast needs a population by age from 0, with no gaps.")
@@ -54,7 +56,7 @@ def people(data: xr.DataArray, lived: np.ndarray) -> np.ndarray:
 
 def birth_rates(data: xr.DataArray, first: int, last: int) -> np.ndarray:
     """Rates at ages ``first`` to ``last``. Younger and older mothers count at those two ages."""
-    _declare(data, "split by a monotone spline that keeps total fertility")
+    _warn_if_grouped(data, "split by a monotone spline that keeps total fertility")
     if data.isnull().any():
         raise InputError(f"Fertility has gaps in {int(data.year)}. Choose another fit_until.")
     widths = closed_widths(data)
@@ -63,8 +65,8 @@ def birth_rates(data: xr.DataArray, first: int, last: int) -> np.ndarray:
     return np.bincount(ages, _split(data.values * widths, edges), minlength=last - first + 1)
 
 
-def closed_at(values: np.ndarray, highest: int) -> np.ndarray:
-    """Values by single age, with those from ``highest`` summed."""
+def with_open_age(values: np.ndarray, highest: int) -> np.ndarray:
+    """Values by single age, with those from age ``highest`` summed into one open group."""
     return np.add.reduceat(values, np.arange(highest + 1), axis=-1)
 
 
@@ -74,7 +76,7 @@ def _split(totals: np.ndarray, edges: np.ndarray) -> np.ndarray:
     return np.maximum(np.diff(curve(np.arange(edges[0], edges[-1] + 1))), 0)
 
 
-def _declare(data: xr.DataArray, how: str) -> None:
+def _warn_if_grouped(data: xr.DataArray, how: str) -> None:
     if (data.age_width.values[1:-1] > 1).any():
         note = f"{str(data.name).capitalize()} has grouped ages. Its single ages are {how}."
         warnings.warn(note, RepairWarning, stacklevel=3)

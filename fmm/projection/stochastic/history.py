@@ -1,6 +1,7 @@
-"""The rules that stand in for missing assumptions, and how wrong they were in the past.
+"""The default point forecasts of the vital rates, and their errors in the past.
 
-Each rule is applied at every earlier date, and the scaled model is fitted to its errors.
+Each forecasting rule is applied at every earlier date, and the scaled model of error is fitted to
+the differences from what was then observed.
 """
 
 from collections.abc import Callable
@@ -13,17 +14,17 @@ from fmm.demography.grid import closed_widths
 from fmm.demography.lifetable import person_years
 from fmm.demography.measures import slopes
 from fmm.demography.surface import midpoints
-from fmm.projection.stochastic.error import growth
+from fmm.projection.stochastic.error import error_variance
 
 #: The years that a rule looks back, as Alho proposed for mortality.
-RECENT = 15
+RECENT_YEARS = 15
 #: The horizons at which past errors are measured. Shorter ones are mostly chance in small counts.
-SHORTEST, LONGEST = 5, 30
+SHORTEST_HORIZON, LONGEST_HORIZON = 5, 30
 REPLACEMENT = 2.1
 
 
 class PastErrors(NamedTuple):
-    """For each horizon, errors by origin, sex and age; and how much each sex and age counts."""
+    """Past forecast errors by horizon (each by origin, sex and age), with weights by age."""
 
     errors: dict[int, np.ndarray]
     weights: np.ndarray
@@ -39,14 +40,14 @@ class PastErrors(NamedTuple):
 
     def age_correlation(self) -> float:
         """The correlation of neighbouring groups, reduced to one year of age."""
-        errors, weights = self._pooled(), np.sqrt(self.weights[:, 1:] * self.weights[:, :-1])
+        errors, weights = self._standardised(), np.sqrt(self.weights[:, 1:] * self.weights[:, :-1])
         between = _correlation(errors[..., 1:], errors[..., :-1], weights)
         distance = np.average(np.diff(self.ages), weights=weights.sum(axis=0))
         return float(max(between, 0) ** (1 / distance))
 
     def sex_correlation(self) -> float:
         """The correlation of women's and men's errors at the same age."""
-        errors = self._pooled()
+        errors = self._standardised()
         return _correlation(errors[:, 0], errors[:, 1], self.weights.mean(axis=0))
 
     def _fit(self, scale: float | None, kappa: float | None) -> tuple[float, float]:
@@ -56,19 +57,21 @@ class PastErrors(NamedTuple):
         ]
         counts = [len(errors) for errors in self.errors.values()]
         kappas = np.linspace(0, 1, 201) if kappa is None else np.array([kappa])
-        gaps = np.log(np.maximum(squares, 1e-30) / growth(list(self.errors), kappas[:, None]))
+        gaps = np.log(
+            np.maximum(squares, 1e-30) / error_variance(list(self.errors), kappas[:, None])
+        )
         level = np.average(gaps, axis=1, weights=counts)
         if scale is not None:
             level[:] = 2 * np.log(max(scale, 1e-15))
         best = np.argmin((gaps - level[:, None]) ** 2 @ counts)
         return float(np.exp(level[best] / 2)), float(kappas[best])
 
-    def _pooled(self) -> np.ndarray:
+    def _standardised(self) -> np.ndarray:
         return np.concatenate([errors / np.sqrt(years) for years, errors in self.errors.items()])
 
 
-def recent(years: np.ndarray, span: int = RECENT) -> slice:
-    """The fewest last columns that reach back ``span`` years."""
+def recent(years: np.ndarray, span: int = RECENT_YEARS) -> slice:
+    """The slice of the most recent columns, just long enough to cover ``span`` years."""
     return slice(max(int(np.searchsorted(years, years[-1] - span, side="right")) - 1, 0), None)
 
 
@@ -78,7 +81,7 @@ def decline(years: np.ndarray, logs: np.ndarray) -> np.ndarray:
     return np.clip(np.nan_to_num(-slopes(years[last], logs[..., last])), 0, 0.2)
 
 
-def fertility_goal(years: np.ndarray, totals: np.ndarray) -> tuple[float, int | None]:
+def ultimate_fertility(years: np.ndarray, totals: np.ndarray) -> tuple[float, int | None]:
     """Ultimate total fertility, and the years to it if it moves.
 
     A fall from above replacement goes on at its recent pace until it gets there. Any other level
@@ -91,37 +94,37 @@ def fertility_goal(years: np.ndarray, totals: np.ndarray) -> tuple[float, int | 
     return level, None
 
 
-def logarithms(rates: xr.DataArray) -> np.ndarray:
+def log_rates(rates: xr.DataArray) -> np.ndarray:
     """Log rates, with no value where there were no events."""
     return np.log(np.where(rates.values > 0, rates.values, np.nan))
 
 
-def of_mortality(rates: xr.DataArray) -> PastErrors | None:
+def mortality_errors(rates: xr.DataArray) -> PastErrors | None:
     """The errors of the recent decline carried on, weighted by the life table's deaths."""
-    years, logs, last = rates.year.values, logarithms(rates), np.nan_to_num(rates.values[..., -1])
+    years, logs, last = rates.year.values, log_rates(rates), np.nan_to_num(rates.values[..., -1])
     deaths = last * person_years(last, rates.age_width.values)
 
     def rule(end: int, ahead: np.ndarray) -> np.ndarray:
         return logs[..., end - 1, None] - decline(years[:end], logs[..., :end])[..., None] * ahead
 
-    return _past(years, logs, rule, deaths, midpoints(rates))
+    return _collect_errors(years, logs, rule, deaths, midpoints(rates))
 
 
-def of_fertility(rates: xr.DataArray) -> PastErrors | None:
-    """The errors of `fertility_goal` with the age pattern held, weighted by births."""
-    years, logs = rates.year.values, logarithms(rates)[None]
+def fertility_errors(rates: xr.DataArray) -> PastErrors | None:
+    """The errors of `ultimate_fertility` with the age pattern held, weighted by births."""
+    years, logs = rates.year.values, log_rates(rates)[None]
     births = np.nan_to_num(rates.values) * closed_widths(rates)[:, None]
     totals = births.sum(axis=0)
 
     def rule(end: int, ahead: np.ndarray) -> np.ndarray:
-        goal, span = fertility_goal(years[:end], totals[:end])
-        change = np.interp(ahead, [0, span or 1], [1, goal / totals[end - 1]])
+        ultimate, span = ultimate_fertility(years[:end], totals[:end])
+        change = np.interp(ahead, [0, span or 1], [1, ultimate / totals[end - 1]])
         return logs[..., end - 1, None] + np.log(change)
 
-    return _past(years, logs, rule, births[None, :, -1], midpoints(rates))
+    return _collect_errors(years, logs, rule, births[None, :, -1], midpoints(rates))
 
 
-def of_migration(counts: xr.DataArray) -> PastErrors | None:
+def migration_errors(counts: xr.DataArray) -> PastErrors | None:
     """The errors of the recent mean, in each sex's net migrants a year."""
     years = counts.year.values
     totals = (counts / counts.year_width).values.sum(axis=1, keepdims=True)
@@ -129,10 +132,12 @@ def of_migration(counts: xr.DataArray) -> PastErrors | None:
     def rule(end: int, _: np.ndarray) -> np.ndarray:
         return totals[..., :end][..., recent(years[:end])].mean(axis=-1, keepdims=True)
 
-    return _past(years, totals, rule, np.ones((2, 1)), np.zeros(1), least=SHORTEST)
+    return _collect_errors(
+        years, totals, rule, np.ones((2, 1)), np.zeros(1), least=SHORTEST_HORIZON
+    )
 
 
-def _past(
+def _collect_errors(
     years: np.ndarray,
     values: np.ndarray,
     rule: Callable[[int, np.ndarray], np.ndarray],
@@ -140,18 +145,18 @@ def _past(
     ages: np.ndarray,
     least: int = 10,
 ) -> PastErrors | None:
-    """None unless two horizons have three errors each, from origins with ``least`` years before."""
+    """The errors of ``rule`` from each origin, or None unless two horizons have three errors."""
     found: dict[int, list[np.ndarray]] = {}
     for end in np.flatnonzero(years - years[0] >= least) + 1:
         ahead = years[end:] - years[end - 1]
         errors = np.nan_to_num(values[..., end:] - rule(int(end), ahead))
-        for at in np.flatnonzero((ahead >= SHORTEST) & (ahead <= LONGEST)):
+        for at in np.flatnonzero((ahead >= SHORTEST_HORIZON) & (ahead <= LONGEST_HORIZON)):
             found.setdefault(int(ahead[at]), []).append(errors[..., at])
     enough = {years: np.stack(errors) for years, errors in found.items() if len(errors) >= 3}
     return PastErrors(enough, weights, ages) if len(enough) >= 2 else None
 
 
 def _correlation(a: np.ndarray, b: np.ndarray, weights: np.ndarray) -> float:
-    """About zero, not about the means: a shared bias is a shared error."""
+    """The weighted correlation about zero, so that a shared bias counts as a shared error."""
     spread = np.sqrt((weights * a**2).sum() * (weights * b**2).sum())
     return float(np.clip((weights * a * b).sum() / spread, -1, 1)) if spread else 0.0

@@ -29,8 +29,8 @@ from fmm.projection.stochastic.assumptions import (
 from fmm.projection.stochastic.error import ScaledError
 from fmm.projection.stochastic.estimation import Estimation
 from fmm.projection.stochastic.paths import Paths
-from fmm.projection.stochastic.schedules import approach, tilted
-from fmm.projection.stochastic.simulation import Simulation, expectancy_of
+from fmm.projection.stochastic.schedules import linear_ramp, shift_to_mean_age
+from fmm.projection.stochastic.simulation import Simulation, life_expectancy_from_survival
 
 LONGEST_HORIZON = 500
 
@@ -93,7 +93,7 @@ class StochasticModel:
     def read(cls, path: str | Path) -> StochasticModel:
         """The model of the TOML file at ``path``."""
         try:
-            return cls(**settings.options_in(Path(path)))
+            return cls(**settings.read_options(Path(path)))
         except InputError as error:
             raise InputError(f"{path}: {error}") from error
 
@@ -125,7 +125,7 @@ class StochasticModel:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class StochasticFit:
-    """Assumptions with nothing left out.
+    """A complete set of assumptions, from which `forecast` draws sample paths.
 
     Attributes
     ----------
@@ -157,7 +157,7 @@ class StochasticFit:
 
     def summary(self) -> pd.DataFrame:
         """A row for each assumption: its value in brief, and where it came from."""
-        rows = {key: (self._in_brief(key), *origin) for key, origin in self.origins.items()}
+        rows = {key: (self._describe_value(key), *origin) for key, origin in self.origins.items()}
         table = pd.DataFrame.from_dict(rows, orient="index", columns=["value", "origin", "basis"])
         return table.rename_axis("assumption")
 
@@ -189,20 +189,20 @@ class StochasticFit:
         seed, report = integer_seed(seed), report or silent
         simulation = simulation_of(self, to)
         facts = {"country": self.country, "seed": seed, "assumptions": self.assumptions.to_toml()}
-        frame = storage.frame(self.base, simulation.point(), draws, facts)
+        dataset = storage.empty_dataset(self.base, simulation.point(), draws, facts)
         batches = simulation.batches(draws, seed)
         if file is None:
-            return Paths(storage.in_memory(frame, batches, report))
-        storage.write(Path(file), frame, batches, report)
+            return Paths(storage.in_memory(dataset, batches, report))
+        storage.write(Path(file), dataset, batches, report)
         return Paths.open(file)
 
-    def _in_brief(self, key: str) -> str:
+    def _describe_value(self, key: str) -> str:
         section, name = key.split(".")
         value = getattr(getattr(self.assumptions, section), name)
         if key == "fertility.initial":
             return f"total {value.sum():.2f}"
         if key == "mortality.initial":
-            women, men = expectancy_of(actuarial_survival(value))
+            women, men = life_expectancy_from_survival(actuarial_survival(value))
             return f"life expectancy {women:.1f} (women), {men:.1f} (men)"
         if np.ndim(value) and section in ("jump_off", "migration"):
             return f"{value.sum():z,.0f} in all"
@@ -221,21 +221,21 @@ def simulation_of(fit: StochasticFit, to: int) -> Simulation:
     start, births, deaths, moves = (getattr(whole, name) for name in settings.SECTIONS)
     require_number("to", to, start.year + 1, start.year + LONGEST_HORIZON, whole=True)
     horizon, ages = to - start.year, np.arange(births.ages[0], births.ages[1] + 1)
-    level, ultimate = births.initial.sum(), tilted(births.initial, ages, births.mean_age)
-    shares = approach(births.initial / level, ultimate, births.mean_age_years, horizon)
-    decline = approach(deaths.decline, deaths.ultimate_decline, deaths.years, horizon)
+    level, ultimate = births.initial.sum(), shift_to_mean_age(births.initial, ages, births.mean_age)
+    shares = linear_ramp(births.initial / level, ultimate, births.mean_age_years, horizon)
+    decline = linear_ramp(deaths.decline, deaths.ultimate_decline, deaths.years, horizon)
     return Simulation(
         population=start.counts,
-        fertility=approach(level, births.total, births.total_years, horizon)[:, None] * shares,
+        fertility=linear_ramp(level, births.total, births.total_years, horizon)[:, None] * shares,
         mortality=np.minimum(deaths.initial * np.exp(-np.cumsum(decline, axis=0)), 2),
-        migration=approach(moves.initial, moves.ultimate, moves.years, horizon),
-        errors=(_error(births), _error(deaths), _error(moves)),
+        migration=linear_ramp(moves.initial, moves.ultimate, moves.years, horizon),
+        errors=(_error_model(births), _error_model(deaths), _error_model(moves)),
         mothers=slice(ages[0], ages[-1] + 1),
         sex_ratio=start.sex_ratio,
     )
 
 
-def _error(section: Any) -> ScaledError:
+def _error_model(section: Any) -> ScaledError:
     between_sexes = getattr(section, "sex_correlation", 0.0)
     numbers = map(float, (section.kappa, section.age_correlation, between_sexes))
     return ScaledError(np.atleast_2d(section.scale), *numbers)

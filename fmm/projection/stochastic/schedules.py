@@ -6,12 +6,12 @@ from numpy.typing import ArrayLike
 from fmm.errors import InputError
 
 
-def approach(initial: ArrayLike, ultimate: ArrayLike, years: int, horizon: int) -> np.ndarray:
-    """A straight line that arrives after ``years`` and then stays, in forecast years 1, 2, ….
+def linear_ramp(initial: ArrayLike, ultimate: ArrayLike, years: int, horizon: int) -> np.ndarray:
+    """Values for forecast years 1, 2, …, which reach ``ultimate`` linearly after ``years``.
 
     Examples
     --------
-    >>> approach(3.3, 3.9, years=3, horizon=5)
+    >>> linear_ramp(3.3, 3.9, years=3, horizon=5)
     array([3.5, 3.7, 3.9, 3.9, 3.9])
     """
     done = np.minimum(np.arange(1, horizon + 1) / years, 1)
@@ -23,14 +23,14 @@ def mean_age(rates: np.ndarray, ages: np.ndarray) -> float:
     return float(np.average(ages + 0.5, weights=rates))
 
 
-def tilted(rates: np.ndarray, ages: np.ndarray, target: float) -> np.ndarray:
+def shift_to_mean_age(rates: np.ndarray, ages: np.ndarray, target: float) -> np.ndarray:
     """Shares of fertility in proportion to ``rates · exp(γ·age)``, with the mean age ``target``.
 
     Newton's method finds γ. The derivative of the mean age is the variance of the ages.
 
     Examples
     --------
-    >>> tilted(np.array([1.1, 1.5, 0.7]), np.arange(2, 5), 3.05).round(3)
+    >>> shift_to_mean_age(np.array([1.1, 1.5, 0.7]), np.arange(2, 5), 3.05).round(3)
     array([0.538, 0.373, 0.088])
     """
     fertile = ages[rates > 0] + 0.5

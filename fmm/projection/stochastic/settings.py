@@ -23,7 +23,7 @@ SECTIONS = {
 }
 
 
-def options_in(path: Path) -> dict[str, Any]:
+def read_options(path: Path) -> dict[str, Any]:
     """The model's options from a file. The caller adds the file's name to an error."""
     try:
         found = tomllib.loads(path.read_bytes().decode("utf-8-sig"))
@@ -38,7 +38,7 @@ def options_in(path: Path) -> dict[str, Any]:
 
 
 def section(name: str, table: Any) -> Any:
-    """A section of the assumptions from its keys and values."""
+    """Build one section of the assumptions from a table of its keys and values."""
     if not isinstance(table, Mapping):
         raise InputError(f"{name} must be a table of keys and values, as under a line [{name}].")
     _refuse_unknown(table, [field.name for field in fields(SECTIONS[name])], f"{name}.")
@@ -46,7 +46,7 @@ def section(name: str, table: Any) -> Any:
 
 
 def as_toml(model: Any) -> str:
-    """The text that `options_in` reads back as the same options."""
+    """The text that `read_options` reads back as the same options."""
     lines = [f"format_version = {FORMAT_VERSION}", *_entries(model)]
     for name in SECTIONS:
         lines += ["", f"[{name}]", *_entries(getattr(model, name))]

@@ -79,7 +79,10 @@ class Simulation:
             women = (before[..., 0, self.mothers] + after[:, 0, self.mothers]) / 2
             newborn = np.vecdot(women, fertility)[:, None] * shares * survival[..., 0]
             after[..., 0] = np.maximum(after[..., 0] + newborn, 0)
-            expectancy[year], children[year] = expectancy_of(survival), fertility.sum(axis=-1)
+            expectancy[year], children[year] = (
+                life_expectancy_from_survival(survival),
+                fertility.sum(axis=-1),
+            )
             before = after
         if not np.isfinite(before).all():
             raise InputError(
@@ -90,12 +93,12 @@ class Simulation:
         return dict(zip(VARIABLES, results, strict=True))
 
 
-def expectancy_of(survival: np.ndarray) -> np.ndarray:
+def life_expectancy_from_survival(survival: np.ndarray) -> np.ndarray:
     """Life expectancy at birth from the survival ratios into each age, the last of them open.
 
     Examples
     --------
-    >>> float(expectancy_of(np.array([1.0, 0.5, 0.5])))
+    >>> float(life_expectancy_from_survival(np.array([1.0, 0.5, 0.5])))
     2.0
     """
     lived = np.cumprod(survival, axis=-1)

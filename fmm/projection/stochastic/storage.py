@@ -17,11 +17,13 @@ from fmm.projection.stochastic.simulation import BATCH, VARIABLES, Batch
 
 FORMAT, FORMAT_VERSION = "fmm-paths", 1
 #: The most bytes of paths to hold in memory.
-MOST_IN_MEMORY = 1e9
+MAX_BYTES_IN_MEMORY = 1e9
 
 
-def frame(base: xr.DataArray, point: Batch, draws: int, facts: dict[str, Any]) -> xr.Dataset:
-    """Everything but the paths themselves."""
+def empty_dataset(
+    base: xr.DataArray, point: Batch, draws: int, facts: dict[str, Any]
+) -> xr.Dataset:
+    """A dataset with the labels, the point forecast and the attributes, but no paths yet."""
     start = int(base.year[0])
     variables = {f"point_{name}": (dims, point[name]) for name, dims in VARIABLES.items()}
     variables["jump_off"] = (("sex", "age"), base.values[..., 0])
@@ -32,8 +34,8 @@ def frame(base: xr.DataArray, point: Batch, draws: int, facts: dict[str, Any]) -
 
 
 def in_memory(empty: xr.Dataset, batches: Iterable[Batch], report: Report) -> xr.Dataset:
-    """The frame with its paths."""
-    if (size := _bytes(empty)) > MOST_IN_MEMORY:
+    """The dataset with all of its paths, held in memory."""
+    if (size := _bytes(empty)) > MAX_BYTES_IN_MEMORY:
         raise InputError(f"These paths take {size / 1e9:.1f} GB. Give file= to keep them on disk.")
     arrays = {name: np.empty(_shape(empty, name), np.float32) for name in VARIABLES}
     _fill(arrays, batches, empty.sizes["draw"], report)
@@ -41,7 +43,7 @@ def in_memory(empty: xr.Dataset, batches: Iterable[Batch], report: Report) -> xr
 
 
 def write(path: Path, empty: xr.Dataset, batches: Iterable[Batch], report: Report) -> None:
-    """Write the frame and its paths. A chunk of the population is one batch in one year."""
+    """Write the dataset and its paths. A chunk of the population is one batch in one year."""
     import h5netcdf
 
     if path.is_dir():

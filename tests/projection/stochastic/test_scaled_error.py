@@ -43,12 +43,12 @@ def test_the_fit_recovers_the_parameters_from_their_errors():
 def test_a_steady_decline_leaves_no_past_error_and_a_short_history_no_estimate():
     values = np.array([0.01, 0.002, 0.1])[:, None] * np.exp(-0.02 * np.arange(40))
     rates = surface([values] * 2, [0, 5, 10], range(1960, 2000), sexes=["female", "male"])
-    assert history.of_mortality(rates).scale() < 1e-9
-    assert history.of_mortality(rates[..., :15]) is None
+    assert history.mortality_errors(rates).scale() < 1e-9
+    assert history.mortality_errors(rates[..., :15]) is None
 
 
 def test_only_a_fall_from_above_replacement_goes_on():
     years = np.arange(16)
-    assert history.fertility_goal(years, 5 - 0.125 * years) == (2.1, 9)
-    assert history.fertility_goal(years, 2 - years / 30) == (1.5, None)
-    assert history.fertility_goal(years, 3 + years / 15) == (4, None)
+    assert history.ultimate_fertility(years, 5 - 0.125 * years) == (2.1, 9)
+    assert history.ultimate_fertility(years, 2 - years / 30) == (1.5, None)
+    assert history.ultimate_fertility(years, 3 + years / 15) == (4, None)

@@ -11,7 +11,7 @@ from fmm.demography.measures import actuarial_survival
 from fmm.errors import InputError, MissingDataError, RepairWarning
 from fmm.projection.stochastic import Fertility, Migration, Mortality, StochasticModel
 from fmm.projection.stochastic.model import simulation_of
-from fmm.projection.stochastic.schedules import mean_age, tilted
+from fmm.projection.stochastic.schedules import mean_age, shift_to_mean_age
 from fmm_book import ledger
 from fmm_book.papers.yanulevskaya import inputs as examples
 from fmm_book.papers.yanulevskaya.tables import since_jump_off
@@ -47,7 +47,7 @@ def test_the_toy_follows_the_papers_equations():
 @pytest.mark.parametrize("target", [16, 24, 31, 48.5])
 def test_the_tilt_reaches_far_mean_ages(target):
     ages = np.arange(15, 50)
-    shares = tilted(np.exp(-(((ages - 29) / 6) ** 2)), ages, target)
+    shares = shift_to_mean_age(np.exp(-(((ages - 29) / 6) ** 2)), ages, target)
     assert mean_age(shares, ages) == pytest.approx(target)
 
 
