@@ -2,6 +2,11 @@
 format: jb-book
 root: index
 parts:
+  - caption: Introduction
+    numbered: 1
+    chapters:
+      - file: introduction
+      - file: primer
   - caption: Literature
     numbered: 1
     chapters:
@@ -43,8 +48,13 @@ parts:
     numbered: 1
     chapters:
       - file: skill
+      - file: outlook
       - file: explorer
       - file: performance
+  - caption: Conclusion
+    numbered: 1
+    chapters:
+      - file: conclusion
   - caption: Ledger
     chapters:
       - file: ledger

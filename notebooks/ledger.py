@@ -10,65 +10,76 @@
 # (ledger)=
 # # The ledger
 #
-# *Which of the printed numbers come out again?*
+# *Which of the printed numbers can be reproduced?*
 #
-# Each number that the five papers report stands here beside the same number computed by fmm, with one
-# of three verdicts.
+# This page lists the numbers that the five papers report, each beside the same number as fmm computes
+# it. Every row gets one of three verdicts.
 #
 # reproduced
-# : It lies within a tolerance that follows from rounding, data revision or Monte Carlo error.
+# : Our number agrees with the printed one, by the rules below.
 #
 # differs
-# : It lies outside. The note gives the cause, or says that the cause is unknown and what was tried.
+# : It does not agree. The note gives the cause, or says that the cause is unknown and what we tried.
 #
 # needs-data
-# : The input is not at hand. The note names the command that gets it.
+# : We lack the input. The note names the command that gets it.
 #
 # A difference is no accusation. Papers cannot print every choice, and where one is missing we had to
-# make our own. `fmm reproduce --data FOLDER --out DIR` writes this ledger as a CSV file.
+# make our own.
+#
+# ## How a number is judged
+#
+# Our number may differ from the printed one by half a unit of its last digit, plus a *tolerance* for
+# later revisions of the data or for the randomness of a simulation. Each kind of quantity has one
+# tolerance, and none is set for a single row. A tolerance never exceeds half of the printed value,
+# because a larger one would accept almost anything.
+#
+# A test statistic has no tolerance. It counts as reproduced if it has the printed sign and leads to
+# the same decision, whatever its size. That is a weaker kind of agreement, so we count these rows
+# apart from the results. We also count two easy kinds of row apart: observed data that a paper
+# merely quotes, and checks that a simulation has converged.
 
 # %% tags=["parameters"]
 data = None  # a path or a list of paths; None means FMM_DATA
 
-# %%
-from fmm_book import ledger, page, studies
-from fmm_book import ledger_tables as accounts
-from fmm_book.papers.thesis.discussion import figures as verdicts
+# %% tags=["remove-input"]
+from fmm_book import ledger_tables, page, studies
+from fmm_book.papers.thesis.discussion.figures import ledger_bars
 
 results = studies.results("ledger", data)
 rows = results["ledger"]
 page.origin(results)
-if not results.stored:
-    page.say(
-        "The thesis's fits can need two repairs. A birth rate of zero has no logarithm, so it counts "
-        "as half a birth. And where Table 5.12 puts all ages of migrants in one class, the column "
-        "sums of Level II are zero, so its index comes from the singular vectors."
-    )
 
 # %% [markdown]
 # ## The count
 #
-# Counts are a rough guide: a table of test statistics has many numbers and makes one claim. The
-# {ref}`discussion <discussion>` weighs the claims.
+# The table counts the verdicts for each paper, and the figure splits those on the thesis by its
+# tables. Counts are only a rough guide, since one claim can rest on many numbers. The
+# {ref}`discussion <discussion>` weighs the claims themselves.
 
-# %%
-counts = ledger.counts(rows).rename(ledger.PAPERS).astype(float)
-page.table(counts, "Verdicts by paper.", name="ledger-papers", digits=0)
+# %% tags=["remove-input"]
+page.table(
+    ledger_tables.by_group(rows).astype(float),
+    "Verdicts by paper.",
+    name="ledger-papers",
+    digits=0,
+)
 page.figure(
-    verdicts.ledger_bars(accounts.thesis_tables(rows)),
+    ledger_bars(ledger_tables.thesis_tables(rows)),
     "Verdicts on the thesis, table by table. The bars are labelled with their counts.",
     alt="A stacked bar for each table of the thesis, split into reproduced, differs and needs-data.",
     name="ledger-tables",
 )
+page.say(ledger_tables.verdict(rows))
 
 # %% [markdown]
-# Below, each paper has its tolerances and then its tables, which unfold. Our number may differ from
-# the printed one by half a unit of its last digit, plus the tolerance for that kind of quantity. No
-# tolerance is set for a single row.
+# ## Find a number
+#
+# Below, each paper has its tolerances and then its tables, which unfold. Search for words such as
+# `fertility coverage` or `Table 5.6`, or choose a verdict or a kind of quantity, to see the matching
+# rows alone. `fmm reproduce --data FOLDER --out DIR` computes the ledger again.
 
-# %%
-for paper in ledger.PAPERS:
-    accounts.show_paper(rows, paper)
-
-# %%
-page.say("## The answer", accounts.verdict(rows))
+# %% tags=["remove-input"]
+ledger_tables.show_filters(rows)
+for paper in rows.paper.unique():
+    ledger_tables.show_paper(rows, paper)

@@ -96,6 +96,8 @@ jobs:
             echo "FMM_DATA=$inputs/$COUNTRY" >> "$GITHUB_ENV"
           fi
       - run: make book COUNTRY="$COUNTRY"
+        env:
+          FMM_REPOSITORY: ${{ github.server_url }}/${{ github.repository }}
       - run: make browser COUNTRY="$COUNTRY"
       - uses: actions/upload-pages-artifact@v3
         with:

@@ -24,6 +24,14 @@ def book(
         option("DIR", "The folder to write to. Default: _build/CODE."),
     ] = None,
     workers: WorkersOption = None,
+    repository: Annotated[
+        str | None,
+        typer.Option(
+            metavar="URL",
+            envvar="FMM_REPOSITORY",
+            help="The book's address on GitHub or GitLab, for source and launch buttons.",
+        ),
+    ] = None,
 ) -> None:
     """Run the chapters for a country, and build the book in DIR/html.
 
@@ -42,6 +50,7 @@ def book(
             out=out,
             workers=workers,
             progress=report,
+            repository=repository,
         )
     typer.echo(front)
 

@@ -11,6 +11,7 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from urllib.parse import unquote, urldefrag
 
+import pandas as pd
 import pytest
 
 BOOK = Path(os.environ["FMM_BOOK"]).resolve() if os.environ.get("FMM_BOOK") else None
@@ -248,3 +249,32 @@ def test_the_explorer_responds_to_the_keyboard(site):
       });
     }""")
     assert (undrawn, site.events) == ([], [])
+
+
+def test_moving_alpha_changes_the_cut(site):
+    needed("primer.html" in PAGES, "a book with the primer")
+    tab = site.open("primer.html")
+    status = tab.locator(".fmm-alpha [role=status]")
+    assert "from 25 to 37.5 minutes" in status.inner_text()
+    tab.get_by_role("slider").focus()
+    tab.keyboard.press("Home")
+    assert "from 20 to 45 minutes" in status.inner_text()
+    tab.keyboard.press("End")
+    assert "only 30 minutes" in status.inner_text()
+    assert not site.events
+
+
+def test_the_ledger_can_be_searched_filtered_and_downloaded(site):
+    needed("ledger.html" in PAGES, "a book with the ledger")
+    (file,) = BOOK.glob("_downloads/*/ledger.csv")
+    rows = pd.read_csv(file, dtype=str)
+    assert not rows.printed.str.startswith("'").any()
+    tab = site.open("ledger.html")
+    tab.get_by_label("Verdict").select_option("differs")
+    tab.get_by_label("Kind").select_option("statistic")
+    expected = rows[(rows.verdict == "differs") & (rows.kind == "statistic")]
+    shown = tab.locator("details tbody tr:visible")
+    assert shown.count() == len(expected) > 0
+    tab.locator(".fmm-ledger input").fill("Mortality female")
+    assert shown.count() == expected.quantity.str.startswith("mortality, female").sum() > 0
+    assert not site.events

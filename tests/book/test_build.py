@@ -362,11 +362,20 @@ fmm.score(fit.forecast(4), fit.forecast(4).center)
 page.caption("Perfect.", name="scores", columns={"mape": "Error"}, digits=3)
 """,
     )
-    book.make()
-    page = (book.out / "html" / "free.html").read_text("utf-8").partition("<article")[2]
+    book.make(repository="https://github.com/owner/name.git")
+    head, _, page = (book.out / "html" / "free.html").read_text("utf-8").partition("<article")
+    assert "https://github.com/owner/name/blob/HEAD/notebooks/free.py" in head
+    assert "mybinder.org/v2/gh/owner/name/HEAD?urlpath=lab/tree/notebooks/free.py" in head
+    assert "/blob/HEAD/book/references.md" in (book.out / "html/references.html").read_text("utf-8")
     assert "hide-input" not in page
     assert page.count("<img") == page.count('alt="Two ages."') == page.count("A secret fit") == 1
     solution = page[page.index("<details") : page.index("</details")]
     assert all(text in solution for text in ("Solution", "score", "Perfect.", "0.000"))
     (file,) = (book.out / "html" / "_downloads").rglob("rates.csv")
     assert pd.read_csv(file).year.tolist() == [4, 4]
+
+
+def test_a_repository_with_a_token_is_refused_without_showing_it(book):
+    with pytest.raises(InputError, match="--repository takes") as refusal:
+        book.make(repository="https://me:s3cret@github.com/owner/name")
+    assert "s3cret" not in str(refusal.value)

@@ -64,3 +64,31 @@ def test_verdicts_are_counted_once_each():
 def test_an_unknown_paper_is_refused_with_the_known_ones():
     with pytest.raises(InputError, match="The papers are thesis"):
         ledger.reproduce(papers=["theses"])
+
+
+@pytest.mark.parametrize(
+    ("text", "ours", "verdict"),
+    [
+        ("0.025", -0.0146, "differs"),
+        ("-0.039", -0.218, "reproduced"),
+        ("-10.05", -0.09, "differs"),
+        ("13.53", 13.74, "reproduced"),
+        ("0.260", 1e-15, "differs"),
+        ("0", -1e-15, "reproduced"),
+    ],
+)
+def test_a_statistic_is_judged_by_its_sign_and_its_decision(text, ours, verdict):
+    assert judged(text, Finding("1", "x", ours, critical=1.96)).verdict.item() == verdict
+
+
+def test_no_tolerance_is_as_large_as_the_printed_value():
+    row = judged("0.0012", Finding("1", "x", 0.0), kind=Tolerance("any", absolute=0.005)).iloc[0]
+    assert (row.verdict, row.note) == ("differs", ledger.NEAR_ZERO)
+    assert row.tolerance == pytest.approx(0.00065)
+
+
+def test_observed_data_and_convergence_checks_are_no_results():
+    rows = [("thesis", "5.21", "1995, actual"), ("thesis", "5.21", "1995, FMM, centre")]
+    rows += [("milivinti-benini", "Table 7", "LMNI, intercept, R-hat")]
+    groups = ledger.with_kinds(pd.DataFrame(rows, columns=ledger.COLUMNS[:3])).group
+    assert groups.tolist() == ["observed data", "results", "convergence checks"]

@@ -9,6 +9,7 @@ the digits that the paper shows. The module ``ledger`` in its folder has
     Yields a `Finding` for every printed number.
 """
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
@@ -37,6 +38,16 @@ MODULES = {
 }
 COLUMNS = ["paper", "table", "quantity", "printed", "reproduced", "tolerance", "verdict", "note"]
 VERDICTS = ("reproduced", "differs", "needs-data")
+#: What is counted apart from a paper's results, and the kinds of quantity that belong there.
+SET_APART = {
+    "observed data": ("observed", "observed count", "observed percentage"),
+    "test statistics": ("statistic",),
+    "convergence checks": ("R-hat",),
+}
+NEAR_ZERO = (
+    "The gap is within the usual tolerance of this kind, but is more than half of the printed "
+    "value, which is close to zero."
+)
 UNEXPLAINED = "The cause is unknown, and has not been looked into."
 
 
@@ -44,7 +55,8 @@ UNEXPLAINED = "The cause is unknown, and has not been looked into."
 class Tolerance:
     """How far a kind of quantity may lie from print, beyond half a unit of its last digit.
 
-    ``reason`` says where that follows from: rounding, data revision or Monte Carlo error.
+    ``reason`` says where that follows from: rounding, data revision or Monte Carlo error. No
+    tolerance reaches beyond half of the printed value, since a larger one would prove nothing.
     """
 
     reason: str
@@ -66,6 +78,9 @@ class Finding:
         Shown if the value differs: why, or that the cause is unknown and what was tried.
     note : str
         Shown whatever the verdict.
+    critical : float, optional
+        The critical value, if the number is a test statistic. It then has no tolerance, and is
+        reproduced if it has the printed sign and leads to the same decision.
     """
 
     table: str
@@ -73,6 +88,7 @@ class Finding:
     value: float | str | None
     cause: str = ""
     note: str = ""
+    critical: float | None = None
 
 
 def printed(paper: str) -> pd.DataFrame:
@@ -141,23 +157,47 @@ def counts(ledger: pd.DataFrame, by: str | list[str] = "paper") -> pd.DataFrame:
     return flags.groupby(keys, sort=False).sum()
 
 
+def with_kinds(ledger: pd.DataFrame) -> pd.DataFrame:
+    """The ledger with each row's ``kind`` of quantity, and the ``group`` that it is counted in."""
+    kinds = pd.concat(printed(paper).assign(paper=paper) for paper in ledger.paper.unique())
+    keys = ["paper", "table", "quantity"]
+    rows = ledger.merge(kinds[[*keys, "kind"]], on=keys, how="left", validate="one_to_one")
+    groups = {kind: group for group, members in SET_APART.items() for kind in members}
+    return rows.assign(group=rows.kind.map(groups).fillna("results"))
+
+
 def _verdict(text: str, finding: Finding, kind: Tolerance) -> tuple[str, float, str, str]:
     """The reproduced value, the tolerance, the verdict and the note."""
     number, value = _number(text), finding.value
-    allowed, digits = 0.0, 0
+    allowed = usual = 0.0
+    digits, target = 0, float(number or 0)
     if number is not None:
         digits = -int(number.as_tuple().exponent)
-        allowed = 0.5 * 10.0**-digits + kind.absolute + kind.relative * abs(float(number))
+        rounding, extra = 0.5 * 10.0**-digits, kind.absolute + kind.relative * abs(target)
+        usual = rounding + extra
+        allowed = rounding + (min(extra, abs(target) / 2) if target else extra)
     if value is None:
         return "", allowed, "needs-data", finding.note
+    cause = finding.cause or UNEXPLAINED
     if isinstance(value, str):
         shown, holds = value, value == text
     else:
         shown = f"{value:z.{max(digits, 0) + 1}f}"
-        holds = number is not None and abs(value - float(number)) <= allowed * (1 + 1e-9)
+        holds = number is not None and abs(value - target) <= allowed * (1 + 1e-9)
+        if finding.critical is not None:
+            allowed, holds = math.nan, _same_test_result(value, target, finding.critical)
+        elif number is not None and abs(value - target) <= usual:
+            cause = f"{NEAR_ZERO} {finding.cause}".strip()
     if holds:
         return shown, allowed, "reproduced", finding.note
-    return shown, allowed, "differs", f"{finding.cause or UNEXPLAINED} {finding.note}".strip()
+    return shown, allowed, "differs", f"{cause} {finding.note}".strip()
+
+
+def _same_test_result(ours: float, theirs: float, critical: float) -> bool:
+    """Whether two statistics have one sign and one decision. Rounding error has no sign."""
+    signs = [0 if abs(value) < 1e-10 else math.copysign(1, value) for value in (ours, theirs)]
+    same_decision = (abs(ours) > critical) == (abs(theirs) > critical)
+    return math.isfinite(ours) and signs[0] == signs[1] and same_decision
 
 
 def _number(text: str) -> Decimal | None:

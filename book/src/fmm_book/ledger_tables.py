@@ -1,5 +1,8 @@
 """The ledger, as the book shows it."""
 
+import html
+from itertools import product
+
 import pandas as pd
 
 from fmm_book import ledger, page
@@ -12,28 +15,55 @@ def thesis_tables(rows: pd.DataFrame) -> pd.DataFrame:
     return ledger.counts(rows[rows.paper == "thesis"], "table").rename(_title)
 
 
+def by_group(rows: pd.DataFrame) -> pd.DataFrame:
+    """Each paper's verdicts, with its results apart from data, statistics and convergence."""
+    tally = ledger.counts(ledger.with_kinds(rows), ["paper", "group"])
+    order = product(ledger.PAPERS, ["results", *ledger.SET_APART])
+    return tally.loc[[key for key in order if key in tally.index]].rename(ledger.PAPERS)
+
+
 def verdict(rows: pd.DataFrame) -> str:
     """The overall result in a few sentences."""
-    subjects = by_subject(rows)
+    subjects, kinds = by_subject(rows), ledger.with_kinds(rows)
 
     def tally(counts: pd.DataFrame) -> str:
         return f"{counts.reproduced.sum():,} of {counts[['reproduced', 'differs']].sum().sum():,}"
 
-    groups = (
-        ["Observed population", "Worked examples"],
-        ["Errors in the window"],
-        ["Component forecasts", "Population forecasts"],
-    )
-    inputs, fits, forecasts = (tally(subjects.loc[names]) for names in groups)
-    rest = tally(subjects.drop([name for names in groups for name in names]))
+    def of_thesis(*names: str) -> str:
+        return tally(subjects.loc[list(names)])
+
+    companions = kinds[(kinds.paper != "thesis") & (kinds.group == "results")]
     lacking = (rows.verdict == "needs-data").sum()
     return (
-        f"**The replication is partial.** We reproduce {inputs} numbers in the thesis's data and "
-        f"worked examples and {fits} in its fits, but only {rest} in its tests and choices of "
-        f"model, and {forecasts} in its forecasts. In the four companion papers we reproduce "
-        f"{tally(ledger.counts(rows[rows.paper != 'thesis']))}."
-        + (f" Another {lacking} numbers need data that were not at hand." if lacking else "")
+        "**The replication is partial.** Of the numbers that the thesis prints, we reproduce "
+        f"{of_thesis('Worked examples')} in its worked examples and "
+        f"{of_thesis('Errors in the window')} in its fits, but only "
+        f"{of_thesis('Choice of index models', 'Numbers in the text')} in its choices of model and "
+        f"its text, and {of_thesis('Component forecasts', 'Population forecasts')} in its "
+        f"forecasts. In its statistical tests, {of_thesis('Paired tests')} numbers agree in sign "
+        f"and decision. In the four companion papers we reproduce "
+        f"{tally(ledger.counts(companions))} results. Observed data and convergence checks are "
+        "not counted here."
+        + (f" Another {lacking} numbers need data that we lack." * bool(lacking))
     )
+
+
+def show_filters(rows: pd.DataFrame) -> None:
+    """Show the search box and the menus that ``_static/ledger.js`` applies to the tables."""
+    kinds = ledger.with_kinds(rows)
+    menus = {"Verdict": ledger.VERDICTS, "Kind": sorted(kinds.kind.unique(), key=str.lower)}
+    controls = ['<label>Search <input type="search" name="text"></label>']
+    for label, choices in menus.items():
+        options = "".join(f"<option>{html.escape(choice)}</option>" for choice in choices)
+        menu = f'<select name="{label.lower()}"><option value="">all</option>{options}</select>'
+        controls.append(f"<label>{label} {menu}</label>")
+    form = f'<form class="fmm-ledger" hidden>{"".join(controls)}<p role="status"></p></form>'
+    page.raw_html(form)
+    # A spreadsheet must read "-0.06" as a number, and `page.download` guards text with a sign.
+    for column in ("printed", "reproduced"):
+        numbers = pd.to_numeric(kinds[column], errors="coerce").astype(object)
+        kinds[column] = numbers.where(kinds[column].str.startswith("-"), kinds[column])
+    page.download(kinds, "ledger", "Download the whole ledger as CSV")
 
 
 def show_paper(rows: pd.DataFrame, paper: str) -> None:
@@ -48,10 +78,11 @@ def show_paper(rows: pd.DataFrame, paper: str) -> None:
 
 def show_table(rows: pd.DataFrame, paper: str, table: str, name: str | None = None) -> None:
     """Show one printed table folded. Each note stands once, under a number."""
-    part = rows[(rows.paper == paper) & (rows.table == table)].reset_index(drop=True)
+    part = ledger.with_kinds(rows[(rows.paper == paper) & (rows.table == table)])
     notes = {note: number for number, note in enumerate(filter(None, part.note.unique()), 1)}
-    shown = part[["quantity", "printed", "reproduced", "verdict"]].rename(
-        columns={"reproduced": "ours"}
+    shown = part[["quantity", "kind", "printed", "reproduced", "tolerance", "verdict"]]
+    shown = shown.rename(columns={"reproduced": "ours"}).assign(
+        tolerance=list(map(_tolerance, part.tolerance, part.kind))
     )
     if notes:
         shown["note"] = part.note.map(notes).astype("Int64")
@@ -73,7 +104,13 @@ def _with_code(note: str) -> str:
     return page.escape(note).replace("\\`", "`")
 
 
+def _tolerance(allowed: float, kind: str) -> str:
+    if kind == "statistic":
+        return "sign, decision"
+    return page.rounded(allowed) if allowed else "same"
+
+
 def _allowance(tolerance: ledger.Tolerance) -> str:
     parts = [f"{tolerance.absolute:g}"] * bool(tolerance.absolute)
     parts += [f"{100 * tolerance.relative:g} %"] * bool(tolerance.relative)
-    return " + ".join(parts) or "rounding only"
+    return " + ".join(parts) or "none beyond rounding"

@@ -40,6 +40,7 @@ __all__ = [
     "note",
     "origin",
     "persons",
+    "raw_html",
     "rounded",
     "say",
     "sources",
@@ -176,6 +177,11 @@ def download(frame: pd.DataFrame, name: str, text: str) -> None:
         "download": {"name": f"{name}.csv", "text": buffer.getvalue()},
     }
     display({"text/markdown": f"*{text} (in the built book)*"}, metadata={"fmm": facts}, raw=True)
+
+
+def raw_html(source: str) -> None:
+    """Put HTML into the page as it is. It must hold no text of a user's."""
+    display({"text/html": source}, metadata={"fmm": {"html": True}}, raw=True)
 
 
 def as_png(picture: Figure) -> bytes:

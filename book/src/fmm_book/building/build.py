@@ -21,6 +21,7 @@ from fmm_book.building import chapters as notebooks
 from fmm_book.building import output
 from fmm_book.building.colophon import colophon, versions
 from fmm_book.building.execution import Job, execute
+from fmm_book.building.repository import checked, with_true_paths
 from fmm_book.building.staging import stage_chapter, stage_pages
 
 FORMAT_VERSION = 1
@@ -41,14 +42,17 @@ def build_book(
     workers: int | None = None,
     progress: Callable[[int, int, str], None] = lambda *_: None,
     sources: Path | None = None,
+    repository: str | None = None,
 ) -> Path:
     """Run the chapters for a country and build the book. Returns the path of its front page.
 
     ``out`` gets ``html/``, the executed ``notebooks/`` and ``manifest.json``, all at once or not at
     all, and the user's other files there stay.
     ``sources`` is the folder that holds ``book/``, ``notebooks/`` and the settings.
+    With the address of a ``repository``, each page has buttons to its source and to Binder.
     """
     sources = sources or resource()
+    repository = checked(repository) if repository else None
     chosen = notebooks.choose(sources, chapters)
     given = notebooks.checked_parameters(chosen, parameters or {})
     paths = data_paths(data)
@@ -62,12 +66,13 @@ def build_book(
     manifest: dict[str, Any] = {
         "format_version": FORMAT_VERSION,
         "key": fingerprint.digest(
-            [job.key for job in jobs], pages, place.code, inputs, bool(chapters)
+            [job.key for job in jobs], pages, place.code, inputs, bool(chapters), repository
         ),
         "country": place.code,
         "name": place.name,
         "edition": "reference" if inputs else "open",
         "parameters": {name: _shown(value) for name, value in given.items()},
+        "repository": repository,
         "versions": versions(),
         "inputs": inputs | fingerprint.checksums([resource("data", "embedded")]),
     }
@@ -135,7 +140,8 @@ def _assemble(
     with tempfile.TemporaryDirectory() as scratch:
         stage = Path(scratch, "book")
         whole = not (partial or output.stopped_chapters(manifest))
-        stage_pages(sources, stage, [job.chapter.name for job in jobs] if partial else [], whole)
+        only = [job.chapter.name for job in jobs] if partial else []
+        stage_pages(sources, stage, only, whole, manifest["repository"])
         (stage / "colophon.md").write_text(colophon(manifest), "utf-8")
         (draft / "notebooks").mkdir()
         for job in jobs:
@@ -145,7 +151,7 @@ def _assemble(
         _jupyter_book(stage, strict_links=whole)
         shutil.move(stage / "_build" / "html", draft / "html")
     for page in (draft / "html").rglob("*.html"):
-        once = _REPEATED_SCRIPT.sub(rb"\1\2", page.read_bytes(), 1)
+        once = _REPEATED_SCRIPT.sub(rb"\1\2", with_true_paths(page.read_bytes()), 1)
         page.write_bytes(_PARAMETER_DASH.sub(rb"\1 &ndash; ", once))
     # The download button gives the notebook that runs, not the one that was dressed for the page.
     shutil.copytree(draft / "notebooks", draft / "html" / "_sources", dirs_exist_ok=True)

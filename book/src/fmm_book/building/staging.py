@@ -15,9 +15,12 @@ from nbformat.v4 import new_markdown_cell
 
 from fmm.errors import FmmError
 from fmm_book.building.chapters import is_visible
+from fmm_book.building.repository import add_buttons
 
 
-def stage_pages(sources: Path, stage: Path, only: list[str], whole: bool = True) -> None:
+def stage_pages(
+    sources: Path, stage: Path, only: list[str], whole: bool, repository: str | None
+) -> None:
     """Copy the pages and settings.
 
     With ``only``, the book has those chapters and no others. Unless it is ``whole``, links to the
@@ -27,6 +30,8 @@ def stage_pages(sources: Path, stage: Path, only: list[str], whole: bool = True)
     shutil.copytree(sources / "book", stage, ignore=shutil.ignore_patterns(*left_out))
     config = yaml.safe_load((sources / "_config.yml").read_text("utf-8"))
     contents = yaml.safe_load((sources / "_toc.yml").read_text("utf-8"))
+    if repository:
+        add_buttons(config, repository)
     if not whole:
         config["sphinx"]["config"]["suppress_warnings"] = ["ref", "myst.xref_missing"]
     if only:

@@ -8,13 +8,15 @@ from fmm_book.ledger import Finding, Tolerance, needing_data
 from fmm_book.papers.demirel_basak.inputs import PAPER, TABLES, finland, through_print
 from fmm_book.papers.demirel_basak.tables import Comparison, paired_t
 
+#: The critical value of a one-sided t-test at 5 %, on several hundred cells.
+CRITICAL = 1.65
 KINDS = {
     "spread on time": Tolerance("Revisions of the rates", absolute=0.005),
     "spread on the index": Tolerance(
         "Revisions, and a slope rounded to three decimals times an index of 20", absolute=0.015
     ),
     "count": Tolerance("None: a count must be the same"),
-    "statistic": Tolerance("Revisions of the rates", absolute=0.05),
+    "statistic": Tolerance("None: the sign and the decision must be the same"),
     "probability": Tolerance("None beyond the printed digits"),
 }
 
@@ -70,5 +72,5 @@ def _tests(comparison: Comparison) -> Iterator[Finding]:
             cause, note = spreads, SIGNED
         elif stage == "fuzzification":
             cause = f"{OLDEST} Without centenarians t is {without[stage, quantity]:.2f}."
-        yield Finding("Text", f"{stage}, {quantity}, t", t, cause, note)
+        yield Finding("Text", f"{stage}, {quantity}, t", t, cause, note, critical=CRITICAL)
         yield Finding("Text", f"{stage}, {quantity}, p", p, cause, "One-sided.")

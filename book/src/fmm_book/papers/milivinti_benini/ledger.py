@@ -24,7 +24,7 @@ KINDS = {
     "posterior summary": Tolerance("Monte Carlo error of a tail", absolute=0.01, relative=0.05),
     "R-hat": Tolerance("Rounding"),
     "p-value": Tolerance("Monte Carlo error of the residuals", relative=0.15),
-    "exact": Tolerance("Rounding"),
+    "observed": Tolerance("Rounding"),
     "scenario total": Tolerance("Monte Carlo error of two predictive means", relative=0.02),
     "scenario rise": Tolerance("Monte Carlo error: 2 % of a total near 150 %", absolute=3),
 }

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from fmm.errors import MissingDataError
-from fmm_book.ledger import Finding, Tolerance, counts, needing_data
+from fmm_book.ledger import Finding, Tolerance, counts, needing_data, with_kinds
 from fmm_book.papers.thesis.inputs import Finland
 from fmm_book.papers.thesis.ledger import appendices as worked
 from fmm_book.papers.thesis.ledger import fits, forecasts
@@ -14,10 +14,11 @@ from fmm_book.papers.thesis.ledger import populations as people
 
 KINDS = {
     "count": Tolerance("revisions of the population, and Monte Carlo error", relative=0.001),
-    "percentage": Tolerance("revisions of the population", absolute=0.02),
+    "observed count": Tolerance("revisions of the population", relative=0.001),
+    "observed percentage": Tolerance("revisions of the population", absolute=0.02),
     "fit": Tolerance("revisions of rates and flows", relative=0.01),
     "share": Tolerance("revisions of rates and flows", absolute=0.002),
-    "statistic": Tolerance("revisions of rates and flows", absolute=0.05),
+    "statistic": Tolerance("none: the sign and the decision must be the same"),
     "logarithm": Tolerance("revisions of rates and flows", absolute=0.005),
     "spread": Tolerance("coefficients rounded to three decimals, times the index", absolute=0.005),
     "index": Tolerance("revisions, summed over ages", absolute=0.02),
@@ -68,6 +69,8 @@ def reproduce(data: list[Path], seed: int) -> Iterator[Finding]:
 
 
 def by_subject(ledger: pd.DataFrame) -> pd.DataFrame:
-    """The count of each verdict on the thesis, by subject."""
-    tally = counts(ledger[ledger.paper == "thesis"], "table")
-    return pd.DataFrame({name: tally.loc[tables].sum() for name, tables in SUBJECTS.items()}).T
+    """The count of each verdict on the thesis, by subject. Observed data are a subject too."""
+    rows = with_kinds(ledger[ledger.paper == "thesis"])
+    subjects = {table: name for name, tables in SUBJECTS.items() for table in tables}
+    subject = rows.table.map(subjects).mask(rows.group == "observed data", "Observed population")
+    return counts(rows.assign(subject=subject), "subject").loc[list(SUBJECTS)].rename_axis(None)

@@ -48,6 +48,7 @@ def appendix_c(finland: Finland) -> Iterator[Finding]:
     parameters = finland.flows["emigration"].fuzzy_fits()["female"].parameters
     for year, delta in parameters.delta.to_series().items():
         yield Finding("Appendix C", f"delta, {year}", delta, NOT_UNIQUE)
-    cause = "Probably a misprinted sign: the printed series does not sum to zero, as it must."
+    misprint = "Probably a misprinted sign: the printed series does not sum to zero, as it must."
     for (number, year), value in parameters.r.to_series().items():
+        cause = misprint if abs(value) > 0.05 else "The flows have been revised since."
         yield Finding("Appendix C", f"class {number}, {year}", value, cause)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from fmm.demography.surface import RATES
 from fmm.evaluation.scores import score
 from fmm.models.factors import eigenvalues
 from fmm.models.fuzzy_lee_carter.clustering import first_merger, slope_dissimilarity
@@ -19,11 +20,17 @@ OUR_BMM = (
 NO_FORMULA = "The thesis prints no formula for the test."
 OUR_TEST = {
     1: f"{NO_FORMULA} Ours holds the fitted numbers against the observations, whose residuals sum "
-    "to zero. Statistics of the printed kind appear when the fuzzified centres are held against "
-    "those at which Nelder–Mead stops (see the discussion), so they depend on the solver's path.",
+    "to zero. For emigration, statistics near the printed ones appear when the fuzzified centres "
+    "are compared with those at which Nelder–Mead stops (see the discussion), so they probably "
+    "depend on the solver's path.",
     2: f"{NO_FORMULA} With two levels both vanish at α = 1. Below it they measure the small mean "
     "gap between fitted and fuzzified spreads, which depends on where the solver stops.",
 }
+UNKNOWN_TEST = (
+    f"The cause is unknown. {NO_FORMULA} Ours compares the fitted numbers with the observations. "
+    "Comparing the fuzzified centres with those of Nelder–Mead, which comes close for emigration, "
+    "does not give the printed values for mortality (see the discussion)."
+)
 NO_BIRTHS = (
     "The group 50+ has no births in 1980–84, and the thesis does not say how it took the "
     "logarithm. We count half a birth; a whole birth does not give the printed value either."
@@ -116,12 +123,15 @@ def _errors(table: str, one: Holdout, methods: dict, cause: str = "") -> Iterato
 
 def _tests(table: str, one: Holdout, levels: dict[str, int]) -> Iterator[Finding]:
     for label, count in levels.items():
+        cause = UNKNOWN_TEST if one.component in RATES else OUR_TEST[count]
         for sex, test in one.paired_tests(one.thesis(levels=count)).items():
             row = f"{series_name(one, sex)}, {label}"
             for (alpha, end), value in test.statistics.stack().items():
-                yield Finding(table, f"{row}, {end}, alpha {alpha:g}", value, OUR_TEST[count])
+                yield Finding(
+                    table, f"{row}, {end}, alpha {alpha:g}", value, cause, critical=test.critical
+                )
             decision = "rejected" if test.rejected else "not rejected"
-            yield Finding(table, f"{row}, decision", decision, OUR_TEST[count])
+            yield Finding(table, f"{row}, decision", decision, cause)
 
 
 def _choices(table: str, one: Holdout) -> Iterator[Finding]:
