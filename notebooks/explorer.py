@@ -20,7 +20,7 @@
 # %% tags=["parameters"]
 country = "FIN"
 
-# %%
+# %% tags=["remove-input"]
 from fmm_book import page, studies
 from fmm_book.papers.skill.explorer import Explorer
 
@@ -52,7 +52,7 @@ explorer.show(country)
 # The *gap* is the difference between a country's two totals, in per cent of the UN's. The *width* is
 # that of its 95 % band, in per cent of the forecast.
 
-# %%
+# %% tags=["remove-input"]
 compared = explorer.beside_the_un()
 page.table(
     compared,
@@ -70,7 +70,7 @@ page.table(
 # %% [markdown]
 # ## The answer
 
-# %%
+# %% tags=["remove-input"]
 inside, count = (
     compared["UN inside the band"].iloc[-1],
     len(explorer.countries),
