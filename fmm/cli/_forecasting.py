@@ -16,6 +16,7 @@ from fmm._options import require_choice
 from fmm._reporting import Report, capture_warnings, reissue_warnings, silent
 from fmm.cli._manifest import SAMPLER, write_manifest
 from fmm.cli._summary import closing_table, describe_sources, warn_if_old
+from fmm.cli._tuning import tuned_process
 from fmm.data.country import Country, countries_named, load
 from fmm.data.folders import Data
 from fmm.demography.surface import COMPONENTS, RATES
@@ -113,7 +114,9 @@ class Job:
         _write_table(total, country, draft / "total.csv")
         _write_table(result.accounts.reset_index(), country, draft / "accounts.csv", digits=15)
         if self.figures:
-            _draw_population(result, country, self.method, draft)
+            from fmm.cli._figures import draw_population
+
+            draw_population(result, country, self.method, draft)
         base = result.base
         start = {"year": int(base.year[0]), "date": base.attrs["date"]}
         provenance = {"population": start | {"source": base.attrs["source"]}}
@@ -128,9 +131,10 @@ class Job:
         known = country if self.fit_until is None else country.until(self.fit_until)
         history = observed_indicators(known)
         if self.figures:
+            from fmm.cli._figures import save_png
             from fmm.plot.indicators import draw_overview
 
-            draw_overview(table, history, country.name, band).savefig(draft / "overview.png")
+            save_png(draw_overview(table, history, country.name, band), draft / "overview.png")
         return closing_table(table, history, band)
 
 
@@ -179,7 +183,7 @@ def _countries_by_folder(labels: list[str], data: Data, component: str) -> dict[
 
 
 def _run_in_worker(job: Job, country: Country | str, data: Data, out: Path, brief: bool) -> None:
-    with warnings.catch_warnings(action="ignore", category=RepairWarning):
+    with tuned_process(True), warnings.catch_warnings(action="ignore", category=RepairWarning):
         job.run(load(country, data) if isinstance(country, str) else country, out, brief=brief)
 
 
@@ -196,22 +200,3 @@ def _provenance(forecast: Forecast) -> dict[str, Any]:
     center = forecast.center
     facts = {key: center.attrs[key] for key in ("source", "basis") if key in center.attrs}
     return facts | {"first_year": int(center.year[0]), "period": int(center.year_width[0])}
-
-
-def _draw_population(
-    result: PopulationForecast, country: Country, method: str, draft: Path
-) -> None:
-    from fmm.plot.population import fan_chart, pyramid
-
-    first, last = int(result.base.year[0]), int(result.center.year[-1])
-    with warnings.catch_warnings(action="ignore", category=RepairWarning):
-        past = country.population(years=(first - max(last - first, 30), first))
-    figures = {
-        "pyramid": pyramid({method: result}, result.base),
-        "fan-chart": fan_chart({method: result}, past),
-    }
-    for name, figure in figures.items():
-        # Fixed margins spare the trial drawing that an automatic layout needs.
-        figure.set_layout_engine(None)
-        figure.subplots_adjust(left=0.1, right=0.97, top=0.92, bottom=0.78 / figure.get_figheight())
-        figure.savefig(draft / f"{name}.png")

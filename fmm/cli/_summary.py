@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from fmm.data.country import Country
+from fmm.data.latest import CONTINUED
 from fmm.errors import RepairWarning
 from fmm.io.countries import is_known
 from fmm.projection.indicators import TITLES
@@ -44,7 +45,7 @@ def describe_sources(provenance: dict[str, dict[str, Any]]) -> str:
         lines.append(f"The forecast starts from the population of {day}{base['year']}.")
     for facts in provenance.values():
         opening, *notes = facts["source"].rstrip(".").split(". ")
-        continued = [note for note in notes if "are estimated from" in note]
+        continued = [note for note in notes if CONTINUED in note]
         lines.append(". ".join([opening, *continued]) + ".")
     return "\n  ".join(lines)
 

@@ -1,5 +1,6 @@
 """``fmm forecast``: a population, or one of its components, with intervals."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -20,6 +21,7 @@ from fmm.cli._common import (
     option,
     progress,
 )
+from fmm.cli._tuning import tuned_process
 
 
 def register(app: typer.Typer) -> None:
@@ -57,13 +59,13 @@ def forecast(
     workers: WorkersOption = None,
 ) -> None:
     """Forecast a population or one of its components, with 95 % intervals."""
-    from fmm.cli._forecasting import Job, run_many
-    from fmm.data.country import load
-    from fmm.projection import Scenario
+    with tuned_process("xarray" not in sys.modules), progress("forecast") as report:
+        from fmm.cli._forecasting import Job, run_many
+        from fmm.data.country import load
+        from fmm.projection import Scenario
 
-    shocks = Scenario.read(scenario) if scenario else None
-    job = Job(**fields_given(context, Job, scenario=shocks))
-    with progress("forecast") as report:
+        shocks = Scenario.read(scenario) if scenario else None
+        job = Job(**fields_given(context, Job, scenario=shocks))
         if len(country) == 1 and country[0].lower() != "all":
             summary = job.run(load(country[0], data or None), out, report)
         else:

@@ -18,6 +18,8 @@ from fmm.demography.lifetable import person_years
 from fmm.demography.surface import RATES, SEXES, last_year, year_step
 from fmm.errors import InputError, RepairWarning
 
+#: The words by which a provenance says that some of its values are not observations.
+CONTINUED = "are estimated from"
 #: Two series of rates are compared over at most this many of the finer one's last columns.
 OVERLAP = 5
 #: A sex ratio at birth is a weighted mean with the usual one, which counts as this many births.
@@ -53,7 +55,7 @@ def up_to_date(country: Country) -> Country:
         publisher = later[-1].data.attrs["publisher"] or "your own data"
         note = (
             f"The series ends in {last_year(best.data)}, and its values for "
-            f"{year_ranges(added.year.values)} are estimated from those of "
+            f"{year_ranges(added.year.values)} {CONTINUED} those of "
             f"{publisher}, adjusted where the two overlap."
         )
         warnings.warn(f"{measure.capitalize()}: {note}", RepairWarning, stacklevel=2)

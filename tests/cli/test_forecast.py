@@ -82,6 +82,14 @@ def test_a_component_has_its_own_indicator(forecast, tmp_path, component, indica
     assert (tmp_path / "out" / "overview.png").exists()
 
 
+def test_a_countrys_figures_do_not_depend_on_those_drawn_before(forecast, tmp_path):
+    figures = []
+    for country, method in (("SYC", "naive"), ("IND", "thesis"), ("SYC", "naive")):
+        assert forecast("--method", method, country=country)[0] == 0
+        figures.append([file.read_bytes() for file in sorted(tmp_path.glob("out/*.png"))])
+    assert figures[0] == figures[2] != figures[1]
+
+
 def test_fertility_under_a_scenario(forecast, tmp_path):
     scenario = tmp_path / "half.toml"
     scenario.write_text('[[shock]]\ncomponent = "fertility"\nyears = [2025, 2030]\nfactor = 0.5')
