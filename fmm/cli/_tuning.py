@@ -22,3 +22,4 @@ def tuned_process(is_ours: bool) -> Iterator[None]:
         yield
     finally:
         del sys.modules["dask"]
+        gc.freeze()  # Python then exits without searching every object for garbage.

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.transforms import offset_copy
 
 from fmm.data.country import Country
 from fmm.data.windows import FIRST_YEAR
@@ -106,3 +107,6 @@ def _panel(ax: Axes, name: str, table: pd.DataFrame, history: pd.DataFrame | Non
     ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.6g}".replace("-", "−")))
     ax.set_title(TITLES[name], y=1)
     ax.set_ylabel(unit)
+    # Labels at fixed places need no measuring of the ticks.
+    ax.xaxis.set_label_coords(0.5, 0)
+    ax.yaxis.set_label_coords(0, 0.5, offset_copy(ax.transAxes, ax.figure.figure, -0.44))

@@ -8,7 +8,16 @@ import numpy as np
 import xarray as xr
 
 from fmm.demography.grid import Grid, by_sex, in_cohorts
-from fmm.demography.surface import RATES, SEXES, as_surface, describe, locate, surface
+from fmm.demography.surface import (
+    RATES,
+    SEXES,
+    as_surface,
+    coordinate,
+    coords_without,
+    describe,
+    locate,
+    surface,
+)
 from fmm.errors import InputError, RepairWarning
 from fmm.models.forecast import Forecast, FuzzyForecast, SimulatedForecast
 from fmm.projection.scenarios import Scenario, Shock
@@ -83,24 +92,31 @@ def migrants(counts: xr.DataArray, grid: Grid) -> np.ndarray:
 
 def after_observed(array: xr.DataArray, observed: xr.DataArray, since: int) -> xr.DataArray:
     """A forecast's array, led by the observations from the last one before the year ``since``."""
-    years = observed.year.values
-    first, width = array.year.values[0], array.year_width.values[0]
+    years, first = coordinate(observed, "year"), coordinate(array, "year")[0]
     needed = (years >= years[years < since].max(initial=years[0])) & (years < first)
-    if first + width / 2 <= since or not needed.any():
+    if first + coordinate(array, "year_width")[0] / 2 <= since or not needed.any():
         return array
-    labels = {dim: array[dim].values for dim in ("sex", "age") if dim in array.dims}
-    try:
-        past = observed.isel(year=needed).sel(labels).transpose(*labels, "year")
-    except (KeyError, ValueError) as error:
-        raise InputError(
-            f"The observed {array.name} lacks its forecast's ages or sexes."
-        ) from error
-    array = array.transpose(..., *past.dims)
-    leading = np.broadcast_to(past.values, (*array.shape[:-1], past.shape[-1]))
-    coords = {name: c for name, c in array.coords.items() if "year" not in c.dims}
-    columns = {k: ("year", np.append(past[k], array[k])) for k in ("year", "year_width")}
+    labels = {dim: coordinate(array, dim) for dim in ("sex", "age") if dim in array.dims}
+    dims = (*labels, "year")
+    if observed.dims != dims or any(
+        not np.array_equal(coordinate(observed, dim), labels[dim]) for dim in labels
+    ):
+        try:
+            observed = observed.sel(labels).transpose(*dims)
+        except (KeyError, ValueError) as error:
+            raise InputError(
+                f"The observed {array.name} lacks its forecast's ages or sexes."
+            ) from error
+    array = array if array.dims[-len(dims) :] == dims else array.transpose(..., *dims)
+    leading = np.broadcast_to(observed.values[..., needed], (*array.shape[:-1], needed.sum()))
+    coords = coords_without(array, "year")
+    for name in ("year", "year_width"):
+        coords[name] = (
+            "year",
+            np.append(coordinate(observed, name)[needed], coordinate(array, name)),
+        )
     values = np.concatenate([leading, array.values], axis=-1)
-    return xr.DataArray(values, coords | columns, array.dims, array.name, array.attrs)
+    return xr.DataArray(values, coords, array.dims, array.name, array.attrs)
 
 
 def shocked(
@@ -147,7 +163,7 @@ def _no_migration(grid: Grid) -> xr.DataArray:
 def _per_step(
     like: xr.DataArray, values: np.ndarray, grid: Grid, ages: dict | None = None
 ) -> xr.DataArray:
-    coords = {name: c for name, c in like.coords.items() if "year" not in c.dims} | (ages or {})
+    coords = coords_without(like, "year") | (ages or {})
     coords |= {"year": grid.starts, "year_width": ("year", np.full(grid.starts.size, grid.step))}
     return xr.DataArray(np.moveaxis(values, 0, -1), coords, like.dims, like.name)
 
