@@ -16,21 +16,20 @@
 # book's version, which is computed afresh. One of our figures often holds several of the thesis's, a
 # panel for each sex or scale. {ref}`The ledger <ledger>` has the printed numbers themselves.
 
-# %%
-from fmm_book import counterparts as indices
-from fmm_book import page
+# %% tags=["remove-input"]
+from fmm_book import counterparts, page
 
 page.say("## Tables")
 page.table(
-    indices.counterparts("table"),
+    counterparts.counterparts("table"),
     "The thesis's tables.",
     name="counterparts-tables",
 )
 
-# %%
+# %% tags=["remove-input"]
 page.say("## Figures")
 page.table(
-    indices.counterparts("figure"),
+    counterparts.counterparts("figure"),
     "The thesis's figures.",
     name="counterparts-figures",
 )
@@ -41,9 +40,9 @@ page.table(
 # The last column says where in `fmm` to read the code. The names that a program may rely on are in
 # {ref}`the API <api>`.
 
-# %%
+# %% tags=["remove-input"]
 page.table(
-    indices.equations(),
+    counterparts.equations(),
     "The literature's equations.",
     name="counterparts-equations",
 )

@@ -12,133 +12,151 @@
 #
 # *How do I get from a country's name to a forecast that I can check?*
 #
-# All code on this page runs as it stands, on the embedded data.
+# All code on this page runs as it stands, on the data that come with fmm.
 #
-# ## Load
+# ## Forecast a population
 #
-# `load` takes a code or a name. With `data="my-folder"` your own files come first; the empty list here
-# means none.
+# `load` takes a country's code or name. With `data="my-folder"` your own files come first, and the
+# empty list here means none. `forecast_population` then forecasts deaths, births and migration, and
+# projects the latest population with them. The figure shows the total, with nested intervals.
 
 # %% tags=["remove-cell"]
-from fmm_book import page  # noqa: F401 (it shows fmm's notes on repairs as a part of the page)
+from fmm_book import page
 
 # isort: split
 
-# %% tags=["shown"]
+# %%
 import fmm
 
-finland = fmm.load("Finland", data=[])
-rates = finland.mortality(sex="female", years=(1955, 1999), step=5)
-print(rates.attrs["source"])
+kenya = fmm.load("Kenya", data=[])
+result = fmm.forecast_population(kenya, to=2050)
+fmm.plot.fan_chart(result, kenya.population())
 
-# %% [markdown]
-# ## Fit and forecast
-#
-# The rates are an xarray by `age` and `year`, which hold each group's and each period's lower bound.
-# A model holds options, and `fit` gives it the data. The defaults of `FuzzyLeeCarter` are the thesis's.
-
-# %% tags=["shown"]
-fit = fmm.FuzzyLeeCarter().fit(rates)
-forecast = fit.forecast(to=2024)
-forecast.sel(age=65).to_frame()[["year", "lower", "center", "upper"]].round(4)
-
-# %% [markdown]
-# Every model has the same verbs. `model_for` gives the one behind a name of the command line.
-
-# %% tags=["shown"]
-for method in ("thesis", "calibrated", "lee-carter"):
-    model = fmm.model_for(method, "mortality")
-    future = model.fit(rates).forecast(to=2024).center
-    years = fmm.life_expectancy(future).sel(year=2020).item()
-    print(f"{method}: women live {years:.1f} years in 2020–2024")
-
-# %% [markdown]
-# A forecast's centre and its interval are xarrays too, ready for a figure. This one is the calibrated
-# method's for ages 65–69. The fit has not seen the points after the dotted line.
-
-# %% tags=["shown"] alt="Death rates of Finnish women aged 65 to 69 fall from 1955 on, and a forecast with a widening band carries the fall on from 2000."
-import matplotlib.pyplot as plt
-
-model = fmm.FuzzyLeeCarter.calibrated("mortality")
-ahead = model.fit(rates).forecast(to=2024).sel(age=65)
-seen = finland.mortality(sex="female", step=5).sel(age=65)
-
-_, axes = plt.subplots(figsize=(7, 3), dpi=110)
-axes.fill_between(
-    ahead.center.year, *ahead.interval(0.95), alpha=0.2, color="#009E73"
+# %% tags=["remove-input"]
+page.caption(
+    "The population of Kenya.",
+    alt="Kenya's population rises from 1950 to 2020, and a widening fan continues the rise.",
+    name="tutorial-total",
 )
-axes.plot(
-    ahead.center.year,
-    ahead.center,
-    color="#009E73",
-    label="Forecast, with 95 %",
-)
-axes.plot(seen.year, seen, "k.", label="Observed")
-axes.axvline(1997.5, color="grey", linestyle=":")
-axes.set(xlabel="First year of the period", ylabel="Deaths per woman-year")
-axes.legend(frameon=False)
-plt.show()
 
 # %% [markdown]
-# ## Your own numbers
-#
-# `fit` also takes a pandas frame of ages by years. These made-up counts rise by about 4 % a year.
+# `indicator_table` answers the usual questions, each with its 95 % interval.
 
-# %% tags=["shown"]
+# %%
+table = fmm.indicator_table(result).set_index("year")
+table.loc[2050].set_index(["indicator", "sex"])
+
+# %% tags=["remove-input"]
+page.caption(
+    "Kenya in 2050. Births, deaths and migration are in people a year.",
+    name="tutorial-indicators",
+)
+
+# %% [markdown]
+# Any part of the population can be summed with its own interval. Here are the people aged 65 to 79, in
+# millions, with an 80 % interval.
+
+# %%
+old = result.sum(ages=(65, 79)).to_frame(level=0.8)
+old.set_index("year").tail(2) / 1e6
+
+# %% tags=["remove-input"]
+page.caption("Kenyans aged 65 to 79, in millions.", name="tutorial-old")
+
+# %% [markdown]
+# ## Fit one model
+#
+# A component, such as mortality, is an xarray by `sex`, `age` and `year`. The labels are the lower
+# bounds of the age groups and periods. `split` keeps the years after 1999 back, so that they can test
+# the forecasts.
+#
+# Every model works in the same way. The model holds the options, `fit` gives it the data, and the fit
+# has `forecast`.
+
+# %%
+finland = fmm.load("FIN", data=[])
+rates = finland.mortality(years=(1955, 2009), step=5)
+train, test = fmm.split(rates, 1999)
+
+models = {"FMM": fmm.FuzzyLeeCarter(), "Lee–Carter": fmm.LeeCarter()}
+forecasts = {
+    name: model.fit(train).forecast(to=2024) for name, model in models.items()
+}
+fmm.plot.forecast(forecasts, rates, age=65, log=True)
+
+# %% tags=["remove-input"]
+page.caption(
+    "Two forecasts of Finnish death rates at ages 65–69. Neither has seen the points "
+    "after the dotted line.",
+    alt="Falling death rates of women and men, continued by a shaded and an outlined band.",
+    name="tutorial-rates",
+)
+
+# %% [markdown]
+# A forecast has a `center` and an `interval(level)`, which are xarrays too. `fmm.models` holds some
+# thirty more models.
+#
+# ## Check it
+#
+# `score` compares forecasts with what happened. `mape` is the mean absolute error in per cent, and
+# `coverage` is the per cent of outcomes inside the 95 % interval.
+
+# %%
+fmm.score(forecasts, test)[["mape", "coverage"]]
+
+# %% tags=["remove-input"]
+page.caption("The scores in 2000–2009.", name="tutorial-scores", digits=1)
+
+# %% [markdown]
+# One test can be luck. A {term}`backtest <Backtest>` repeats it from several earlier years, and always
+# adds a naive forecast for comparison. The {term}`interval score <Interval score>` is low for an interval
+# that is narrow and still contains the outcome.
+
+# %%
+methods = ["thesis", "pooled"]
+backtest = fmm.backtest(finland, "mortality", method=methods, step=5)
+backtest.scores()[["method", "mape", "coverage", "interval_score"]]
+
+# %% tags=["remove-input"]
+page.caption("A backtest of Finland's mortality.", name="tutorial-backtest")
+
+# %% [markdown]
+# ## Use your own numbers
+#
+# `fit` also takes a pandas frame of ages by years. These invented counts rise by about 4 % a year.
+
+# %%
 import numpy as np
 import pandas as pd
 
 means = np.outer([900, 1500, 600], 1.04 ** np.arange(20))
 counts = np.random.default_rng(1).poisson(means)
 arrivals = pd.DataFrame(counts, index=[20, 25, 30], columns=range(2000, 2020))
-fmm.LeeCarter().fit(arrivals).forecast(
-    to=2022, seed=1
-).center.to_pandas().round().astype(int)
 
-# %% [markdown]
-# ## A population
-#
-# `forecast_population` fits every component and projects the latest population with them.
+fit = fmm.LeeCarter().fit(arrivals)
+fit.forecast(to=2022).center.to_pandas()
 
-# %% tags=["shown"]
-kenya = fmm.forecast_population(fmm.load("KEN", data=[]), to=2050)
-(kenya.total.to_frame().set_index("year") / 1e6).round(1)
-
-# %% [markdown]
-# Any part of it can be summed with its own interval. These are the millions aged 65 to 79.
-
-# %% tags=["shown"]
-old = kenya.sum(ages=(65, 79)).to_frame(level=0.8)
-(old.set_index("year") / 1e6).round(2).tail(2)
-
-# %% [markdown]
-# ## Check it
-#
-# Before you trust a method, see how it would have done. A backtest fits to earlier years and scores the
-# later ones, always beside a naive forecast. `mape` is the mean absolute error in per cent, `coverage`
-# the per cent of outcomes inside the 95 % interval, and a low `interval_score` is a narrow interval that holds.
-
-# %% tags=["shown"]
-methods = ["thesis", "calibrated"]
-test = fmm.backtest(finland, "mortality", method=methods, step=5)
-test.scores()[["method", "mape", "coverage", "interval_score"]].round(2)
+# %% tags=["remove-input"]
+page.caption(
+    "The forecast of the invented counts.", name="tutorial-own", digits=0
+)
 
 # %% [markdown]
 # ## Keep it
 #
 # A fit or a forecast can be {ref}`saved <saving>`, and opens in every later release.
 
-# %% tags=["shown"]
+# %%
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 with TemporaryDirectory() as folder:
-    fmm.save(fit, Path(folder, "finland.fmm"))
-    again = fmm.restore(Path(folder, "finland.fmm"))
-print(again.forecast(to=2024).center.equals(forecast.center))
+    fmm.save(fit, Path(folder, "arrivals.fmm"))
+    again = fmm.restore(Path(folder, "arrivals.fmm"))
+print(again.fitted.equals(fit.fitted))
 
 # %% [markdown]
-# ## The answer
+# ## Next steps
 #
-# Load, fit, forecast, backtest. {ref}`The API <api>` has the options, and {ref}`the commands <commands>`
-# do the same from a shell.
+# {ref}`The API <api>` lists the options, and {ref}`the commands <commands>` do the same work from a
+# shell. To bring in a statistics office's files, see {ref}`rerun`.

@@ -11,7 +11,7 @@ the digits that the paper shows. The module ``ledger`` in its folder has
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal, InvalidOperation
 from importlib import import_module
 from pathlib import Path
@@ -88,7 +88,7 @@ class Finding:
     value: float | str | None
     cause: str = ""
     note: str = ""
-    critical: float | None = None
+    critical: float | None = field(default=None, kw_only=True)
 
 
 def printed(paper: str) -> pd.DataFrame:
