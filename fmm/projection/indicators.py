@@ -142,9 +142,12 @@ def _indicator_of(data: xr.DataArray) -> str | None:
     """The indicator that a component gives, if it has the ages for it."""
     if data.name == "net-migration":
         return "net-migration"
-    whole_life = data.age.values[0] == 0 and (edges_of(data)[-1] > OLD_AGE)
-    by_age = data.sizes["age"] > 1 and (whole_life or data.name == "fertility")
-    return RATE_INDICATORS.get(str(data.name)) if by_age else None
+    edges = edges_of(data)
+    if data.name == "fertility":
+        enough = edges.size > 2 or np.isfinite(edges[-1])
+    else:
+        enough = edges.size > 2 and edges[0] == 0 and edges[-1] > OLD_AGE
+    return RATE_INDICATORS.get(str(data.name)) if enough else None
 
 
 def _migrants_a_year(flows: xr.DataArray) -> xr.DataArray:
