@@ -42,10 +42,10 @@ def up_to_date(country: Country) -> Country:
     (2020, 101)
     """
     for measure in (*RATES, "population"):
-        best, *later = best_and_later(country, measure) or [None]
-        later = [one for one in later if best and _may_continue(best, one)]
-        if best is None or not later:
+        sources = best_and_later(country, measure)
+        if not (later := [one for one in sources[1:] if _may_continue(sources[0], one)]):
             continue
+        best = sources[0]
         if measure in RATES:
             added = _continue_rates(best.data, later[-1].data)
         else:

@@ -76,20 +76,21 @@ def smooth_rates(rates: xr.DataArray) -> xr.DataArray:
     values, exposure = rates.values, exposure_of(rates)
     if (values < 0).any():
         raise InputError(f"{describe(rates)} is negative at {locate(rates < 0)}.")
-    known = exposure is not None and not np.isnan(exposure).any()
-    if (values > 0).all() and not (known and _are_counts(values * exposure)):
+    if exposure is not None and np.isnan(exposure).any():
+        exposure = None
+    if (values > 0).all() and (exposure is None or not _are_counts(values * exposure)):
         return rates
     if not (values > 0).any(axis=(-2, -1)).all():
         raise InputError(f"{describe(rates)} has no events at all, so no rate can be estimated.")
-    exposure = exposure if known else _implied_exposure(rates)
+    exposure = _implied_exposure(rates) if exposure is None else exposure
     gaps = np.isnan(values) & (exposure > 0)
     exposure = np.where(gaps, 0, exposure)
     events, estimates = np.nan_to_num(values) * exposure, np.empty(values.shape)
     for sex in np.ndindex(values.shape[:-2]):
         estimate = _smooth_surface(events[sex], exposure[sex], rates)
         for axis, sd in ((1, _AGE_SD), (0, _YEAR_SD), ((), _CELL_SD)):
-            totals = (a.sum(axis, keepdims=True) for a in (events[sex], estimate * exposure[sex]))
-            estimate *= _relative_risk(*totals, sd=sd)
+            expected = (estimate * exposure[sex]).sum(axis, keepdims=True)
+            estimate *= _relative_risk(events[sex].sum(axis, keepdims=True), expected, sd)
         estimates[sex] = estimate
     return rates.copy(data=np.where(gaps, np.nan, estimates))
 

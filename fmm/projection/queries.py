@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cached_property
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -19,6 +19,8 @@ from fmm.models.forecast import Forecast, Interval
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+#: The kind of forecast that the questions are answered with.
+Answer = TypeVar("Answer", bound=Forecast)
 Ages = tuple[float, float]
 ALL_AGES: Ages = (0, np.inf)
 #: A function of two arrays of people by sex and age, which rises with the first and falls with the
@@ -26,7 +28,7 @@ ALL_AGES: Ages = (0, np.inf)
 Statistic = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
-class PopulationQueries(ABC):
+class PopulationQueries(ABC, Generic[Answer]):
     """The interface that `PopulationForecast` and `Paths` share. Both also have a ``base``."""
 
     @property
@@ -43,33 +45,33 @@ class PopulationQueries(ABC):
         """A row per year, sex and age, with the interval at ``level``."""
 
     @abstractmethod
-    def in_year(self, year: int) -> Forecast:
+    def in_year(self, year: int) -> Answer:
         """The population in one ``year``, by sex and age."""
 
     @abstractmethod
-    def sum(self, *, sex: str | None = None, ages: Ages = ALL_AGES) -> Forecast:
+    def sum(self, *, sex: str | None = None, ages: Ages = ALL_AGES) -> Answer:
         """The people of one ``sex`` or both by year, from the first of ``ages`` to the last."""
 
     @abstractmethod
-    def _statistic(self, statistic: Statistic, name: str) -> Forecast:
+    def _statistic(self, statistic: Statistic, name: str) -> Answer:
         """A statistic of the population in each year."""
 
     @abstractmethod
-    def _vital(self) -> dict[str, Forecast]:
+    def _vital(self) -> dict[str, Answer]:
         """The indicators of mortality, fertility and migration that the forecast has, by name."""
 
     @cached_property
-    def total(self) -> Forecast:
+    def total(self) -> Answer:
         """The whole population by year."""
         return self.sum()
 
     @property
-    def life_expectancy(self) -> Forecast:
+    def life_expectancy(self) -> Answer:
         """Life expectancy at birth by sex and year."""
         return self.indicator("life-expectancy")
 
     @property
-    def total_fertility(self) -> Forecast:
+    def total_fertility(self) -> Answer:
         """Total fertility by year."""
         return self.indicator("total-fertility")
 
@@ -79,7 +81,7 @@ class PopulationQueries(ABC):
         held = [*self._vital(), *(AGE_INDICATORS if has_broad_groups(self.center) else ())]
         return [name for name in INDICATORS if name in held]
 
-    def indicator(self, name: str) -> Forecast:
+    def indicator(self, name: str) -> Answer:
         """One indicator by calendar year: as sample paths, or as cuts if there are no paths.
 
         Parameters
@@ -100,7 +102,7 @@ class PopulationQueries(ABC):
 
     def ratio(
         self, ages: Ages, per: Ages, *, sex: str | None = None, per_sex: str | None = None
-    ) -> Forecast:
+    ) -> Answer:
         """The people in ``ages`` for each person in the ages ``per``, within each path.
 
         ``ratio((65, math.inf), per=(15, 64))`` is old-age dependency. ``sex`` chooses among the

@@ -43,7 +43,7 @@ class SampledCuts(FuzzyForecast):
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class PopulationForecast(PopulationQueries):
+class PopulationForecast(PopulationQueries[Forecast]):
     """A population by sex and age at the end of each step.
 
     Attributes

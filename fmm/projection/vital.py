@@ -66,8 +66,9 @@ def vital_indicators(
     for name, indicator in RATE_INDICATORS.items():
         if (reported := np.isin(rates[name].center.year, years)).any():
             part = rates[name].map(partial(xr.DataArray.isel, year=reported)).map(rate_indicator)
-            fuzzy = isinstance(part, FuzzyForecast)
-            found[indicator] = FuzzyForecast(part.lower, part.upper) if fuzzy else part
+            if isinstance(part, FuzzyForecast):
+                part = FuzzyForecast(part.lower, part.upper)
+            found[indicator] = part
     # Yearly steps from 1 January are calendar years, and the last population's year is not one.
     years = years[years + 0.5 < middles[-1] + grid.step]
     # A calendar year takes its events from the two steps that it lies between. The last year lies
@@ -82,6 +83,7 @@ def vital_indicators(
             draws = by_year(values @ yearly, years, name, draw=None)
             found[name] = SimulatedForecast(draws, by_year(center @ yearly, years, name))
         else:
-            ends = (by_year(end @ yearly, years, name, alpha=events.alpha.values) for end in values)
-            found[name] = FuzzyForecast(*ends)
+            alphas = events.alpha.values
+            lower, upper = (by_year(end @ yearly, years, name, alpha=alphas) for end in values)
+            found[name] = FuzzyForecast(lower, upper)
     return found

@@ -22,7 +22,7 @@ from fmm.projection.stochastic.simulation import BATCH
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Paths(PopulationQueries):
+class Paths(PopulationQueries[SimulatedForecast]):
     """Paths by year, sex and single age. Those in a file are read a batch or a year at a time.
 
     Attributes
@@ -113,7 +113,7 @@ class Paths(PopulationQueries):
         )
         return SimulatedForecast(*(self._labelled(one, name) for one in paths))
 
-    def _vital(self) -> dict[str, Forecast]:
+    def _vital(self) -> dict[str, SimulatedForecast]:
         def in_calendar_years(values: xr.DataArray) -> xr.DataArray:
             return values.assign_coords(year=values.year - (self.data.attrs["date"] == "january"))
 

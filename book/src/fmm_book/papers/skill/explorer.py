@@ -57,7 +57,7 @@ class Explorer:
             dict(iter(study[name].groupby("country")))
             for name in ("totals", "pyramids", "indicators", "history")
         )
-        found = {
+        found: dict[str, dict[str, Any]] = {
             code: _country(code, totals[code], pyramids[code])
             | {"indicators": _indicators(indicators[code], history[code])}
             for code in totals
