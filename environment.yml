@@ -18,7 +18,6 @@ dependencies:
   - numba>=0.60
   - numpy>=2.0
   - nutpie>=0.15
-  - openpyxl>=3.1
   - pandas>=2.2
   - papermill>=2.6
   - pillow>=10
@@ -35,5 +34,6 @@ dependencies:
   - jupyterlab>=4
   - pip
   - pip:
+      - python-calamine>=0.11
       - sphinx-mathjax-offline>=0.0.2
       - --editable .

@@ -141,7 +141,9 @@ def convert(
         measure=measure,
         country=country,
         select=pairs("select", select),
-        rename=pairs("rename", rename),
+        rename=dict(pair.rsplit("=", 1) for pair in rename or ())
+        if pairs("rename", rename)
+        else {},
         unit=unit,
         sex=sex,
         year=year,

@@ -68,7 +68,9 @@ def search(data: Data, country: str | None) -> Findings:
             checksum = _files.checksum(file)
             series, reason = _parse_file(file, checksum, owner or country)
         except InputError as error:
-            found.errors.append(error)
+            from fmm.io.reading import advice_for_settings
+
+            found.errors.append(InputError(advice_for_settings(str(error), file)))
             continue
         except OSError as error:
             found.errors.append(InputError(f"{file}: cannot be read ({error.strerror})."))
@@ -82,7 +84,30 @@ def search(data: Data, country: str | None) -> Findings:
             origin = Origin.FETCHED if fetched else one.origin
             files = {name: checksum}
             found.series.append(replace(one, origin=origin, folder=str(file.parent), files=files))
+    found.series += _populations_from_means(found.series)
     return found
+
+
+def _populations_from_means(series: list[Series]) -> list[Series]:
+    """An office's mean population, as the mid-year one of each place that has no other.
+
+    The exposures of the HMD and the UN are left alone, since they publish populations too.
+    """
+    counted = {one.country for one in series if one.measure == "population"}
+    means = [
+        one
+        for one in series
+        if one.measure == "exposure" and one.span == 1 and one.ages[0] == 0
+        if one.country not in counted and not one.publisher.startswith(("Human", "United Nations"))
+    ]
+    if not means:
+        return []
+    from fmm.io.reading.table import MEAN_AS_MID_YEAR
+
+    return [
+        replace(one, measure="population", date="mid-year", notes=(*one.notes, MEAN_AS_MID_YEAR))
+        for one in means
+    ]
 
 
 def _files_in(paths: list[Path]) -> Iterator[tuple[Path, str, Path]]:
@@ -129,6 +154,7 @@ def _version() -> str:
     here = Path(__file__).parent
     code = [
         *sorted(here.parent.glob("io/reading/**/*.py")),
+        here.parent / "demography" / "plausibility.py",
         here / "series.py",
         here.parent / "io" / "countries.py",
         Path(__file__),

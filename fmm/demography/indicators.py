@@ -6,6 +6,7 @@ import xarray as xr
 
 from fmm.demography.grid import closed_widths
 from fmm.demography.lifetable import person_years
+from fmm.demography.plausibility import require_per_person
 from fmm.demography.surface import SurfaceLike, as_surface, coords_without, describe
 from fmm.errors import InputError
 
@@ -30,6 +31,7 @@ def total_fertility(rates: SurfaceLike) -> xr.DataArray:
     array([2.])
     """
     data = as_surface(rates, along="age")
+    require_per_person("fertility", data)
     children = data * xr.DataArray(closed_widths(data), dims="age")
     return children.sum("age", skipna=False).rename("total fertility")
 

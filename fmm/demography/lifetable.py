@@ -7,6 +7,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from fmm._options import require_number
+from fmm.demography.plausibility import require_per_person
 from fmm.demography.surface import SurfaceLike, as_surface, describe, locate
 from fmm.errors import InputError, RepairWarning
 
@@ -183,6 +184,7 @@ def _checked_rates(rates: SurfaceLike) -> xr.DataArray:
             f"{describe(data)} is missing or negative at {locate(unusable)}, so it has no life "
             "table. Open the last age group earlier, or choose other years."
         )
+    require_per_person("mortality", data)
     last = data.isel(age=[-1])
     if np.isfinite(last.age_width[0]) and last.age[0] < OLD_AGE:
         end = int(last.age[0] + last.age_width[0])

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from fmm.demography.cohort import SEX_RATIO, birth_shares
 from fmm.demography.grid import Grid, closed_widths
 from fmm.demography.lifetable import life_table
+from fmm.demography.plausibility import require_per_person
 from fmm.demography.surface import SurfaceLike, as_surface, describe, midpoints
 from fmm.errors import InputError
 
@@ -47,6 +48,7 @@ def net_reproduction(
     )
     if births.ndim > 2 or deaths.ndim > 2 or not births.year.size or deaths.age[0] != 0:
         raise InputError("Net reproduction needs women's rates from birth, with a year in common.")
+    require_per_person("fertility", births)
     table, widths = life_table(deaths, radix=1), closed_widths(deaths)
     single = Grid(1, births.year.values, np.ones(int(deaths.age[-1] + widths[-1])))
     alive = np.repeat(table.L.values / widths[:, None], widths.astype(int), axis=0)

@@ -77,6 +77,14 @@ _ALIASES = {
     "XKX": ["XK", "Kosovo (under UNSC res. 1244)"],
 }
 
+# What a country's own statistics call it.
+_OWN_NAMES = (
+    "AUT Österreich, BEL België, BEL Belgique, BRA Brasil, CHE Schweiz, CHE Suisse, CHE Svizzera, "
+    "CZE Česká republika, CZE Česko, DNK Danmark, ESP España, EST Eesti, FRA France entière, "
+    "HRV Hrvatska, HUN Magyarország, ITA Italia, JPN 全国, LTU Lietuva, LVA Latvija, POL Polska, "
+    "SVK Slovensko, SVN Slovenija"
+)
+
 
 def resolve(label: str) -> Place:
     """The place that a code or a name stands for. An unknown label stays as it is.
@@ -128,6 +136,22 @@ def by_un_number(number: int, name: str) -> str:
         # The name of another country shows that the numbers are not the UN's.
         return name if is_known(name) and iso3(name) != country.alpha_3 else country.alpha_3
     return f"{name} (region)" if number >= 900 and is_known(name) else name
+
+
+def plain_name(label: str) -> str:
+    """A place's label without a code before it or in brackets after it.
+
+    Examples
+    --------
+    >>> plain_name("09 Bayern"), plain_name("Texas (48)")
+    ('Bayern', 'Texas')
+    """
+    return re.sub(r"^\w*\d\w* +(?:- )?|^\W+| *\(\w+\)$", "", label)
+
+
+def countries_around(label: str) -> frozenset[str]:
+    """The ISO codes of the countries that have a state or a province of this name."""
+    return _subdivisions().get(_key(plain_name(label)), frozenset())
 
 
 def alpha2(label: str) -> str | None:
@@ -190,4 +214,18 @@ def _places() -> dict[str, Place]:
         places[_key(code)] = Place(code, places[_key(whole)].name)
     for code, aliases in _ALIASES.items():
         places |= {_key(alias): places[_key(code)] for alias in aliases}
+    for entry in _OWN_NAMES.split(", "):
+        places[_key(entry[4:])] = places[_key(entry[:3])]
     return places
+
+
+@cache
+def _subdivisions() -> dict[str, frozenset[str]]:
+    import pycountry
+
+    found: dict[str, frozenset[str]] = {}
+    for region in pycountry.subdivisions:
+        # ISO 3166-2 adds other names and codes in brackets, as in "Catalunya [Cataluña]".
+        for name in map(_key, filter(None, re.split(r" ?[\[\]]", region.name))):
+            found[name] = found.get(name, frozenset()) | {iso3(region.country_code)}
+    return found

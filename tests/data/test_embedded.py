@@ -134,6 +134,7 @@ def test_what_is_missing_says_how_to_get_it(finland):
 def test_loading_imports_nothing_heavy():
     script = (
         "import sys, fmm; fmm.load('FIN', data=[]).mortality(); "
-        "print({'httpx', 'matplotlib', 'openpyxl', 'pymc', 'scipy.stats'} & set(sys.modules))"
+        "print({'httpx', 'matplotlib', 'python_calamine', "
+        "'pymc', 'scipy.stats'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"

@@ -13,8 +13,9 @@
 ========================  ==========================================================
 """
 
+from fmm.io.reading.options import advice_for_settings
 from fmm.io.reading.reader import companions, read
 from fmm.io.reading.sources import find
 from fmm.io.reading.table import NotATableError, Table, tidy
 
-__all__ = ["NotATableError", "Table", "companions", "find", "read", "tidy"]
+__all__ = ["NotATableError", "Table", "advice_for_settings", "companions", "find", "read", "tidy"]

@@ -11,7 +11,7 @@ from fmm.errors import InputError
 from fmm.io.reading import words
 from fmm.io.reading.cube import listing
 from fmm.io.reading.labels import ALL_AGES, Age, Time, age_of, time_of
-from fmm.io.reading.options import settle
+from fmm.io.reading.options import advice
 from fmm.io.reading.table import NotATableError
 
 UNKNOWN = -1  # in place of an age
@@ -90,6 +90,8 @@ def periods(labels: list[str], span: int, where: str, notes: list[str]) -> Years
         raise NotATableError(f"{where}: a series by month or quarter, not by year.")
     ranges = [(t.year, t.last) for t in times if t and t.kind == "range"]
     exclusive = _chained([*ranges], {first for first, _ in ranges}) if ranges else False
+    if moving := any(first + 1 in dict(ranges) and last > first + 1 for first, last in ranges):
+        exclusive = False  # such as 2016-2018 and 2017-2019
     exclusive |= len(ranges) == 1 and ranges[0][1] - ranges[0][0] in (1, 5, 10)
 
     def length(time: Time) -> int:
@@ -100,8 +102,6 @@ def periods(labels: list[str], span: int, where: str, notes: list[str]) -> Years
     year = np.array([t.year if t else 0 for t in times])
     spans = np.array([length(t) if t else 0 for t in times])
     keep = spans > 0
-    if not keep.any():
-        raise InputError(f"{where}: no label is a year. {settle('year', '2019')}")
     counts = Counter(spans[keep])
     usual = max(counts, key=lambda size: (counts[size], size))
     ends = (year + spans)[keep]
@@ -118,11 +118,9 @@ def periods(labels: list[str], span: int, where: str, notes: list[str]) -> Years
     keep &= ~partial & ~within
     kept = sorted(set(zip(year[keep], spans[keep], strict=True)))
     for (start, size), (second, _) in itertools.pairwise(kept):
-        if start + size > second:
-            raise InputError(
-                f"{where}: the periods that start in {start} and {second} overlap. "
-                + settle("span", "1")
-            )
+        if start + size > second and not moving:
+            remedy = advice("span", 1) if size == span else ""
+            raise InputError(f"{where}: the periods from {start} and {second} overlap. {remedy}")
     return Years(year, spans, keep, np.zeros(len(labels), bool))
 
 
@@ -149,12 +147,16 @@ def days(labels: list[str], date: str | None, title: str, notes: list[str]) -> Y
     ):
         date = "mid-year"
     elif not keep.any():
-        distance = np.where(known, abs(months - 12 * year), np.inf)
+        # The nearest count stands for mid-year if all are near it, as those "of June" are.
+        if (abs(months % 12 - 6) < 2.5)[known].all():
+            year, date = (months // 12).astype(int), "mid-year"
+        distance = np.where(known, abs(months - 12 * year - 6 * (date == "mid-year")), np.inf)
         keep = known & np.array(
             [d == distance[year == y].min() for y, d in zip(year, distance, strict=True)]
         )
-        taken = listing(np.array(labels)[keep])
-        notes.append(f"No count is of 1 January, so the nearest stands for it: {taken}.")
+        day = "1 January" if date == "january" else date
+        taken = listing(np.array(labels)[keep], 3)
+        notes.append(f"No count is of {day}, so the nearest stands for it: {taken}.")
     if not keep.all():
         notes.append(f"Left out the counts of other days: {listing(np.array(labels)[~keep])}.")
     closing = np.array([t is not None and t.kind == "closing" for t in times])

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
+from fmm.errors import InputError
+
 
 @dataclass(frozen=True)
 class Dimension:
@@ -50,7 +52,8 @@ class Cube:
     """Labelled values, with the text around them.
 
     ``lines`` gives each value's line or row, if the format has them, and ``breaks`` marks those
-    that the publisher flags as a break in the series.
+    that the publisher flags as a break in the series. ``faults`` says what is wrong with each cell
+    that is no number, if there are any.
     """
 
     where: str
@@ -61,6 +64,7 @@ class Cube:
     titles: list[str] = field(default_factory=list)
     footnotes: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    faults: np.ndarray | None = None
 
     def take(self, keep: np.ndarray) -> "Cube":
         """Some of the values, by a mask or by their indices."""
@@ -71,7 +75,14 @@ class Cube:
             breaks=self.breaks[keep],
             lines=None if self.lines is None else self.lines[keep],
             notes=list(self.notes),
+            faults=None if self.faults is None else self.faults[keep],
         )
+
+    def require_numbers(self) -> None:
+        """Stop at the first cell that is no number."""
+        if self.faults is not None and (faulty := self.faults != "").any():
+            index = int(np.argmax(faulty))
+            raise InputError(f"{self.place(index)}, {self.faults[index]}.")
 
     def playing(self, *roles: str) -> list[Dimension]:
         """The dimensions with these roles, in the order of the roles."""

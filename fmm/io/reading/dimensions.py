@@ -1,6 +1,7 @@
 """Recognising what each dimension of a cube is, by its name or else by its labels."""
 
 import re
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -10,16 +11,25 @@ from fmm.errors import InputError
 from fmm.io import countries
 from fmm.io.reading import words
 from fmm.io.reading.cube import Cube, Dimension, listing
-from fmm.io.reading.labels import ALL_AGES, age_of, sex_of, take_apart, time_of, unguarded
-from fmm.io.reading.options import Options, settle
+from fmm.io.reading.labels import (
+    ALL_AGES,
+    age_from_date,
+    age_of,
+    sex_of,
+    take_apart,
+    time_of,
+    unguarded,
+)
+from fmm.io.reading.odd_ages import with_odd_ages_read
+from fmm.io.reading.options import SUM, UNNAMED, Options, advice
 from fmm.io.reading.words import fold, measure_of
 
-SUM = "sum"  # the choice that adds a dimension's labels up
 _PARSERS: dict[str, Callable[[str], object]] = {
     "time": time_of,
     "age": age_of,
     "sex": lambda label: sex_of(label, codes=True),
 }
+_ZERO = "0 (of 0 and 1)"  # no convention says which sex is which
 _WANTED = {"time": "a year", "age": "an age", "sex": "a sex"}
 
 
@@ -40,7 +50,7 @@ def recognise(cube: Cube, options: Options) -> Cube:
         if dimension.role == "title":
             titles += labels[:3]
         elif dimension.role == "flag":
-            flagged = [re.fullmatch(r"[a-z]?b[a-z]{0,2}|break.*", fold(label)) for label in labels]
+            flagged = [words.is_break(label) for label in dimension.labels]
             breaks = breaks | np.array(flagged, dtype=bool)[dimension.codes]
         elif dimension.role != "ignored":
             role = {"code": "country", "unit": "measure"}.get(dimension.role, dimension.role)
@@ -51,7 +61,7 @@ def recognise(cube: Cube, options: Options) -> Cube:
     cube = replace(cube, dimensions=dimensions, titles=titles, breaks=breaks)
     cube = _without_summaries(_selected(cube, options))
     for role in (*_PARSERS, "country"):
-        cube = _single(cube, role)
+        cube = _single(cube, role, options)
     return _with_widths(cube)
 
 
@@ -62,7 +72,7 @@ def _by_labels(dimensions: list[Dimension], title: str) -> list[Dimension]:
         if dimension.role in ("", "region", "measure"):
             role = _role_by_labels(dimension, taken)
             about = f"{dimension.name} {'' if dimension.role else title}"
-            if role == "country" and re.search(words.ABROAD, fold(about)):
+            if role in ("country", "region") and re.search(words.ABROAD, fold(about)):
                 role = ""
             taken.add(role)
             dimension = replace(dimension, role=role or dimension.role)
@@ -78,8 +88,10 @@ def _role_by_labels(dimension: Dimension, taken: set[str]) -> str:
     unnamed = dimension.across or fold(dimension.name) in ("", "x", "section")
     if "time" not in taken and dimension.role != "region" and all(map(time_of, labels)):
         return "time"
-    if "age" not in taken and all(ages := [age_of(label) for label in labels]):
-        kinds = {age.kind for age in ages if age}
+    ages = [age for label in labels if (age := age_of(label) or age_of(age_from_date(label) or ""))]
+    odd = len(labels) - len(ages)  # a few labels may be in words that fmm does not know
+    if "age" not in taken and odd <= min(3, len(ages) / 3):
+        kinds = {age.kind for age in ages}
         if kinds - {"bare", "unknown"} or (unnamed and "bare" in kinds):
             return "age"
     if "sex" not in taken:
@@ -98,6 +110,14 @@ def _role_by_labels(dimension: Dimension, taken: set[str]) -> str:
         most = sum(known) > 0.6 * len(known) and len(labels) == len(dimension.labels)
         if most or (len(labels) > 1 and all(map(countries.is_known, labels))):
             return "country"
+    if not dimension.role and not any(map(measure_of, labels)):
+        around = Counter(code for label in labels for code in countries.countries_around(label))
+        if max(around.values(), default=0) > max(1, 0.4 * len(labels)):
+            return "region"
+        names = [countries.plain_name(label) for label in labels]
+        nations = [name for name in names if len(name) > 3 and countries.is_known(name)]
+        if len(names) > 1 and nations in (names[:1], names[-1:]):  # a country and its parts
+            return "region"
     return ""
 
 
@@ -143,14 +163,14 @@ def _holds(dimension: Dimension, role: str, given: list[str]) -> bool:
 def _names_quantities(dimension: Dimension) -> bool:
     if dimension.role:
         return False
-    named = [measure_of(label, "deaths") is not None for label in dimension.labels]
+    named = [any(measure_of(x, of) for of in ("deaths", "population")) for x in dimension.labels]
     dated = all(map(words.date_of, dimension.labels))
     return dated or (any(named) if dimension.across else 2 * sum(named) > len(named))
 
 
 def _selected(cube: Cube, options: Options) -> Cube:
     for name, choice in options.select.items():
-        named = [d for d in cube.dimensions if fold(name) in (fold(d.name), d.role)]
+        named = [d for d in cube.dimensions if fold(name) in (fold(d.name or UNNAMED), d.role)]
         if not named:
             names = dict.fromkeys(d.name for d in cube.dimensions if d.name)
             raise InputError(
@@ -175,28 +195,28 @@ def _without_summaries(cube: Cube) -> Cube:
     return cube
 
 
-def _single(cube: Cube, role: str) -> Cube:
+def _single(cube: Cube, role: str, options: Options) -> Cube:
     """Of the dimensions with one role, such as a code and its label, keep the most telling."""
     rivals = cube.playing(role)
     if not rivals:
         return cube
     best = rivals[0]
     if parse := _PARSERS.get(role):
+        rivals = [
+            d.relabelled([_readable(x, parse, options.renamed(x, d.name)) for x in d.labels])
+            for d in rivals
+        ]
         if role == "sex":
             rivals = [_with_plain_sexes(rival) for rival in rivals]
+        elif role == "age" and not any(all(map(age_of, rival.labels)) for rival in rivals):
+            rivals = [with_odd_ages_read(cube, rivals[0]), *rivals[1:]]
         faults = [
             [x for x in rival.labels if not parse(x) and not (role == "time" and words.is_total(x))]
             for rival in rivals
         ]
         sound = [rival for rival, fault in zip(rivals, faults, strict=True) if not fault]
         if not sound:
-            label = faults[0][0]
-            advice = f"{best.name}:{label}=MEANING"
-            raise InputError(
-                f"{cube.place_of(rivals[0], label)}: cannot read {label[:60]!r} as "
-                f"{_WANTED[role]}. "
-                + (settle("rename", advice) if label else "The label is missing.")
-            )
+            raise _unreadable(cube, rivals[0], faults[0])
         # "0-4" tells more than its start "0", and a day more than its year.
         best = max(sound, key=lambda d: (len(d.labels), not all(map(str.isdigit, d.labels))))
     others = [d for d in cube.dimensions if d.role != role]
@@ -207,13 +227,37 @@ def _single(cube: Cube, role: str) -> Cube:
     return replace(cube, dimensions=[*others, best], notes=notes)
 
 
+def _readable(label: str, parse: Callable[[str], object], renamed: str) -> str:
+    """A label as it is, or renamed now that it stands alone, or without its footnotes' numbers."""
+    forms = (label, renamed, re.sub(r"(?<=\S)(?: \d\d?)+$", "", label))
+    return next(filter(parse, forms), label)
+
+
+def _unreadable(cube: Cube, dimension: Dimension, labels: list[str]) -> InputError:
+    """The error for labels that are no year, age or sex, with the option that gets past them."""
+    what = f"cannot read {labels[0][:60]!r} as {_WANTED[dimension.role]}"
+    meaning = "total" if dimension.role == "time" else "unknown"
+    renamed = [f"{dimension.name}:{label}={meaning}" for label in labels]
+    why = f" to leave it out, or with its meaning in place of {meaning}"
+    if "" in labels:
+        remedy = "A label is missing."
+    elif labels == [_ZERO]:
+        pairs = (f"{dimension.name}:{pair}" for pair in ("0=male", "1=female"))
+        remedy = advice("rename", *pairs, why=", or the other way round")
+    elif len(labels) < min(7, len(dimension.labels)):
+        remedy = advice("rename", *renamed, why=why)
+    else:
+        remedy = f"Nor can it read {listing(labels[1:])}." if labels[1:] else ""
+    return InputError(f"{cube.place_of(dimension, labels[0])}: {what}. {remedy}".strip())
+
+
 def _with_plain_sexes(dimension: Dimension) -> Dimension:
     """Letters and digits whose meaning depends on their company."""
     folded = [fold(label) for label in dimension.labels]
     if "m" in folded and ("h" in folded or ("v" in folded and fold(dimension.name) == "sexo")):
         meaning = {"m": "female", "v": "male"}  # hombre or varón, and mujer
     elif "0" in folded and not {"1", "2"} <= set(folded):
-        meaning = {"0": "0 (of 0 and 1)"}  # no convention says which is which
+        meaning = {"0": _ZERO}
     else:
         return dimension
     return dimension.relabelled([meaning.get(label, label) for label in folded])
@@ -221,7 +265,7 @@ def _with_plain_sexes(dimension: Dimension) -> Dimension:
 
 def _with_widths(cube: Cube) -> Cube:
     """Join a column of widths or of last ages to the ages, and one of spans to the years."""
-    for role, length in (("age", "width"), ("age", "last"), ("time", "span")):
+    for role, length in (("age", "open"), ("age", "width"), ("age", "last"), ("time", "span")):
         if not (cube.playing(role) and cube.playing(length)):
             continue
         starts, lengths = cube.playing(role, length)[:2]
@@ -250,6 +294,8 @@ def _with_length(length: str, start: str, size: str) -> str | None:
     age = age_of(start) or ALL_AGES
     if age.kind != "bare":
         return start
+    if length == "open":  # with a dash, which also suits the youngest mothers' open group
+        return f"{age.first}-" if fold(size) in ("true", "t", "1", "yes", "wahr", "vrai") else start
     if length == "last" and size.isdecimal():
         return f"{age.first}-{size}" if int(size[:4]) < 120 else f"{age.first}+"
     if whole:

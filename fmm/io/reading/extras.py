@@ -9,9 +9,8 @@ from fmm.errors import InputError
 from fmm.io import countries
 from fmm.io.reading import sources, totals, words
 from fmm.io.reading.cube import Cube, Dimension, listing
-from fmm.io.reading.dimensions import SUM
-from fmm.io.reading.options import Options, settle
-from fmm.io.reading.words import fold
+from fmm.io.reading.labels import time_of
+from fmm.io.reading.options import SUM, UNNAMED, Options, advice
 
 _OF_THE_SERIES = ("time", "sex", "age")
 
@@ -35,17 +34,14 @@ def collapse(
     core = cube.playing(*_OF_THE_SERIES)
     extras = cube.playing("", "region", "measure")
     cube, confined = replace(cube, dimensions=core + extras), []
-    for extra in sorted(extras, key=_worth):
+    for extra in sorted(extras, key=lambda extra: _worth(extra, cube, country)):
         others = [d for d in cube.dimensions if d is not extra]
         if len(extra.labels) == 1:
             if _confines(extra, country):
                 confined.append(f"{extra.name}={extra.labels[0]}")
         elif key_of(cube, others).max() < key_of(cube, cube.dimensions).max():
             continue
-        elif (
-            not any(d.determines(extra) for d in others if len(d.labels) == len(extra.labels))
-            and extra.name
-        ):
+        elif extra.name and not any(d.determines(extra) for d in others):
             cube.notes.append(
                 f"The rows differ in {extra.name} ({listing(extra.labels, 3)}), which was ignored."
             )
@@ -61,26 +57,29 @@ def collapse(
     return cube, confined
 
 
-def _worth(extra: Dimension) -> tuple[bool, bool, int]:
-    """Of a code and its label, the one to keep sorts last."""
-    has_total = extra.total is not None or any(map(words.is_total, extra.labels))
+def _worth(extra: Dimension, cube: Cube, country: str) -> tuple[bool, bool, int]:
+    """A sort key by which, of a code and its label, the one to keep comes last."""
+    has_total = len(extra.labels) > 1 and _total(extra, cube, country) is not None
     return has_total, extra.role == "region", sum(map(len, extra.labels))
 
 
 def _confines(extra: Dimension, country: str) -> bool:
     label = extra.labels[0]
     whole = words.is_total(label) or label == extra.total or countries.same_country(label, country)
-    return not (whole or extra.across or extra.role == "measure" or label.isdigit() or not label)
+    in_header = extra.across and extra.role != "region"
+    return not (whole or in_header or extra.role == "measure" or label.isdigit() or not label)
 
 
 def nation(region: Dimension, cube: Cube) -> str | None:
     """The label among regions that is their country, as Georgia is not among the United States."""
     sums = np.bincount(region.codes, np.nan_to_num(abs(cube.values)))
     label = region.labels[int(np.argmax(sums))]
-    name = label.lstrip("0 ")
+    name = countries.plain_name(label)
     levels = sums.sum() / sums.max() - 1 if sums.any() else 0
-    whole = levels < 1 or abs(levels - round(levels)) < 0.02
-    return label if whole and len(name) > 3 and countries.is_known(name) else None
+    if len(name) < 4 or not countries.is_known(name):
+        return None
+    adds_up = levels < 1 or abs(levels - round(levels)) < 0.02
+    return label if adds_up or not countries.countries_around(name) else None
 
 
 def _total(extra: Dimension, cube: Cube, country: str) -> int | None:
@@ -91,11 +90,17 @@ def _total(extra: Dimension, cube: Cube, country: str) -> int | None:
         for index, label in enumerate(extra.labels)
         if label in wholes
         or words.is_total(label)
-        or (len(label) > 3 and countries.same_country(label, country))
+        or (len(label) > 3 and _is_country(label, country))
     ]
     sums = np.bincount(extra.codes, np.nan_to_num(abs(cube.values)))
     cells = np.bincount(extra.codes)
     return max(claims, key=lambda index: (cells[index], sums[index]), default=None)
+
+
+def _is_country(label: str, country: str) -> bool:
+    """Whether a label is the country, and no state within it of the same name, as México has."""
+    same = countries.same_country(countries.plain_name(label), country)
+    return same and countries.iso3(country) not in countries.countries_around(label)
 
 
 def _without(
@@ -104,9 +109,13 @@ def _without(
     others = [d for d in cube.dimensions if d is not extra]
     key = key_of(cube, others)
     first = np.unique(key, return_index=True)[1]
-    name = extra.name or "the column without a name"
-    choose = settle("select", f"{extra.name or 'region'}={extra.labels[0]}")
+    name = extra.name if extra.name not in ("", UNNAMED) else f"the {extra.role or UNNAMED}"
+    told = options.choice(extra.name, extra.role) == SUM
     total = _total(extra, cube, country)
+    if told and audit and total is not None:
+        cube = cube.take(extra.codes != total)
+        extra = next(d for d in cube.dimensions if (d.name, d.role) == (extra.name, extra.role))
+        return _without(cube, extra, country, audit, options) if len(extra.labels) > 1 else cube
     if total is not None:
         is_total = extra.codes == total
         result = replace(cube, dimensions=others).take(is_total)
@@ -118,30 +127,35 @@ def _without(
             _check(result, parts, len(extra.labels) - 1, name, audit)
         return result
 
-    told = any(
-        fold(n) in (fold(extra.name), extra.role) and c == SUM for n, c in options.select.items()
-    )
-    if not audit or not (told or extra.role == "region"):
-        why = "rates cannot be added" if not audit else f"{extra.name}={SUM} adds them up"
-        raise InputError(
-            f"{cube.where}: {name} has several labels and no total: {listing(extra.labels)}. "
-            f"{choose[:-1]}; {why}."
-        )
     sources.refuse_beyond(len(first) * len(extra.labels), sources.MAX_CELLS, "cells", cube.where)
     parts = np.full((len(first), len(extra.labels)), np.nan)
     parts[key, extra.codes] = cube.values
+    whole = totals.nested(parts) if audit and not told else None
+    choose = f"{extra.name or UNNAMED}={extra.labels[whole or 0]}"
+    if whole is not None:
+        label = extra.labels[whole]
+        raise InputError(
+            f"{cube.place_of(extra, label)}: {label!r} is the sum of other labels of {name}, so "
+            f"adding them all would count twice. {advice('select', choose)}"
+        )
+    if not audit or not (told or extra.role == "region"):
+        why = ", or with another label"
+        if not audit:
+            why += "; rates cannot be added"
+        elif _may_be_parts(extra, parts):
+            why += f", or with {SUM} in its place if nobody is under two of them"
+        raise InputError(
+            f"{cube.where}: {name} has several labels and no total: {listing(extra.labels)}. "
+            + advice("select", choose, why=why)
+        )
     if np.isfinite(parts).sum() < np.isfinite(cube.values).sum():
         raise InputError(
             f"{cube.where}: {name} repeats a label for one year, sex and age, so its parts cannot "
             "be added. Remove the repeated rows."
         )
-    if not told and (whole := totals.nested(parts)) is not None:
-        label = extra.labels[whole]
-        raise InputError(
-            f"{cube.place_of(extra, label)}: {label!r} is the sum of other labels of {name}, so "
-            f"adding them all would count twice. {settle('select', f'{extra.name}={label}')[:-1]}; "
-            f"{extra.name}={SUM} adds them all the same."
-        )
+    repeated = np.all(np.isnan(parts) | (parts == np.fmax.reduce(parts, 1)[:, None]))
+    if repeated and extra.role != "region" and np.isfinite(parts).sum() > 2 * len(parts) > 4:
+        return replace(cube, dimensions=others).take(first)  # one population beside each cause
     result = replace(cube, dimensions=others).take(first)
     result.notes.append(
         f"There is no total of {name}, so its {len(extra.labels)} parts were summed: "
@@ -150,6 +164,13 @@ def _without(
     if len(key) < parts.size:
         result.notes.append(f"Some parts of {name} have no row for some cells, and count as none.")
     return replace(result, values=np.bincount(key, cube.values))
+
+
+def _may_be_parts(extra: Dimension, parts: np.ndarray) -> bool:
+    """Whether labels may be parts of a whole, and not the same people on two days or two ways."""
+    sums = np.nansum(parts, axis=0)
+    dated = any(x.isdigit() or words.date_of(x) or time_of(x) for x in extra.labels)
+    return not (extra.across or extra.role or dated or sums.max() < 1.25 * sums.min())
 
 
 def _check(result: Cube, parts: np.ndarray, count: int, name: str, audit: totals.Audit) -> None:

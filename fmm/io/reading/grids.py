@@ -4,14 +4,13 @@ import csv
 import datetime
 import io
 import re
-import warnings
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from fmm.errors import InputError
-from fmm.io.reading import numbers
+from fmm.io.reading import numbers, sources
 from fmm.io.reading.cube import listing
-from fmm.io.reading.table import NotATableError
 
 Row = tuple[int, list[str]]  # the number of a line, and its cells
 SPACES = " "
@@ -30,7 +29,7 @@ class Grid:
 def delimited(lines: Iterable[str], opening: str, where: str) -> Grid:
     """The rows of a text whose delimiter is found from its opening."""
     head = [line for line in opening.splitlines()[:120] if line.strip()]
-    if declared := re.fullmatch(r'"?sep=(.)"?', head[0]):
+    if declared := re.match(r'\s*"?sep=([^"\n])"?\r?\n', opening):
         delimiter = declared[1]
     else:
         # Commas and spaces also stand within numbers, so they must win by far.
@@ -78,30 +77,34 @@ def _with_keys_apart(rows: Iterator[Row]) -> Iterator[Row]:
 
 def sheets(content: bytes, where: str, only: str | None) -> Iterator[Grid]:
     """The visible sheets of a workbook, or the one that is asked for."""
-    import openpyxl
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+    with _reporting_damage(where):
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    if only is not None and only not in book.sheet_names:
+        raise InputError(f"{where}: no sheet {only!r}. It has {listing(book.sheet_names)}.")
+    for sheet in book.sheets_metadata:
+        shown = sheet.visible == SheetVisibleEnum.Visible and sheet.typ == SheetTypeEnum.WorkSheet
+        if sheet.name == only or (only is None and shown):
+            place = f"{where}, sheet {sheet.name}"
+            with _reporting_damage(place):
+                cells = book.get_sheet_by_name(sheet.name)
+                last_row, last_column = cells.end or (0, 0)
+                sources.refuse_beyond(last_row * last_column, sources.MAX_CELLS, "cells", place)
+                rows = cells.to_python(skip_empty_area=False)
+            texts = ([_text(cell) for cell in row] for row in rows)
+            yield Grid(place, enumerate(texts, 1), sheet=sheet.name)
+
+
+@contextmanager
+def _reporting_damage(where: str) -> Iterator[None]:
+    """Turn calamine's errors into messages. Its Rust panics derive from BaseException alone."""
     try:
-        with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-    except Exception as error:  # openpyxl lets through whatever its XML parser raises
-        raise InputError(f"{where}: the workbook is damaged ({error}).") from error
-    if only is not None and only not in book.sheetnames:
-        raise InputError(f"{where}: no sheet {only!r}. It has {listing(book.sheetnames)}.")
-    if not book.worksheets:
-        raise NotATableError(f"{where}: the workbook has no sheet of cells.")
-    for sheet in book.worksheets:
-        if sheet.title == only or (only is None and sheet.sheet_state == "visible"):
-            sheet.reset_dimensions()  # offices' exports often declare a wrong size
-            place = f"{where}, sheet {sheet.title}"
-            yield Grid(place, _cells(sheet.iter_rows(values_only=True), place), sheet=sheet.title)
-
-
-def _cells(rows: Iterable[tuple[object, ...]], where: str) -> Iterator[Row]:
-    try:
-        for line, row in enumerate(rows, 1):
-            yield line, [_text(cell) for cell in row]
-    except (SyntaxError, ValueError, IndexError, KeyError) as error:
-        raise InputError(f"{where}: the sheet is damaged ({error}).") from error
+        yield
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:
+        raise InputError(f"{where}: the workbook is damaged or cut off ({error}).") from error
 
 
 def _text(cell: object) -> str:
@@ -109,4 +112,4 @@ def _text(cell: object) -> str:
         return str(int(cell)) if cell.is_integer() else f"{cell:.20f}".rstrip("0") + numbers.STORED
     if isinstance(cell, datetime.date):
         return f"{cell:%Y-%m-%d}"
-    return "" if cell is None else str(cell)
+    return str(cell)

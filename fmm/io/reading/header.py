@@ -15,7 +15,7 @@ from fmm.io.reading.table import NotATableError
 from fmm.io.reading.words import fold, measure_of, role_of
 
 _KEYS = ("age", "time", "sex", "code", "country", "region", "measure")
-_UNIT = r"[(\[].*[)\]]|units?|years|-"
+_UNIT = r"[(\[].*[)\]]|units?|years|no\.|-|x"
 _UN_NUMBER = r"(?:country|location|un|m49) code|loc ?id|m49"
 _REMARK = (
     r"#|\*|.*[a-z]:$|(?:sources?|notes?|quelle|fuente|fonte|bron|kalla|lahde|stand|copyright"
@@ -38,6 +38,10 @@ class Header:
     values: list[int]
     width: int
 
+    def playing(self, *roles: str) -> list[int]:
+        """The columns of labels with these roles, in the order of the roles."""
+        return [c for role in roles for c, (_, own) in self.stubs.items() if own == role]
+
 
 def trimmed(cells: list[str]) -> list[str]:
     """Cells without their margins, and without the empty ones at the end."""
@@ -50,6 +54,27 @@ def trimmed(cells: list[str]) -> list[str]:
 def is_remark(cell: str) -> bool:
     """Whether a row that opens with this cell is a remark, whatever numbers it holds."""
     return re.match(_REMARK, fold(cell)) is not None
+
+
+def without_series_facts(head: list[Row]) -> list[Row]:
+    """The first rows of a grid, without those that describe its columns, such as "Series ID".
+
+    In a workbook of time series they stand between the columns' names and the first date.
+    """
+    rows = [trimmed(cells) for _, cells in head[:30]]
+    top = next((n for n, row in enumerate(rows) if len(row) > 2), len(rows))
+    dated = (n for n, row in enumerate(rows) if n > top and row and time_of(row[0]))
+    first = next(dated, 0)
+    if not all(row and time_of(row[0]) for row in rows[first : first + 2]):
+        return head
+    between = range(top + 1, first)
+    labels = {n: rows[n][0] for n in between if len(rows[n]) == len(rows[top]) and rows[n][0]}
+    facts = {
+        n
+        for n, label in labels.items()
+        if role_of(label) not in (*_KEYS, "unit") and not any(map(str.isdigit, label))
+    }
+    return [row for n, row in enumerate(head) if n not in facts] if len(facts) > 2 else head
 
 
 def find_header(head: list[Row], grid: Grid, options: Options) -> Header:
@@ -116,7 +141,7 @@ def _below_header(rows: list[list[str]]) -> int | None:
 
 def _holds_data(row: list[str], above: list[list[str]]) -> bool:
     """Whether a row has numbers, or an age or a year where those belong, even with no number."""
-    if len(row) > 1 and any(map(is_value, row)):
+    if len(row) > 1 and any(is_value(cell) for cell in row if cell != "x"):  # x may be the age
         return True
     named = {
         n
@@ -159,6 +184,8 @@ def _continues(row: list[str], below: list[list[str]], sample: list[list[str]]) 
     filled = [cell for cell in row if cell]
     if not filled or is_remark(filled[0]):
         return False
+    if len(filled) > 1 and {"female", "male"} <= set(map(sex_of, filled)) and len(below) == 1:
+        return all(map(sex_of, filled)) or bool(role_of(filled[0])) or not row[0]
     if len(row) == 1:  # "Age" above the column of ages
         return role_of(row[0]) in _KEYS and not any(other[0] for other in below if other)
     if row[0] and not role_of(row[0].split("\\")[0]) and any(other[0] for other in below if other):
@@ -175,11 +202,13 @@ def _columns(
     """The columns of labels, with their names and roles, and the columns of values."""
     stubs: dict[int, tuple[str, str]] = {}
     values: list[int] = []
-    for column, above in enumerate(zip(*header, strict=True)):
-        names = [cell.split("\\")[0].strip() for cell in reversed(above) if cell]
-        name = names[0] if names else ""
-        if len(names) > 1 and re.fullmatch(_UNIT, fold(name)):  # a row of units below the names
-            name = names[1]
+    names = [_name(above) for above in zip(*header, strict=True)]
+    # Numbers to the left of a dimension's column, or of one called "value", are codes.
+    roles = [role_of(name) for name in names]
+    last_label = max((n for n, role in enumerate(roles[:40]) if role in _KEYS), default=0)
+    if roles.count("value") == 1 and fold(names[roles.index("value")]).endswith("value"):
+        last_label = max(last_label, roles.index("value"))
+    for column, name in enumerate(names):
         cells = [row[column] for row in sample if len(row) > column and row[column]]
         numbers = sum(map(is_value, cells))
         role = _role(name, header[-1], cells)
@@ -189,15 +218,21 @@ def _columns(
             holds_values = bool(values) and 2 * numbers > len(cells) and len(header) > 1
             role = "ignored" if values and not (cells and numbers == len(cells)) else ""
         elif time_of(name) or age_of(name) or sex_of(name) or measure_of(name):
-            holds_values = bool(numbers or values or not cells)
-        else:  # numbers to the left of a dimension are codes
-            beyond_labels = values or (column > 0 and not _has_name(header[-1][column:]))
-            holds_values = bool(beyond_labels) and 2 * numbers >= len(cells)
+            holds_values = bool(numbers or not cells or (values and re.search(r"\d", str(cells))))
+            role = "ignored" if values else ""  # flags, under the name of the values beside them
+        else:
+            holds_values = (bool(values) or column > last_label) and 2 * numbers >= len(cells)
         if holds_values:
             values.append(column)
         else:
             stubs[column] = (name, role)
     return stubs, values
+
+
+def _name(above: tuple[str, ...]) -> str:
+    """A column's name: the lowest cell of its header, unless that is a unit."""
+    names = [cell.split("\\")[0].strip() for cell in reversed(above) if cell] or [""]
+    return names[1] if len(names) > 1 and re.fullmatch(_UNIT, fold(names[0])) else names[0]
 
 
 def _role(name: str, names: list[str], cells: list[str]) -> str:

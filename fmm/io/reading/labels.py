@@ -43,9 +43,9 @@ _YEARS = (
     r"years?|yrs?|y|old|olds|of|aged|jahren?|jahr|j|ans?|anos?|anni|anno|jaar|ar|aar|ara|v|vuotta"
     r"|vuotiaat|lata?|roku?|let"
 )
-_TO = r"-|to|bis|a|au|al|till?|t/m|\.\.|/"
+_TO = r"-|to|bis|a|au|al|till?|t/m|\.\.|/|~|〜"
 _UP = (
-    r"\+|plus|(?:and|or|&|und|oder|et|ou|y|o|e|en|of|och|og|eller|ja|tai|i) "
+    r"\+|plus|以上|(?:and|or|&|und|oder|et|ou|y|o|e|en|of|och|og|eller|ja|tai|i) "
     r"(?:over|older|above|more|up|mehr|a?elter|alter|daruber|plus|\+|mas|piu'?|oltre|mais|ouder"
     r"|meer|aldre|a?eldre|mer|derover|daruver|yli|enemman|wiecej)"
 )
@@ -66,6 +66,7 @@ _FORMS: list[tuple[str, Callable[..., Age]]] = [
     (r"(\d+) (?:and|or) (?:under|less|younger)", lambda a: Age(0, a)),
 ]  # fmt: skip
 _YEAR = r"(1[5-9]\d\d|2[0-3]\d\d)"
+_MONTHS = {1: "jan|ene|gen", 4: "a[pbv]r", 5: "ma[yijg]|mei", 9: "se[pt]", 10: "o[ckt]t"}
 
 
 def unguarded(label: str) -> str:
@@ -97,7 +98,7 @@ def age_of(label: str) -> Age | None:
             return Age(0, 0, "unknown")
         return ALL_AGES if words.is_total(text) else None
     text = re.sub(
-        r"(?<=\d)(?=[a-z])|(?<=[a-z])(?=\d)|-(?=year|jahrige|vuotiaat|aringar)", " ", text
+        r"(?<=\d)(?=[a-z])|(?<=[a-z])(?=\d)|-(?=year|jahrige|vuotiaat|aringar)|歳", " ", text
     )
     text = re.sub(rf"\b(?:{_YEARS}|jahrige|aringar)\b\.?(?! (?:mas|ouder|meer))", " ", text)
     text = re.sub(
@@ -116,6 +117,21 @@ def age_of(label: str) -> Age | None:
     return None
 
 
+def age_from_date(label: str) -> str | None:
+    """The age group that a spreadsheet turned into this date.
+
+    >>> [age_from_date(label) for label in ("01-Apr", "9-May", "Oct-14", "2024-09-05")]
+    ['1-4', '5-9', '10-14', '5-9']
+    """
+    text = fold(label)
+    found = {int(number) % 100 for number in re.findall(r"\d+", text)}
+    found |= {month for month, name in _MONTHS.items() if re.search(rf"\b(?:{name})", text)}
+    if not re.fullmatch(r"\w{1,4}(?:\. |[-/. ])\w{1,5}\.?(?:[-/.]\d{1,4})?", text):
+        return None
+    groups = ((1, 4), (5, 9), (10, 14), (5, 14))
+    return next((f"{first}-{last}" for first, last in groups if {first, last} <= found), None)
+
+
 @lru_cache(maxsize=2**14)
 def time_of(label: str) -> Time | None:
     """The year, period or day that a label names.
@@ -124,7 +140,7 @@ def time_of(label: str) -> Time | None:
     Time(year=2019, last=2019, kind='day', month=12)
     """
     text = re.sub(r"[ t]00:00(?::00)?z?$", "", _bare(label))
-    if match := re.fullmatch(rf"(?:year |[xy] ?)?{_YEAR}(?:\.0+|jj00|\+| ?[pre]|(-))?", text):
+    if match := re.fullmatch(rf"(?:year |[xy] ?)?{_YEAR}(?:\.0+|jj00|年|\+| ?[pre]|(-))?", text):
         return Time(int(match[1]), int(match[1]), "closing" if match[2] else "year")
     if match := re.fullmatch(rf"{_YEAR}/p(\d{{1,3}})y", text):
         return Time(int(match[1]), int(match[1]) + int(match[2]) - 1, "period")
@@ -154,6 +170,8 @@ def time_of(label: str) -> Time | None:
         if re.search(words.DATES[date], text):
             rest = re.sub(rf"{words.DATES[date]}|\b(?:mid|de|au|al|am|on|at)\b|\W", "", rest)
             return None if rest else Time(year, year, "day", month)
+    if match := re.fullmatch(r"(?:end of |as at )?(?:(jun)|dec)\w*\W*|\W*(?:(jun)|dec)\w*", rest):
+        return Time(year, year, "day", 6 if match[1] or match[2] else 12)  # a month's end
     if match := re.fullmatch(r"1(?:st|er|\.)? (?:de )?(?:(a[pbv]r)|o[ck]t)\w*(?: de)?\W*", rest):
         return Time(year, year, "day", 3 if match[1] else 9)
     return None

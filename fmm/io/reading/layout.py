@@ -1,86 +1,20 @@
-"""From a grid to a cube: the body of a table, filtered by country as it streams."""
+"""From a grid to a cube: the values in the body of a table, each with its labels."""
 
-import functools
+import re
 import sys
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pandas as pd
 
 from fmm.errors import InputError
-from fmm.io import countries
 from fmm.io.reading import numbers, sources
 from fmm.io.reading.cube import Cube, Dimension
 from fmm.io.reading.grids import SPACES, Grid, Row
 from fmm.io.reading.header import Header, is_remark, trimmed
 from fmm.io.reading.labels import age_of, time_of
-from fmm.io.reading.options import Options
-from fmm.io.reading.words import is_total, role_of
-
-ACROSS = "column"  # the name of a dimension in the header that has none of its own
-_WITNESSES = 1000  # rows of other countries that are kept as evidence of the decimal mark
-
-
-def country_columns(header: Header) -> list[int]:
-    """The columns that name the country, codes before names."""
-    stubs = header.stubs.items()
-    return [
-        column for wanted in ("code", "country") for column, (_, role) in stubs if role == wanted
-    ]
-
-
-def with_un_numbers(rows: Iterable[Row], header: Header) -> tuple[Iterable[Row], Header]:
-    """Replace each country's name by the code that its UN number stands for."""
-    found = [column for column, (_, role) in header.stubs.items() if role == "un-number"]
-    if not found:
-        return rows, header
-    number = found[0]
-    name = (country_columns(header) or found)[-1]
-    stubs = header.stubs | {column: (header.stubs[column][0], "ignored") for column in found}
-    stubs[name] = header.stubs[name][0], "country"
-    label = functools.cache(lambda n, text: countries.by_un_number(int(n[:9]), text.strip()))
-
-    def renamed(row: Row) -> Row:
-        cells = row[1]
-        if len(cells) > max(number, name) and cells[number].strip().isdecimal():
-            cells[name] = label(cells[number], cells[name])
-        return row
-
-    return map(renamed, rows), replace(header, stubs=stubs)
-
-
-def only_country(
-    rows: Iterable[Row], header: Header, wanted: Callable[[str], bool], others: list[str]
-) -> Iterator[Row]:
-    """The rows of one country, and the remarks between and below them.
-
-    The file decides the decimal mark, not one country. So cells of the rows that are left out are
-    added to ``others``, until one of them proves the mark.
-    """
-    columns = country_columns(header)
-    first, reach = columns[0], max(columns)
-    verdicts: dict[str, bool] = {}
-    keep, previous, proven = True, "", False
-    for row in rows:
-        cells = row[1]
-        if len(cells) <= reach:
-            yield row
-            continue
-        label = cells[first] or next((cells[c] for c in columns if cells[c]), "")
-        if label != previous and label.strip():
-            if label not in verdicts:
-                verdicts[label] = wanted(label.strip())
-            keep, previous = verdicts[label], label
-            if not keep and sum(map(bool, cells)) < 3 and not any(map(numbers.is_value, cells)):
-                yield row
-        if keep:
-            yield row
-        elif not proven and len(cells) > header.values[-1]:
-            text = "\n".join([cells[column] for column in header.values])
-            proven = ("." in text or "," in text) and bool(numbers.proofs(text))
-            if proven or len(others) < _WITNESSES:
-                others.append(text)
+from fmm.io.reading.options import UNNAMED, Options
+from fmm.io.reading.words import is_total, role_of, unit_of
 
 
 def to_cube(
@@ -106,37 +40,33 @@ def to_cube(
             f"{grid.where}, line {lines[row]}: it has {lengths[row]} cells, but the header has "
             f"{header.width}. {cause}"
         )
+    if header.stubs.get(0, ("", ""))[1] == "ignored":  # CDC WONDER marks its totals in the margin
+        marked = np.flatnonzero(is_data & (cells[:, 0] == "Total"))
+        for column in header.playing("age", "time", "sex"):
+            cells[marked[cells[marked, column] == ""], column] = "Total"
     grand = is_data & _grand_totals(cells, header)
     cells[grand], is_data = "", is_data & ~grand
     end = len(is_data) - int(np.argmax(is_data[::-1]))
     footnotes = [" ".join(filter(None, row)) for row in cells[end:]]
     titles = [" ".join(row) for row in header.titles]
-    for row in np.flatnonzero(~is_data[:end]).tolist():
-        named = any(role_of(cells[row, column]) in ("age", "time") for column in header.stubs)
-        if named and any(cells[row, header.values]):
-            raise InputError(
-                f"{grid.where}, line {lines[row]}: a second table begins here, with another "
-                "header. Put each table in a file or a sheet of its own."
-            )
     labels = _stub_labels(cells[:end], is_data[:end], header)
     lines, count = lines[is_data], len(header.values)
 
     def place(index: int) -> str:
-        return (
-            f"{grid.where}, line {lines[index // count]}, column {header.values[index % count] + 1}"
-        )
+        row, column = divmod(index, count)
+        return f"{grid.where}, line {lines[row]}, column {header.values[column] + 1}"
 
     usual = "." if grid.delimiter in (",", SPACES) else ""
     body = cells[:, header.values][is_data].ravel()
-    values, breaks, notes = numbers.parse(body, options.decimal, usual, place, others)
+    values, breaks, notes, faults = numbers.parse_leniently(
+        body, options.decimal, usual, place, others
+    )
+    if faults is not None:
+        for index in np.flatnonzero(faults != "").tolist():
+            faults[index] = f"column {header.values[index % count] + 1}: {faults[index]}"
     if grand.any():
         notes.append("Left out rows of grand totals, which have no age, sex or year of their own.")
-    dimensions = []
-    for name, role, column in labels:
-        codes, unique = pd.factorize(column)
-        dimensions.append(
-            Dimension(name, role, list(unique), np.repeat(codes.astype(np.int32), count))
-        )
+    dimensions = _down(labels, header)
     dimensions += _across(header, len(lines))
     for key, *stated in header.titles:  # rows such as "Sex: Females"
         role = role_of(key)
@@ -144,9 +74,8 @@ def to_cube(
             dimensions.append(
                 Dimension(key.rstrip(":"), role, stated, np.zeros(len(values), np.int32))
             )
-    return Cube(
-        grid.where, dimensions, values, breaks, np.repeat(lines, count), titles, footnotes, notes
-    )
+    lines = np.repeat(lines, count)
+    return Cube(grid.where, dimensions, values, breaks, lines, titles, footnotes, notes, faults)
 
 
 def _collect(rows: Iterable[Row], header: Header, where: str) -> tuple[np.ndarray, ...]:
@@ -186,12 +115,21 @@ def _data_rows(cells: np.ndarray, header: Header) -> np.ndarray:
     # A row with no numbers is still data if it is labelled as data: it is empty, or damaged.
     roles = {c: role for c, (_, role) in header.stubs.items() if role not in ("ignored", "flag")}
     used = {column: set(cells[is_data, column]) - {""} for column in roles}
+    end = len(cells) - int(np.argmax(is_data[::-1])) if is_data.any() else len(cells)
     for row in np.flatnonzero(~is_data).tolist():
         filled = [column for column in roles if cells[row, column]]
+        labelled = [_is_label(cells[row, c], roles[c], used[c]) for c in filled]
+        numbered = len(filled) == 1 and cells[row, 0].isdigit()
+        if row >= end and (numbered or not all(labelled)) and any(map(_is_prose, cells[row])):
+            break  # the footnotes begin, whose numbers may look like ages
         if len(filled) == 1 and filled[0] != max(roles) and row < len(cells) - 1:
             continue  # an outer label, on a row of its own above those that it covers
-        is_data[row] = any(_is_label(cells[row, c], roles[c], used[c]) for c in filled)
+        is_data[row] = any(labelled)
     return is_data
+
+
+def _is_prose(cell: str) -> bool:
+    return bool(re.search(r"[^\W\d]{2}(?:[.:]$|.* .*[^\W\d]{2})", cell)) and not age_of(cell)
 
 
 def _is_label(cell: str, role: str, used: set[str]) -> bool:
@@ -206,13 +144,16 @@ def _grand_totals(cells: np.ndarray, header: Header) -> np.ndarray:
     inner = [c for c in inner if header.stubs[c][1] in ("age", "time", "sex") and any(cells[:, c])]
     grand = (cells[:, inner] == "").any(axis=1) & (cells[:, outer] != np.roll(cells[:, outer], 1))
     grand[grand] = [is_total(label) for label in cells[grand, outer]]
+    # "Total, both sexes" below "Total, women" does not continue the women's rows.
+    for column in header.playing("age")[:1] if outer in header.playing("sex") else ():
+        rows = np.flatnonzero(cells[:, column] != "")
+        totals = np.array([is_total(label) for label in cells[rows, column]], dtype=bool)
+        grand[rows[1:]] |= totals[1:] & totals[:-1] & (cells[rows[1:], outer] == "")
     return grand
 
 
-def _stub_labels(
-    cells: np.ndarray, is_data: np.ndarray, header: Header
-) -> list[tuple[str, str, np.ndarray]]:
-    """The name, role and labels of each column of labels, with repeated ones filled in."""
+def _stub_labels(cells: np.ndarray, is_data: np.ndarray, header: Header) -> dict[int, np.ndarray]:
+    """The labels of each column, with repeated ones filled in. Those of sections are under -1."""
     cells = cells.copy()
     sections = np.full(len(cells), "", dtype=object)
     for row in np.flatnonzero(~is_data):
@@ -222,13 +163,13 @@ def _stub_labels(
             if not is_remark(cells[row, filled[0]]):
                 sections[row] = " ".join(cells[row, filled])
             cells[row] = ""
-    found = []
+    found = {}
     if (sections != "").any():
         sections = _filled(sections, sections == "")
         sections[sections == ""] = " ".join(header.titles[-1]) if header.titles else ""
-        found.append(("section", "", sections[is_data]))
+        found[-1] = sections[is_data]
 
-    places = country_columns(header)
+    places = header.playing("code", "country")
     for other in places[1:]:  # the UN's regions have a name but no code
         blank = cells[:, places[0]] == ""
         cells[blank, places[0]] = cells[blank, other]
@@ -241,10 +182,10 @@ def _stub_labels(
             continue
         if role in ("age", "time", "sex", "code", "country", "measure"):
             labels = _filled(labels, blank)
-        elif role not in ("width", "last", "span", "flag", "projected"):
+        elif role not in ("width", "last", "open", "span", "flag", "projected"):
             labels = _filled(labels, blank & (leading | (name == "")))
         leading &= blank
-        found.append((name, role, labels[is_data]))
+        found[column] = labels[is_data]
     return found
 
 
@@ -253,25 +194,43 @@ def _filled(labels: np.ndarray, blank: np.ndarray) -> np.ndarray:
     return labels[np.maximum.accumulate(np.where(blank, 0, np.arange(len(labels))))]
 
 
+def _down(labels: dict[int, np.ndarray], header: Header) -> list[Dimension]:
+    """A dimension for each column of labels. Tables that stand side by side share theirs."""
+    dimensions, done = [], set[int]()
+    for column in labels:
+        if column in done:
+            continue
+        name, role = header.stubs.get(column, ("section", ""))
+        twins = [c for c in labels if role and header.stubs.get(c) == (name, role)]
+        nearest = np.searchsorted(twins, header.values) - 1
+        if len(twins) < 2 or set(nearest) != set(range(len(twins))):
+            twins, nearest = [column], np.zeros(len(header.values), int)
+        done.update(twins)
+        codes, unique = pd.factorize(np.column_stack([labels[c] for c in twins]).ravel("F"))
+        codes = codes.astype(np.int32).reshape(len(twins), -1).T[:, nearest].ravel()
+        dimensions.append(Dimension(name, role, list(unique), codes))
+    return dimensions
+
+
 def _across(header: Header, rows: int) -> Iterator[Dimension]:
     """A dimension for each row of the header."""
     opened = np.zeros(len(header.values), bool)  # where a label of a row above begins
+    starts = [0, *(column + 1 for column in header.values)]
     for index, row in enumerate(header.rows):
         labels = np.array(row, dtype=object)[header.values]
-        given = labels != ""
-        if not given.any():
+        for at in np.flatnonzero(labels == ""):  # a spanning label may start above a stub
+            before = reversed(row[starts[at] : header.values[at]])
+            labels[at] = next((cell for cell in before if cell and not role_of(cell)), "")
+        if not (given := labels != "").any():
             continue
-        if not given[0]:  # a spanning label may start above the columns of labels
-            labels[0] = next(
-                (c for c in reversed(row[: header.values[0]]) if c and not role_of(c)), ""
-            )
         if index < len(header.rows) - 1:
             labels = _filled(labels, ~given & ~opened)
         opened |= given if given.sum() > 1 else False
         corner = next(filter(None, reversed(row[: header.values[0]])), "")
-        name = corner.split("\\")[1].strip() if "\\" in corner else ACROSS
+        name = corner.split("\\")[1].strip() if "\\" in corner else UNNAMED
         codes, unique = pd.factorize(labels)
         role = role_of(name) if role_of(name) in ("time", "code", "age", "sex") else ""
+        role = "unit" if role_of(corner) == "unit" and all(map(unit_of, unique)) else role
         yield Dimension(
             name, role, list(unique), np.tile(codes.astype(np.int32), rows), across=True
         )

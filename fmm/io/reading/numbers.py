@@ -8,10 +8,16 @@ import numpy as np
 import pandas as pd
 
 from fmm.errors import InputError
-from fmm.io.reading.options import settle
+from fmm.io.reading.options import advice
 
 _FLAG = r"(?: ?[*†¹²³]+\)?| [a-z]{1,4}|[bdeprsu]{1,3}| ?[(\[][a-zA-Z]{1,3}[)\]]| [EPR])"
-_MISSING = re.compile(r"(?:\.{1,7}|…|:(?: ?@?[a-z]+)?|#?n[/.]?a\.?|nan|null|none|\[?x\]?|/|)", re.I)
+_MISSING = re.compile(
+    r"\.{1,7}|…|:(?: ?@?[a-z]+)?|#?n[/.]?[adp]\.?|nan|null|none|x|\[[cuwxz]\]|/|\*{1,3}|", re.I
+)
+# These also stand for a missing number, but only among numbers: elsewhere they may be labels.
+_WITHHELD = re.compile(
+    r"[CFS]|(?i:suppressed|unreliable|confidential|missing|not (?:applicable|available))"
+)
 _NIL = re.compile(r"[-–—−]")
 _GAP = r"[ \u00a0\u202f\u2009'’]"
 _NUMBER = re.compile(
@@ -32,6 +38,8 @@ class Numbers(NamedTuple):
     values: np.ndarray
     breaks: np.ndarray
     notes: list[str]
+    #: For each cell that is no number, what is wrong with it. None if all are numbers.
+    faults: np.ndarray | None = None
 
 
 def is_value(cell: str) -> bool:
@@ -44,19 +52,33 @@ def is_value(cell: str) -> bool:
 
 
 def parse(
+    cells: Sequence[str] | np.ndarray, decimal: str | None, usual: str, where: Callable[[int], str]
+) -> Numbers:
+    """Read cells under one convention, and stop at the first that is no number.
+
+    ``usual`` is the decimal mark that the format implies, if any, and ``where`` names the place
+    of a cell by its index.
+
+    >>> parse(["1.234,5", "12 p", ":"], None, "", str).values.tolist()
+    [1234.5, 12.0, nan]
+    """
+    numbers = parse_leniently(cells, decimal, usual, where)
+    if numbers.faults is not None:
+        index = int(np.argmax(numbers.faults != ""))
+        raise InputError(f"{where(index)}: {numbers.faults[index]}.")
+    return numbers
+
+
+def parse_leniently(
     cells: Sequence[str] | np.ndarray,
     decimal: str | None,
     usual: str,
     where: Callable[[int], str],
     others: Sequence[str] = (),
 ) -> Numbers:
-    """Read cells under one convention.
+    """Like `parse`, but faults are returned, since they matter only in the cells that are used.
 
-    ``usual`` is the decimal mark that the format implies, if any, and ``where`` names the place
-    of a cell by its index. ``others`` are further cells of the file, which may show its mark.
-
-    >>> parse(["1.234,5", "12 p", ":"], None, "", str).values.tolist()
-    [1234.5, 12.0, nan]
+    ``others`` are further cells of the file, which may show its decimal mark.
     """
     codes, unique = pd.factorize(np.asarray(cells, dtype=object))
 
@@ -68,6 +90,7 @@ def parse(
         decimal, note = _decimal_mark(unique, usual, place, "\n".join(others))
         notes += [note] if note else []
     values, breaks = np.full(len(unique), np.nan), np.zeros(len(unique), bool)
+    faults = np.full(len(unique), "", dtype=object)
     points = int(decimal == ".")
     plain = np.array([cell.replace(".", "", points).isdecimal() for cell in unique], dtype=bool)
     values[plain] = unique[plain].astype(float)
@@ -75,19 +98,20 @@ def parse(
         if _NIL.fullmatch(cell):
             values[index] = 0
             notes.append("Read a dash as zero.")
-        elif not _MISSING.fullmatch(cell):
+        elif not _MISSING.fullmatch(cell) and not _WITHHELD.fullmatch(cell):
             match = _NUMBER.fullmatch(cell) if len(cell) < _LONGEST else None
             mark = "." if cell.endswith(STORED) else decimal
             digits = re.sub(_GAP, "", match[2]) if match else ""
             if not match or not _FORMS[mark].fullmatch(digits) or not digits.strip(".,"):
                 hint = f" with the decimal mark {mark!r}" if match else ""
-                raise InputError(f"{place(cell)}: {cell[:40]!r} is not a number{hint}.")
+                faults[index] = f"{cell[:40]!r} is not a number{hint}"
+                continue
             digits = digits.replace("," if mark == "." else ".", "").replace(",", ".")
             values[index] = float(digits + (match[3] or "")) * (1 if match[1] in "+" else -1)
             breaks[index] = "b" in (match[4] or "")
-    if np.isinf(values).any():
-        raise InputError(f"{place(unique[np.isinf(values)][0])}: the number is too large.")
-    return Numbers(values[codes], breaks[codes], notes)
+    large = abs(values) > 1e18
+    faults[large], values[large] = "the number is too large", np.nan
+    return Numbers(values[codes], breaks[codes], notes, faults[codes] if any(faults) else None)
 
 
 def _decimal_mark(
@@ -115,7 +139,7 @@ def _decimal_mark(
         return "," if mark == "." else ".", note
     raise InputError(
         f"{place(cell)}: in {cell!r} the {mark!r} may be a decimal mark or may separate "
-        f"thousands. {settle('decimal', 'decimal=. or decimal=,')}"
+        "thousands. " + advice("decimal", mark, why=" if it is the former, or else with the other")
     )
 
 

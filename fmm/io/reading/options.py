@@ -2,9 +2,13 @@
 
 import codecs
 import difflib
+import json
+import re
+import shlex
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +17,8 @@ from fmm.io import countries
 from fmm.io.reading import words
 
 SETTINGS = "fmm.toml"
+SUM = "sum"  # the choice that adds a dimension's labels up
+UNNAMED = "column"  # what the options call a dimension that has no name
 _CHOICES = {
     "measure": words.MEASURES,
     "decimal": (".", ","),
@@ -42,6 +48,11 @@ class Options:
     rename: Mapping[str, str] = field(default_factory=dict)
     skip: bool = False
 
+    def choice(self, name: str, role: str) -> str | None:
+        """The label that ``select`` chooses in the dimension with this name or role."""
+        names = (words.fold(name or UNNAMED), role)
+        return next((label for key, label in self.select.items() if words.fold(key) in names), None)
+
     def renamed(self, label: str, column: str = "") -> str:
         """A label or a column's name after ``rename``, whose keys are LABEL or COLUMN:LABEL."""
         return self.rename.get(f"{column}:{label}", self.rename.get(label, label))
@@ -61,9 +72,33 @@ class Request:
         return self.country is None or countries.same_country(label, self.country)
 
 
-def settle(option: str, example: str) -> str:
-    """The sentence that tells the user which option removes a doubt."""
-    return f"Settle it with the option {option} (such as {example}), or in {SETTINGS}."
+def advice(option: str, *values: object, why: str = "") -> str:
+    """The sentence that tells the user which option removes a doubt, ready to be pasted.
+
+    >>> advice("select", "Place of birth=Abroad")
+    "Settle it with `--select 'Place of birth=Abroad'`."
+    """
+    flags = " ".join(f"--{option} {shlex.quote(str(value))}" for value in values)
+    return f"Settle it with `{flags}`{why}."
+
+
+def advice_for_settings(message: str, path: Path) -> str:
+    """A message with its advice as lines of ``fmm.toml``, for commands that have no such option."""
+    match = re.search(r"Settle it with `(--.*?)`(?=[., ])", message, re.S)
+    if not match:
+        return message
+    quoted = partial(json.dumps, ensure_ascii=False)
+    settings = settings_for(path) or path.absolute().with_name(SETTINGS)
+    lines = [f"[{quoted(path.absolute().relative_to(settings.parent).as_posix())}]"]
+    given = shlex.split(match[1])
+    for flag, value in zip(given[::2], given[1::2], strict=True):
+        name = flag.removeprefix("--")
+        if name in ("select", "rename"):
+            key, value = value.split("=", 1) if name == "select" else value.rsplit("=", 1)
+            name += f".{quoted(key)}"
+        lines.append(f"{name} = {value if _TYPES.get(name) is int else quoted(value)}")
+    sentence = f"Settle it with this section in {settings}"
+    return "\n".join([message.replace(match[0], sentence), *lines])
 
 
 def settings_for(path: Path) -> Path | None:
@@ -87,8 +122,14 @@ def options_for(path: Path, given: Mapping[str, Any]) -> Options:
             checked = check(section, f'{settings}, ["{pattern}"]')
             relative = path.relative_to(settings.parent)
             if pattern in (relative.as_posix(), path.name) or relative.match(pattern):
-                found |= checked
-    return Options(**found | check(given, str(path.name)))
+                found = _overridden(found, checked)
+    return Options(**_overridden(found, check(given, str(path.name))))
+
+
+def _overridden(options: dict[str, Any], later: dict[str, Any]) -> dict[str, Any]:
+    """Later options replace earlier ones, but the pairs of ``select`` and ``rename`` add up."""
+    pairs = {name: options.get(name, {}) | later.get(name, {}) for name in ("select", "rename")}
+    return options | later | pairs
 
 
 def check(options: Mapping[str, Any], where: str) -> dict[str, Any]:

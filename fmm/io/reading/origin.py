@@ -32,8 +32,14 @@ _OFFICES = {
     ("Swiss Federal Statistical Office", "CHE"): r"\bfso\b|\bbfs\b|^px-[xdf]-\d",
     ("INSEE", "FRA"): r"\binsee\b",
     ("ISTAT", "ITA"): r"\bistat\b",
-    ("Office for National Statistics", None): r"office for national statistics",
+    ("Office for National Statistics", None): r"office for national statistics|\bons crown",
+    ("Statistics Canada", "CAN"): r"statistics canada|statistique canada|^dguid$",
+    ("Australian Bureau of Statistics", "AUS"): r"australian bureau of|commonwealth of australia",
+    ("Stats NZ", "NZL"): r"statistics new zealand|stats nz",
+    ("CDC WONDER", "USA"): r"wonder\.cdc\.gov",
 }
+# These offices count their people at mid-year, and their tables may not say so.
+_AT_MID_YEAR = ("Office for National", "Statistics Canada", "Australian Bureau", "CDC")
 _EUROSTAT = {
     "migr imm": "immigration",
     "migr emi": "emigration",
@@ -49,6 +55,8 @@ _ESTIMATED = {2010: 2010, 2012: 2010, 2015: 2015, 2017: 2015, 2019: 2020, 2022: 
 _UN_UNITS = dict.fromkeys(set(words.MEASURES) - set(RATES), "thousands")
 _UN_TABLES = {"mx": "mortality", "pop": "population", "migration": "net-migration"}
 _UN_COLUMNS = {"country_code", "country", "name", "age", "column", "last.observed"}
+_YEAR = r"\b(?:1[89]|2[01])\d\d(?:\b|(?=年))"
+_PERIOD = rf"{_YEAR}(?: ?(?:-|/|to) ?(?:{_YEAR}|\d\d\b(?![-/])))?"
 _HMD_TITLE = re.compile(
     r"(.*?)[, ]*(Deaths|Death rates|Exposure to risk|Population size|Births|Life tables|Life exp)"
 )
@@ -68,7 +76,7 @@ class Origin:
     named: str | None = None
     hinted: str | None = None
     sex: str | None = None
-    year: int | None = None
+    year: str | None = None
     date: str | None = None
     unit: str | None = None
     units: dict[str, str] = field(default_factory=dict)
@@ -121,25 +129,33 @@ def describe(
         f"{a} {b}" if a.endswith(":") else a for a, b in zip(notes, [*notes, ""][1:], strict=True)
     ]
     measures = [measure for measure in map(words.measure_of, titles) if measure]
+    if words.QX in measures:
+        measures = [words.QX]
+    elif "population" in measures[:1] and any(re.match(words.MEAN, title) for title in titles):
+        measures = ["exposure"] if words.OTHER not in measures else measures
     # Of the footnotes, only those that state a unit or a day of reference speak for the table.
     units = [line for line in notes if re.match(r"(?:units?|einheit|sort|enhet|yksikko)\b", line)]
     days = [line for line in notes if re.match(r"referen|stichtag|viite", line)]
-    sexes = [
-        sex_of(re.sub(r"(?:per|pour|je|por) [\d ,.]*\w+", "", text)) for text in (*titles, stem)
-    ]
-    years = [set(re.findall(r"\b(?:1[89]|2[01])\d\d\b", text)) for text in (*titles, stem)]
+    # So do those that repeat the query, such as "Year: 2020".
+    query = {words.role_of(key): value for key, _, value in (x.partition(": ") for x in notes)}
+    texts = (*titles, query.get("sex", ""), stem)
+    sexes = [sex_of(re.sub(r"(?:per|pour|je|por) [\d ,.]*\w+", "", text)) for text in texts]
+    # A period in a title is that of a life table or of rates; in a file's name it proves nothing.
+    years = [set(re.findall(_PERIOD, text)) for text in (*titles, query.get("time", ""))]
+    years.append(set(re.findall(_YEAR, stem)))
+    state = next((x[8:] for x in notes if x.startswith("states: ")), None)  # CDC WONDER's query
     origin = Origin(
         named=next((m for m in measures if m != words.OTHER), measures[0] if measures else None),
         hinted=words.measure_of(stem) or ("mortality" if has("mx", stem) else None),
         sex=next((sex for sex in sexes if sex in ("female", "male")), None),
-        year=next((int(min(found)) if len(found) == 1 else None for found in years if found), None),
+        year=next((min(found) if len(found) == 1 else None for found in years if found), None),
         date=next(filter(None, map(words.date_of, (*titles, *days, stem))), None),
         unit=next(filter(None, map(words.unit_of, (*titles, *units))), None),
         projected_from=0
         if any(re.search(words.PROJECTION, title) for title in titles[:2])
         else None,
     )
-    everything = "\n".join([*titles, *notes, stem])
+    everything = "\n".join([*titles, *notes, stem, *map(fold, columns)])
     if re.search(r"\bwpp\b|world population prospects", everything) or "LocID" in columns:
         return _un(origin, everything, stem, columns, where)
     if re.search(r"eurostat|\bestat\b|\b(?:demo|migr) [a-z]", everything) or (
@@ -150,12 +166,12 @@ def describe(
         return replace(origin, hinted=code or origin.hinted)
     offices = (office for office, marks in _OFFICES.items() if re.search(marks, everything, re.M))
     publisher, country = next(offices, ("", None))
-    if not origin.date and (
-        country == "SWE" or "folkmangd" in everything
-    ):  # Sweden counts its people at the end of the year
-        origin = replace(origin, date="december")
+    date = origin.date or ("mid-year" if publisher.startswith(_AT_MID_YEAR) else None)
+    if country == "SWE" or "folkmangd" in everything:  # Sweden counts at the end of the year
+        date = date or "december"
+    country = countries.plain_name(state).title() if state else country
     country = country or _country_in(titles) or _country_of(name)
-    return replace(origin, publisher=publisher, country=country)
+    return replace(origin, publisher=publisher, country=country, date=date)
 
 
 def _country_in(texts: list[str]) -> str | None:

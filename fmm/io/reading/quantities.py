@@ -7,21 +7,23 @@ import numpy as np
 from fmm.errors import InputError
 from fmm.io.reading import extras, units
 from fmm.io.reading.cube import Cube, Dimension, listing
-from fmm.io.reading.options import Request, settle
+from fmm.io.reading.options import Request, advice
 from fmm.io.reading.origin import Origin
-from fmm.io.reading.table import NotATableError
-from fmm.io.reading.words import MEASURES, OTHER, date_of, fold, measure_of
+from fmm.io.reading.table import MEAN_AS_MID_YEAR, NotATableError
+from fmm.io.reading.words import LX, MEASURES, OTHER, QX, date_of, fold, measure_of
 
 _RATE_OF = {"deaths": "mortality", "births": "fertility"}
+_USEFUL = {*MEASURES, QX, LX}
 
 
 @dataclass(frozen=True)
 class Quantity:
-    """A measure as one table gives it."""
+    """A measure as one table gives it. ``column`` is qx or lx, where death rates follow from it."""
 
     measure: str
     unit: str | None
     date: str | None
+    column: str | None = None
 
 
 def name_quantities(
@@ -32,22 +34,35 @@ def name_quantities(
     key = extras.key_of(cube, described)
     firsts = np.unique(key, return_index=True)[1]
     texts = [[d.labels[d.codes[first]] for d in described] for first in firsts]
-    measures = _measures(texts, cube, origin, request)
-    if unused := [" ".join(t) for t, m in zip(texts, measures, strict=True) if m not in MEASURES]:
+    measures = _of_life_table(_measures(texts, cube, origin, request))
+    # Where only the mean population is at hand, it answers a request for the population.
+    if request.measure == "population" and "population" not in measures and "exposure" in measures:
+        measures = ["population" if one == "exposure" else one for one in measures]
+        origin = replace(origin, date="mid-year")
+        cube.notes.append(MEAN_AS_MID_YEAR)
+    if unused := [" ".join(t) for t, m in zip(texts, measures, strict=True) if m not in _USEFUL]:
         cube.notes.append(f"Left out quantities that fmm does not use: {listing(unused)}.")
 
     quantities, names = {}, []
     for labels, measure in zip(texts, measures, strict=True):
         names.append("")
+        column, measure = (measure, "mortality") if measure in (QX, LX) else (None, measure)
         if measure and measure != OTHER and request.measure in (None, measure):
             unit = units.stated(measure, labels, origin, request.options)
             date = request.options.date or next(filter(None, map(date_of, labels)), origin.date)
-            quantity = Quantity(measure, unit, date if measure == "population" else None)
+            quantity = Quantity(measure, unit, date if measure == "population" else None, column)
             names[-1] = repr(quantity)
             quantities[names[-1]] = quantity
     dimension = Dimension("quantity", "quantity", names, key).relabelled(names)
     cube = replace(cube, dimensions=[*cube.dimensions, dimension])
     return (cube if all(names) else cube.take(np.array(names, dtype=bool)[key])), quantities
+
+
+def _of_life_table(measures: list[str | None]) -> list[str | None]:
+    """Of mx, qx and lx keep the first at hand. A life table's counts are not of real people."""
+    best = next((one for one in ("mortality", QX, LX) if one in measures), None)
+    unused = _USEFUL if LX in measures or (QX in measures and "exposure" not in measures) else {QX}
+    return [OTHER if one in unused and one != best else one for one in measures]
 
 
 def _measures(
@@ -57,9 +72,11 @@ def _measures(
     told = request.options.measure
     titled = request.measure if origin.named == OTHER and request.measure else origin.named
     default = told or titled or request.measure or origin.hinted
-    measures = [_measure(labels, default, origin) for labels in texts]
+    if default == "mortality" and QX in (origin.named, origin.hinted):
+        default = QX  # which offices often call a mortality rate
+    measures = [_measure(labels, default) for labels in texts]
     distinct = set(measures)
-    if distinct & set(MEASURES):
+    if distinct & _USEFUL:
         for column in (d for d in cube.playing("measure") if fold(d.name) == "measure"):
             if strange := [label for label in column.labels if not measure_of(label, default)]:
                 raise InputError(
@@ -68,24 +85,36 @@ def _measures(
                 )
         # A column "Deaths" below the title "Deaths per 1,000" holds rates.
         rates = (measures[0], titled) in _RATE_OF.items() and str(origin.unit).startswith("per-")
-        return [default] * len(texts) if len(distinct) == 1 and (told or rates) else measures
+        if distinct == {"mortality"} and default == QX:
+            return (
+                measures
+                if any("mx" in fold(x) for text in texts for x in text)
+                else [QX] * len(texts)
+            )
+        if len(distinct) == 1 and (told or rates) and not distinct & {QX, LX}:
+            return [default] * len(texts)
+        # Beside the mean of the year, a column such as "As at" is the population itself.
+        rest = default if distinct == {"exposure", None} and default == "population" else None
+        return [measure or rest for measure in measures]
     if default == OTHER or (distinct == {OTHER} and not told):
         raise NotATableError(f"{cube.where}: none of its quantities is one that fmm uses.")
     if default is None:
         raise InputError(
             f"{cube.where}: no title or column says what the numbers are. "
-            + settle("measure", ", ".join(MEASURES))
+            + advice("measure", MEASURES[0], why=f", or with one of {', '.join(MEASURES[1:])}")
         )
     return [default if len(distinct) == 1 else measure or default for measure in measures]
 
 
-def _measure(labels: list[str], default: str | None, origin: Origin) -> str | None:
+def _measure(labels: list[str], default: str | None) -> str | None:
     """The measure that the labels of one value name, such as "Deaths" and "per 1,000"."""
     named = [measure for measure in map(measure_of, labels) if measure]
+    if named and named[-1] in (QX, LX):  # the symbol, below a header in words
+        return named[-1]
     if OTHER in named:
         return OTHER
-    if default == "exposure" and named == ["population"] and origin.publisher:
-        return default  # the UN heads its exposures PopFemale and PopMale
+    if default == "exposure" and named == ["population"] and not any(map(date_of, labels)):
+        return default  # the UN heads its exposures PopFemale, and others their mean Population
     measure = named[0] if named else None
     for label in labels:
         if not measure_of(label):

@@ -2,7 +2,8 @@
 
 import itertools
 import os
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
@@ -10,12 +11,12 @@ import numpy as np
 
 from fmm.errors import InputError
 from fmm.io import countries
-from fmm.io.reading import grids, layout, series, sources, structured
-from fmm.io.reading.cube import Cube
+from fmm.io.reading import filters, grids, layout, series, sources, structured
+from fmm.io.reading.cube import Cube, listing
 from fmm.io.reading.dimensions import recognise
-from fmm.io.reading.header import Header, find_header
-from fmm.io.reading.labels import age_of, take_apart, time_of, unguarded
-from fmm.io.reading.merging import merged
+from fmm.io.reading.header import Header, find_header, without_series_facts
+from fmm.io.reading.labels import age_of, take_apart, time_of
+from fmm.io.reading.merging import Part, merged
 from fmm.io.reading.options import (
     SETTINGS,
     Options,
@@ -26,7 +27,7 @@ from fmm.io.reading.options import (
 )
 from fmm.io.reading.origin import Origin, describe, from_first_lines
 from fmm.io.reading.table import NotATableError, Table, take
-from fmm.io.reading.words import measure_of, role_of
+from fmm.io.reading.words import FEMALE, MALE, fold, has, measure_of, role_of
 
 _HEAD_ROWS = 150
 
@@ -91,7 +92,7 @@ def read(
     if options.skip:
         raise NotATableError(f"{path}: skipped, as {SETTINGS} says.")
     request = Request(path, country, measure, options)
-    found: list[tuple[str, list[Table]]] = []
+    found: list[Part] = []
     passed: list[NotATableError] = []
     with sources.reporting(str(path)):
         for source in sources.unpack(path):
@@ -100,7 +101,7 @@ def read(
                 continue
             try:
                 with sources.reporting(source.where):
-                    found += _parts(source, request, passed)
+                    found += _parts(source, request)
             except NotATableError as error:
                 passed.append(error)
     if not found:
@@ -118,66 +119,132 @@ def companions(path: Path) -> list[Path]:
     return [file for file in (settings_for(path), *beside) if file and file.is_file()]
 
 
-def _parts(
-    source: sources.Source, request: Request, passed: list[NotATableError]
-) -> Iterator[tuple[str, list[Table]]]:
-    """The tables of each sheet or data set in a file, with its name."""
-    where, options = source.where, request.options
+def _parts(source: sources.Source, request: Request) -> list[Part]:
+    """The tables of each sheet or data set in a file."""
+    where, options, name = source.where, request.options, source.name
     if source.head == sources.WORKBOOK:
-        for grid in grids.sheets(source.whole(), where, options.sheet):
-            try:
-                yield f"sheet={grid.sheet}", _of_grid(grid, None, source.name, request)
-            except NotATableError as error:
-                passed.append(error)
-        return
+        return _of_grids(grids.sheets(source.whole(), where, options.sheet), None, source, request)
     encoding = sources.encoding_of(source, options.encoding)
-    opening, name = sources.opening(source, encoding), source.name.name
-    if opening.lstrip().startswith(("{", "[{")) or source.name.suffix == ".json":
+    opening = sources.opening(source, encoding)
+    is_json = re.match(r"\s*(?:\[\s*)?\{", opening) or name.suffix == ".json"
+    if is_json or name.suffix.lower() == ".px" or structured.is_px(opening):
         text = source.whole().decode(*encoding).lstrip("\ufeff")
-        for cube in structured.json_stat(text, where, options):
-            yield name, _of_cube(cube, None, source.name, request)
-    elif structured.is_px(opening):
-        cube = structured.pc_axis(source.whole().decode(*encoding).lstrip("\ufeff"), where, options)
-        yield name, _of_cube(cube, None, source.name, request)
-    else:
-        origin = from_first_lines(opening, where)
-        if origin and origin.country and not request.wants(options.country or origin.country):
-            yield name, []
-        else:
-            grid = grids.delimited(sources.lines(source, encoding), opening, where)
-            tables = _of_grid(grid, origin, source.name, request)
-            if not options.encoding and not encoding[0].startswith("utf"):
-                note = f"Decoded as {encoding[0]}; the option encoding can say otherwise."
-                tables = [replace(table, notes=(*table.notes, note)) for table in tables]
-            yield name, tables
+        cubes = (
+            structured.json_stat(text, where, options)
+            if is_json
+            else [structured.pc_axis(text, where, options)]
+        )
+        return [Part(name.name, _of_cube(cube, _origin(cube, [], name), request)) for cube in cubes]
+    origin = from_first_lines(opening, where)
+    if origin and origin.country and not request.wants(options.country or origin.country):
+        return [Part(name.name, [])]
+    grid = grids.delimited(sources.lines(source, encoding), opening, where)
+    parts = _of_grids([grid], origin, source, request)
+    if options.encoding or encoding[0].startswith("utf"):
+        return parts
+    return _noted(parts, [f"Decoded as {encoding[0]}; the option encoding can say otherwise."])
 
 
-def _of_grid(
-    grid: grids.Grid, origin: Origin | None, name: PurePosixPath, request: Request
-) -> list[Table]:
-    cube, columns = _cube(grid, request)
-    if cube is None:
-        return []
-    if grid.sheet:
-        cube.titles.insert(0, grid.sheet)
-    return _of_cube(cube, origin, name, request, columns)
+def _of_grids(
+    all_: Iterable[grids.Grid], origin: Origin | None, source: sources.Source, request: Request
+) -> list[Part]:
+    """The tables in some grids. What else they hold is passed over with a note.
+
+    A fault stops the reading if nothing else was read, or if a table with the same header was.
+    """
+    parts: list[Part] = []
+    headers: list[list[str] | None] = []
+    faults: list[tuple[str, list[str] | None, InputError]] = []
+    cover: list[str] = []  # the text of the sheets before the first table
+    for grid in all_:
+        rest, titles = [grid.rows], [grid.sheet]
+        while rest:
+            grid, names = replace(grid, rows=rest.pop()), None
+            head = list(itertools.islice(_without_long_gaps(grid.rows), _HEAD_ROWS))
+            try:
+                header, body = _header(head, grid, request.options)
+                names, tables = header.rows[-1], []
+                if cube := _cube(grid, header, body, request, rest):
+                    # A table below another is under the first one's titles too.
+                    titles = [grid.sheet, *cube.titles, *titles[1:]]
+                    cube = replace(cube, titles=list(filter(None, titles)))
+                    stubs = [name for name, _ in header.stubs.values()]
+                    own = origin or _origin(cube, stubs, source.name)
+                    if grid.sheet:
+                        whole = describe(cover[:6], cover[6:], [], source.name, grid.where)
+                        own = _in_workbook(own, whole, titles, request)
+                    tables = _of_cube(cube, own, request)
+                parts.append(Part(grid.sheet or source.name.name, tables, bool(grid.sheet)))
+                headers.append(names)
+            except InputError as error:
+                faults.append((grid.sheet, names, error))
+                if not parts:
+                    cover += [" ".join(cells) for _, cells in head if any(cells)]
+    damaged = [fault for fault in faults if not isinstance(fault[2], NotATableError)]
+    # With a country asked for, a workbook of another one rightly gives nothing.
+    is_empty = not any(part.tables for part in parts)
+    is_others = bool(parts and request.country and not request.measure)
+    for _, names, fault in sorted(damaged, key=lambda fault: -len(fault[1] or ())):
+        by_age = any(role_of(name) == "age" or name == "x" for name in names or ())
+        if names in headers or (is_empty and (by_age or not is_others)):
+            raise fault
+    if not parts:
+        raise (
+            faults[0][2]
+            if len(faults) == 1
+            else NotATableError(f"{source.where}: nothing in it is a table by age.")
+        )
+    reasons = (str(fault).removeprefix(source.where).lstrip(":, ") for _, _, fault in damaged[:3])
+    notes = [f"Passed over {reason.partition(' Settle it')[0]}" for reason in reasons]
+    if others := dict.fromkeys(sheet for sheet, _, _ in faults if sheet):
+        notes.insert(0, f"Found no table to use in the sheets {listing(others, 12)}.")
+    return _noted(parts, notes)
 
 
-def _cube(grid: grids.Grid, request: Request) -> tuple[Cube | None, list[str]]:
-    """The cube of a grid's rows for the country asked for, and the names of its label columns."""
+def _noted(parts: list[Part], notes: list[str]) -> list[Part]:
+    return [
+        part._replace(tables=[replace(one, notes=(*one.notes, *notes)) for one in part.tables])
+        for part in parts
+    ]
 
-    def wanted(label: str) -> bool:
-        return request.wants(request.options.renamed(unguarded(label)))
 
-    head = list(itertools.islice(_without_long_gaps(grid.rows), _HEAD_ROWS))
-    header = find_header(head, grid, request.options)
+def _in_workbook(own: Origin, whole: Origin, titles: list[str], request: Request) -> Origin:
+    """A sheet's origin, filled in from its workbook's. The first title is the sheet's name."""
+    is_asked = request.country and request.wants(titles[0])  # the sheet of a region
+    of_people = has(f"{FEMALE}|{MALE}|persons", fold(" ".join(titles[:2])))
+    return replace(
+        own,
+        country=titles[0] if is_asked else own.country or whole.country,
+        publisher=own.publisher or whole.publisher,
+        date=own.date or whole.date,
+        hinted=own.hinted or (whole.named if of_people else None),
+    )
+
+
+def _header(
+    head: list[grids.Row], grid: grids.Grid, options: Options
+) -> tuple[Header, list[grids.Row]]:
+    """The header among a grid's first rows, and those of them that belong to the body."""
+    head = without_series_facts(head)
+    header = find_header(head, grid, options)
     _require_relevant(header, head, grid.where)
-    rows, header = layout.with_un_numbers(itertools.chain(head[header.body :], grid.rows), header)
+    return header, head[header.body :]
+
+
+def _cube(
+    grid: grids.Grid,
+    header: Header,
+    head: list[grids.Row],
+    request: Request,
+    rest: list[Iterator[grids.Row]],
+) -> Cube | None:
+    """The cube of the rows that are asked for. The rows of any later table are put in ``rest``."""
+    rows, header = filters.with_un_numbers(
+        filters.until_next_table(itertools.chain(head, grid.rows), header, rest), header
+    )
     others: list[str] = []
-    if request.country and layout.country_columns(header):
-        rows = layout.only_country(rows, header, wanted, others)
-    columns = [name for name, _ in header.stubs.values()]
-    return layout.to_cube(rows, header, grid, request.options, others), columns
+    rows = filters.only_wanted(rows, header, request, grid.where, others)
+    return layout.to_cube(rows, header, grid, request.options, others)
 
 
 def _without_long_gaps(rows: Iterator[grids.Row]) -> Iterator[grids.Row]:
@@ -216,17 +283,14 @@ def _require_relevant(header: Header, head: list[grids.Row], where: str) -> None
         raise NotATableError(f"{where}: no table by age. If it is one, call that column age.")
 
 
-def _of_cube(
-    cube: Cube,
-    origin: Origin | None,
-    name: PurePosixPath,
-    request: Request,
-    columns: list[str] | None = None,
-) -> list[Table]:
+def _origin(cube: Cube, columns: list[str], name: PurePosixPath) -> Origin:
     columns = columns or [dimension.name for dimension in cube.dimensions]
-    cube = recognise(cube, request.options)
-    origin = origin or describe(cube.titles, cube.footnotes, columns, name, cube.where)
-    tables = series.tables(cube, origin, request)
+    stated = [label for d in cube.playing("title") for label in d.labels[:3]]
+    return describe([*cube.titles, *stated], cube.footnotes, columns, name, cube.where)
+
+
+def _of_cube(cube: Cube, origin: Origin, request: Request) -> list[Table]:
+    tables = series.tables(recognise(cube, request.options), origin, request)
     return _from_shares(tables, request) if origin.shares else tables
 
 
@@ -245,8 +309,9 @@ def _from_shares(tables: list[Table], request: Request) -> list[Table]:
                 encoding = sources.encoding_of(source, own.encoding or shared.encoding)
                 opening = sources.opening(source, encoding)
                 grid = grids.delimited(sources.lines(source, encoding), opening, source.where)
-                cube, _ = _cube(grid, replace(request, options=options))
-                if cube is not None:
+                header, head = _header(list(itertools.islice(grid.rows, _HEAD_ROWS)), grid, options)
+                if cube := _cube(grid, header, head, replace(request, options=options), []):
+                    cube.require_numbers()
                     total |= _by_place_and_period(recognise(cube, options))
     rates = []
     for table in tables:

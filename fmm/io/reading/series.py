@@ -10,10 +10,10 @@ import numpy as np
 from fmm.demography.surface import RATES
 from fmm.errors import InputError
 from fmm.io import countries
-from fmm.io.reading import axes, extras, totals, units, words
+from fmm.io.reading import axes, extras, lifetables, totals, units, words
 from fmm.io.reading.cube import Cube, Dimension, listing
 from fmm.io.reading.labels import sex_of, time_of
-from fmm.io.reading.options import Options, Request, settle
+from fmm.io.reading.options import Options, Request, advice
 from fmm.io.reading.origin import UN, Origin
 from fmm.io.reading.quantities import Quantity, name_quantities
 from fmm.io.reading.table import NotATableError, Table, implied_span, take
@@ -28,6 +28,7 @@ def tables(cube: Cube, origin: Origin, request: Request) -> list[Table]:
     cube = _complete(cube, origin, request)
     cube, quantities = name_quantities(cube, origin, request)
     cube, assumed = _places(cube, origin, request)
+    cube.require_numbers()
     spellings = Counter(countries.resolve(x).code for x in cube.playing("country")[0].labels)
     found = []
     for part in _split(cube):
@@ -55,6 +56,8 @@ def _complete(cube: Cube, origin: Origin, request: Request) -> Cube:
     options = request.options
     if any(len(month.labels) > 1 for month in cube.playing("month")):
         raise NotATableError(f"{cube.where}: a series by month, not by year.")
+    if not any(time_of(label) for time in cube.playing("time") for label in time.labels):
+        cube = replace(cube, dimensions=[d for d in cube.dimensions if d.role != "time"])
     if not cube.playing("age"):
         labels = [label for d in cube.playing("measure") for label in d.labels]
         named = {options.measure or origin.named or request.measure, *map(measure_of, labels)}
@@ -64,12 +67,20 @@ def _complete(cube: Cube, origin: Origin, request: Request) -> Cube:
             )
         cube = _constant(cube, "age", "total")
     if not cube.playing("time"):
-        if (year := options.year or origin.year) is None:
+        year = options.year or origin.year
+        period = time_of(str(year))
+        if not period or (
+            period.kind == "range"
+            and (origin.named == "population" or period.last > period.year + 10)
+        ):
             raise InputError(
-                f"{cube.where}: no column, header or title gives the year. {settle('year', '2019')}"
+                f"{cube.where}: no column, header or title gives the year. "
+                + advice("year", 2020, why=", or with the year that it is")
             )
         if not options.year:
-            cube.notes.append(f"Took the year {year} from the title or the file's name.")
+            cube.notes.append(
+                "Took the year from the title, or from the name of the sheet or file."
+            )
         cube = _constant(cube, "time", str(year))
     if definitions := cube.playing("definition"):
         first = definitions[0]
@@ -84,24 +95,60 @@ def _complete(cube: Cube, origin: Origin, request: Request) -> Cube:
 
 def _places(cube: Cube, origin: Origin, request: Request) -> tuple[Cube, bool]:
     """The values of the country asked for, and whether the file had to be taken on trust."""
-    regions = cube.playing("region")
-    asked = next((region for region in regions if request.country in region.labels), None)
-    if asked and not cube.playing("country") and not countries.is_known(request.country or ""):
-        # A region may be forecast as a country is.
-        dimensions = [replace(d, role="country") if d is asked else d for d in cube.dimensions]
-        cube = replace(cube, dimensions=dimensions)
+    if request.country and (region := _region_asked(cube, request.country)):
+        return region, False
     if not cube.playing("country"):
-        nations = (extras.nation(region, cube) for region in regions if len(cube.values))
-        label = request.options.country or origin.country or next(filter(None, nations), "")
+        regions = cube.playing("region") if len(cube.values) else []
+        nation = next(filter(None, (extras.nation(region, cube) for region in regions)), "")
+        around = (_country_around(region.labels) for region in regions)
+        label = request.options.country or origin.country or countries.plain_name(nation)
+        label = label or next(filter(None, around), "")
         if not label and not request.country:
             cube.notes.append("The file names no country; the option country gives it one.")
         if not label:
             return _constant(cube, "country", request.country or NO_COUNTRY), True
-        cube = _constant(cube, "country", label.removeprefix("00 "))
+        cube = _constant(cube, "country", label)
     cube = _one_spelling(cube)
     places = cube.playing("country")[0]
     wanted = np.array([request.wants(label) for label in places.labels], dtype=bool)
     return (cube if wanted.all() else cube.take(wanted[places.codes])), False
+
+
+def _region_asked(cube: Cube, place: str) -> Cube | None:
+    """The values of a region that is asked for as if it were a country, if the table has it."""
+    if countries.alpha2(place):  # so that the state of Georgia never stands for the country
+        return None
+    for regions in cube.playing("region", ""):
+        names = [
+            fold(name) for label in regions.labels for name in (label, countries.plain_name(label))
+        ]
+        asked = (
+            np.array([countries.same_country(x, fold(place)) for x in names])
+            .reshape(-1, 2)
+            .any(axis=1)
+        )
+        if asked.any() and not re.search(words.ABROAD, fold(regions.name)):
+            part = cube.take(asked[regions.codes])
+            # Its code, its kind and its country no longer tell anything apart.
+            kept = [
+                replace(after, role="") if after.role in ("region", "country") else after
+                for before, after in zip(cube.dimensions, part.dimensions, strict=True)
+                if before is not regions
+                and (
+                    len(after.labels) > 1
+                    or before.role not in ("", "region", "country")
+                    or not regions.determines(before)
+                )
+            ]
+            return _constant(replace(part, dimensions=kept), "country", place)
+    return None
+
+
+def _country_around(regions: list[str]) -> str | None:
+    """The one country that has most of these regions, if there are enough of them to tell."""
+    counts = Counter(code for label in regions for code in countries.countries_around(label))
+    found = [code for code, count in counts.items() if count > max(5, 0.6 * len(regions))]
+    return found[0] if len(found) == 1 else None
 
 
 def _one_spelling(cube: Cube) -> Cube:
@@ -153,6 +200,10 @@ def _settled(
             if span > 1:
                 notes.append("Read years five apart as periods; the option span can say otherwise.")
         years = axes.periods(time.labels, span, cube.where, notes)
+        if re.search(
+            r"year end(?:ed|ing) (?!(?:\d+ )?dec)\w|annual-(?!dec)", fold(" ".join(cube.titles))
+        ):
+            notes.append("The years do not end in December; each stands for the one it ends in.")
     names = [sex_of(label, codes=True) or "" for label in sexes.labels]
     if measure == "fertility" and set(names) == {"total"}:
         names = ["female"] * len(names)
@@ -186,7 +237,7 @@ def _table(cube: Cube, quantity: Quantity, origin: Origin, request: Request) -> 
         cube.notes.append(f"Converted from {str(quantity.unit).replace('-', ' ')}.")
         cube = replace(cube, values=(cube.values * factor).round(12 if measure in RATES else 6))
     if not origin.shares:
-        units.check(cube, measure, quantity.unit, tidy)
+        units.check(cube, measure, quantity.unit, quantity.column, tidy)
     cube, confined = extras.collapse(cube, country, counts, options)
     notes = cube.notes + [f"The table covers only {part}." for part in confined]
 
@@ -194,6 +245,8 @@ def _table(cube: Cube, quantity: Quantity, origin: Origin, request: Request) -> 
     if counts:
         totals.over_sexes(block, audit, notes)
     cells = totals.over_ages(block, counts, notes)
+    if quantity.column and len(cells["value"]):
+        cells = lifetables.death_rates(cells, quantity.column, notes)
     if cube.breaks.any():
         time = cube.playing("time")[0].take(cube.breaks)
         flagged = sorted(label.split()[0] for label in time.labels)
@@ -250,8 +303,10 @@ def _block(cube: Cube, notes: list[str]) -> tuple[totals.Block, np.ndarray, np.n
     values, given = np.full(shape, np.nan), np.zeros(shape, bool)
     values.flat[cell], given.flat[cell] = cube.values, True
     if given.sum() < len(cell):
+        known = ~np.isnan(cube.values)
+        values.flat[cell[known]] = cube.values[known]  # an empty cell contradicts nothing
         kept = values.flat[cell]
-        clash = (kept != cube.values) & ~(np.isnan(kept) & np.isnan(cube.values))
+        clash = known & (kept != cube.values)
         if clash.any():
             first = int(np.argmax(clash))
             second = np.flatnonzero(cell == cell[first])[-1]

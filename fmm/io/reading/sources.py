@@ -14,14 +14,17 @@ from pathlib import Path, PurePosixPath
 from typing import IO
 
 from fmm.errors import InputError
-from fmm.io.reading.options import SETTINGS, settle
+from fmm.io.reading.options import SETTINGS, advice
 from fmm.io.reading.table import NotATableError
 
 MAX_FILE = 2 * 10**9  # bytes on disk
 MAX_UNPACKED = 4 * 10**9  # bytes of text that streams, or of all members of an archive
-MAX_WHOLE = 200 * 10**6  # bytes of a format that must be held whole: JSON-stat, px, xlsx
+MAX_WHOLE = 200 * 10**6  # bytes of a format that must be held whole: JSON-stat, px, workbooks
+MAX_WORKBOOK = 10**9  # bytes of a workbook, unpacked
+MAX_LINES = 50 * 10**6
+MAX_BLANK_LINES = 2 * 10**6
 MAX_LINE = 10**7  # characters
-MAX_CELLS = 25 * 10**6  # cells kept after the filter by country
+MAX_CELLS = 25 * 10**6  # cells kept after the filters by country and by select
 MAX_MEMBERS = 20_000
 MAX_DEPTH = 3  # archives within archives
 HEAD = 2**16  # bytes from which the format is told
@@ -64,7 +67,7 @@ def refuse_beyond(size: int, limit: int, what: str, where: str) -> None:
     if size > limit:
         raise InputError(
             f"{where}: too large: beyond the limit of {limit:,} {what}. "
-            "Download a smaller selection, or name one country."
+            "Download a smaller selection, or keep one country or one label of a column."
         )
 
 
@@ -91,9 +94,10 @@ def reporting(where: str) -> Iterator[None]:
     try:
         yield
     except UnicodeError as error:
-        raise InputError(
-            f"{where}: cannot be decoded ({error}). {settle('encoding', 'cp1252')}"
-        ) from error
+        # Latin-1 decodes any bytes, but not a file whose first bytes declare UTF-16 or UTF-32.
+        wide = re.search("utf-?(16|32)", str(error), re.I)
+        remedy = "It is damaged or cut off." if wide else advice("encoding", "latin-1")
+        raise InputError(f"{where}: cannot be decoded ({error}). {remedy}") from error
     except (
         EOFError,
         zlib.error,
@@ -136,14 +140,17 @@ def _unpack(
             refuse_beyond(len(archive.infolist()), MAX_MEMBERS, "files in an archive", where)
             size = sum(entry.file_size for entry in archive.infolist())
             refuse_beyond(size, MAX_UNPACKED, "bytes unpacked", where)
-            if {"xl/workbook.xml", "mimetype", "[Content_Types].xml"} & set(archive.namelist()):
-                if "xl/workbook.xml" in archive.namelist():
-                    refuse_beyond(size, 5 * MAX_WHOLE, "bytes unpacked in a workbook", where)
+            names = set(archive.namelist())
+            if {"xl/workbook.xml", "mimetype", "[Content_Types].xml"} & names:
+                if {"xl/workbook.xml", "xl/workbook.bin"} & names or name.suffix.lower() == ".ods":
+                    refuse_beyond(size, MAX_WORKBOOK, "bytes unpacked in a workbook", where)
                     head = WORKBOOK
                 stream.seek(0)
                 yield Source(stream, head, where, name, member)
             else:
                 yield from _members(archive, where, name, depth)
+    elif head.startswith(b"\xd0\xcf\x11\xe0") and name.suffix.lower().startswith(".xl"):
+        yield Source(stream, WORKBOOK, where, name, member)
     else:
         yield Source(stream, head, where, name, member)
 
@@ -178,7 +185,7 @@ def encoding_of(source: Source, given: str | None) -> tuple[str, str]:
     marks |= {b"\xfe\xff": "utf-16", codecs.BOM_UTF8: "utf-8-sig"}
     for mark, codec in marks.items():
         if head.startswith(mark):
-            return codec, "strict"
+            return codec, "fmm-western" if codec == "utf-8-sig" else "strict"
     if given:
         return given, "strict"
     for codec, zeros in (("utf-16-le", head[1:400:2]), ("utf-16-be", head[0:400:2])):
@@ -191,7 +198,7 @@ def encoding_of(source: Source, given: str | None) -> tuple[str, str]:
                 return codecs.lookup(declared[1].decode()).name, "replace"
             except LookupError:
                 pass
-        if len(re.findall(rb"[\xc0-\xff]{4}", head)) > 2 and b"\0" not in head:  # not Latin letters
+        if len(re.findall(rb"[\x80-\xff]{4}", head)) > 2 and b"\0" not in head:  # not Latin letters
             import charset_normalizer
 
             if best := charset_normalizer.from_bytes(head).best():
@@ -204,8 +211,8 @@ def opening(source: Source, encoding: tuple[str, str]) -> str:
     """The first text of a file, if it is text that could hold a table."""
     text = codecs.getincrementaldecoder(encoding[0])(encoding[1]).decode(source.head)
     text, suffix = text.lstrip("\ufeff"), source.name.suffix.lower()
-    if suffix in (".xls", ".ods", ".xlsb", ".7z", ".rar", ".bz2", ".xz") and "\0" in text:
-        raise InputError(f"{source.where}: fmm does not read {suffix}. Save it as xlsx or CSV.")
+    if suffix in (".7z", ".rar", ".bz2", ".xz") and "\0" in text:
+        raise InputError(f"{source.where}: fmm does not read {suffix}. Unpack it first.")
     if re.match(
         r"\s*(?:<\?xml.*?>\s*)?(?:<!--.*?-->\s*)*<(?:!doctype html|html|head|body)",
         text,
@@ -217,7 +224,7 @@ def opening(source: Source, encoding: tuple[str, str]) -> str:
             f"{source.where}: this is a web page, not data. The login failed or the link was "
             "wrong: log in on the publisher's site and download the file again."
         )
-    tabular = suffix in (".csv", ".tsv", ".px", ".json", ".xlsx", ".zip")
+    tabular = suffix in (".csv", ".tsv", ".px", ".json", ".xlsx", ".xls", ".ods", ".zip")
     if not text.strip() or "\0" in text:
         cause = "the file is empty" if not text.strip() else "not text, nor a format that fmm reads"
         loud = tabular or (suffix == ".txt" and not text.strip())
@@ -231,7 +238,7 @@ def opening(source: Source, encoding: tuple[str, str]) -> str:
 def lines(source: Source, encoding: tuple[str, str]) -> Iterator[str]:
     """The lines of a file as it streams, within the limits."""
     text = io.TextIOWrapper(source.stream, *encoding)
-    size, rest = 0, ""
+    size, count, blank, rest = 0, 0, 0, ""
     try:
         while block := text.read(2**20):
             block = block.lstrip("\ufeff") if size == 0 else block
@@ -239,6 +246,10 @@ def lines(source: Source, encoding: tuple[str, str]) -> Iterator[str]:
             refuse_beyond(size, MAX_UNPACKED, "bytes unpacked", source.where)
             *whole, rest = (rest + block).split("\n")
             refuse_beyond(len(rest), MAX_LINE, "characters in a line", source.where)
+            count += len(whole)
+            blank += sum(not line.strip(' \t,;|"') for line in whole)
+            refuse_beyond(count, MAX_LINES, "lines", source.where)
+            refuse_beyond(blank, MAX_BLANK_LINES, "blank lines", source.where)
             yield from whole
         if rest := rest.rstrip("\x1a"):
             yield rest

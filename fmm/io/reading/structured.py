@@ -13,18 +13,19 @@ from fmm.io.reading import numbers, sources
 from fmm.io.reading.cube import Cube, Dimension
 from fmm.io.reading.options import Options
 from fmm.io.reading.table import NotATableError
-from fmm.io.reading.words import role_of
+from fmm.io.reading.words import is_break, role_of
+
+_STATEMENT = r'\s*([A-Z-]+)(\[[\w-]+\])?(?:\("([^"]*)"\))? *=(.*)'  # of a px file
 
 
 def json_stat(text: str, where: str, options: Options) -> Iterator[Cube]:
     """The data sets of a JSON-stat document."""
     try:
-        document = json.loads(text)
+        document = json.loads(text, object_hook=_without_nulls)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{where}: the JSON is damaged or cut off ({error}).") from error
+    sets = list(_datasets(document))
     document = document if isinstance(document, dict) else {}
-    sets = [document] if "dimension" in document else list(document.values())
-    sets = [found for found in sets if isinstance(found, dict) and "dimension" in found]
     if not sets and (fault := document.get("error") or document.get("warning")):
         raise InputError(f"{where}: the server sent a message, not data: {str(fault)[:200]}")
     if not sets:
@@ -34,8 +35,22 @@ def json_stat(text: str, where: str, options: Options) -> Iterator[Cube]:
             yield _dataset(dataset, where, options)
         except InputError:
             raise
-        except (KeyError, TypeError, ValueError, IndexError, AttributeError) as error:
+        except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
             raise InputError(f"{where}: not valid JSON-stat ({error!r}).") from error
+
+
+def _without_nulls(members: dict[str, Any]) -> dict[str, Any]:
+    """A null member means the same as an absent one."""
+    return {name: member for name, member in members.items() if member is not None}
+
+
+def _datasets(node: object, depth: int = 0) -> Iterator[dict[str, Any]]:
+    """The data sets in a document: itself, or those in a bundle, a collection or a list."""
+    if isinstance(node, dict) and "dimension" in node:
+        yield node
+    elif isinstance(node, dict | list) and depth < 8:
+        for member in node.values() if isinstance(node, dict) else node:
+            yield from _datasets(member, depth + 1)
 
 
 def _dataset(dataset: dict[str, Any], where: str, options: Options) -> Cube:
@@ -51,11 +66,11 @@ def _dataset(dataset: dict[str, Any], where: str, options: Options) -> Cube:
     if not cells:
         raise InputError(f"{where}: the table holds no values.")
     texts = ["" if cell is None else str(cell) for cell in cells]
-    values, _, notes = numbers.parse(texts, ".", ".", lambda i: f"{where}, value {positions[i]}")
-    status = dataset.get("status")
-    flagged = (
-        [int(i) for i, flag in status.items() if "b" in flag] if isinstance(status, dict) else []
-    )
+    values, _, notes, _ = numbers.parse(texts, ".", ".", lambda i: f"{where}, value {positions[i]}")
+    status = dataset.get("status", {})
+    status = dict(enumerate(status)) if isinstance(status, list) else status
+    flags = status.items() if isinstance(status, dict) else ()
+    flagged = [int(position) for position, flag in flags if is_break(str(flag))]
     roles = {key: role for role, keys in frame.get("role", {}).items() for key in keys or ()}
 
     dimensions, footnotes = [], [f"Source: {dataset.get('source', '')}"]
@@ -97,7 +112,8 @@ def _expect(count: int, sizes: list[int], where: str) -> None:
 
 def is_px(text: str) -> bool:
     """Whether a text opens as a PC-Axis file does."""
-    return re.match(r'\s*(?:[A-Z][A-Z-]+ ?= ?(?:"[^"]*"|[\w,"]+);\s*){2}', text) is not None
+    statement = r'[A-Z][A-Z0-9-]+(?:\[[\w-]+\])?(?:\([^)]*\))? *=(?:"[^"]*"|[\w\s,.()-])++;\s*'
+    return re.match(rf"\s*(?:{statement}){{2}}", text) is not None
 
 
 def pc_axis(text: str, where: str, options: Options) -> Cube:
@@ -105,12 +121,16 @@ def pc_axis(text: str, where: str, options: Options) -> Cube:
     *head, data = re.split(r"(?:^|(?<=;))\s*DATA ?=", text, maxsplit=1, flags=re.M)
     if not head:
         raise InputError(f"{where}: it has no DATA. The file is damaged or cut off.")
+    if not data.rstrip("\x1a\0 \t\r\n").endswith(";"):
+        raise InputError(f"{where}: its DATA does not end with a semicolon, so it is cut off.")
     keywords: dict[tuple[str, str], list[str]] = {}
     for statement in re.findall(r'(?:"[^"]*"|[^";])+', head[0]):
-        if match := re.fullmatch(r'\s*([A-Z-]+)(?:\("([^"]*)"\))? ?=(.*)', statement, re.S):
-            keywords[match[1], match[2] or ""] = re.findall(
-                r'"([^"]*)"', re.sub(r'"\s*\n\s*"', "", match[3])
-            )
+        if match := re.fullmatch(_STATEMENT, statement, re.S):
+            # A keyword's first language counts, and the default language, with no tag, above all.
+            keyword, language, about, strings = match.groups("")
+            if not language or (keyword, about) not in keywords:
+                unwrapped = re.sub(r'"\s*\n\s*"', "", strings)
+                keywords[keyword, about] = re.findall(r'"([^"]*)"', unwrapped)
 
     def said(keyword: str, about: str = "") -> str:
         return " ".join(keywords.get((keyword, about), []))
@@ -122,9 +142,9 @@ def pc_axis(text: str, where: str, options: Options) -> Cube:
         raise InputError(f"{where}: STUB, HEADING or the VALUES of a variable are missing.")
     sizes = [len(keywords["VALUES", name]) for name in names]
     sources.refuse_beyond(math.prod(sizes), sources.MAX_CELLS, "cells", where)
-    cells = re.sub(r'[";,]', " ", data).split()
+    cells = re.sub(r'[";,\x1a\0]', " ", data).split()
     _expect(len(cells), sizes, where)
-    values, breaks, notes = numbers.parse(cells, ".", ".", lambda i: f"{where}, value {i + 1}")
+    values, breaks, notes, _ = numbers.parse(cells, ".", ".", lambda i: f"{where}, value {i + 1}")
 
     dimensions = []
     for name, codes in zip(names, np.unravel_index(np.arange(len(cells)), sizes), strict=True):

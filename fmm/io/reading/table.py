@@ -13,6 +13,7 @@ from fmm.errors import InputError
 COLUMNS = ["country", "measure", "year", "span", "sex", "age", "width", "value", "projected"]
 TIDY = ["country", "measure", "year", "sex", "age", "width", "value"]
 DISAGREEMENTS = ["year", "sex", "age", "over", "total", "parts"]
+MEAN_AS_MID_YEAR = "The mean population of each year stands for that of its middle."
 # Tables share this, because making an empty frame takes longer than reading a small table.
 NO_DISAGREEMENTS = pd.DataFrame(columns=DISAGREEMENTS)
 
@@ -73,6 +74,11 @@ class Table:
     @property
     def closing(self) -> pd.DataFrame:
         return self._as_frame(self.closing_cells)
+
+    @property
+    def by_age(self) -> bool:
+        """Whether it holds more than totals of all ages."""
+        return bool(self.cells["age"].any() or np.isfinite(self.cells["width"]).any())
 
     def _as_frame(self, cells: Cells) -> pd.DataFrame:
         return pd.DataFrame({"country": self.country, "measure": self.measure, **cells})[COLUMNS]

@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from fmm.demography.plausibility import are_too_high, likely_base
 from fmm.demography.surface import RATES
 from fmm.errors import InputError
 from fmm.io.reading import words
 from fmm.io.reading.cube import Cube
-from fmm.io.reading.options import Options, settle
+from fmm.io.reading.options import Options, advice
 from fmm.io.reading.origin import Origin
 
 
@@ -20,7 +21,7 @@ def stated(measure: str, labels: list[str], origin: Origin, options: Options) ->
     return next(suited, None)
 
 
-def check(cube: Cube, measure: str, unit: str | None, tidy: bool) -> None:
+def check(cube: Cube, measure: str, unit: str | None, column: str | None, tidy: bool) -> None:
     """Stop at values that no population has, and name the likely unit."""
     values = cube.values
     if measure != "net-migration" and (values < 0).any():
@@ -38,20 +39,18 @@ def check(cube: Cube, measure: str, unit: str | None, tidy: bool) -> None:
         if np.mean(values[known] % 1 > 0) > 0.5 and largest < (10**4 if tidy else 10**5):
             raise InputError(
                 f"{cube.where}: a population of {largest:,.1f}, with fractions of persons, is "
-                f"probably in thousands. {settle('unit', 'thousands, or persons')}"
+                "probably in thousands. "
+                + advice("unit", "thousands", why=", or else with persons")
             )
-    if measure not in RATES:
+    if measure not in RATES or column == words.LX:
         return
-    if measure == "fertility":
-        excess = values[known].max()
-    else:  # at ages 5-59 even the worst years of famine and war stay below a quarter
-        adult, younger = known & (starts >= 5) & (starts < 60), known & (starts < 80)
-        excess = np.median(values[adult]) / 0.25 if adult.any() else np.median(values[known]) / 3
-        excess = max(excess, np.quantile(values[younger], 0.9) / 1.5 if younger.any() else 0)
-    if excess > 1 and unit != "per-1":
-        index = int(np.argmax(np.where(known & (starts < 80), values, 0)))
-        likely = "per-100000" if measure == "mortality" and excess > 200 else "per-1000"
-        raise InputError(
-            f"{cube.place(index)}: {values[index]:g} is too high for {measure} per person-year. "
-            f"The rates are probably per {int(likely[4:]):,}. {settle('unit', likely)}"
-        )
+    factor, ages, rates = words.UNITS[unit or "per-1"][0], starts[known], values[known]
+    # No chance of dying, and no birth rate, is above 1.
+    above_one = rates.max() > 1 and (measure == "fertility" or column is not None)
+    if above_one or (unit != "per-1" and are_too_high(measure, rates, ages)):
+        index = int(np.argmax(np.where(known, values / (1 + (starts >= 80) * 1e9), 0)))
+        fault = f"{values[index]:g} is too high for {column or measure + ' per person-year'}."
+        base = likely_base(measure, rates / factor, ages)
+        if base and base * factor > 1.5:
+            fault += f" The rates are probably per {base:,}. {advice('unit', f'per-{base}')}"
+        raise InputError(f"{cube.place(index)}: {fault}")

@@ -80,7 +80,7 @@ def test_eurostat_bulk_keeps_definitions_apart(write, cells):
     assert (complete.definition, cells(complete)) == ("agedef=COMPLET", {(2019, "f", 0, 1): 5})
     assert (reached.definition, cells(reached)) == ("agedef=REACH", {(2020, "f", 0, 1): 7})
     assert "break in the series in 2019" in complete.notes[0]
-    with pytest.raises(InputError, match="option measure"):
+    with pytest.raises(InputError, match="--measure"):
         read(write(text, "download.tsv"))
 
 

@@ -64,7 +64,7 @@ def test_a_stated_unit_is_converted(one, title, value, expected):
 )
 def test_an_unstated_unit_is_named(one, name, value, unit, expected):
     text = f"year,age,{name}\n2000,30,{value}\n"
-    with loud(f"probably.*option unit .such as {unit}"):
+    with loud(f"probably.*--unit {unit}"):
         one(text)
     assert one(text, unit=unit).frame["value"][0] == expected
 
@@ -95,7 +95,7 @@ def test_a_first_row_without_a_number_is_not_taken_for_the_header(one):
         one("year,age,deaths\n2000,0,about 4\n2000,1,5\n")
 
 
-@pytest.mark.parametrize("header", ["Age,2000,2OO1", "Year,0-4,05-Sep", "Year,Age,Females,Vīrieši"])
+@pytest.mark.parametrize("header", ["Age,2000,2OO1", "Year,0-4,5-O", "Year,Age,Females,Vīrieši"])
 def test_a_strange_label_in_the_header_is_not_taken_for_a_total(one, header):
     row = "0,1,2" if header.startswith("Age") else "2000" + ",1" * header.count(",")
     with loud("header: cannot read"):
@@ -123,9 +123,10 @@ def test_countries_are_neither_summed_nor_mistaken_for_origins(one):
     assert list(one(text.format("citizenship"), country="SWE").frame["value"]) == [4]
 
 
-def test_a_second_table_is_not_joined_to_the_first(one):
-    with loud("line 4: a second table"):
-        one("year,age,deaths\n2000,0,5\n\nyear,age,births\n2000,20,7\n")
+def test_a_second_table_is_read_apart_from_the_first(write, cells):
+    deaths, births = read(write("year,age,deaths\n2000,0,5\n\nyear,age,births\n2000,20,7\n"))
+    assert (deaths.measure, cells(deaths)) == ("deaths", {(2000, "t", 0, 1): 5})
+    assert (births.measure, cells(births)) == ("births", {(2000, "t", 20, 1): 7})
 
 
 REGIONS = "region,year,age,deaths\nNorth,2000,0,1\nSouth,2000,0,20\nEast,2000,0,300\n"
@@ -159,8 +160,8 @@ def test_a_region_may_be_asked_for_as_a_country(one):
 def test_rates_and_unknown_dimensions_are_not_added(one):
     with loud("rates cannot be added"):
         one("region,year,age,mx\nNorth,2000,0,0.01\nSouth,2000,0,0.02\n")
-    text = REGIONS.replace("region", "cause")
-    with loud("cause has several labels and no total.*option select"):
+    text = "cause,year,age,deaths\nFalls,2000,0,1\nFevers,2000,0,20\nFits,2000,0,300\n"
+    with loud("cause has several labels and no total.*--select cause=Falls"):
         one(text)
     assert list(one(text, select={"cause": "sum"}).frame["value"]) == [321]
 
@@ -210,9 +211,9 @@ def test_sections_and_repeated_headers(one, cells):
     )
 
 
-def test_stacked_tables_with_other_years_are_not_read_as_data(one):
-    with loud("line 4"):
-        one("Deaths\nAge,2000,2001\n0,1,2\nAge,2002,2003\n0,3,4\n")
+def test_stacked_tables_with_other_years_continue_one_another(one):
+    frame = one("Deaths\nAge,2000,2001\n0,1,2\nAge,2002,2003\n0,3,4\n").frame
+    assert frame[["year", "value"]].values.tolist() == [[2000, 1], [2001, 2], [2002, 3], [2003, 4]]
 
 
 def test_counts_that_look_like_years_are_data(one, cells):
@@ -232,7 +233,7 @@ def test_letters_for_the_sexes(one, cells):
 @pytest.mark.parametrize(
     ("rows", "match"),
     [
-        ("2000;0;1.234\n2000;1;2.345", "line 2, column 3.*'1.234'.*option decimal"),
+        ("2000;0;1.234\n2000;1;2.345", "line 2, column 3.*'1.234'.*--decimal"),
         ("2000;0;1.5\n2000;1;2,5", "line 3.*decimal comma"),
         ("2000;0;1\n2000;1;1O", "line 3, column 3: '1O' is not a number"),
         ("2000;0;1\n2000;1;12k", "'12k' is not a number"),
@@ -243,7 +244,7 @@ def test_letters_for_the_sexes(one, cells):
         ("2000;0;1\n2000;1", "line 3.*cut off"),
         ("2000;0;1\n2000;1;2;5", "line 3: it has 4 cells"),
         ('2000;0;1\n2000;"1;2\n2000;2;3\n2000;3;3', "line 3: a quotation mark"),
-        ("2000;0-4;1\n2000;05-Sep;2", "line 3: cannot read '05-Sep' as an age"),
+        ("2000;0-4;1\n2000;5-O;2", "line 3: cannot read '5-O' as an age"),
         ("2000;0;1\n200;1;2", "line 3: cannot read '200' as a year"),
         ("", "no rows"),
     ],

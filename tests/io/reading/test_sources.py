@@ -49,7 +49,7 @@ def test_sheets_that_continue_one_another_are_joined(one, write, cells):
     table = one(workbook(Males=males, Females=females), "a.xlsx")
     assert cells(table) == {(2000, "m", 0, 1): 1.234, (2000, "f", 0, 1): 1e-7}
     rivals = write(workbook(North=males, South=females), "a.xlsx")
-    with pytest.raises(InputError, match=r"different deaths.*option sheet"):
+    with pytest.raises(InputError, match=r"different deaths.*--sheet"):
         read(rivals)
     assert list(read(rivals, sheet="North")[0].frame["value"]) == [1.234]
 
@@ -59,7 +59,7 @@ def test_sheets_with_other_age_groups_never_overlap(write):
         [["Deaths"], ["Age", 2000], [1, 1], [2, 1]],
         [["Deaths"], ["Age", 2000], ["0-4", 9]],
     )
-    with pytest.raises(InputError, match="option sheet"):
+    with pytest.raises(InputError, match="--sheet"):
         read(write(workbook(A=single, B=grouped), "a.xlsx"))
 
 
