@@ -26,11 +26,11 @@ import fmm
 from fmm.data import checks
 from fmm.data.inventory import inventory
 from fmm.data.shaping import coverage
-from fmm.data.windows import default_windows
 from fmm.demography.surface import COMPONENTS
 from fmm.plot.surfaces import surface
 from fmm_book import page
 from fmm_book.papers.thesis.results import observed as summaries
+from fmm_book.windows import default_windows
 
 place = fmm.load(country, data=data)
 shown = [

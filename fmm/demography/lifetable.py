@@ -196,3 +196,24 @@ def _checked_rates(rates: SurfaceLike) -> xr.DataArray:
         )
         warnings.warn(note, RepairWarning, stacklevel=3)
     return data
+
+
+def mortality_for(expectancy: ArrayLike, standard: ArrayLike, widths: ArrayLike) -> np.ndarray:
+    """The multiple of standard death rates that has this life expectancy at birth (2.79).
+
+    Examples
+    --------
+    >>> widths = [1, 4, np.inf]
+    >>> rates = mortality_for(70, [0.05, 0.005, 0.02], widths)
+    >>> float(person_years(rates, widths).sum().round(6))
+    70.0
+    """
+    target, standard = np.asarray(expectancy, dtype=float)[..., None], np.asarray(standard)
+    power = np.zeros(np.broadcast_shapes(target.shape, standard[..., :1].shape))
+    for stride in 8 / 2 ** np.arange(50):
+        reached = person_years(standard * np.exp(power), widths).sum(axis=-1, keepdims=True)
+        power += stride * np.sign(reached - target)
+    if not np.allclose(reached, target):
+        wanted = target.squeeze()
+        raise InputError(f"No multiple of these death rates has a life expectancy of {wanted}.")
+    return standard * np.exp(power)

@@ -8,9 +8,9 @@ import pytest
 
 import fmm
 from fmm.data.embedded import embedded_countries
-from fmm.data.windows import default_window, default_windows
 from fmm.demography.surface import year_step
 from fmm.errors import InputError, MissingDataError, RepairWarning
+from fmm_book.windows import default_window, default_windows
 
 
 @pytest.fixture(scope="module")

@@ -4,9 +4,10 @@ import pytest
 
 from fmm import demography
 from fmm.demography import advance, leslie_matrix, leslie_projection, stable_population
-from fmm.demography.assumptions import advance_by_rates, migration_for, mortality_for
+from fmm.demography.lifetable import mortality_for
 from fmm.demography.surface import SEXES, surface
 from fmm.errors import InputError
+from fmm_book.papers.thesis.literature.assumptions import advance_by_rates, migration_for
 
 
 @pytest.fixture

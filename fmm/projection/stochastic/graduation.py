@@ -6,9 +6,8 @@ import numpy as np
 import xarray as xr
 from scipy.interpolate import PchipInterpolator
 
-from fmm.demography.assumptions import mortality_for
 from fmm.demography.grid import closed_widths
-from fmm.demography.lifetable import person_years
+from fmm.demography.lifetable import mortality_for, person_years
 from fmm.demography.surface import midpoints
 from fmm.errors import InputError, RepairWarning
 

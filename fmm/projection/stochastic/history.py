@@ -12,7 +12,6 @@ import xarray as xr
 
 from fmm.demography.grid import closed_widths
 from fmm.demography.lifetable import person_years
-from fmm.demography.measures import slopes
 from fmm.demography.surface import midpoints
 from fmm.projection.stochastic.error import error_variance
 
@@ -160,3 +159,12 @@ def _correlation(a: np.ndarray, b: np.ndarray, weights: np.ndarray) -> float:
     """The weighted correlation about zero, so that a shared bias counts as a shared error."""
     spread = np.sqrt((weights * a**2).sum() * (weights * b**2).sum())
     return float(np.clip((weights * a * b).sum() / spread, -1, 1)) if spread else 0.0
+
+
+def slopes(times: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Least-squares slopes along the last axis, through the finite values."""
+    known = np.isfinite(values)
+    middle = (times * known).sum(axis=-1) / np.maximum(known.sum(axis=-1), 1)
+    offsets = (times - middle[..., None]) * known
+    spread = (offsets**2).sum(axis=-1)
+    return (offsets * np.where(known, values, 0)).sum(axis=-1) / np.where(spread, spread, np.nan)

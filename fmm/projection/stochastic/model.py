@@ -13,7 +13,6 @@ import xarray as xr
 from fmm._options import Seed, require_choice
 from fmm._reporting import Report, silent
 from fmm.data.country import Country
-from fmm.demography.measures import actuarial_survival
 from fmm.demography.surface import SEXES, surface
 from fmm.errors import InputError
 from fmm.projection.seeds import integer_seed
@@ -30,7 +29,11 @@ from fmm.projection.stochastic.error import ScaledError
 from fmm.projection.stochastic.estimation import Estimation
 from fmm.projection.stochastic.paths import Paths
 from fmm.projection.stochastic.schedules import linear_ramp, shift_to_mean_age
-from fmm.projection.stochastic.simulation import Simulation, life_expectancy_from_survival
+from fmm.projection.stochastic.simulation import (
+    Simulation,
+    actuarial_survival,
+    life_expectancy_from_survival,
+)
 
 LONGEST_HORIZON = 500
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from itertools import repeat
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fmm.demography.cohort import birth_shares, survivors
-from fmm.demography.measures import actuarial_survival
 from fmm.errors import InputError
 from fmm.projection.stochastic.error import ScaledError
 
@@ -104,3 +104,17 @@ def life_expectancy_from_survival(survival: np.ndarray) -> np.ndarray:
     lived = np.cumprod(survival, axis=-1)
     lived[..., -1] /= np.maximum(1 - survival[..., -1], 1e-6)
     return lived @ np.ones(lived.shape[-1], lived.dtype)
+
+
+def actuarial_survival(rates: ArrayLike) -> np.ndarray:
+    """The chance of living through a year, ``(2 − μ) / (2 + μ)``, and none from ``μ = 2``.
+
+    Its inverse is ``μ = 2 (1 − P) / (1 + P)``.
+
+    Examples
+    --------
+    >>> actuarial_survival([0.0, 0.5, 3.0])
+    array([1. , 0.6, 0. ])
+    """
+    rates = np.minimum(rates, 2)
+    return (2 - rates) / (2 + rates)

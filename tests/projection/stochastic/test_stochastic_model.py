@@ -7,11 +7,11 @@ import pytest
 import fmm
 from fmm._files import resource
 from fmm.demography import advance
-from fmm.demography.measures import actuarial_survival
 from fmm.errors import InputError, MissingDataError, RepairWarning
 from fmm.projection.stochastic import Fertility, Migration, Mortality, StochasticModel
 from fmm.projection.stochastic.model import simulation_of
 from fmm.projection.stochastic.schedules import mean_age, shift_to_mean_age
+from fmm.projection.stochastic.simulation import actuarial_survival
 from fmm_book import ledger
 from fmm_book.papers.yanulevskaya import inputs as examples
 from fmm_book.papers.yanulevskaya.tables import since_jump_off

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 import fmm
-from fmm.data.windows import default_window
 from fmm.demography.surface import age_labels
 from fmm_book.papers.thesis.results.observed import age_distribution, totals_by_year
+from fmm_book.windows import default_window
 
 
 @pytest.fixture(scope="module")

@@ -4,11 +4,11 @@ import pandas as pd
 import xarray as xr
 
 from fmm.data.country import Country
-from fmm.data.windows import default_window
 from fmm.demography.surface import last_year, year_step
 from fmm.errors import InputError
 from fmm.models.fuzzy_time_series import FuzzyTimeSeries
 from fmm_book.ledger import printed_values
+from fmm_book.windows import default_window
 
 PAPER = "abbasov-mamedova"
 

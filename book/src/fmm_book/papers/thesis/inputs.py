@@ -8,7 +8,6 @@ from pathlib import Path
 import xarray as xr
 
 from fmm.data.country import Country, load
-from fmm.data.windows import THESIS_MIGRATION, THESIS_RATES
 from fmm.demography.surface import RATES
 from fmm.errors import MissingDataError
 from fmm.models.forecast import Forecast, FuzzyForecast
@@ -18,6 +17,7 @@ from fmm_book.ledger import printed_values
 from fmm_book.papers.thesis.holdout import Holdout
 from fmm_book.papers.thesis.results.populations import OPEN_AGE, Populations, followed_by, stepwise
 from fmm_book.papers.thesis.windows import GROSS, compare
+from fmm_book.windows import THESIS_MIGRATION, THESIS_RATES
 
 FETCH = "fmm data fetch FIN --source hmd --source hfd --source eurostat"
 #: Each of these populations is projected one step, and the last on to 2025.

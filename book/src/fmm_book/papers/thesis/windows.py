@@ -7,10 +7,11 @@ import numpy as np
 import xarray as xr
 
 from fmm.data.country import Country
-from fmm.data.windows import default_window, years_seen
+from fmm.data.windows import years_seen
 from fmm.demography.surface import RATES, last_year, year_step
 from fmm.errors import InputError, MissingDataError, RepairWarning
 from fmm_book.papers.thesis.holdout import Holdout
+from fmm_book.windows import default_window
 
 #: The years after the window that the thesis scored, and those that it forecast.
 TESTED = {"rates": 15, "migration": 6}

@@ -10,12 +10,13 @@ from pathlib import Path
 import numpy as np
 
 from fmm.data.country import Country, load
-from fmm.demography import life_expectancy, measures, total_fertility
+from fmm.demography import life_expectancy, total_fertility
 from fmm.demography.surface import SEXES
 from fmm.errors import RepairWarning
 from fmm.projection.stochastic.schedules import mean_age
 from fmm_book.ledger import Finding, Tolerance
 from fmm_book.papers.yanulevskaya import inputs as examples
+from fmm_book.papers.yanulevskaya import measures
 from fmm_book.papers.yanulevskaya.tables import MEDIAN, at_end_of, beside_print
 
 KINDS = {

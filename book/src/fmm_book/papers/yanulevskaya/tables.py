@@ -7,12 +7,13 @@ import pandas as pd
 import xarray as xr
 
 from fmm.data.country import Country
-from fmm.demography import life_expectancy, measures, total_fertility
+from fmm.demography import life_expectancy, total_fertility
 from fmm.demography.surface import SEXES, year_labels
 from fmm.errors import MissingDataError
 from fmm.models.forecast import SimulatedForecast
 from fmm.projection.stochastic import Paths, StochasticFit
 from fmm_book.ledger import printed_values
+from fmm_book.papers.yanulevskaya import measures
 
 MEDIAN = "Median population in 2054"
 

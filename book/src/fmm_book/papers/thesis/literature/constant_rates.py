@@ -8,11 +8,12 @@ import xarray as xr
 
 from fmm.data.country import Country
 from fmm.demography import crude_rates, leslie_matrix, leslie_projection
-from fmm.demography.assumptions import advance_by_rates, fertility_for, mortality_for
 from fmm.demography.cohort import Step, advance
 from fmm.demography.grid import Grid, in_cohorts
+from fmm.demography.lifetable import mortality_for
 from fmm.demography.surface import age_labels, with_years
 from fmm.projection.countries import latest_population
+from fmm_book.papers.thesis.literature.assumptions import advance_by_rates, fertility_for
 
 STEP = 5
 

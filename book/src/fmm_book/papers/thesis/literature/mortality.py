@@ -7,12 +7,12 @@ import pandas as pd
 import xarray as xr
 
 from fmm.data.country import Country
-from fmm.data.windows import default_window
 from fmm.demography.regroup import edges_of, group_ages
 from fmm.demography.surface import age_group, last_year, year_step
 from fmm.evaluation.scores import mape, score
 from fmm_book.papers.thesis.holdout import Holdout
 from fmm_book.papers.thesis.windows import last_training_year
+from fmm_book.windows import default_window
 
 FITTED, HELD_OUT, COVERAGE = "MAPE, fitted (%)", "MAPE, held out (%)", "Coverage (%)"
 

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import fmm
-from fmm.demography import measures
 from fmm.demography.surface import surface
 from fmm.errors import InputError
+from fmm_book.papers.yanulevskaya import measures
 
 
 def test_net_reproduction_at_constant_mortality_has_a_closed_form():

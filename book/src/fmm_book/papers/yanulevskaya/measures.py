@@ -2,7 +2,6 @@
 
 import numpy as np
 import xarray as xr
-from numpy.typing import ArrayLike
 
 from fmm.demography.cohort import SEX_RATIO, birth_shares
 from fmm.demography.grid import Grid, closed_widths
@@ -10,6 +9,7 @@ from fmm.demography.lifetable import life_table
 from fmm.demography.plausibility import require_per_person
 from fmm.demography.surface import SurfaceLike, as_surface, describe, midpoints
 from fmm.errors import InputError
+from fmm.projection.stochastic.history import slopes
 
 
 def fertility_shares(rates: SurfaceLike) -> xr.DataArray:
@@ -77,35 +77,12 @@ def mortality_decline(rates: SurfaceLike) -> xr.DataArray:
     return labels.copy(data=decline).rename("rate of decline")
 
 
-def slopes(times: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """Least-squares slopes along the last axis, through the finite values."""
-    known = np.isfinite(values)
-    middle = (times * known).sum(axis=-1) / np.maximum(known.sum(axis=-1), 1)
-    offsets = (times - middle[..., None]) * known
-    spread = (offsets**2).sum(axis=-1)
-    return (offsets * np.where(known, values, 0)).sum(axis=-1) / np.where(spread, spread, np.nan)
-
-
 def infant_mortality(rates: SurfaceLike) -> xr.DataArray:
     """Deaths before the first birthday per 1,000 births, from the life table."""
     data = as_surface(rates)
     if data.age[0] != 0 or data.age_width[0] != 1:
         raise InputError(f"{describe(data)} has no rate for the first year of life alone.")
     return (1000 * life_table(data).q.isel(age=0, drop=True)).rename("infant mortality")
-
-
-def actuarial_survival(rates: ArrayLike) -> np.ndarray:
-    """The chance of living through a year, ``(2 − μ) / (2 + μ)``, and none from ``μ = 2``.
-
-    Its inverse is ``μ = 2 (1 − P) / (1 + P)``.
-
-    Examples
-    --------
-    >>> actuarial_survival([0.0, 0.5, 3.0])
-    array([1. , 0.6, 0. ])
-    """
-    rates = np.minimum(rates, 2)
-    return (2 - rates) / (2 + rates)
 
 
 def net_migration_rates(migrants: SurfaceLike, population: SurfaceLike) -> xr.DataArray:
