@@ -12,7 +12,7 @@ import pandas as pd
 
 import fmm
 from benchmarks.harness import Comparison, timed
-from fmm.models.bayes.diagnostics import mixing
+from fmm.models.bayes.diagnostics import rhat_and_ess
 from fmm.models.bayes.nuts import CHAINS
 from fmm.models.bayes.sampling import USUAL
 
@@ -40,7 +40,9 @@ def run() -> list[Comparison]:
     theirs = np.column_stack([jags.filter(regex=rf"^{name}(\[|$)") for name in POWERS])
     varies = np.ptp(ours, axis=0) > 0
     ours, theirs = ours[:, varies], theirs[:, varies]
-    our_ess, their_ess = (mixing(x.reshape(CHAINS, -1, x.shape[1]))[1] for x in (ours, theirs))
+    our_ess, their_ess = (
+        rhat_and_ess(x.reshape(CHAINS, -1, x.shape[1]))[1] for x in (ours, theirs)
+    )
     error = np.sqrt(ours.var(axis=0) / our_ess + theirs.var(axis=0) / their_ess)
     apart = np.abs(ours.mean(axis=0) - theirs.mean(axis=0))
     gap, shift = (apart / error).max(), (apart / theirs.std(axis=0)).max()

@@ -21,7 +21,7 @@ LIBRARIES = ("pymc", "pytensor", "nutpie", "numba", "numpy")
 Arrays = dict[str, np.ndarray]
 
 
-def remembered(
+def cached_draws(
     compute: Callable[[], Arrays],
     code: Sequence[Callable[..., Any]],
     data: Mapping[str, np.ndarray],

@@ -178,7 +178,7 @@ checks = {
 }
 page.table(
     pd.DataFrame.from_dict(checks, orient="index").rename_axis("Fit"),
-    "The worst quantity of each fit, over four chains.",
+    "The worst quantity of each fit, over eight chains.",
     name="bayesian-migration-checks",
     digits=3,
 )

@@ -14,6 +14,7 @@ from fmm.data.choosing import candidates
 from fmm.data.embedded import embedded_countries, embedded_series
 from fmm.data.folders import Data, Findings, search
 from fmm.data.migration import net_flows
+from fmm.data.mothers import with_mothers
 from fmm.data.series import Series, joined
 from fmm.data.shaping import Request, Shaped, Years, coverage
 from fmm.data.sources import sources_of
@@ -124,6 +125,21 @@ class Country:
         except MissingDataError:
             return False
         return True
+
+    def with_exposure(self, fertility: xr.DataArray) -> xr.DataArray:
+        """Fertility rates with the person-years of women, for the models that count births.
+
+        Rates that come without their exposure get an estimate: for each period, the female
+        population nearest to its middle, of those dated before its end. The rates stay the same.
+        Other surfaces, and those of a country with no such population, are returned as they are.
+
+        Examples
+        --------
+        >>> kenya = load("KEN", data=[])
+        >>> "exposure" in kenya.with_exposure(kenya.fertility(step=5)).coords
+        True
+        """
+        return with_mothers(fertility, self._series)
 
     def until(self, year: int) -> Country:
         """The same country with no observation after the calendar year ``year``.

@@ -1,4 +1,4 @@
-"""Bayesian models, written in PyMC and sampled by nutpie. PyMC loads only when one is sampled."""
+"""Bayesian models and their samplers. PyMC loads only when a model needs NUTS."""
 
 from fmm.demography.surface import COMPONENTS
 from fmm.models.base import Method

@@ -1,77 +1,144 @@
-"""The Poisson–lognormal likelihood: a count is Poisson, and its log rate is normal about a mean.
+"""The likelihood of cells whose values lie about a mean with normal noise.
 
-A cell's own log rate is sampled in standard deviations from where its count and the mean together
-put it, which suits a count of 0 as well as one of 99. For larger counts, and for values with no
-count behind them, it integrates out.
+`NormalCells` are observed directly. In `PoissonCells` the value is a log rate, and only a count
+is observed. A sampler treats both as normal observations ``value`` with the variances
+``noise² + variance``, and `accept` then corrects each move to the exact likelihood.
+
+Means have the chains on their first axis, and ``noise`` broadcasts against them.
 """
 
-from typing import Any, NamedTuple, Self
-
 import numpy as np
-from scipy.special import digamma, polygamma
 
-#: From this count up, a cell's likelihood is taken as normal in the log rate, with its exact mean
-#: and variance. Its skewness is then at most about 0.1.
-LARGE_COUNT = 100
+from fmm.models.bayes.mcmc import accepted, grid_step
+
+Axes = tuple[int, ...]
 
 
-class Cells(NamedTuple):
-    """Observations of any shape. An unknown cell has a ``value`` of NaN.
+class NormalCells:
+    """Values that are observed with the cell noise alone. NaN marks an unknown cell."""
 
-    ``value`` and ``variance`` are the mean and variance of the log rate that the cell's own
-    observation implies.
+    def __init__(self, values: np.ndarray) -> None:
+        self.known = np.isfinite(values).astype(float)
+        self.value = np.nan_to_num(values)
+        self.variance = np.zeros(values.shape)
+
+    def weight(self, noise: np.ndarray) -> np.ndarray:
+        """The precision of each cell's value about its mean, and 0 where it is unknown."""
+        return self.known / (noise**2 + self.variance)
+
+    def log_likelihood(self, mean: np.ndarray, noise: np.ndarray) -> np.ndarray:
+        """Each cell's normal log likelihood, but for a constant."""
+        variance = noise**2 + self.variance
+        return ((self.value - mean) ** 2 / variance + np.log(variance)) * (-0.5 * self.known)
+
+    def refresh(
+        self, mean: np.ndarray, noise: np.ndarray, rng: np.random.Generator, adapt: float
+    ) -> None:
+        """Redraw whatever is latent in the cells. A sampler calls this first in each sweep."""
+
+    def accept(
+        self, mean: np.ndarray, noise: np.ndarray, rng: np.random.Generator, over: Axes
+    ) -> np.ndarray:
+        """Which moves to a new mean and noise stand. One test covers the cells along ``over``.
+
+        The proposal must be reversible for the posterior under the normal likelihood.
+        """
+        return np.ones(np.delete(mean.shape, over), bool)
+
+
+class PoissonCells(NormalCells):
+    """Counts that are Poisson, with log rates that are normal about the mean.
+
+    The normal likelihood is a second-order expansion of the Poisson's. Warm-up moves its ``center``
+    to the log rate's posterior mean, and takes its slope and curvature from the posterior mean of
+    the ``expected`` count. Each cell's log rate is kept as a standard normal ``deviate`` from where
+    that likelihood and the mean together put it, so that it follows the mean as far as its count
+    allows. The expansion's ``remainder`` at those log rates enters every Metropolis test. So the
+    chains sample the exact model, and the expansion decides only how often they move.
     """
 
-    value: np.ndarray
-    variance: np.ndarray
-    events: np.ndarray
-    exposure: np.ndarray
+    def __init__(self, counts: np.ndarray, exposure: np.ndarray) -> None:
+        known = np.isfinite(counts) & (exposure > 0)
+        self.known = known.astype(float)
+        self.counts, self.exposure = np.where(known, counts, 1), np.where(known, exposure, 1)
+        self.deviate = self.remainder = np.zeros(counts.shape)
+        self.exact = False
+        self._expand(np.log((self.counts + 0.5) / self.exposure), self.counts + 0.5)
 
-    @classmethod
-    def gaussian(cls, values: np.ndarray) -> Self:
-        """Values that are observed with the cell noise alone."""
-        shape = values.shape
-        return cls(values, np.zeros(shape), np.full(shape, np.inf), np.ones(shape))
+    def _expand(self, center: np.ndarray, expected: np.ndarray) -> None:
+        self.center, self.expected = center, np.maximum(expected, 1e-8)
+        self.at_center, self.variance = self.exposure * np.exp(center), 1 / self.expected
+        self.value = center + self.counts / self.expected - 1
 
-    @classmethod
-    def poisson(cls, counts: np.ndarray, exposure: np.ndarray) -> Self:
-        """Counts of events. A cell with no exposure tells nothing."""
-        exposure = np.where(exposure > 0, exposure, np.nan)
-        events = np.fmax(counts, 0.5)
-        value = np.where(np.isnan(counts), np.nan, digamma(events) - np.log(exposure))
-        return cls(value, polygamma(1, events), counts, exposure)
+    def _offset(self, mean: np.ndarray, noise: np.ndarray, deviate: np.ndarray) -> np.ndarray:
+        """How far each log rate lies from the centre of the expansion."""
+        share = noise**2 / (noise**2 + self.variance)
+        pulled = mean + share * (self.value - mean)
+        return (pulled - self.center + np.sqrt(share * self.variance) * deviate) * self.known
 
-    def flat(self) -> tuple[tuple[np.ndarray, ...], dict[str, np.ndarray]]:
-        """The known cells' place on each axis, small counts first, and their data for `observe`."""
-        known = np.isfinite(self.value)
-        small = known & (self.events < LARGE_COUNT)
-        places = tuple(np.vstack([np.argwhere(small), np.argwhere(known & ~small)]).T)
-        return places, {
-            "value": self.value[places],
-            "variance": self.variance[places],
-            "count": self.events[small],
-            "expected": self.exposure[small] * np.exp(self.value[small]),
-        }
+    def _remainder(self, offset: np.ndarray) -> np.ndarray:
+        return self.expected * offset * (1 + 0.5 * offset) - self.at_center * np.expm1(offset)
+
+    def refresh(
+        self, mean: np.ndarray, noise: np.ndarray, rng: np.random.Generator, adapt: float
+    ) -> None:
+        """Redraw the log rates, after moving the expansion the share ``adapt`` of the way to them.
+
+        While ``adapt`` is 1 the expansion is too rough to correct, and every move is accepted.
+        """
+        self.exact = adapt < 1
+        if adapt:
+            offset = self._offset(mean, noise, self.deviate)
+            step = np.minimum(offset.mean(axis=0), 1)
+            expected = self.at_center * np.exp(offset if self.exact else step[None]).mean(axis=0)
+            change = adapt * (np.minimum(expected, 10 * self.counts + 10) - self.expected)
+            self._expand(self.center + adapt * step, self.expected + change)
+            self.remainder = self._remainder(self._offset(mean, noise, self.deviate))
+        deviate = rng.standard_normal(mean.shape)
+        remainder = self._remainder(self._offset(mean, noise, deviate))
+        moved = accepted(remainder - self.remainder, rng) | (not self.exact)
+        self.deviate = np.where(moved, deviate, self.deviate)
+        self.remainder = np.where(moved, remainder, self.remainder)
+
+    def accept(
+        self,
+        mean: np.ndarray,
+        noise: np.ndarray,
+        rng: np.random.Generator,
+        over: Axes,
+        log_ratio: np.ndarray | float = 0.0,
+    ) -> np.ndarray:
+        """As for `NormalCells`. A proposal that is not reversible adds its own ``log_ratio``."""
+        remainder = self._remainder(self._offset(mean, noise, self.deviate))
+        change = (remainder - self.remainder).sum(axis=over)
+        moved = accepted(log_ratio + self.exact * change, rng)
+        self.remainder = np.where(np.expand_dims(moved, over), remainder, self.remainder)
+        return moved
 
 
-def observe(data: Any, mean: Any, noise: Any) -> None:
-    """Declare that the cells of `Cells.flat` lie about ``mean`` with the deviation ``noise``."""
-    import pymc as pm
-    import pytensor.tensor as pt
+class NoiseStep:
+    """Proposals for noises σ ~ half-t(2.5, 0.5) that are reversible under the normal likelihood.
 
-    gap, spread = data.value - mean, noise**2 + data.variance
-    pm.Potential("cells", -0.5 * (gap**2 / spread + pt.log(spread)))
+    The last axis of a noise runs over groups, and ``group`` gives that of each row of the cells.
+    """
 
-    # For a small count, exchange the normal stand-in above for the Poisson likelihood itself.
-    small = data.count.shape[0]
-    own = data.variance[:small]
-    share = own / spread[:small]
-    offset = pt.sqrt(own * (1 - share)) * pm.Normal("cell", shape=small) - share * gap[:small]
-    poisson = data.count * offset - data.expected * pt.exp(offset)
-    pm.Potential("counts", poisson + 0.5 * offset**2 / own)
+    def __init__(self, cells: NormalCells, group: np.ndarray, groups: int) -> None:
+        self.cells, self.group = cells, group
+        self.members = np.eye(groups)[group]
 
+    def propose(
+        self, mean: np.ndarray, noise: np.ndarray, rng: np.random.Generator, adapt: float
+    ) -> np.ndarray:
+        """New noises. During warm-up the step follows the standard error of ln σ."""
 
-def whitening(information: np.ndarray) -> np.ndarray:
-    """The basis in which a normal posterior with this precision matrix is standard."""
-    values, vectors = np.linalg.eigh(information)
-    return (vectors / np.sqrt(values)) @ vectors.T
+        def log_density(shift: np.ndarray) -> np.ndarray:
+            moved = noise * np.exp(shift)
+            rows = self.cells.log_likelihood(mean, moved[..., self.group, None]).sum(axis=-1)
+            return rows @ self.members + np.log(moved) - 1.75 * np.log1p((moved / 0.5) ** 2 / 2.5)
+
+        if adapt:
+            by_row = noise[..., self.group, None]
+            share = by_row**2 * self.cells.weight(by_row)
+            information = 2 * (share**2).sum(axis=-1).mean(axis=0) @ self.members
+            self.spacing = np.broadcast_to(1.3 / np.sqrt(information + 1), noise.shape)
+        return noise * np.exp(grid_step(log_density, self.spacing, rng, points=5))

@@ -1,4 +1,4 @@
-"""Whether draws can be trusted: the one place that uses ArviZ."""
+"""Whether draws can be trusted: R-hat, effective sample sizes and importance weights."""
 
 import logging
 import warnings
@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import xarray as xr
+from scipy.special import ndtri
 
 MAX_RHAT = 1.01
 MIN_ESS = 400
@@ -26,9 +26,10 @@ class Diagnostics:
     ess : float
         The smallest bulk effective sample size.
     divergences, transitions : int
-        The transitions after warm-up that diverged, and the number of them all.
+        The transitions after warm-up that diverged, and the number of them all. Only NUTS
+        can diverge.
     attempts : int
-        2 if the first attempt failed its check.
+        The number of checks until one passed. The sampler tries harder after each failure.
     """
 
     rhat: float
@@ -53,13 +54,53 @@ class Diagnostics:
         }
 
 
-def mixing(chains: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """R-hat and bulk ESS for each quantity in an array of chains by draws by quantities."""
-    with quiet():
-        import arviz
+def rhat_and_ess(chains: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """R-hat and bulk ESS for each quantity in an array of chains by draws by quantities.
 
-        labelled = xr.Dataset({"x": (("chain", "draw", "quantity"), chains)})
-        return arviz.rhat(labelled)["x"].values, arviz.ess(labelled, method="bulk")["x"].values
+    Both are rank-normalised and use split chains, as ArviZ's are. ArviZ takes longer to load and
+    to loop over the quantities than the Gibbs samplers take to run.
+    """
+    half = chains.shape[1] // 2
+    split = np.concatenate([chains[:, :half], chains[:, -half:]]).transpose(2, 0, 1)
+    bulk = _normal_scores(split)
+    tails = _normal_scores(np.abs(split - np.median(split, axis=(1, 2), keepdims=True)))
+    with np.errstate(all="ignore"):
+        return np.maximum(_rhat(bulk), _rhat(tails)), _ess(bulk)
+
+
+def _normal_scores(draws: np.ndarray) -> np.ndarray:
+    """Each quantity's draws, replaced by the normal quantiles of their ranks."""
+    size = draws[0].size
+    # A tie has the mean of its ranks, so the table has a quantile for each half rank.
+    quantiles = ndtri((np.arange(2 * size) / 2 + 1 / 8) / (size + 1 / 4))
+    scores = np.empty((len(draws), size))
+    for values, row in zip(draws.reshape(scores.shape), scores, strict=True):
+        _, places, ties = np.unique(values, return_inverse=True, return_counts=True)
+        row[:] = quantiles[2 * ties.cumsum() - ties][places]
+    return scores.reshape(draws.shape)
+
+
+def _variances(draws: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The variance within the chains, and that of all chains together."""
+    within = draws.var(axis=2, ddof=1).mean(axis=1)
+    return within, within * (1 - 1 / draws.shape[2]) + draws.mean(axis=2).var(axis=1, ddof=1)
+
+
+def _rhat(draws: np.ndarray) -> np.ndarray:
+    within, pooled = _variances(draws)
+    return np.sqrt(pooled / within)
+
+
+def _ess(draws: np.ndarray) -> np.ndarray:
+    """The effective sample size, from Geyer's initial monotone sequence of autocorrelations."""
+    length, size = draws.shape[2], draws[0].size
+    power = np.abs(np.fft.rfft(draws - draws.mean(axis=2, keepdims=True), 2 * length)) ** 2
+    covariance = np.fft.irfft(power.mean(axis=1))[:, : length - length % 2] / length
+    within, pooled = _variances(draws)
+    correlation = 1 - (within[:, None] - covariance) / pooled[:, None]
+    correlation[:, 0] = 1
+    pairs = np.minimum.accumulate(correlation[:, ::2] + correlation[:, 1::2], axis=1)
+    return size / np.maximum(2 * pairs.clip(0).sum(axis=1) - 1, 1 / np.log10(size))
 
 
 def smoothed_weights(log_ratios: np.ndarray) -> tuple[np.ndarray, float]:

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from types import SimpleNamespace
 from typing import Any, ClassVar
 
 import numpy as np
 import xarray as xr
+from scipy.special import gammaln
 
+from fmm._draws import Arrays
 from fmm._options import require_count
 from fmm.demography.surface import describe, with_years
 from fmm.errors import InputError
 from fmm.models.base import Fit, Model
 from fmm.models.bayes.diagnostics import Diagnostics
-from fmm.models.bayes.nuts import Effort
-from fmm.models.bayes.sampling import sample
+from fmm.models.bayes.mcmc import CHAINS, adaptation, grid_step, unit_normal_draw
+from fmm.models.bayes.sampling import sample_gibbs
 from fmm.models.forecast import SimulatedForecast
 
 # The priors are stated for rates per thousand.
@@ -70,14 +72,12 @@ class AzoseRaftery(Model):
                 f"{describe(data)} of {data[country].values[unusable][0]} needs its last value, "
                 "and two steps between known values that differ."
             )
-        found = sample(
-            hierarchy,
+        found = sample_gibbs(
+            sweeps,
             sums,
-            report=_BY_COUNTRY + _OF_THE_WORLD,
             what="The hierarchical AR(1) model",
             seed=self.seed,
             draws=self.draws,
-            effort=Effort(300, 1000, 0.85),
         )
         variables: dict[str, Any] = {name: ("draw", found[name]) for name in _OF_THE_WORLD}
         variables |= {name: (("draw", country), found[name]) for name in _BY_COUNTRY}
@@ -140,33 +140,81 @@ def _sums(rates: np.ndarray) -> dict[str, np.ndarray]:
     }
 
 
-def hierarchy(**data: Any) -> None:
-    """Declare the three levels, given each country's sufficient statistics."""
-    import pymc as pm
-    import pytensor.tensor as pt
+def sweeps(sums: Arrays, rng: np.random.Generator) -> Iterator[Arrays]:
+    """The Gibbs sampler, given each country's sufficient statistics.
 
-    d = SimpleNamespace(**data)
-    countries = d.steps.shape[0]
+    The world's parameters are drawn with the countries' means or variances integrated out, so
+    that neither a small τ nor a small σ holds the chains back.
+    """
+    steps, then_then, then_now = sums["steps"], sums["then_then"], sums["then_now"]
+    slope = rng.random((CHAINS, steps.size))
+    variance = sums["now_now"] / steps * np.ones(slope.shape)
+    world_mean, spread, shape, scale = rng.uniform(1.5, 5, (4, CHAINS, 1))
+    for adapt in adaptation():
+        # What each country's own series says of its mean, and with what variance.
+        own = (sums["now"] - slope * sums["then"]) / (1 - slope)
+        error = variance / steps / (1 - slope) ** 2
+        world_mean, spread = _draw_world_mean(own, error, world_mean, spread, rng)
+        share = spread**2 / (spread**2 + error)
+        mean = rng.normal(world_mean + share * (own - world_mean), np.sqrt(share * error))
 
-    shape = pm.Uniform("variance_shape", 1, 10, initval=2.0)
-    share = pm.Uniform("variance_share", 0, 1, initval=0.02)
-    scale = pm.Deterministic("variance_scale", 100 * (shape - 1) * share)
-    world_mean = pm.Uniform("world_mean", -100.0, 100.0)  # As integers their range overflows.
-    world_spread = pm.Uniform("world_spread", 0, 100, initval=3.0)
+        then, now = sums["then"] - mean, sums["now"] - mean
+        lagged, cross = then_then + steps * then**2, then_now + steps * then * now
+        slope = unit_normal_draw(cross / lagged, np.sqrt(variance / lagged), rng)
 
-    slope = pm.Uniform("slope", 0, 1, shape=countries)
-    variance = pm.InverseGamma(
-        "variance", shape, scale, shape=countries, initval=d.now_now / d.steps
-    )
-    pm.Deterministic("noise", pt.sqrt(variance))
+        squares = sums["now_now"] + steps * now**2 - 2 * slope * cross + slope**2 * lagged
+        shape, scale = _draw_world_variance(squares, steps, shape, scale, rng)
+        variance = (scale + squares / 2) / rng.gamma(shape + steps / 2)
+        if not adapt:
+            world = np.hstack([world_mean, spread, shape, scale]).T
+            draws = mean, slope, np.sqrt(variance), *world
+            yield dict(zip(_BY_COUNTRY + _OF_THE_WORLD, draws, strict=True))
 
-    # Given the rest, a country's mean is normal. It is integrated out of the likelihood and drawn
-    # in its own standard deviations, so that neither a small τ nor a small σ makes a funnel.
-    squares = d.now_now - 2 * slope * d.then_now + slope**2 * d.then_then
-    gap = d.now - slope * d.then - (1 - slope) * world_mean
-    own, shared = variance / d.steps, ((1 - slope) * world_spread) ** 2
-    pm.Potential("within", -0.5 * (squares / variance + (d.steps - 1) * pt.log(variance)))
-    pm.Potential("between", -0.5 * (gap**2 / (own + shared) + pt.log(own + shared)))
-    pulled = world_mean + gap * (1 - slope) * world_spread**2 / (own + shared)
-    error = world_spread * pt.sqrt(own / (own + shared))
-    pm.Deterministic("mean", pulled + error * pm.Normal("mean_error", shape=countries))
+
+def _draw_world_mean(
+    own: np.ndarray,
+    error: np.ndarray,
+    mean: np.ndarray,
+    spread: np.ndarray,
+    rng: np.random.Generator,
+) -> tuple[np.ndarray, np.ndarray]:
+    """λ and τ, given each country's ``own`` estimate of its mean and its ``error`` variance."""
+
+    def log_density(shift: np.ndarray) -> np.ndarray:
+        moved = spread * np.exp(shift)
+        total = moved**2 + error
+        fit = -0.5 * ((own - mean) ** 2 / total + np.log(total)).sum(axis=-1, keepdims=True)
+        return np.where(moved < 100, fit + shift, -np.inf)
+
+    spacing = np.full(spread.shape, 1.5 / np.sqrt(own.shape[1]))
+    spread = spread * np.exp(grid_step(log_density, spacing, rng))
+    weight = 1 / (spread**2 + error)
+    variance = 1 / weight.sum(axis=1, keepdims=True)
+    center = variance * (weight * own).sum(axis=1, keepdims=True)
+    return 200 * unit_normal_draw(center / 200 + 0.5, np.sqrt(variance) / 200, rng) - 100, spread
+
+
+def _draw_world_variance(
+    squares: np.ndarray,
+    steps: np.ndarray,
+    shape: np.ndarray,
+    scale: np.ndarray,
+    rng: np.random.Generator,
+) -> tuple[np.ndarray, np.ndarray]:
+    """a and b, given each country's sum of squared errors: first b alone, then both together."""
+    lengths, countries = np.unique(steps, return_counts=True)
+
+    def log_density(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+        fit = (countries * (gammaln(a + lengths / 2) - gammaln(a))).sum(axis=-1, keepdims=True)
+        fit = fit - ((a + steps / 2) * np.log(b + squares / 2)).sum(axis=-1, keepdims=True)
+        # The priors, as a density of ln(a − 1) and ln b, are proportional to b.
+        return np.where(
+            (a < 10) & (b < 100 * (a - 1)), fit + (a * steps.size + 1) * np.log(b), -np.inf
+        )
+
+    def moved(shift: np.ndarray, with_shape: bool) -> tuple[np.ndarray, np.ndarray]:
+        return 1 + (shape - 1) * np.exp(shift * with_shape), scale * np.exp(shift)
+
+    spacing = np.full(shape.shape, 1 / np.sqrt(steps.size))
+    shape, scale = moved(grid_step(lambda x: log_density(*moved(x, False)), spacing, rng), False)
+    return moved(grid_step(lambda x: log_density(*moved(x, True)), 2 * spacing, rng), True)

@@ -14,11 +14,10 @@ from fmm._options import from_mapping, require_choice
 from fmm.demography.surface import describe, exposure_of, last_year, locate, with_years
 from fmm.errors import InputError
 from fmm.models.base import Fit, Model
-from fmm.models.bayes import density
-from fmm.models.bayes.cells import Cells
+from fmm.models.bayes import gibbs
 from fmm.models.bayes.diagnostics import Diagnostics
 from fmm.models.bayes.priors import Priors
-from fmm.models.bayes.sampling import sample
+from fmm.models.bayes.sampling import sample_gibbs
 from fmm.models.forecast import Scale, SimulatedForecast
 from fmm.models.options import check_shared
 from fmm.models.scale import COUNTS, Zeros, from_scale, natural_scale, to_scale
@@ -58,6 +57,10 @@ class BayesianLeeCarter(Model):
     The loadings sum to one where all ages move together. An age that moves against the rest
     enters that sum, and its prior, with a minus sign, so that rises and falls cannot cancel.
 
+    In fertility, the ages below 15 and from 50 have a σ of their own. They have almost no births,
+    and their erratic logarithms would otherwise widen every age's interval. Their simulated rates
+    are capped at the highest observed rate of any age, as that σ can have an absurd tail.
+
     Rates without exposure are taken as γ itself. Net migration takes the place of ln γ, after
     each age is centred and divided by its standard deviation over the years. Its prior shock is
     then 0.5 in place of 0.1.
@@ -95,8 +98,8 @@ class BayesianLeeCarter(Model):
 
     joint: ClassVar[bool] = True
     allows_missing: ClassVar[bool] = True
-    min_periods: ClassVar[int] = 4
-    usual_step: ClassVar[int | None] = 5  # single ages and years take many minutes to sample
+    min_periods: ClassVar[int] = 3
+    usual_step: ClassVar[int | None] = 5  # the thesis's grid
 
     index: Literal["walk", "ar1"] | None = None
     likelihood: Literal["auto", "poisson", "normal"] = "auto"
@@ -130,17 +133,15 @@ class BayesianLeeCarter(Model):
         index = self.index or natural_index(str(data.name))
 
         cells, origin, unit = self._cells(data, likelihood, scale)
-        scales = self._priors.scales(scale)
-        arranged, direction = density.arrange(cells, scales.pop("a_scale"), scales.pop("b_scale"))
-        found = sample(
-            density.lee_carter,
-            arranged | scales | {"walk": float(index == "walk")},
-            report=density.REPORTED,
+        outer = _outside_childbearing_span(data)
+        found = sample_gibbs(
+            gibbs.sweeps,
+            cells | self._priors.scales(scale) | {"walk": index == "walk", "group": 1 * outer},
             what=f"The Bayesian fit to {describe(data).lower()} up to {last_year(data)}",
             seed=self.seed,
             draws=self.draws,
         )
-        by_age = {"direction": direction, "origin": origin, "unit": unit}
+        by_age = {"direction": found["direction"][0], "origin": origin, "unit": unit}
         posterior = _labelled(found.draws, by_age, data)
         fitted = np.median(_mean_surface(posterior, posterior.k.values), axis=0)
         with np.errstate(divide="ignore"):
@@ -160,8 +161,8 @@ class BayesianLeeCarter(Model):
 
     def _cells(
         self, data: xr.DataArray, likelihood: str, scale: Scale
-    ) -> tuple[Cells, np.ndarray, np.ndarray]:
-        """The cells by sex, age and year, and each age's origin and unit."""
+    ) -> tuple[dict[str, Any], np.ndarray, np.ndarray]:
+        """The sampler's values by sex, age and year, and each age's origin and unit."""
         shape = (-1, *data.shape[-2:])
         exposure = _exposure(data) if likelihood == "poisson" else np.ones(data.shape)
         unknown = data.copy(data=np.isnan(data.values) | ~(exposure > 0))
@@ -181,12 +182,12 @@ class BayesianLeeCarter(Model):
                     "For net migration, use scale='identity'."
                 )
             counts = (data.values * exposure).reshape(shape)
-            return Cells.poisson(counts, exposure.reshape(shape)), origin, unit
+            return {"values": counts, "exposure": exposure.reshape(shape)}, origin, unit
         values = to_scale(data, scale, self.zeros).reshape(shape)
         if scale == "identity":
             origin, unit = np.nanmean(values, axis=2), np.nanstd(values, axis=2)
             values = (values - origin[..., None]) / np.where(unit > 0, unit, 1)[..., None]
-        return Cells.gaussian(values), origin, unit
+        return {"values": values}, origin, unit
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -197,9 +198,9 @@ class BayesianFit(Fit):
     ----------
     posterior : xarray.Dataset
         Draws of ``a``, ``b``, ``k``, ``drift`` (c), ``slope`` (φ), ``shock`` (the standard
-        deviation of ξ), ``noise`` (σ) and, for two sexes, ``correlation`` (ρ). With them, by age:
-        the sign of the loading's prior (``direction``), and the ``origin`` and ``unit`` by which
-        net migration was standardised.
+        deviation of ξ), ``noise`` (σ), for two sexes ``correlation`` (ρ), and for fertility below
+        15 or from 50 ``outer_noise``. With them, by age: the sign of the loading's prior
+        (``direction``), and the ``origin`` and ``unit`` by which net migration was standardised.
     diagnostics : Diagnostics
     likelihood, scale : str
         The form that was fitted.
@@ -254,14 +255,27 @@ class BayesianFit(Fit):
         """Rates or expected counts for paths of the index, with fresh cell noise."""
         values = _mean_surface(self.posterior, index)
         noise = self.posterior.noise.values[..., None] * self.posterior.unit.values
+        highest = np.full(self.data.sizes["age"], np.inf)
+        if "outer_noise" in self.posterior:
+            outer = _outside_childbearing_span(self.data)
+            noise[..., outer] *= (self.posterior.outer_noise / self.posterior.noise).values[
+                ..., None
+            ]
+            highest[outer] = np.nanmax(self.data.values)
         values += noise[..., None] * rng.standard_normal(values.shape)
-        return from_scale(values, self.scale)
+        return np.minimum(from_scale(values, self.scale), highest[:, None])
 
     def _facts(self) -> dict[str, Any]:
         facts: dict[str, Any] = {"likelihood": self.likelihood}
         if "correlation" in self.parameters:
             facts["correlation of the sexes"] = float(self.parameters.correlation)
         return facts | self.diagnostics.facts()
+
+
+def _outside_childbearing_span(data: xr.DataArray) -> np.ndarray:
+    """Which age groups of mothers lie wholly outside 15–49, if there are others within it."""
+    outside = (data.age.values + data.age_width.values <= 15) | (data.age.values >= 50)
+    return outside & (data.name in ("fertility", "births") and not outside.all())
 
 
 def _exposure(data: xr.DataArray) -> np.ndarray:
@@ -286,17 +300,18 @@ def _labelled(
 ) -> xr.Dataset:
     series = data.dims[0] if data.ndim == 3 else "series"
     sexes, ages = by_age["unit"].shape
-    a, b, k = density.split(draws["abk"], sexes, ages)
     variables: dict[str, Any] = {
-        "a": (("draw", series, "age"), a),
-        "b": (("draw", series, "age"), b / ages),
-        "k": (("draw", series, "year"), k * ages),
+        "a": (("draw", series, "age"), draws["a"]),
+        "b": (("draw", series, "age"), draws["b"] / ages),
+        "k": (("draw", series, "year"), draws["k"] * ages),
         "drift": (("draw", series), draws["drift"] * ages),
         "slope": (("draw", series), draws["slope"]),
         "shock": (("draw", series), draws["shock"] * ages),
-        "noise": (("draw", series), draws["noise"]),
+        "noise": (("draw", series), draws["noise"][..., 0]),
     }
     variables |= {name: ((series, "age"), values) for name, values in by_age.items()}
+    if draws["noise"].shape[-1] == 2:
+        variables["outer_noise"] = (("draw", series), draws["noise"][..., 1])
     if sexes == 2:
         variables["correlation"] = ("draw", draws["correlation"])
     posterior = xr.Dataset(variables, data.drop_vars("exposure", errors="ignore").coords)

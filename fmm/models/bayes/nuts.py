@@ -20,7 +20,7 @@ CHAINS = 4
 Declaration = Callable[..., None]
 
 
-class Effort(NamedTuple):
+class SamplerSettings(NamedTuple):
     """One attempt: the steps of warm-up, the least draws in a chain, and NUTS's target."""
 
     tune: int
@@ -49,7 +49,7 @@ def prepare(model: Declaration, data: Arrays, report: tuple[str, ...]) -> Target
 
 
 def run(
-    target: Target, jitter: float, effort: Effort, seeds: tuple[int, int]
+    target: Target, jitter: float, settings: SamplerSettings, seeds: tuple[int, int]
 ) -> tuple[np.ndarray, int]:
     """The reported quantities by chain and draw, and the number of divergences."""
     import nutpie
@@ -82,9 +82,9 @@ def run(
         )
         trace = nutpie.sample(
             model,
-            draws=effort.length,
-            tune=effort.tune,
-            target_accept=effort.target_accept,
+            draws=settings.length,
+            tune=settings.tune,
+            target_accept=settings.target_accept,
             chains=CHAINS,
             cores=1,  # The density holds the interpreter's lock, so more threads would only queue.
             seed=int(np.random.SeedSequence(seeds).generate_state(1)[0]),
@@ -92,7 +92,7 @@ def run(
             progress_bar=False,
         )
     chains = trace.posterior["reported"].values
-    if chains.shape[:2] != (CHAINS, effort.length) or np.isnan(chains[:, -1]).all(axis=1).any():
+    if chains.shape[:2] != (CHAINS, settings.length) or np.isnan(chains[:, -1]).all(axis=1).any():
         raise KeyboardInterrupt  # nutpie swallows an interruption, and returns what it has.
     return chains, int(trace.sample_stats["diverging"].values.sum())
 

@@ -1,18 +1,18 @@
 """The age and sex pattern of flows that both their origin and their destination report."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from types import SimpleNamespace
-from typing import Any
 
 import numpy as np
 import xarray as xr
-from scipy import sparse
 from scipy.special import softmax
 
+from fmm._draws import Arrays
 from fmm.errors import InputError
-from fmm.models.bayes.cells import Cells, observe, whitening
+from fmm.models.bayes.cells import NoiseStep, PoissonCells
 from fmm.models.bayes.diagnostics import Diagnostics
-from fmm.models.bayes.sampling import sample
+from fmm.models.bayes.mcmc import CHAINS, adaptation, normal_draw
+from fmm.models.bayes.sampling import sample_gibbs
 
 DIMS = ("reporter", "origin", "destination", "year", "sex", "age")
 
@@ -61,42 +61,25 @@ def fit_reported_flows(reports: xr.DataArray, *, draws: int = 1000, seed: int = 
     if (reports < 0).any() or np.isinf(reports).any() or not (reports > 0).any():
         raise InputError("The reports must be counts: finite, not negative, and not all zero.")
     reporters, origins, destinations, _, sexes, ages = reports.shape
-    groups = sexes * ages
-    counts = reports.values.astype(float).reshape(*reports.shape[:4], groups)
+    counts = reports.values.astype(float).reshape(*reports.shape[:4], sexes * ages)
     # A report of nobody says nothing about a pattern.
-    counts[np.nansum(counts, axis=-1) == 0] = np.nan
-    (*report, group), data = Cells.poisson(counts, np.ones(counts.shape)).flat()
-    reporter, origin, destination, _ = report
-    level = np.unique(np.ravel_multi_index(report, counts.shape[:4]), return_inverse=True)[1]
-
-    # One vector holds m, then u by origin, then w by destination, then the levels.
-    patterns = (1 + origins + destinations) * groups
-    rows = [0, 1 + origin, 1 + origins + destination]
-    terms = np.array([*(row * groups + group for row in rows), patterns + level])
-    precision = np.repeat([3.0**-2, 0.5**-2, 0], [groups, patterns - groups, level.max() + 1])
-    cell = np.tile(np.arange(group.size), len(terms))
-    weight = (data["variance"] + 0.15**2) ** -0.5
-    design = sparse.csr_array((weight[cell], (cell, terms.ravel())))
-    basis = whitening((design.T @ design).toarray() + np.diag(precision))
-    found = sample(
-        reported_flows,
-        data
-        | {
-            "start": basis @ (basis @ (design.T @ (weight * data["value"]))),
-            "basis": basis,
-            "precision": precision,
-            "terms": terms.ravel(),
+    reporter, origin, destination, _ = places = np.nonzero(np.nansum(counts, axis=-1))
+    # A row for each report picks its effects: m, then u by origin, then w by destination.
+    design = [np.ones(origin.size), np.eye(origins)[origin], np.eye(destinations)[destination]]
+    found = sample_gibbs(
+        sweeps,
+        {
+            "counts": counts[places],
+            "design": np.column_stack(design),
             "reporter": reporter,
-            "reporters": np.arange(reporters),
+            "reporters": reporters,
         },
-        report=("effects", "noise"),
         what="The model of reported flows",
         seed=seed,
         draws=draws,
     )
 
-    effects = found["effects"][:, :patterns].reshape(draws, -1, groups)
-    common, sent, received = np.split(effects, [1, 1 + origins], axis=1)
+    common, sent, received = np.split(found["effects"], [1, 1 + origins], axis=1)
     shares = softmax(common[:, None] + sent[:, :, None] + received[:, None], axis=-1)
     like = reports.isel(reporter=0, year=0, drop=True).expand_dims(draw=draws)
     labelled = like.copy(data=shares.reshape(like.shape)).rename("share")
@@ -107,13 +90,34 @@ def fit_reported_flows(reports: xr.DataArray, *, draws: int = 1000, seed: int = 
     )
 
 
-def reported_flows(**data: Any) -> None:
-    """Declare the model. ``terms`` holds the places of each cell's four effects, term by term."""
-    import pymc as pm
+def sweeps(data: Arrays, rng: np.random.Generator) -> Iterator[Arrays]:
+    """The Gibbs sampler: the effects given the levels, the levels given the effects, the noises."""
+    counts, design, reporter = data["counts"], data["design"], data["reporter"]
+    cells = PoissonCells(counts, np.ones(counts.shape))
+    noise_step = NoiseStep(cells, reporter, int(data["reporters"]))
+    prior = np.diag([3.0**-2] + [0.5**-2] * (design.shape[1] - 1))
+    level = np.log(np.nanmean(counts, axis=1))[:, None] * np.ones((CHAINS, 1, 1))
+    effects = np.zeros((CHAINS, design.shape[1], counts.shape[1]))
+    noise = rng.uniform(0.05, 0.5, (CHAINS, int(data["reporters"])))
+    for adapt in adaptation():
+        by_report = noise[:, reporter, None]
+        cells.refresh(level + design @ effects, by_report, rng, adapt)
+        weight = cells.weight(by_report)
 
-    d = SimpleNamespace(**data)
-    move = pm.Flat("move", shape=d.basis.shape[1])
-    effects = pm.Deterministic("effects", d.start + d.basis @ move)
-    pm.Potential("effects_prior", -0.5 * d.precision * effects**2)
-    noise = pm.HalfStudentT("noise", nu=2.5, sigma=0.5, shape=d.reporters.shape[0])
-    observe(d, effects[d.terms].reshape((4, -1)).sum(axis=0), noise[d.reporter])
+        precision = (design.T * weight.mT[:, :, None]) @ design + prior
+        new = normal_draw(precision, (weight * (cells.value - level)).mT @ design, rng).mT
+        moved = cells.accept(level + design @ new, by_report, rng, over=(1,))
+        effects = np.where(moved[:, None], new, effects)
+
+        pattern, variance = design @ effects, 1 / weight.sum(axis=2, keepdims=True)
+        total = (weight * (cells.value - pattern)).sum(axis=2, keepdims=True)
+        new = rng.normal(variance * total, np.sqrt(variance))
+        moved = cells.accept(new + pattern, by_report, rng, over=(2,))
+        level = np.where(moved[..., None], new, level)
+
+        new = noise_step.propose(level + pattern, noise, rng, adapt)
+        moved = cells.accept(level + pattern, new[:, reporter, None], rng, over=(1, 2))
+        noise = np.where(moved[:, None], new, noise)
+        if not adapt:
+            # An effect's mean over the groups trades off with the levels, and changes no share.
+            yield {"effects": effects - effects.mean(axis=2, keepdims=True), "noise": noise}

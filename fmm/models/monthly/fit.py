@@ -11,7 +11,7 @@ import xarray as xr
 
 from fmm._options import Seed, generator
 from fmm.errors import InputError
-from fmm.models.bayes.diagnostics import Diagnostics, mixing
+from fmm.models.bayes.diagnostics import Diagnostics, rhat_and_ess
 from fmm.models.bayes.nuts import CHAINS
 from fmm.models.monthly.design import Design
 from fmm.models.monthly.forecast import MonthlyForecast
@@ -120,7 +120,7 @@ class TrendSeasonFit:
         chains = draws.to_numpy()[: len(draws) // CHAINS * CHAINS].reshape(
             CHAINS, -1, draws.shape[1]
         )
-        table = {"R-hat": mixing(chains)[0], "mean": draws.mean(), "sd": draws.std()}
+        table = {"R-hat": rhat_and_ess(chains)[0], "mean": draws.mean(), "sd": draws.std()}
         table |= {f"{share:g}%": draws.quantile(share / 100) for share in (2.5, 50, 97.5)}
         return pd.DataFrame(table).rename_axis("parameter")
 

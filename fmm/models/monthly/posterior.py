@@ -12,7 +12,7 @@ import numpy as np
 from scipy.linalg.lapack import dtrtrs
 
 from fmm.models.bayes.diagnostics import Diagnostics
-from fmm.models.bayes.nuts import Effort
+from fmm.models.bayes.nuts import SamplerSettings
 from fmm.models.bayes.sampling import sample
 from fmm.models.monthly.design import Columns
 from fmm.models.monthly.priors import Priors
@@ -22,8 +22,8 @@ from fmm.models.monthly.priors import Priors
 FLAT = 1e3
 #: With a few parameters and no funnel, short chains pass the checks. The horseshoe's scales trade
 #: off against each other, and need longer ones.
-EFFORT = Effort(tune=150, length=500, target_accept=0.8)
-HORSESHOE_EFFORT = Effort(tune=300, length=1000, target_accept=0.85)
+SETTINGS = SamplerSettings(tune=150, length=500, target_accept=0.8)
+HORSESHOE_SETTINGS = SamplerSettings(tune=300, length=1000, target_accept=0.85)
 
 
 class Draws(NamedTuple):
@@ -135,7 +135,7 @@ def draw(
         what=what,
         seed=seed,
         draws=draws,
-        effort=HORSESHOE_EFFORT if priors.horseshoe else EFFORT,
+        settings=HORSESHOE_SETTINGS if priors.horseshoe else SETTINGS,
     )
     logs, alphas = np.split(found["parameters"], [len(scales)], axis=1)
     sigma, alpha = np.exp(logs[:, 0]), alphas.sum(axis=1)

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy import integrate, stats
+from scipy import special, stats
 
+import fmm
 from fmm.demography.surface import COMPONENTS, SEXES, surface
 from fmm.errors import InputError
-from fmm.evaluation.scores import ex_post
+from fmm.evaluation.scores import coverage
 from fmm.models.bayes import BayesianLeeCarter, Priors
-from fmm.models.bayes.cells import LARGE_COUNT, Cells
 from fmm.models.methods import model_for
 
 AGES, YEARS = np.arange(0, 30, 5), np.arange(1990, 2010)
@@ -61,8 +61,8 @@ def test_known_parameters_are_recovered(simulated, fit):
 
 
 def test_only_the_band_with_noise_covers_the_observations(fit):
-    assert 92 < ex_post(fit.in_sample, fit.data)["coverage"] < 100
-    assert ex_post(fit.in_sample_mean, fit.data)["coverage"] < 75
+    assert 92 < coverage(fit.data, *fit.in_sample.interval()) < 100
+    assert coverage(fit.data, *fit.in_sample_mean.interval()) < 75
 
 
 def test_the_forecast_has_the_moments_of_a_correlated_random_walk(fit):
@@ -89,15 +89,56 @@ def test_net_migration_keeps_its_sign_and_each_age_its_own_size():
     assert not lower[5].any() and not upper[5].any()
 
 
-@pytest.mark.parametrize("noise", [0.02, 0.3])
-def test_the_normal_stand_in_is_close_to_the_likelihood_of_a_large_count(noise):
-    cell = Cells.poisson(np.array(float(LARGE_COUNT)), np.array(1.0))
-    spread = np.sqrt(noise**2 + cell.variance)
-    logs = cell.value + np.linspace(-3, 3, 6001)
-    for mean in cell.value + spread * np.array([-2, 0, 2]):
-        joint = stats.poisson.pmf(LARGE_COUNT, np.exp(logs)) * stats.norm.pdf(logs, mean, noise)
-        exact = LARGE_COUNT * integrate.trapezoid(joint, logs)
-        assert stats.norm.pdf(cell.value, mean, spread) == pytest.approx(exact, rel=0.05)
+@pytest.mark.parametrize("rare", [[2, 0, 1, 0], [0, 0, 0, 0]])
+def test_small_counts_have_the_posterior_that_importance_sampling_gives(rare):
+    counts = np.array([[9, 7, 3, 4], rare])
+    model = BayesianLeeCarter(index="ar1", priors={"a": 0.04, "drift": 0.1}, draws=12_000)
+    fit = model.fit(surface(counts, [0, 5], YEARS[:4], measure="immigration"))
+
+    # Draw from the priors, with the first level near its posterior, and weight by the likelihood.
+    rng, n = np.random.default_rng(0), 600_000
+    a = rng.normal([1.6, -1], [1, 2], (n, 2))
+    b = 1 + rng.normal(0, 0.5**0.5, (n, 1)) * [1, -1]
+    slope = stats.truncnorm.rvs(-2.5, 2.5, 0.5, 0.2, n, random_state=rng)
+    shock, noise = rng.lognormal(np.log(0.1), 1, n), 0.5 * np.abs(rng.standard_t(2.5, n))
+    k, push = np.zeros((4, n)), rng.normal(0, 0.5, n)
+    for year in range(1, 4):
+        k[year] = rng.normal(push + slope * k[year - 1], shock)
+    drift, k = push - (1 - slope) * k.mean(axis=0), k - k.mean(axis=0)
+    logs = rng.normal(a[..., None] + b[..., None] * k.T[:, None], noise[:, None, None]).clip(max=50)
+    weights = special.softmax(
+        (counts * logs - np.exp(logs)).sum(axis=(1, 2))
+        + (stats.norm.logpdf(a, 0, 2) - stats.norm.logpdf(a, [1.6, -1], [1, 2])).sum(axis=1)
+        + (stats.norm.logpdf(drift, 0, 0.1**0.5) - stats.norm.logpdf(push, 0, 0.5))
+    )
+
+    p = fit.posterior
+    assert (p.direction == 1).all()
+    ours = np.column_stack([p.a, 2 * p.b, p.k / 2, p.drift / 2, p.slope, np.log(p.shock / 2)])
+    ours = np.column_stack([ours, p.noise**0.5])
+    theirs = np.column_stack([a, b, k.T, drift, slope, np.log(shock), noise**0.5])
+    mean = weights @ theirs
+    sd = np.sqrt(weights @ (theirs - mean) ** 2)
+    assert (ours.mean(axis=0) - mean) / sd == pytest.approx(0, abs=0.07)
+    assert ours.std(axis=0) / sd == pytest.approx(1, abs=0.06)
+
+
+def test_ages_with_almost_no_births_do_not_set_the_noise_of_the_others():
+    finland = fmm.load("FIN", data=[])
+    rates = finland.with_exposure(finland.fertility(years=(1950, 1999), step=5))
+    fit, inner = (BayesianLeeCarter().fit(one) for one in (rates, rates.sel(age=slice(15, 45))))
+    assert fit.likelihood == "poisson" and "outer_noise" not in inner.parameters
+    assert float(fit.parameters.noise) == pytest.approx(float(inner.parameters.noise), rel=0.05)
+    assert fit.parameters.outer_noise > 3 * fit.parameters.noise
+    first = fit.forecast(2004).draws.sum("age").median()
+    assert float(first) == pytest.approx(float(rates[:, -1].sum()), rel=0.1)
+
+
+@pytest.mark.parametrize("component", ["mortality", "net-migration"])
+def test_a_window_of_three_or_four_periods_converges(component):
+    data = fmm.load("KEN", data=[]).component(component, years=(1970, 2004))
+    assert data.sizes["year"] <= 4
+    assert model_for("bayes", component).fit(data).diagnostics.passed
 
 
 def test_the_method_covers_every_component():

@@ -5,12 +5,13 @@ import sys
 
 import numpy as np
 import pytest
+from scipy import signal, stats
 
 from fmm.errors import ConvergenceError, InputError
-from fmm.models.bayes import nuts, sampling
-from fmm.models.bayes.diagnostics import Diagnostics, smoothed_weights
-from fmm.models.bayes.nuts import Effort
-from fmm.models.bayes.sampling import sample
+from fmm.models.bayes import mcmc, nuts, sampling
+from fmm.models.bayes.diagnostics import Diagnostics, rhat_and_ess, smoothed_weights
+from fmm.models.bayes.nuts import SamplerSettings
+from fmm.models.bayes.sampling import sample, sample_gibbs
 
 
 def normal_means(y, scale, apart):
@@ -46,7 +47,7 @@ def test_one_compilation_gives_the_closed_form_for_any_size_and_prior(capfd, rec
 
 
 def test_a_failed_attempt_is_retried():
-    found = means(effort=Effort(50, 20, 0.8), draws=80)
+    found = means(settings=SamplerSettings(50, 20, 0.8), draws=80)
     assert found.diagnostics.attempts == 2
     assert found.diagnostics.ess >= 400
 
@@ -73,7 +74,7 @@ def test_a_seed_gives_the_same_draws_from_a_cold_a_warm_and_a_damaged_cache(own_
     assert np.array_equal(means()["mean"], cold["mean"])
     assert not np.array_equal(means(seed=1)["mean"], cold["mean"])
 
-    monkeypatch.setattr(sampling, "_checked_draws", None)
+    monkeypatch.setattr(sampling, "_nuts_draws", None)
     warm = means()
     assert np.array_equal(warm["mean"], cold["mean"])
     assert warm.diagnostics == cold.diagnostics
@@ -88,7 +89,7 @@ def test_a_hit_imports_no_pymc_and_a_change_of_code_misses(own_cache, tmp_path):
         "def pretend(*_):\n"
         "    print('sampled')\n"
         "    return {'x': numpy.ones(1), '_diagnostics': numpy.ones(5)}\n"
-        "sampling._checked_draws = pretend\n"
+        "sampling._nuts_draws = pretend\n"
         "sampling.sample(model, {'y': 1.0}, report=['x'])\n"
         "print({'pymc', 'pytensor', 'nutpie', 'arviz'} & set(sys.modules))\n"
     )
@@ -112,6 +113,53 @@ def test_a_cache_that_cannot_be_written_only_costs_time(tmp_path, monkeypatch):
 def test_bad_options_are_named(option):
     with pytest.raises(InputError, match=next(iter(option))):
         means(**option)
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_the_diagnostics_are_those_of_arviz():
+    import arviz
+
+    noise = np.random.default_rng(0).standard_normal((4, 501))
+    slow = signal.lfilter([1], [1, -0.8], noise)
+    cases = [noise, slow, slow.round(), noise * [[1], [1], [1], [3]], slow + np.eye(4, 1)]
+    rhat, ess = rhat_and_ess(np.dstack(cases))
+    assert rhat == pytest.approx([float(arviz.rhat(case)) for case in cases])
+    assert ess == pytest.approx([float(arviz.ess(case)) for case in cases], rel=0.03)
+
+
+def autoregression(data, rng):
+    """Chains whose draws are standard normal about ``apart`` times their number."""
+    x = np.zeros(mcmc.CHAINS)
+    while True:
+        x = rng.normal(data["slope"] * x, np.sqrt(1 - data["slope"] ** 2))
+        yield {"x": x + data["apart"] * np.arange(mcmc.CHAINS)}
+
+
+def test_slow_gibbs_chains_are_lengthened_and_those_that_disagree_are_refused():
+    options = {"what": "The chain", "seed": 0, "draws": 1000}
+    found = sample_gibbs(autoregression, {"slope": 0.95, "apart": 0}, **options)
+    assert found.diagnostics.attempts > 1 and found["x"].shape == (1000,)
+    assert found["x"].std() == pytest.approx(1, abs=0.1)
+    with pytest.raises(ConvergenceError, match="The chain did not converge in 6 attempts"):
+        sample_gibbs(autoregression, {"slope": 0.0, "apart": 1}, **options)
+
+
+@pytest.mark.parametrize("spacing", [0.1, 3.0])
+def test_a_grid_step_preserves_its_distribution(spacing):
+    rng = np.random.default_rng(0)
+    x = np.log(rng.gamma(2, size=5000))
+    for _ in range(5):
+        x += mcmc.grid_step(
+            lambda s, x=x: 2 * (x + s) - np.exp(x + s), np.full(x.size, spacing), rng
+        )
+    assert stats.kstest(np.exp(x), stats.gamma(2).cdf).pvalue > 0.01
+
+
+@pytest.mark.parametrize(("mean", "sd"), [(0.3, 0.5), (1.4, 0.01), (-0.5, 0.01)])
+def test_normal_draws_are_cut_to_the_unit_interval(mean, sd):
+    drawn = mcmc.unit_normal_draw(np.full(3000, mean), np.array(sd), np.random.default_rng(0))
+    exact = stats.truncnorm(-mean / sd, (1 - mean) / sd, mean, sd)
+    assert stats.kstest(drawn, exact.cdf).pvalue > 0.01
 
 
 def test_weights_shift_a_normal_and_flag_a_shift_too_far():

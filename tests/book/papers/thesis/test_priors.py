@@ -6,7 +6,6 @@ import pytest
 
 from fmm.demography.surface import surface
 from fmm.errors import InputError
-from fmm.evaluation.scores import ex_post
 from fmm.models.bayes import BayesianLeeCarter, Priors
 from fmm_book.papers.thesis.holdout import Holdout
 from fmm_book.papers.thesis.literature.bayesian_migration import net_migration_rates
@@ -26,8 +25,8 @@ def counts():
 def test_weights_turn_one_posterior_into_another(counts):
     data, observed = counts[:, :8], counts[:, 8:]
     changed = Priors(a=0.1, b=0.3, k=10, drift=0.01)
-    base = priors._Anchor(BayesianLeeCarter(), data, observed)
-    refit = priors._Anchor(BayesianLeeCarter(priors=changed), data, observed)
+    base = priors._ReusableFit(BayesianLeeCarter(), data, observed)
+    refit = priors._ReusableFit(BayesianLeeCarter(priors=changed), data, observed)
     weights, shape = base.weights(changed)
     even = np.full(weights.size, 1 / weights.size)
     assert shape < 0.7
@@ -36,8 +35,8 @@ def test_weights_turn_one_posterior_into_another(counts):
     assert abs(weights @ shock - target) < abs(shock.mean() - target) / 3
     (reweighted,), (fitted,) = base.scores(weights, 0.95), refit.scores(even, 0.95)
     assert reweighted["width"] == pytest.approx(fitted["width"], rel=0.06)
-    direct = ex_post(refit.fit.forecast(2011), observed)
-    assert fitted["width"] == pytest.approx(direct["width"], rel=0.06)
+    lower, upper = refit.fit.forecast(2011).interval()
+    assert fitted["width"] == pytest.approx(float((upper - lower).mean()), rel=0.06)
 
 
 def test_a_setting_that_no_weights_can_reach_is_fitted(counts):

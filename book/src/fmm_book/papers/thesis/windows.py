@@ -34,7 +34,7 @@ def compare(
     first, last = fit_from or first, fit_until or last
     if first > last:
         raise InputError(f"The window for {component} starts in {first}, after its end in {last}.")
-    observed = on_thesis_grid(country, component, first, last)
+    observed = country.with_exposure(on_thesis_grid(country, component, first, last))
     window = observed.isel(year=years_seen(observed) <= last)
     if not window.size:
         raise MissingDataError(f"The window {first}–{last} holds no whole period of {component}.")

@@ -65,23 +65,23 @@ def prior_sensitivity(
     # Fit the middle of the design first, and then the settings that differ from it the least.
     settings.sort(key=lambda priors: np.abs(np.log(list(asdict(priors).values()))).sum().round(9))
 
-    anchors: list[_Anchor] = []
+    fits: list[_ReusableFit] = []
     rows = []
     for priors in settings:
-        offers = [(anchor, *anchor.weights(priors)) for anchor in anchors]
+        offers = [(fit, *fit.weights(priors)) for fit in fits]
         usable = [offer for offer in offers if offer[2] <= MAX_PARETO_K]
-        best = max(usable, key=lambda offer: _effective(offer[1]), default=None)
-        refitted = best is None or _effective(best[1]) < MIN_ESS
+        best = max(usable, key=lambda offer: _effective_draws(offer[1]), default=None)
+        refitted = best is None or _effective_draws(best[1]) < MIN_ESS
         if best is None or refitted:
-            anchors.append(
-                _Anchor(replace(model or BayesianLeeCarter(), priors=priors), data, observed)
+            fits.append(
+                _ReusableFit(replace(model or BayesianLeeCarter(), priors=priors), data, observed)
             )
             refused = min((offer[2] for offer in offers), default=np.nan)
-            best = (anchors[-1], anchors[-1].weights(priors)[0], refused)
-        anchor, weights, pareto_k = best
+            best = (fits[-1], fits[-1].weights(priors)[0], refused)
+        fit, weights, pareto_k = best
         rows += [
             asdict(priors) | scores | {"pareto_k": pareto_k, "refitted": refitted}
-            for scores in anchor.scores(weights, level)
+            for scores in fit.scores(weights, level)
         ]
     return pd.DataFrame(rows).sort_values([*PARAMETERS, "sex"], ignore_index=True)
 
@@ -127,12 +127,12 @@ def effects(design: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({name: relative.groupby(design[name]).mean() for name in PARAMETERS}).T
 
 
-def _effective(weights: np.ndarray) -> float:
+def _effective_draws(weights: np.ndarray) -> float:
     return float(1 / (weights**2).sum())
 
 
-class _Anchor:
-    """A fit whose forecast, sorted once, serves every setting that can borrow its draws."""
+class _ReusableFit:
+    """One posterior sample, reused for nearby priors by importance sampling."""
 
     def __init__(
         self, model: BayesianLeeCarter, data: xr.DataArray, observed: xr.DataArray
