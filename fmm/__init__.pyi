@@ -1,6 +1,7 @@
 from . import models, plot
 from .data.country import Country, load
 from .data.embedded import embedded_countries
+from .data.pool import Pool, load_pool
 from .demography import (
     leslie_matrix,
     life_expectancy,
@@ -36,6 +37,7 @@ from .models.mortality import (
     PoissonLeeCarter,
     RenshawHaberman,
 )
+from .models.pooled import Pooled
 from .projection import (
     PopulationForecast,
     Scenario,
@@ -76,6 +78,8 @@ __all__ = [
     "Paths",
     "Plat",
     "PoissonLeeCarter",
+    "Pool",
+    "Pooled",
     "PopulationForecast",
     "RenshawHaberman",
     "RepairWarning",
@@ -96,6 +100,7 @@ __all__ = [
     "life_expectancy",
     "life_table",
     "load",
+    "load_pool",
     "model_for",
     "models",
     "observed_indicators",

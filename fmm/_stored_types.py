@@ -8,6 +8,7 @@ TYPES = {
     "fuzzy-forecast": "models.forecast.FuzzyForecast",
     "simulated-forecast": "models.forecast.SimulatedForecast",
     "joint-forecast": "models.joint.JointForecast",
+    "path-forecast": "models.joint.PathForecast",
     "monthly-forecast": "models.monthly.forecast.MonthlyForecast",
     "population-forecast": "projection.result.PopulationForecast",
     "sampled-cuts": "projection.result.SampledCuts",
@@ -29,6 +30,13 @@ TYPES = {
     "index-priors": "models.index.posterior.IndexPriors",
     "fuzzy-time-series": "models.fuzzy_time_series.FuzzyTimeSeries",
     "fuzzy-time-series-fit": "models.fuzzy_time_series.FuzzyTimeSeriesFit",
+    # The pooled method
+    "pool": "data.pool.Pool",
+    "pooled": "models.pooled.model.Pooled",
+    "pooled-level": "models.pooled.levels.LevelFit",
+    "pooled-mortality-fit": "models.pooled.model.MortalityFit",
+    "pooled-fertility-fit": "models.pooled.model.FertilityFit",
+    "pooled-migration-fit": "models.pooled.model.MigrationFit",
     # Classical and naive
     "lee-carter": "models.classical.LeeCarter",
     "lee-miller": "models.classical.LeeMiller",

@@ -46,7 +46,7 @@ def backtest(
     method: Annotated[
         list[str] | None,
         option(
-            "NAME", "Repeatable. Default: calibrated, thesis and lee-carter. naive is always added."
+            "NAME", "Repeatable. Default: pooled, calibrated, thesis, lee-carter; always naive."
         ),
     ] = None,
     origins: Annotated[
@@ -89,7 +89,7 @@ def backtest(
     if scheduler and workers:
         raise InputError("Give either --workers or --scheduler, not both.")
     design = Design(**fields_given(context, Design, origins=origins or None))
-    methods = method or ["calibrated", "thesis", "lee-carter"]
+    methods = method or ["pooled", "calibrated", "thesis", "lee-carter"]
     countries = _countries(country or [], data or None, component)
     with (
         atomic_folder(out) as draft,

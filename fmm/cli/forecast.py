@@ -38,8 +38,8 @@ def forecast(
     data: DataOption = None,
     component: ComponentOption = "population",
     method: Annotated[
-        str, option("NAME", "calibrated, thesis, bayes, lee-carter, and others.")
-    ] = "calibrated",
+        str, option("NAME", "pooled, calibrated, thesis, bayes, lee-carter, and others.")
+    ] = "pooled",
     fit_from: FitFromOption = None,
     fit_until: FitUntilOption = None,
     step: StepOption = None,

@@ -6,13 +6,14 @@ import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from numbers import Integral
+from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
 from fmm.data.choosing import candidates
 from fmm.data.embedded import embedded_countries, embedded_series
-from fmm.data.folders import Data, Findings, search
+from fmm.data.folders import Data, Findings, data_paths, search
 from fmm.data.migration import net_flows
 from fmm.data.mothers import with_mothers
 from fmm.data.series import Series, joined
@@ -61,6 +62,8 @@ class Country:
     name: str
     _series: tuple[Series, ...]
     _projections: tuple[Series, ...] = ()
+    #: The files and folders that were searched, whose other countries make up the pool.
+    _paths: tuple[Path, ...] = ()
 
     def component(
         self,
@@ -240,7 +243,7 @@ def load(country: str, data: Data = None) -> Country:
     """
     place = resolve_place(country)
     found = _raise_file_errors(search(data, place.code))
-    result = assemble(place, found.series)
+    result = assemble(place, found.series, data)
     if result._series or result._projections:
         return result
     raise no_data_error(place, data, found)
@@ -255,7 +258,7 @@ def load_all(data: Data, measure: str | None = None) -> dict[str, Country]:
     for one in _raise_file_errors(search(data, None)).series:
         by_country.setdefault(iso3(one.country), []).append(one)
     return {
-        series[0].country: assemble(resolve(series[0].country), series)
+        series[0].country: assemble(resolve(series[0].country), series, data)
         for _, series in sorted(by_country.items())
         if measure is None
         or sources_of(measure_named(measure), [s for s in series if not s.projected])
@@ -284,11 +287,12 @@ def resolve_place(country: str) -> Place:
     return resolve(country)
 
 
-def assemble(place: Place, series: Iterable[Series]) -> Country:
+def assemble(place: Place, series: Iterable[Series], data: Data = ()) -> Country:
     """A country from the series found in files, and the embedded ones."""
     every = joined(series) + embedded_series(place.code)
     observed = tuple(one for one in every if not one.projected)
-    return Country(*place, observed, tuple(one for one in every if one.projected))
+    paths = tuple(path.absolute() for path in data_paths(data))
+    return Country(*place, observed, tuple(one for one in every if one.projected), paths)
 
 
 def no_data_error(place: Place, data: Data, found: Findings) -> InputError:

@@ -30,6 +30,7 @@ from .mortality import (
     RussolilloGiordanoHaberman,
 )
 from .naive import RandomWalk
+from .pooled import Pooled
 
 __all__ = [
     "AgePeriodCohort",
@@ -63,6 +64,7 @@ __all__ = [
     "Plat",
     "PoissonLeeCarter",
     "Polynomial",
+    "Pooled",
     "RandomWalk",
     "RenshawHaberman",
     "RogersCastro",

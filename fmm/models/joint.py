@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from statistics import NormalDist
 from typing import Self
@@ -136,3 +136,39 @@ class JointForecast(FuzzyForecast):
         # Mirrored pairs halve the work, and centre the sample exactly.
         scores = (rows @ walks).reshape(len(walks), -1)
         return np.concatenate([scores, -scores])[:draws]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class PathForecast(JointForecast):
+    """A joint forecast that keeps the sample paths from which its cuts were taken.
+
+    `map` changes the paths and takes the cuts again, so ``forecast.map(fmm.life_expectancy)`` has
+    the right intervals. The method ``pooled`` gives such forecasts.
+
+    Attributes
+    ----------
+    paths : SimulatedForecast
+        The paths and the centre.
+    """
+
+    paths: SimulatedForecast
+
+    @classmethod
+    def of(cls, paths: SimulatedForecast) -> Self:
+        """The forecast whose cut at α is the central 1 − α interval of the paths."""
+        cuts = cuts_of(paths)
+        last = paths.draws.isel(year=-1, drop=True, missing_dims="ignore").rename(draw="shock")
+        return cls(cuts.lower, cuts.upper, loadings=last - last.values.mean(axis=0), paths=paths)
+
+    def simulate(self, draws: int = 1000, *, seed: Seed = 0) -> SimulatedForecast:
+        """The forecast's own paths in a random order, repeated if ``draws`` asks for more."""
+        require_count("draws", draws, 2)
+        order = np.resize(generator(seed).permutation(self.paths.draws.sizes["draw"]), draws)
+        return SimulatedForecast(self.paths.draws[order], self.center)
+
+    def map(self, change: Callable[[xr.DataArray], xr.DataArray]) -> Self:
+        return self.of(self.paths.map(change))
+
+    @classmethod
+    def _concat(cls, parts: Sequence[Self], along: xr.DataArray) -> Self:
+        return cls.of(SimulatedForecast._concat([part.paths for part in parts], along))

@@ -12,6 +12,7 @@ from fmm.models.base import Method, Model
 # Each family lists its own METHODS. They load in this order and only as far as needed, so that
 # the common methods do not pay for the imports of the rest.
 FAMILIES = (
+    "fmm.models.pooled",
     "fmm.models.fuzzy_lee_carter",
     "fmm.models.classical",
     "fmm.models.naive",
@@ -35,8 +36,8 @@ def model_for(method: str, component: str) -> Model:
     Parameters
     ----------
     method : str
-        A name that ``--method`` takes, such as ``"thesis"``, ``"calibrated"``, ``"bayes"`` or
-        ``"lee-carter"``. An unknown one raises an error that lists them all.
+        A name that ``--method`` takes, such as ``"pooled"``, ``"thesis"``, ``"calibrated"`` or
+        ``"bayes"``. An unknown one raises an error that lists them all.
     component : {"mortality", "fertility", "immigration", "emigration", "net-migration"}
         What is to be forecast, which sets options such as ``scale``.
 

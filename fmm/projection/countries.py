@@ -1,7 +1,6 @@
 """Forecasts for a country: choose the data and the windows, fit the components, and project."""
 
 import warnings
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any, Literal
@@ -12,14 +11,21 @@ import xarray as xr
 from fmm._options import Seed, require_choice
 from fmm._reporting import Report, capture_warnings, reissue_warnings, silent
 from fmm.data.country import Country
+from fmm.data.latest import sex_ratio_at_birth, up_to_date
+from fmm.data.pool import Pool, levels_of, pool_of, with_population
 from fmm.data.windows import FEWEST_YEARS, FIRST_YEAR
 from fmm.demography.grid import Grid
 from fmm.demography.surface import COMPONENTS, RATES, SEXES, describe, last_year, year_step
 from fmm.errors import InputError, MissingDataError, RepairWarning
+from fmm.models.base import Model
 from fmm.models.forecast import Forecast
+from fmm.models.joint import PathForecast
 from fmm.models.methods import model_for
+from fmm.models.pooled import LEVELS_OF, Pooled
+from fmm.models.pooled.revisions import is_estimate, revised_population
 from fmm.projection.inputs import after_observed, as_net, lay_out, migrants, require_within_reach
-from fmm.projection.model import project
+from fmm.projection.migration import gross_flows, spread_totals
+from fmm.projection.model import DRAWS, project
 from fmm.projection.result import PopulationForecast
 from fmm.projection.scenarios import Scenario
 from fmm.projection.seeds import integer_seed, seeded
@@ -32,12 +38,14 @@ def forecast_component(
     component: str,
     *,
     to: int,
-    method: str = "calibrated",
+    method: str = "pooled",
     step: int | None = None,
     fit_from: int | None = None,
     fit_until: int | None = None,
     scenario: Scenario | None = None,
     seed: Seed = 0,
+    pool: Pool | None = None,
+    report: Report | None = None,
 ) -> Forecast:
     """Forecast one component of a country by sex and age.
 
@@ -49,7 +57,7 @@ def forecast_component(
     ----------
     component : str
         ``mortality``, ``fertility``, ``immigration``, ``emigration`` or ``net-migration``.
-    country, to, method, step, fit_from, fit_until, scenario, seed
+    country, to, method, step, fit_from, fit_until, scenario, seed, pool, report
         As for `forecast_population`.
 
     Examples
@@ -66,14 +74,21 @@ def forecast_component(
     if scenario is not None and component not in {shock.component for shock in scenario.shocks}:
         raise InputError(f"The scenario has no shock to {component}.")
     step = step or model.usual_step
-    data = _observations(_known(country, fit_from, fit_until), component, step, fit_from)
+    known = _known(country, fit_from, fit_until)
+    if isinstance(model, Pooled):
+        model = replace(model, pool=pool or pool_of(known, report))
+        known = _updated(known, component, to) if component in RATES else known
+    if isinstance(model, Pooled) and component == "net-migration":
+        data = _net_migration(known, step, fit_from)
+    else:
+        data = _observations(known, component, step, fit_from)
     if step == 1 and (data.age_width.values[:-1].max(initial=1) > 1 or year_step(data) > 1):
         raise InputError(
             f"A step of 1 needs {component} by single ages and years. Use a step of 5, or give "
             f"finer data than these: {data.attrs['source']}"
         )
     require_within_reach(to, last_year(data))
-    forecast = _forecast(data, to, method, seed)
+    forecast = _forecast(data, to, model, seed)
     if step is not None and year_step(data) > step:
         forecast = _refined(forecast, data, step, to)
     if (end := last_year(forecast.center)) > to:
@@ -85,7 +100,7 @@ def forecast_population(
     country: Country,
     *,
     to: int,
-    method: str = "calibrated",
+    method: str = "pooled",
     step: int | None = None,
     fit_from: int | None = None,
     fit_until: int | None = None,
@@ -94,11 +109,15 @@ def forecast_population(
     draws: int | None = None,
     seed: Seed = 0,
     report: Report | None = None,
+    pool: Pool | None = None,
 ) -> PopulationForecast:
     """Forecast each component of a country, and project its latest population with them.
 
     Each component is fitted to the years that it has. Between the base population and the end of
     its window it enters as observed, and after that as forecast.
+
+    The method ``pooled`` also continues each series with any later, coarser one, takes the
+    country's own sex ratio at birth, and allows for the error of an estimated base population.
 
     Parameters
     ----------
@@ -107,7 +126,7 @@ def forecast_population(
     to : int
         The year to reach, or to pass with a note if no step ends in it.
     method : str
-        Such as ``calibrated``, ``thesis``, ``bayes`` or ``lee-carter``.
+        Such as ``pooled``, ``calibrated``, ``thesis``, ``bayes`` or ``lee-carter``.
     step : {1, 5}, optional
         By default 1 where the population has single ages, and otherwise, or for ``bayes``, 5.
     fit_from : int, optional
@@ -124,6 +143,9 @@ def forecast_population(
         The seed of all draws, a Bayesian sampler's among them.
     report : callable, optional
         Called as ``report(done, total, label)`` before each stage and after the last.
+    pool : Pool, optional
+        What ``pooled`` learns from: by default every country in the files that ``country`` was
+        loaded from, filled up from the embedded data.
 
     Examples
     --------
@@ -134,6 +156,9 @@ def forecast_population(
     require_choice("step", step, (None, 1, 5))
     require_choice("migration", migration, ("auto", "gross", "net", "none"))
     known, seed = _known(country, fit_from, fit_until), integer_seed(seed)
+    pooled = isinstance(model_for(method, "mortality"), Pooled)
+    if pooled:
+        pool, known = pool or pool_of(known, report), _updated(known, "population", to)
     base = latest_population(known)
     step = step or model_for(method, "mortality").usual_step
     step = step or (1 if base.age_width.values[:-1].max(initial=1) == 1 else 5)
@@ -141,18 +166,33 @@ def forecast_population(
     observed = {name: window(name) for name in RATES}
     with capture_warnings():
         _, grid = lay_out(base, observed["mortality"], to, step)
-    observed |= _flows(window, migration, method)
+    observed |= _flows(known, step, fit_from, migration, method)
+    count = DRAWS if draws is None else draws
+    models = {name: model_for(method, name) for name in observed}
+    if pooled:
+        models |= {name: Pooled(component=name, pool=pool, draws=count) for name in LEVELS_OF}
     forecasts: dict[str, Any] = {}
     report, stages = report or silent, len(observed) + 1
     for done, (name, data) in enumerate(observed.items()):
         report(done, stages, name)
         if step == 1 and data.age_width.values[:-1].max(initial=1) > 1:
             _note(f"{describe(data)} has grouped ages, and is taken as even within each group.")
-        end = max(int(grid.starts[-1]) + step - (not grid.mid_year), last_year(data) + 1)
-        forecasts[name.replace("-", "_")] = _forecast(data, end, method, seed)
+        # The indicators of a January population's last year need that year's rates.
+        through = grid.mid_year or (pooled and name in RATES)
+        end = max(int(grid.starts[-1]) + step - (not through), last_year(data) + 1)
+        forecasts[name] = _forecast(data, end, models[name], seed)
     report(stages - 1, stages, "population")
     options: dict[str, Any] = {"observed": observed, "scenario": scenario, "draws": draws}
     rng = np.random.default_rng([seed, len(COMPONENTS)])
+    if pooled:
+        if "emigration" in forecasts:
+            forecasts |= _with_pooled_balance(
+                known, observed, forecasts, models["net-migration"], rng
+            )
+        options["sex_ratio"] = sex_ratio_at_birth(known)
+        if is_estimate(base) and (levels := levels_of(observed["mortality"][..., -1:])) is not None:
+            options["base_paths"] = revised_population(base, float(levels[0, 0]), count, rng)
+    forecasts = {name.replace("-", "_"): forecast for name, forecast in forecasts.items()}
     result = project(base, **forecasts, **options, to=to, step=step, seed=rng)
     report(stages, stages, "projected")
     return result
@@ -164,6 +204,21 @@ def _known(country: Country, fit_from: int | None, fit_until: int | None) -> Cou
     if fit_from is not None and fit_until is not None and fit_from > fit_until:
         raise InputError(f"The window starts in {fit_from}, after its end in {fit_until}.")
     return country if fit_until is None else country.until(fit_until)
+
+
+def _updated(country: Country, measure: str, to: int) -> Country:
+    """The country with its series continued, unless ``measure`` would then reach ``to``."""
+    with capture_warnings() as notes:
+        updated = up_to_date(country)
+    if updated is country:
+        return country
+    with capture_warnings():
+        if updated.has(measure, years=(to, None)):
+            return country
+    if measure != "population":
+        notes[:] = [note for note in notes if str(note.message).lower().startswith(measure)]
+    reissue_warnings(notes)
+    return updated
 
 
 def _observations(
@@ -201,10 +256,26 @@ def latest_population(country: Country, fit_until: int | None = None) -> xr.Data
     return later if as_fine and not objections else best
 
 
+def _net_migration(country: Country, step: int | None, fit_from: int | None) -> xr.DataArray:
+    """Net migration for ``pooled``: with the population, and totals spread over the ages."""
+    with capture_warnings() as notes:
+        flows = _observations(country, "net-migration", step, fit_from)
+    detailed = flows if min(flows.shape[:-1]) > 1 else None
+    if (spread := spread_totals(country, fit_from, step, detailed)) is None:
+        reissue_warnings(notes)
+    return with_population(flows if spread is None else spread, country._series)
+
+
 def _flows(
-    window: Callable[[str], xr.DataArray], migration: Migration, method: str
+    country: Country, step: int, fit_from: int | None, migration: Migration, method: str
 ) -> dict[str, xr.DataArray]:
     """The migration to model: the kind asked for, or else the best at hand."""
+
+    def window(name: str) -> xr.DataArray:
+        if name == "net-migration" and method == "pooled":
+            return _net_migration(country, step, fit_from)
+        return _observations(country, name, step, fit_from, latest=True)
+
     kinds = {"gross": ["immigration", "emigration"], "net": ["net-migration"], "none": []}
     if migration != "auto":
         return {name: window(name) for name in kinds[migration]}
@@ -215,7 +286,8 @@ def _flows(
                 flows = {name: window(name) for name in kinds[kind]}
         except MissingDataError:
             return {}, []
-        least = (len(SEXES), 2, model_for(method, kinds[kind][0]).min_periods)
+        model = model_for(method, kinds[kind][0])
+        least = (len(SEXES), 2, 1 if isinstance(model, Pooled) else model.min_periods)
         for data in flows.values():
             if np.less(data.shape, least).any() or data.isnull().any():
                 return {}, []
@@ -231,11 +303,33 @@ def _flows(
     return flows
 
 
-def _forecast(data: xr.DataArray, to: int, method: str, seed: int) -> Forecast:
+def _with_pooled_balance(
+    country: Country,
+    observed: dict[str, xr.DataArray],
+    forecasts: dict[str, Any],
+    model: Model,
+    rng: np.random.Generator,
+) -> dict[str, Forecast]:
+    """The gross flows, made to differ by the pooled forecast of their observed difference."""
+    arriving, leaving = observed["immigration"], observed["emigration"]
+    if arriving.shape[:-1] != leaving.shape[:-1] or last_year(arriving) != last_year(leaving):
+        _note("The two flows differ in their ages or last year, so each is forecast alone.")
+        return {}
+    net = with_population((arriving - leaving).rename("net-migration"), country._series)
+    balance = model.fit(net).forecast(last_year(forecasts["emigration"].center), seed=rng)
+    if not isinstance(balance, PathForecast):
+        return {}
+    emigration = forecasts["emigration"].simulate(balance.paths.draws.sizes["draw"], seed=rng)
+    return gross_flows(balance, emigration, arriving)
+
+
+def _forecast(data: xr.DataArray, to: int, model: Model, seed: int) -> Forecast:
     """Each component has its own random stream. The forecast keeps its data's provenance."""
     name = str(data.name)
     rng = np.random.default_rng([seed, COMPONENTS.index(name)])
-    forecast = seeded(model_for(method, name), seed).fit(data).forecast(to, seed=rng)
+    forecast = seeded(model, seed).fit(data).forecast(to, seed=rng)
+    if data.attrs.items() <= forecast.center.attrs.items():
+        return forecast
     return forecast.map(lambda array: array.assign_attrs(data.attrs))
 
 

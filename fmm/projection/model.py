@@ -10,13 +10,14 @@ import xarray as xr
 
 from fmm._options import Seed, generator, require_choice, require_count
 from fmm.demography.cohort import SEX_RATIO
-from fmm.demography.grid import Survival
+from fmm.demography.grid import Survival, in_cohorts
 from fmm.demography.surface import as_surface
 from fmm.errors import InputError
 from fmm.fuzzy.numbers import Norm
 from fmm.models.forecast import Forecast, FuzzyForecast, SimulatedForecast
-from fmm.models.joint import JointForecast, cuts_of
+from fmm.models.joint import JointForecast, PathForecast, cuts_of
 from fmm.projection.inputs import Component, as_forecast, in_steps, lay_out, shocked
+from fmm.projection.migration import in_proportion
 from fmm.projection.result import PopulationForecast
 from fmm.projection.run import Run
 from fmm.projection.scenarios import Scenario
@@ -41,6 +42,7 @@ def project(
     survival: Survival = "life-table",
     norm: Norm = "minimum",
     sex_ratio: float = SEX_RATIO,
+    base_paths: xr.DataArray | None = None,
     draws: int | None = None,
     seed: Seed = 0,
 ) -> PopulationForecast:
@@ -48,7 +50,9 @@ def project(
 
     Where every uncertain component has sample paths, or can give them, each path passes through
     the steps. Otherwise the cuts pass through them in fuzzy arithmetic. The components may lie on
-    any grids of ages and years that cover the projection.
+    any grids of ages and years that cover the projection. A forecast of migration that has
+    ``attrs["population"]``, as those of ``pooled`` do, is a rate: its flows hold for that many
+    persons, and change with the population.
 
     Parameters
     ----------
@@ -71,6 +75,9 @@ def project(
         those of the weakest t-norm.
     sex_ratio : float
         Boys born for each girl.
+    base_paths : xarray.DataArray, optional
+        What an uncertain base may have been, along a first dimension ``draw``. Each path of the
+        projection starts from one of these, and the centre from ``base``.
     draws : int, optional
         The most paths to use: by default all that the components have, or 500 if they are sampled.
     seed : int or numpy.random.Generator
@@ -105,18 +112,26 @@ def project(
         for name, part in {**components, **paths}.items()
     }
     count = max((part.draws.sizes["draw"] for part in paths.values()), default=0)
+    # The components now have a column for each step, whatever the date on which steps begin.
+    run = Run(base, replace(grid, mid_year=False), survival, sex_ratio)
+    for flow in (part.center for part in uncertain.values() if paths):
+        if "population" in flow.attrs:
+            parts |= in_proportion(parts, run, flow.attrs["population"], int(flow.year[0]))
+            break
     rates = yearly_rates({**components, **paths}, past, grid, every_year=scenario is not None)
     if scenario is not None:
         # A copy of the generator gives each path the same shocks in its years as in its steps.
         rates = shocked(parts | rates, scenario, grid, count, deepcopy(rng))
         parts = shocked(parts, scenario, grid, count, rng)
 
-    # The components now have a column for each step, whatever the date on which steps begin.
-    run = Run(base, replace(grid, mid_year=False), survival, sex_ratio)
     center, accounts = run.central({name: part.center for name, part in parts.items()})
     population: Forecast
     if paths:
-        sampled, events = run.sampled(parts, center)
+        starts = None
+        if base_paths is not None:
+            starts = in_cohorts(base_paths, components["mortality"].center, grid.step).values
+            starts = starts[np.arange(count) % len(starts), ..., -1]
+        sampled, events = run.sampled(parts, center, starts)
         fuzzy = any(isinstance(part, FuzzyForecast) for part in uncertain.values())
         population = cuts_of(sampled) if fuzzy else sampled
     else:
@@ -144,5 +159,10 @@ def _paths(
         return {}
     held = [one.draws.sizes["draw"] for one in ready.values()]
     count = min(held, default=DRAWS) if draws is None else min([draws, *held])
+    for name, one in forecasts.items():
+        # Paths that were made together, as immigration and emigration are, must stay in order.
+        if isinstance(one, PathForecast) and one.paths.draws.sizes["draw"] >= count:
+            ready[name] = one.paths
+            del joint[name]
     cut = {n: SimulatedForecast(one.draws[:count], one.center) for n, one in ready.items()}
     return cut | {name: one.simulate(count, seed=rng) for name, one in joint.items()}

@@ -53,14 +53,17 @@ class Run:
         return center, accounts
 
     def sampled(
-        self, parts: Mapping[str, Forecast], center: xr.DataArray
+        self, parts: Mapping[str, Forecast], center: xr.DataArray, bases: np.ndarray | None = None
     ) -> tuple[SimulatedForecast, xr.DataArray]:
-        """The population and the events on each path. A component with none keeps to its centre."""
+        """The population and the events on each path, from the base or from its own in ``bases``.
+
+        A component with no paths keeps to its centre.
+        """
         arrays = {
             name: part.draws if isinstance(part, SimulatedForecast) else part.center
             for name, part in parts.items()
         }
-        steps = list(self._steps(arrays))
+        steps = list(self._steps(arrays, bases))
         people = self._labelled(np.stack([step.population for step in steps]))
         events = xr.DataArray(_events(steps), dims=("event", "draw", "step"))
         return SimulatedForecast(people, center), events
@@ -105,13 +108,15 @@ class Run:
         labels = center.expand_dims(alpha=alphas)
         return FuzzyForecast(labels.copy(data=np.maximum(lower, 0)), labels.copy(data=upper))
 
-    def _steps(self, parts: Mapping[str, xr.DataArray]) -> Iterator[Step]:
+    def _steps(
+        self, parts: Mapping[str, xr.DataArray], bases: np.ndarray | None = None
+    ) -> Iterator[Step]:
         arrays = {name: self._array(name, part) for name, part in parts.items()}
-        people = self.base.values[..., 0]
+        people = self.base.values[..., 0] if bases is None else bases
         for at in range(self.grid.starts.size):
             flows = sum(
                 (sign * arrays[n][at] for n, sign in SIGNS.items() if n in arrays),
-                np.zeros(people.shape),
+                np.zeros(people.shape[-2:]),
             )
             rates = arrays["mortality"][at], arrays["fertility"][at], flows
             step = advance(people, *rates, step=self.grid.step, sex_ratio=self.sex_ratio)

@@ -41,7 +41,7 @@ def test_a_population_comes_with_totals_figures_and_a_manifest(forecast, tmp_pat
         assert (out / figure).read_bytes().startswith(b"\x89PNG")
     manifest = json.loads((out / "manifest.json").read_text(encoding="utf-8"))
     assert (manifest["format"], manifest["seed"]) == (1, 3)
-    assert manifest["options"]["method"] == "calibrated"
+    assert manifest["options"]["method"] == "pooled"
     assert manifest["provenance"]["population"]["date"] == "mid-year"
     assert (
         checksum(resource("data", "embedded", "wpp2024-mortality.csv"))

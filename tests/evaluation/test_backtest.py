@@ -98,7 +98,7 @@ def test_default_origins_leave_the_horizon_to_test_on(country, component, step, 
 def test_a_population_is_scored_by_age_and_in_total():
     kenya = fmm.load("KEN", data=[])
     cells = backtest(kenya, "population", origins=[2000]).cells
-    cells = cells[(cells["method"] == "calibrated") & (cells["year"] == 2010)]
+    cells = cells[(cells["method"] == "pooled") & (cells["year"] == 2010)]
     total, parts = cells[cells["sex"] == "total"].iloc[0], cells[cells["sex"] != "total"]
     assert total["observed"] == pytest.approx(kenya.population().sel(year=2010).sum().item())
     assert total["center"] == pytest.approx(parts["center"].sum())

@@ -122,9 +122,10 @@ def test_a_seed_is_a_whole_number_or_a_generator(kenya):
 @pytest.mark.parametrize("code", ["KEN", "NGA"])
 def test_each_half_of_a_decade_has_half_of_its_migrants(code):
     country = fmm.load(code, data=[])
-    decades = forecast_component(country, "net-migration", to=2049).center.sum(["sex", "age"])
-    halves = np.repeat(decades.values / 2, 2)
-    np.testing.assert_allclose(forecast_population(country, to=2050).accounts["migration"], halves)
+    decades = forecast_component(country, "net-migration", to=2049, method="calibrated").center
+    halves = np.repeat(decades.sum(["sex", "age"]).values / 2, 2)
+    accounts = forecast_population(country, to=2050, method="calibrated").accounts
+    np.testing.assert_allclose(accounts["migration"], halves)
     for step, method in ((None, "calibrated"), (5, "calibrated"), (5, "thesis")):
         forecast = forecast_component(country, "net-migration", to=2049, step=step, method=method)
         lower, upper = forecast.interval()

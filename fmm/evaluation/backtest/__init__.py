@@ -1,10 +1,11 @@
 """Rolling-origin backtests of any model, component and set of countries."""
 
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ from fmm._options import Seed, require_count
 from fmm._reporting import Report
 from fmm.data.country import Country, load
 from fmm.data.folders import Data
+from fmm.data.pool import Pool, load_pool, pool_of
 from fmm.demography.surface import SurfaceLike
 from fmm.errors import InputError, MissingDataError, RepairWarning
 from fmm.evaluation.backtest.plan import Design
@@ -22,6 +24,7 @@ from fmm.evaluation.backtest.running import Result, results
 from fmm.evaluation.backtest.trial import Trial
 from fmm.models.base import Model
 from fmm.models.methods import model_for
+from fmm.models.pooled import Pooled
 from fmm.projection.seeds import integer_seed, seeded
 
 __all__ = ["Backtest", "backtest"]
@@ -35,7 +38,7 @@ def backtest(
     country: Countries,
     component: str,
     *,
-    method: Methods = "calibrated",
+    method: Methods = "pooled",
     data: Data = None,
     origins: Sequence[int] | None = None,
     horizon: int | None = None,
@@ -63,7 +66,8 @@ def backtest(
     method : str, several of them, or a mapping from labels to models
         ``naive`` is always added.
     data : path or list of paths, optional
-        As for `load`.
+        As for `load`. Its countries are also the pool of the method ``pooled``, which by default
+        comes from the files that the first country was loaded from.
     origins : sequence of int, optional
         The last calendar year of each fit. By default the latest three, five years apart, that
         leave the horizon to test on.
@@ -96,7 +100,7 @@ def backtest(
     --------
     >>> found = backtest("KEN", "mortality", data=[], origins=[2000], horizon=20)
     >>> found.scores()[["method", "cells"]].values.tolist()
-    [['calibrated', 84], ['naive', 84]]
+    [['pooled', 84], ['naive', 84]]
     """
     if workers is not None:
         require_count("workers", workers)
@@ -112,7 +116,13 @@ def backtest(
         level=level,
         seed=integer_seed(seed),
     )
-    models, sources = _models(method, design), _sources(country, data)
+    sources = _sources(country, data)
+    first = next(iter(sources.values()), None)
+    from_country = data is None and isinstance(first, Country)
+    pool = (
+        partial(pool_of, first, report) if from_country else partial(load_pool, data, report=report)
+    )
+    models = _models(method, design, pool)
     if step is None and all(isinstance(source, Country) for source in sources.values()):
         design = replace(design, step=_usual_step(models))
     trials, failures = _planned(design, sources, models)
@@ -127,33 +137,31 @@ def backtest(
     return _collected(design, {trial: done[trial] for trial in trials}, failures, list(models))
 
 
-def _models(method: Methods, design: Design) -> dict[str, Model | None]:
-    """Each method's model. A population has none: its method names one for each component."""
+def _models(method: Methods, design: Design, pool: Callable[[], Pool]) -> dict[str, Model]:
+    """Each method's model. A population's is that of mortality, which stands for all three."""
     names = [method] if isinstance(method, str) else method
     given = dict(names) if isinstance(names, Mapping) else {name: name for name in names}
-    models: dict[str, Model | None] = {}
+    models: dict[str, Model] = {}
     for label, entry in (given | {NAIVE: given.get(NAIVE, NAIVE)}).items():
         if not isinstance(entry, str | Model) or not isinstance(label, str):
             raise InputError(
                 "Give methods by name, or models as a mapping such as {'mine': model}."
             )
-        if design.component != "population":
-            if isinstance(entry, str):
-                entry = seeded(model_for(entry, design.component), design.seed)
-            models[label] = entry
-        elif entry != label:
-            raise InputError("A population takes methods by name, such as 'calibrated'.")
-        else:
-            for part in ("mortality", "fertility", "net-migration"):
-                model_for(label, part)
-            models[label] = None
+        parts = [design.component]
+        if design.component == "population":
+            parts = ["mortality", "fertility", "net-migration"]
+            if entry != label:
+                raise InputError("A population takes methods by name, such as 'pooled'.")
+        if isinstance(entry, str):
+            model, *_ = (seeded(model_for(entry, part), design.seed) for part in parts)
+            entry = replace(model, pool=pool()) if isinstance(model, Pooled) else model
+        models[label] = entry
     return models
 
 
-def _usual_step(models: dict[str, Model | None]) -> int | None:
+def _usual_step(models: dict[str, Model]) -> int | None:
     """The step that a method takes by default, if one does. The others must share its cells."""
-    usual = ((model or model_for(name, "mortality")).usual_step for name, model in models.items())
-    return max(filter(None, usual), default=None)
+    return max(filter(None, (model.usual_step for model in models.values())), default=None)
 
 
 def _sources(country: Countries, data: Data) -> Mapping[str, Country | SurfaceLike]:
@@ -165,7 +173,7 @@ def _sources(country: Countries, data: Data) -> Mapping[str, Country | SurfaceLi
 
 
 def _planned(
-    design: Design, sources: Mapping[str, Country | SurfaceLike], models: dict[str, Model | None]
+    design: Design, sources: Mapping[str, Country | SurfaceLike], models: dict[str, Model]
 ) -> tuple[list[Trial], list[Note]]:
     trials: list[Trial] = []
     failures: list[Note] = []

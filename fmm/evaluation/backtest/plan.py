@@ -9,11 +9,13 @@ import xarray as xr
 
 from fmm._options import require_choice, require_count
 from fmm.data.country import Country
+from fmm.data.pool import with_population
 from fmm.data.windows import FEWEST_YEARS, FIRST_YEAR, years_seen
 from fmm.demography.surface import COMPONENTS, RATES, SurfaceLike, as_surface, last_year
 from fmm.errors import InputError, MissingDataError
 from fmm.evaluation.backtest.trial import ComponentTrial, PopulationTrial, Trial
 from fmm.models.base import Model
+from fmm.models.pooled import Pooled
 
 #: The default origins: how many, the years between them, and the fewest columns before one.
 ORIGINS, SPACING, FEWEST = 3, 5, 4
@@ -47,7 +49,7 @@ class Design:
             raise InputError("A population has all ages: leave out min_age, max_age and period.")
 
     def trials(
-        self, label: str, source: Country | SurfaceLike, models: Mapping[str, Model | None]
+        self, label: str, source: Country | SurfaceLike, models: Mapping[str, Model]
     ) -> Iterator[Trial | tuple[int, InputError]]:
         """Each trial of one country, or else the origin that the data cannot serve, and why."""
         data = self._surface(source)
@@ -65,13 +67,12 @@ class Design:
             for method, model in models.items():
                 shared: dict[str, Any] = {"country": label, "method": method, "origin": int(origin)}
                 shared |= {"outcome": _columns(data, later), "level": self.level, "seed": self.seed}
-                if model is not None:
+                if self.component != "population":
                     yield ComponentTrial(model=model, past=_columns(data, ends <= origin), **shared)
                 elif isinstance(source, Country):
-                    known = source.until(origin)
-                    yield PopulationTrial(
-                        known=known, step=self.step, fit_from=self.fit_from, **shared
-                    )
+                    shared |= {"step": self.step, "fit_from": self.fit_from}
+                    pool = model.pool if isinstance(model, Pooled) else None
+                    yield PopulationTrial(known=source.until(origin), pool=pool, **shared)
 
     def _surface(self, source: Country | SurfaceLike) -> xr.DataArray:
         if isinstance(source, Country):
@@ -107,6 +108,8 @@ class Design:
             )
 
         data = read(None)
+        if self.component == "net-migration":
+            return with_population(data, country._series)
         if self.component != "mortality" or self.max_age is not None:
             return data
         # Where the open age group starts depends on the data, so the held-out years get no say.

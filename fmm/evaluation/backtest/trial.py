@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from fmm.data.country import Country
+from fmm.data.pool import Pool
 from fmm.demography.regroup import edges_of, group_ages
 from fmm.demography.surface import last_year
 from fmm.errors import InputError
@@ -129,6 +130,7 @@ class PopulationTrial(Trial):
     known: Country
     step: int | None
     fit_from: int | None
+    pool: Pool | None = None
 
     def run(self) -> Rows:
         result = forecast_population(
@@ -139,6 +141,7 @@ class PopulationTrial(Trial):
             fit_from=self.fit_from,
             fit_until=self.origin,
             seed=self.seed,
+            pool=self.pool,
         )
         by_age = group_ages(self.outcome, edges_of(result.population.center))
         total = self.outcome.sum(("sex", "age"), skipna=False)
@@ -152,6 +155,7 @@ class PopulationTrial(Trial):
             self.method,
             self.step,
             self.fit_from,
+            self.pool,
         )
 
     def _dated(self) -> int:

@@ -1,0 +1,146 @@
+"""One level of one country, forecast with what the pool teaches about that level."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Self
+
+import numpy as np
+
+from fmm.data.pool import Pool, cached_arrays
+from fmm.models.pooled.history import (
+    STEP,
+    LevelHistory,
+    Steps,
+    aligned,
+    levels_in_steps,
+    rates_in_steps,
+    without_migration_waves,
+    without_mortality_crises,
+)
+from fmm.models.pooled.regression import LEVELS, extrapolate, fit_coefficients, state_of
+from fmm.models.pooled.spreads import Spreads, fit_spreads
+
+#: Net migration is balanced over the pool if it holds this many countries, for so many steps.
+WORLD, BALANCED = 150, 20
+#: The years in which a country's growth falls by a factor e, when it is weighted in the balance.
+GROWTH_FADES = 60.0
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class LevelFit:
+    """What the pool teaches about a level, and the past of the country to be forecast.
+
+    Attributes
+    ----------
+    name : str
+        A key of ``LEVELS``.
+    learnt : dict
+        The regression's ``coefficients``, the fields of `Spreads` under ``error_…``, the number
+        of ``countries``, their ``record``, and for migration the ``balance``
+        by which their forecasts fail to sum to zero.
+    past : ndarray
+        The fields of `Steps` for the country.
+    """
+
+    name: str
+    learnt: dict[str, np.ndarray]
+    past: np.ndarray
+
+    @classmethod
+    def of(cls, name: str, history: LevelHistory, pool: Pool, until: int) -> Self | None:
+        """The fit, or None if the pool holds too little up to the year ``until``."""
+        learnt = learn(pool, name, until)
+        return (
+            cls(name=name, learnt=learnt, past=np.array(_steps(name, history))) if learnt else None
+        )
+
+    def center(self, years_ahead: np.ndarray) -> np.ndarray:
+        """The underlying level so many years ahead, or for a flow its sum over those years."""
+        level, count = LEVELS[self.name], int(np.ceil(years_ahead[-1] / STEP))
+        state = state_of(level, Steps(*self.past))
+        record = float(self.learnt["record"])
+        path = extrapolate(level, state, self.learnt["coefficients"], count, record)[0]
+        if level.is_flow:
+            balance = self.learnt["balance"][np.minimum(np.arange(count), BALANCED - 1)]
+            path = STEP * np.cumsum(path - balance)
+        start = 0 if level.is_flow else state.recent[0, 0]
+        return np.interp(years_ahead, STEP * np.arange(count + 1), np.append(start, path))
+
+    def errors(
+        self, years_ahead: np.ndarray, center: np.ndarray, draws: int, rng: np.random.Generator
+    ) -> np.ndarray:
+        """Paths of the errors of ``center``, with a row for each."""
+        level, ahead = LEVELS[self.name], years_ahead / STEP
+        spreads = Spreads(*(self.learnt[f"error_{field}"] for field in Spreads._fields))
+        scale = spreads.scale(level, Steps(*self.past), ahead, center)
+        return (STEP if level.is_flow else 1) * scale * spreads.draw(ahead, draws, rng)
+
+
+@lru_cache(maxsize=128)
+def learn(pool: Pool, name: str, until: int) -> dict[str, np.ndarray]:
+    """What the pool taught about a level in the year ``until``, as `LevelFit` describes it."""
+    return cached_arrays((pool.digest, name, until), lambda: _learn(pool, name, until))
+
+
+def _learn(pool: Pool, name: str, until: int) -> dict[str, np.ndarray]:
+    level, histories = LEVELS[name], _histories(pool, name, until)
+    if not histories:
+        return {}
+    ends = np.array([one.years[-1] + one.width for one in histories.values()])
+    lags = np.round((np.median(ends) - ends) / STEP).astype(int)
+    steps = aligned([_steps(name, one) for one in histories.values()], list(lags - lags.min()))
+    fits = fit_coefficients(level, steps)
+    if fits[-1] is None or (spreads := fit_spreads(level, steps, fits)) is None:
+        return {}
+    learnt = {
+        "coefficients": fits[-1],
+        "countries": np.array(len(histories)),
+        "record": np.nanmax(steps.underlying),
+    }
+    if level.is_flow:
+        learnt["balance"] = _balance(list(histories.values()), fits[-1])
+    return learnt | {f"error_{field}": value for field, value in spreads._asdict().items()}
+
+
+def _balance(histories: list[LevelHistory], coefficients: np.ndarray) -> np.ndarray:
+    """The world's net migration rate at each step, if each country followed the regression."""
+    if len(histories) < WORLD:
+        return np.zeros(BALANCED)
+    level = LEVELS["migration"]
+    steps = aligned([rates_in_steps(one) for one in histories], [0] * len(histories))
+    rates = extrapolate(level, state_of(level, steps), coefficients, BALANCED, np.inf)
+    earlier, people = steps.population[:, -3], steps.population[:, -1]
+    growth = np.nan_to_num(np.log(people / earlier) / (2 * STEP)).clip(max=0.03)
+    years = -GROWTH_FADES * np.expm1(-STEP * np.arange(2, BALANCED + 2) / GROWTH_FADES)
+    return np.average(rates, axis=0, weights=people[:, None] * np.exp(growth[:, None] * years))
+
+
+def history_of(name: str, years: np.ndarray, width: int, values: np.ndarray) -> LevelHistory:
+    """A level's history from its values. The gap takes women's and men's life expectancy."""
+    if name == "fertility":
+        return LevelHistory(years, width, np.log(values), np.log(values))
+    if name == "migration":
+        return without_migration_waves(years, width, values)
+    if name == "gap":
+        women, men = (without_mortality_crises(years, width, one) for one in values)
+        return LevelHistory(years, width, values[0] - values[1], women.underlying - men.underlying)
+    return without_mortality_crises(years, width, values)
+
+
+def _histories(pool: Pool, name: str, until: int) -> dict[str, LevelHistory]:
+    series = pool.series(name if name in ("fertility", "migration") else "female", until)
+    if name == "gap":
+        for code, men in pool.series("male", until).items():
+            series[code]["value"] = np.array([series[code]["value"], men["value"]])
+    return {
+        code: history_of(name, rows["year"], int(rows["width"][-1]), rows["value"])._replace(
+            population=rows["population"]
+        )
+        for code, rows in series.items()
+    }
+
+
+def _steps(name: str, history: LevelHistory) -> Steps:
+    if LEVELS[name].is_flow:
+        return rates_in_steps(history)
+    return levels_in_steps(history, smooth=name != "fertility")

@@ -1,0 +1,129 @@
+"""Migration as a rate: its history for the method ``pooled``, and its flows in a projection."""
+
+import warnings
+from collections.abc import Mapping
+
+import numpy as np
+import xarray as xr
+
+from fmm.data.choosing import candidates
+from fmm.data.country import Country
+from fmm.data.shaping import Request, coverage
+from fmm.demography.cohort import advance
+from fmm.demography.surface import SEXES, last_year, surface
+from fmm.errors import InputError, RepairWarning
+from fmm.models.forecast import Forecast, SimulatedForecast
+from fmm.models.joint import PathForecast
+from fmm.models.pooled.ages import migration_schedule
+from fmm.projection.inputs import SIGNS
+from fmm.projection.run import Run
+
+#: The largest share of a cohort that can leave, net, within five years.
+MOST_LEAVING = 0.5
+
+
+def spread_totals(
+    country: Country, fit_from: int | None, step: int | None, detailed: xr.DataArray | None
+) -> xr.DataArray | None:
+    """Recorded net migration that lacks ages or sexes, spread by the standard schedule.
+
+    There is none if the ``detailed`` flows at hand are more recent, or the totals cover under five
+    years while those exist.
+    """
+    try:
+        request = Request(years=(fit_from, None))
+        totals = next(candidates("net-migration", country._series, request)).data
+        people = country.population(step=step, period=1)
+    except (StopIteration, InputError):
+        return None
+    by_age, by_sex = totals.sizes["age"] > 1, totals.sizes["sex"] > 1
+    unbroken = np.isfinite(totals.values).all() and np.unique(np.diff(totals.year)).size <= 1
+    if (by_age and by_sex) or not unbroken or totals.sex.values.tolist() in (["female"], ["male"]):
+        return None
+    if detailed is not None and (
+        last_year(totals) < last_year(detailed) or totals.year_width.sum() < 5
+    ):
+        return None
+    like = totals if by_age else people
+    flows = surface(
+        np.zeros((len(SEXES), like.sizes["age"], totals.sizes["year"])),
+        like.age,
+        totals.year,
+        measure="net-migration",
+        last_width=float(like.age_width[-1]),
+        year_width=int(totals.year_width[-1]),
+        sexes=SEXES,
+    )
+    shares = 0.5 if by_age else migration_schedule(flows)[..., None] * totals.sizes["sex"]
+    lacking = " or ".join(word for word, has in (("ages", by_age), ("sexes", by_sex)) if not has)
+    note = (
+        f"The totals of {coverage(totals, ages=False)} have no {lacking}, and are spread by a "
+        "standard age schedule that is the same for women and men."
+    )
+    warnings.warn(f"Net migration: {note}", RepairWarning, stacklevel=4)
+    flows = flows.copy(data=flows.values + totals.values * shares)
+    return flows.assign_attrs(totals.attrs, source=f"{totals.attrs['source']} {note}")
+
+
+def gross_flows(
+    net: PathForecast, emigration: SimulatedForecast, immigration: xr.DataArray
+) -> dict[str, Forecast]:
+    """Immigration and emigration that differ by the ``net`` flow on every path.
+
+    Emigration keeps its own forecast, and is raised only where immigration would be negative.
+    """
+    pairs = (net.paths.draws, emigration.draws), (net.center, emigration.center)
+    leaving = [out.copy(data=np.maximum(out.values, -balance.values)) for balance, out in pairs]
+    arriving = [
+        (balance + out.values).rename("immigration").assign_attrs(balance.attrs | immigration.attrs)
+        for (balance, _), out in zip(pairs, leaving, strict=True)
+    ]
+    flows = {"immigration": arriving, "emigration": leaving}
+    return {name: PathForecast.of(SimulatedForecast(*arrays)) for name, arrays in flows.items()}
+
+
+def in_proportion(
+    parts: Mapping[str, Forecast], run: Run, population: float, since: int
+) -> dict[str, Forecast]:
+    """The flows of each step as rates, which hold for a total of ``population`` persons.
+
+    From the year ``since``, each path's flows grow and shrink with its own total, and only a part
+    of each cohort can leave. So emigration never empties a country. The totals come from a
+    projection with the central death rates, which matter little at the ages of migrants.
+    """
+    flows = {name: _stacked(part) for name, part in parts.items() if name in SIGNS}
+    survival = run.grid.survival(parts["mortality"].center, run.survival)
+    fertility = run.grid.fertility(_stacked(parts["fertility"]))
+    count = max(map(len, flows.values()))
+    moves = {
+        name: np.broadcast_to(part.values, (count, *part.shape[1:])).copy()
+        for name, part in flows.items()
+    }
+    outflow = "emigration" if "emigration" in moves else "net-migration"
+    people, most = run.base.values[None, ..., 0], 1 - (1 - MOST_LEAVING) ** (run.grid.step / 5)
+    for at, start in enumerate(run.grid.starts):
+        size = people.sum(axis=(1, 2), keepdims=True) / population
+        rates = survival[at], fertility[at]
+        people = advance(people, *rates, step=run.grid.step, sex_ratio=run.sex_ratio).population
+        forecast = start + run.grid.step > since
+        for part in moves.values():
+            part[..., at] *= size if forecast else 1
+        net = sum(SIGNS[name] * part[..., at] for name, part in moves.items())
+        staying = np.maximum(-most * people - net, 0) * forecast
+        if outflow in moves:
+            moves[outflow][..., at] += SIGNS[outflow] * staying
+        people = np.maximum(people + net + staying, 0)
+    return {
+        name: SimulatedForecast(
+            parts[name].center.expand_dims(draw=count - 1).copy(data=values[1:]),
+            parts[name].center.copy(data=values[0]),
+        )
+        for name, values in moves.items()
+    }
+
+
+def _stacked(part: Forecast) -> xr.DataArray:
+    """The centre and then any paths, along ``draw``."""
+    center = part.center.values[None]
+    values = np.concatenate([center, part.draws]) if isinstance(part, SimulatedForecast) else center
+    return part.center.expand_dims(draw=len(values)).copy(data=values)
