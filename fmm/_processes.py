@@ -1,6 +1,7 @@
 """Local worker processes."""
 
 import os
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
@@ -18,6 +19,12 @@ def one_thread() -> threadpool_limits:
     return threadpool_limits(1)
 
 
-def process_pool(workers: int) -> ProcessPoolExecutor:
+def process_pool(workers: int, prepare: Callable[[], object] | None = None) -> ProcessPoolExecutor:
     """Processes of one thread each. They start afresh, since a fork beside threads can deadlock."""
-    return ProcessPoolExecutor(workers, get_context("spawn"), one_thread)
+    return ProcessPoolExecutor(workers, get_context("spawn"), _start_worker, (prepare,))
+
+
+def _start_worker(prepare: Callable[[], object] | None) -> None:
+    one_thread()
+    if prepare is not None:
+        prepare()

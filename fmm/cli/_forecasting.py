@@ -16,7 +16,7 @@ from fmm._options import require_choice
 from fmm._reporting import Report, capture_warnings, reissue_warnings, silent
 from fmm.cli._manifest import SAMPLER, write_manifest
 from fmm.cli._summary import closing_table, describe_sources, warn_if_old
-from fmm.cli._tuning import tuned_process
+from fmm.cli._tuning import tune
 from fmm.data.country import Country, countries_named, load
 from fmm.data.folders import Data
 from fmm.demography.surface import COMPONENTS, RATES
@@ -147,7 +147,7 @@ def run_many(
     failures = {}
     from fmm._processes import cores, process_pool  # loads SciPy, which one country may not need
 
-    with process_pool(min(workers or cores(), len(tasks))) as pool:
+    with process_pool(min(workers or cores(), len(tasks)), tune) as pool:
         try:
             futures = {
                 pool.submit(_run_in_worker, job, country, data, out / folder, brief): folder
@@ -183,7 +183,7 @@ def _countries_by_folder(labels: list[str], data: Data, component: str) -> dict[
 
 
 def _run_in_worker(job: Job, country: Country | str, data: Data, out: Path, brief: bool) -> None:
-    with tuned_process(True), warnings.catch_warnings(action="ignore", category=RepairWarning):
+    with warnings.catch_warnings(action="ignore", category=RepairWarning):
         job.run(load(country, data) if isinstance(country, str) else country, out, brief=brief)
 
 

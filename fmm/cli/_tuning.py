@@ -6,20 +6,26 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 
-@contextmanager
-def tuned_process(is_ours: bool) -> Iterator[None]:
-    """Hide Dask from xarray and collect garbage rarely, unless the process is someone else's.
+def tune() -> bool:
+    """Hide Dask from xarray and collect garbage rarely, and return whether that was done.
 
     xarray imports Dask wherever it is installed, which takes a second, and no forecast uses it.
-    Both changes outlast the block in part, so a program that calls the command is left alone.
+    A process that has loaded either is someone else's program, and is left alone.
     """
-    if not is_ours or "dask" in sys.modules:
-        yield
-        return
+    if {"dask", "xarray"} & sys.modules.keys():
+        return False
     sys.modules["dask"] = None  # type: ignore[assignment]
     gc.set_threshold(100_000)
+    return True
+
+
+@contextmanager
+def tuned_process() -> Iterator[None]:
+    """`tune` for the length of a command."""
+    tuned = tune()
     try:
         yield
     finally:
-        del sys.modules["dask"]
-        gc.freeze()  # Python then exits without searching every object for garbage.
+        if tuned:
+            del sys.modules["dask"]
+            gc.freeze()  # Python then exits without searching every object for garbage.

@@ -1,6 +1,5 @@
 """``fmm forecast``: a population, or one of its components, with intervals."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -59,7 +58,7 @@ def forecast(
     workers: WorkersOption = None,
 ) -> None:
     """Forecast a population or one of its components, with 95 % intervals."""
-    with tuned_process("xarray" not in sys.modules), progress("forecast") as report:
+    with tuned_process(), progress("forecast") as report:
         from fmm.cli._forecasting import Job, run_many
         from fmm.data.country import load
         from fmm.projection import Scenario
