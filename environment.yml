@@ -15,7 +15,6 @@ dependencies:
   - jupytext>=1.16
   - lazy-loader>=0.4
   - matplotlib>=3.9
-  - numba>=0.60
   - numpy>=2.0
   - nutpie>=0.15
   - pandas>=2.2
@@ -23,7 +22,6 @@ dependencies:
   - pillow>=10
   - platformdirs>=4
   - pycountry>=24.6
-  - pymc>=5.25
   - pyyaml>=6
   - rich>=13
   - scipy>=1.14

@@ -1,7 +1,7 @@
 """Fuzzy population forecasting, after Demirel (2019).
 
 The public names stand in ``__init__.pyi``. They load on first use, so that importing fmm is instant
-and brings in neither PyMC nor matplotlib.
+and brings in neither nutpie nor matplotlib.
 """
 
 import lazy_loader

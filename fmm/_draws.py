@@ -16,7 +16,7 @@ from fmm._files import atomic_write, cache
 from fmm.errors import InputError
 
 FORMAT = 1
-LIBRARIES = ("pymc", "pytensor", "nutpie", "numba", "numpy")
+LIBRARIES = ("nutpie", "numpy", "scipy")
 
 Arrays = dict[str, np.ndarray]
 

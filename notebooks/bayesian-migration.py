@@ -29,10 +29,11 @@ seed = 2019
 import pandas as pd
 
 import fmm
-from fmm.models.bayes import AzoseRaftery, fit_reported_flows
+from fmm.models.bayes import AzoseRaftery
 from fmm_book import page
 from fmm_book.papers.thesis.literature import bayesian_figures as plots
 from fmm_book.papers.thesis.literature import bayesian_migration as study
+from fmm_book.papers.thesis.literature.reported_flows import fit_reported_flows
 
 level = 1 - alpha
 rates = study.net_migration_rates()

@@ -95,7 +95,7 @@ page.note(
 # $$ (eq-monthly-migration-ar)
 #
 # Given $\sigma$, $\alpha$ and the $\sigma_\lambda$, everything else is normal and can be integrated
-# out. fmm therefore lets PyMC sample only those few parameters, checks that the chains agree, and
+# out. fmm therefore lets NUTS sample only those few parameters, checks that the chains agree, and
 # draws the coefficients exactly afterwards. The data enter through their cross-products, so 35,000
 # rows take little longer than 300.
 #

@@ -14,7 +14,7 @@ import typer
 from fmm._files import atomic_folder, write_csv
 from fmm._options import require_choice
 from fmm._reporting import Report, capture_warnings, reissue_warnings, silent
-from fmm.cli._manifest import SAMPLER, write_manifest
+from fmm.cli._manifest import write_manifest
 from fmm.cli._summary import closing_table, describe_sources, warn_if_old
 from fmm.cli._tuning import tune
 from fmm.data.country import Country, countries_named, load
@@ -85,7 +85,6 @@ class Job:
                 draft,
                 asdict(self),
                 country.inputs,
-                libraries=SAMPLER if self.method == "bayes" else (),
                 country={"code": country.code, "name": country.name},
                 seed=self.seed,
                 level=LEVEL,

@@ -12,7 +12,6 @@ from fmm import __version__
 
 #: The layout of a command's output.
 FORMAT = 1
-SAMPLER = ("pymc", "nutpie")
 _version = cache(version)
 
 

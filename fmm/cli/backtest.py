@@ -80,7 +80,7 @@ def backtest(
 ) -> None:
     """Score methods out of sample, from rolling origins. An interrupted run resumes."""
     from fmm._files import atomic_folder, cache
-    from fmm.cli._manifest import SAMPLER, write_manifest
+    from fmm.cli._manifest import write_manifest
     from fmm.evaluation.backtest import backtest as run
     from fmm.evaluation.backtest.output import overview, write_tables
     from fmm.evaluation.backtest.plan import Design
@@ -110,7 +110,6 @@ def backtest(
             draft,
             asdict(found.design) | {"method": methods},
             {name: checksum for one in countries for name, checksum in one.inputs.items()},
-            libraries=SAMPLER if "bayes" in methods else (),
             seed=seed,
             provenance=found.sources,
         )

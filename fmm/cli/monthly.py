@@ -62,7 +62,7 @@ def monthly(
 ) -> None:
     """Forecast a monthly series with the Bayesian models of Milivinti and Benini."""
     from fmm._files import atomic_folder, checksum, write_csv
-    from fmm.cli._manifest import SAMPLER, write_manifest
+    from fmm.cli._manifest import write_manifest
     from fmm.errors import InputError
     from fmm.evaluation import monthly as evaluation
     from fmm.io.monthly import read_monthly
@@ -111,7 +111,7 @@ def monthly(
             draft,
             asdict(model) | facts,
             {file.name: checksum(file)},
-            libraries=SAMPLER,
+            libraries=("nutpie",),
             seed=seed,
             fitted=span(fit.data),
             forecast=span(forecast.center),

@@ -135,6 +135,6 @@ def test_loading_imports_nothing_heavy():
     script = (
         "import sys, fmm; fmm.load('FIN', data=[]).mortality(); "
         "print({'httpx', 'matplotlib', 'python_calamine', "
-        "'pymc', 'scipy.stats'} & set(sys.modules))"
+        "'nutpie', 'scipy.stats'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"

@@ -1,4 +1,4 @@
-"""Whether draws can be trusted: R-hat, effective sample sizes and importance weights."""
+"""Whether draws can be trusted: R-hat and effective sample sizes."""
 
 import logging
 import warnings
@@ -101,27 +101,6 @@ def _ess(draws: np.ndarray) -> np.ndarray:
     correlation[:, 0] = 1
     pairs = np.minimum.accumulate(correlation[:, ::2] + correlation[:, 1::2], axis=1)
     return size / np.maximum(2 * pairs.clip(0).sum(axis=1) - 1, 1 / np.log10(size))
-
-
-def smoothed_weights(log_ratios: np.ndarray) -> tuple[np.ndarray, float]:
-    """Pareto-smoothed importance weights that sum to one, and the tail's shape k.
-
-    Equal ratios have no tail, and get a k of minus infinity.
-    """
-    if np.ptp(log_ratios) < 1e-9:
-        return np.full(log_ratios.size, 1 / log_ratios.size), -np.inf
-    with quiet():
-        import arviz
-
-        if hasattr(arviz, "psislw"):
-            logs, shape = arviz.psislw(log_ratios.copy())
-        else:
-            from arviz_stats.base import array_stats
-
-            # ArviZ 1 takes log likelihoods, and negates them.
-            logs, shape = array_stats.psislw(-log_ratios)
-    weights = np.exp(logs - logs.max())
-    return weights / weights.sum(), float(shape)
 
 
 @contextmanager

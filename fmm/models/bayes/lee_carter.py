@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, cast
 
 import numpy as np
 import xarray as xr
@@ -61,9 +61,9 @@ class BayesianLeeCarter(Model):
     and their erratic logarithms would otherwise widen every age's interval. Their simulated rates
     are capped at the highest observed rate of any age, as that σ can have an absurd tail.
 
-    Rates without exposure are taken as γ itself. Net migration takes the place of ln γ, after
-    each age is centred and divided by its standard deviation over the years. Its prior shock is
-    then 0.5 in place of 0.1.
+    Rates without exposure are taken as γ itself, and `Country.with_exposure` estimates the exposure
+    of fertility. Net migration takes the place of ln γ, after each age is centred and divided by
+    its standard deviation over the years. Its prior shock is then 0.5 in place of 0.1.
 
     The fit's ``posterior`` holds draws of ``a``, ``b``, ``k``, ``drift`` (c), ``slope`` (φ),
     ``shock`` (σ_k), ``noise`` (σ) and ``correlation`` (ρ), and its ``parameters`` their medians.
@@ -83,7 +83,7 @@ class BayesianLeeCarter(Model):
     scale : {"log", "identity"}, optional
         By default logarithms, but for net migration.
     zeros : float or "error"
-        As in `Model`. The Poisson form needs no repair.
+        As in `Model`. The Poisson form takes zeros as they are.
     draws, seed
         As in `Model`.
 
@@ -113,11 +113,7 @@ class BayesianLeeCarter(Model):
         require_choice("index", self.index, (None, "walk", "ar1"))
         require_choice("likelihood", self.likelihood, ("auto", "poisson", "normal"))
         check_shared(self)
-        object.__setattr__(self, "priors", self._priors)
-
-    @property
-    def _priors(self) -> Priors:
-        return from_mapping(Priors, "priors", self.priors)
+        object.__setattr__(self, "priors", from_mapping(Priors, "priors", self.priors))
 
     def _fit(self, data: xr.DataArray) -> BayesianFit:
         if data.ndim > 3 or (data.ndim == 3 and len(data) > 2):
@@ -133,10 +129,10 @@ class BayesianLeeCarter(Model):
         index = self.index or natural_index(str(data.name))
 
         cells, origin, unit = self._cells(data, likelihood, scale)
-        outer = _outside_childbearing_span(data)
+        cells |= cast(Priors, self.priors).scales(scale)
         found = sample_gibbs(
             gibbs.sweeps,
-            cells | self._priors.scales(scale) | {"walk": index == "walk", "group": 1 * outer},
+            cells | {"walk": index == "walk", "group": 1 * _outside_childbearing_span(data)},
             what=f"The Bayesian fit to {describe(data).lower()} up to {last_year(data)}",
             seed=self.seed,
             draws=self.draws,
@@ -247,10 +243,6 @@ class BayesianFit(Fit):
             values = _events(values, rng)
         return SimulatedForecast(with_years(self.data, values, years))
 
-    def prior_density(self) -> np.ndarray:
-        """The log density of the model's own priors at each draw, but for a constant."""
-        return self.model._priors.log_density(self.posterior, self.scale)
-
     def _noisy(self, index: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """Rates or expected counts for paths of the index, with fresh cell noise."""
         values = _mean_surface(self.posterior, index)
@@ -258,9 +250,8 @@ class BayesianFit(Fit):
         highest = np.full(self.data.sizes["age"], np.inf)
         if "outer_noise" in self.posterior:
             outer = _outside_childbearing_span(self.data)
-            noise[..., outer] *= (self.posterior.outer_noise / self.posterior.noise).values[
-                ..., None
-            ]
+            unit = self.posterior.unit.values[..., outer]
+            noise[..., outer] = self.posterior.outer_noise.values[..., None] * unit
             highest[outer] = np.nanmax(self.data.values)
         values += noise[..., None] * rng.standard_normal(values.shape)
         return np.minimum(from_scale(values, self.scale), highest[:, None])

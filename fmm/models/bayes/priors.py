@@ -3,7 +3,6 @@
 from dataclasses import asdict, dataclass
 
 import numpy as np
-import xarray as xr
 
 from fmm.errors import InputError
 from fmm.models.forecast import Scale
@@ -35,16 +34,3 @@ class Priors:
             "k_scale": SHOCK[scale] * self.k**0.5,
             "drift_scale": self.drift**0.5,
         }
-
-    def log_density(self, posterior: xr.Dataset, scale: Scale) -> np.ndarray:
-        """These priors' log density at each draw of a fit, but for a constant."""
-        ages, scales = posterior.sizes["age"], self.scales(scale)
-        standardised = (
-            posterior.a / scales["a_scale"],
-            (ages * posterior.b - posterior.direction) / scales["b_scale"],
-            np.log(posterior.shock / ages / scales["k_scale"]),
-            posterior.drift / ages / scales["drift_scale"],
-        )
-        draws = posterior.sizes["draw"]
-        flat = np.hstack([np.asarray(z).reshape(draws, -1) for z in standardised])
-        return -0.5 * (flat**2).sum(axis=1)

@@ -1,25 +1,36 @@
-"""Checked and cached posterior draws, from NUTS or from a model's own Gibbs sampler."""
+"""Checked and cached posterior draws, from a model's own Gibbs sampler or from nutpie's NUTS."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import astuple, dataclass
+from functools import partial
 from itertools import islice
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fmm._draws import Arrays, cached_draws
-from fmm._options import require_count
 from fmm.errors import ConvergenceError
 from fmm.models.bayes import cells, mcmc
-from fmm.models.bayes.diagnostics import MAX_RHAT, MIN_ESS, Diagnostics, rhat_and_ess
-from fmm.models.bayes.nuts import CHAINS, Declaration, SamplerSettings, prepare, run
+from fmm.models.bayes.diagnostics import MAX_RHAT, MIN_ESS, Diagnostics, quiet, rhat_and_ess
 
-USUAL = SamplerSettings(300, 1000, 0.8)
-CAREFUL = SamplerSettings(800, 2000, 0.95)
-#: A Gibbs sampler's first check comes after this many sweeps. Each failure doubles the chains.
+NUTS_CHAINS = 4
+#: A Gibbs sampler's first check comes after this many sweeps. Each failure doubles their number.
 SWEEPS, MAX_CHECKS = 600, 6
 
 Sweeps = Callable[[Arrays, np.random.Generator], Iterator[Arrays]]
+Density = Callable[[Arrays, np.ndarray], tuple[float, np.ndarray]]
+
+
+class SamplerSettings(NamedTuple):
+    """One attempt of NUTS: the steps of warm-up, the least draws in a chain, and its target."""
+
+    tune: int
+    length: int
+    target_accept: float
+
+
+CAREFUL = SamplerSettings(800, 2000, 0.95)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,67 +44,48 @@ class Posterior:
         return self.draws[name]
 
 
-def sample(
-    model: Declaration,
-    data: Mapping[str, ArrayLike],
-    *,
-    report: Sequence[str],
-    what: str = "The model",
-    seed: int = 0,
-    draws: int = 2000,
-    jitter: float = 0.5,
-    settings: SamplerSettings = USUAL,
+def sample_gibbs(
+    sweeps: Sweeps, data: Mapping[str, ArrayLike], *, what: str, seed: int, draws: int
 ) -> Posterior:
-    """Draw from a model's posterior by NUTS, with a second, more careful attempt if need be.
+    """Run a Gibbs sampler until its chains pass the check, or raise `ConvergenceError`.
 
     The same code, data and seed give the same draws, whether or not they come from the cache.
 
     Parameters
     ----------
-    model : callable
-        A function that imports PyMC and declares variables. It is called inside a ``pymc.Model``
-        with a tensor for each item of ``data``. Take sizes from those tensors, as in
-        ``shape=x.shape[0]``, and starting values too, as in ``initval=y.mean()``.
+    sweeps : callable
+        ``sweeps(data, rng)`` yields the parameters of all chains after each sweep, without end.
     data : mapping
         Observations, indices and the priors' constants. Integers stay integers.
-    report : sequence of str
-        The variables, free or deterministic, to check and return.
     what : str
         The fit's name in an error message.
     seed : int
     draws : int
-        The number of draws to return, evenly spaced over the four chains.
-    jitter : float
-        Each chain starts within this distance of the starting values, on the sampler's scale.
-    settings : SamplerSettings
-        The first attempt's. An easy posterior passes the check with less.
-
-    Raises
-    ------
-    ConvergenceError
-        If the second attempt fails the check too.
+        The number of draws to return, evenly spaced over the chains.
     """
-    arrays = {name: _typed(values) for name, values in data.items()}
-    options = (tuple(report), *_seed_and_draws(seed, draws), jitter, (settings, CAREFUL))
-    code = model, sample, run, rhat_and_ess
-    return _posterior(
-        cached_draws(lambda: _nuts_draws(model, arrays, what, *options), code, arrays, options)
-    )
-
-
-def sample_gibbs(
-    sweeps: Sweeps, data: Mapping[str, ArrayLike], *, what: str, seed: int, draws: int
-) -> Posterior:
-    """Run a Gibbs sampler until its chains pass the check. The arguments are as for `sample`.
-
-    ``sweeps(data, rng)`` yields the parameters of all chains after each sweep, without end.
-    """
-    arrays = {name: _typed(values) for name, values in data.items()}
-    options = _seed_and_draws(seed, draws)
+    arrays, options = _as_arrays(data), (int(seed), int(draws))
     code = sweeps, sample_gibbs, rhat_and_ess, mcmc.grid_step, cells.NoiseStep.propose
-    return _posterior(
-        cached_draws(lambda: _gibbs_draws(sweeps, arrays, what, *options), code, arrays, options)
-    )
+    compute = partial(_gibbs_draws, sweeps, arrays, what, *options)
+    return _posterior(cached_draws(compute, code, arrays, options))
+
+
+def sample_nuts(
+    density: Density,
+    data: Mapping[str, ArrayLike],
+    settings: SamplerSettings,
+    *,
+    what: str,
+    seed: int,
+    draws: int,
+) -> Posterior:
+    """Draws of an unbounded vector ``point`` by NUTS, with a more careful attempt if need be.
+
+    ``density(data, point)`` gives the log density and its gradient. The chains start within 0.5
+    of ``data["start"]``. The other arguments are as for `sample_gibbs`.
+    """
+    arrays, options = _as_arrays(data), (int(seed), int(draws), (settings, CAREFUL))
+    compute = partial(_nuts_draws, density, arrays, what, *options)
+    return _posterior(cached_draws(compute, (density, sample_nuts, rhat_and_ess), arrays, options))
 
 
 def _posterior(stored: Arrays) -> Posterior:
@@ -108,38 +100,70 @@ def _diagnostics(checks: Sequence[float]) -> Diagnostics:
     )
 
 
-def _seed_and_draws(seed: int, draws: int) -> tuple[int, int]:
-    require_count("seed", seed, 0)
-    require_count("draws", draws, 1)
-    return int(seed), int(draws)
-
-
-def _typed(values: ArrayLike) -> np.ndarray:
-    values = np.asarray(values)
-    return np.array(values, dtype=np.int64 if values.dtype.kind in "iu" else float, order="C")
+def _as_arrays(data: Mapping[str, ArrayLike]) -> Arrays:
+    return {
+        name: np.array(x, np.int64 if np.asarray(x).dtype.kind in "iu" else float, order="C")
+        for name, x in data.items()
+    }
 
 
 def _nuts_draws(
-    model: Declaration,
+    density: Density,
     data: Arrays,
     what: str,
-    report: tuple[str, ...],
     seed: int,
     draws: int,
-    jitter: float,
     attempts: tuple[SamplerSettings, ...],
 ) -> Arrays:
-    target = prepare(model, data, report)
     for attempt, settings in enumerate(attempts, start=1):
-        settings = settings._replace(length=max(settings.length, -(-draws // CHAINS)))
+        length = max(settings.length, -(-draws // NUTS_CHAINS))
         try:
-            chains, divergences = run(target, jitter, settings, (seed, attempt))
+            with quiet():
+                trace = _nutpie(density, data, settings._replace(length=length), (seed, attempt))
         except RuntimeError as error:
             raise ConvergenceError(f"{what}: the sampler found no place to start.") from error
-        found = _check(chains, divergences, CHAINS * settings.length, attempt)
+        chains = trace.posterior["point"].values
+        if chains.shape[:2] != (NUTS_CHAINS, length) or np.isnan(chains[:, -1]).any():
+            raise KeyboardInterrupt  # nutpie swallows an interruption, and returns what it has.
+        divergences = int(trace.sample_stats["diverging"].sum())
+        found = _check(chains, divergences, NUTS_CHAINS * length, attempt)
         if found.passed:
-            return _thinned(chains, draws, target.shapes, found)
+            return _thinned(chains, draws, {"point": chains.shape[2:]}, found)
     raise _not_converged(what, found)
+
+
+def _nutpie(
+    density: Density, data: Arrays, settings: SamplerSettings, seeds: tuple[int, int]
+) -> Any:
+    import nutpie
+    from nutpie.compiled_pyfunc import from_pyfunc
+
+    start = data["start"]
+
+    def starting_point(seed: int) -> np.ndarray:
+        return start + np.random.default_rng(seed).uniform(-0.5, 0.5, start.size)
+
+    model = from_pyfunc(
+        start.size,
+        # NumPy's error state belongs to a thread, and nutpie calls from one of its own.
+        lambda: np.errstate(all="ignore")(partial(density, data)),
+        lambda *_: lambda point: {"point": point},
+        [np.dtype(float)],
+        [start.shape],
+        ["point"],
+        make_initial_point_fn=starting_point,
+    )
+    return nutpie.sample(
+        model,
+        draws=settings.length,
+        tune=settings.tune,
+        target_accept=settings.target_accept,
+        chains=NUTS_CHAINS,
+        cores=1,  # The density holds the interpreter's lock, so more threads would only queue.
+        seed=int(np.random.SeedSequence(seeds).generate_state(1)[0]),
+        save_warmup=False,
+        progress_bar=False,
+    )
 
 
 def _gibbs_draws(sweeps: Sweeps, data: Arrays, what: str, seed: int, draws: int) -> Arrays:

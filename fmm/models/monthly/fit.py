@@ -12,7 +12,7 @@ import xarray as xr
 from fmm._options import Seed, generator
 from fmm.errors import InputError
 from fmm.models.bayes.diagnostics import Diagnostics, rhat_and_ess
-from fmm.models.bayes.nuts import CHAINS
+from fmm.models.bayes.sampling import NUTS_CHAINS
 from fmm.models.monthly.design import Design
 from fmm.models.monthly.forecast import MonthlyForecast
 from fmm.models.monthly.series import (
@@ -68,10 +68,7 @@ class TrendSeasonFit:
             )
         future = self.data.reindex(month=month_dates(np.arange(last + 1, stop + 1)))
         paths = self._regression(future)
-        sigma, alpha = (
-            self._by_draw("sigma", paths.ndim - 1),
-            self._by_draw("alpha", paths.ndim - 1),
-        )
+        sigma, alpha = (self._by_draw(name, paths.ndim - 1) for name in ("sigma", "alpha"))
         rng = generator(seed)
 
         expected, variance = self._last_errors(alpha, sigma)
@@ -117,9 +114,8 @@ class TrendSeasonFit:
         if self.model.errors == "ar1":
             draws["α"] = found.alpha.values
         draws["σ"] = found.sigma.values
-        chains = draws.to_numpy()[: len(draws) // CHAINS * CHAINS].reshape(
-            CHAINS, -1, draws.shape[1]
-        )
+        length = len(draws) // NUTS_CHAINS
+        chains = draws.to_numpy()[: NUTS_CHAINS * length].reshape(NUTS_CHAINS, length, -1)
         table = {"R-hat": rhat_and_ess(chains)[0], "mean": draws.mean(), "sd": draws.std()}
         table |= {f"{share:g}%": draws.quantile(share / 100) for share in (2.5, 50, 97.5)}
         return pd.DataFrame(table).rename_axis("parameter")

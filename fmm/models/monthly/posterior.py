@@ -3,17 +3,17 @@ r"""The posterior of a Gaussian regression, with its coefficients integrated out
 Given the standard deviations and α, the coefficients are normal and can be integrated out exactly.
 NUTS then samples those few parameters from cross-products of the columns, so a step costs the same
 for 300 rows as for 35,000. Each draw is completed by a draw of the coefficients from their exact
-conditional distribution. One PyMC model serves every specification and prior.
+conditional distribution. One density serves every specification and prior.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dtrtrs
+from scipy.linalg.lapack import dpotrf, dtrtri, dtrtrs
 
+from fmm._draws import Arrays
 from fmm.models.bayes.diagnostics import Diagnostics
-from fmm.models.bayes.nuts import SamplerSettings
-from fmm.models.bayes.sampling import sample
+from fmm.models.bayes.sampling import SamplerSettings, sample_nuts
 from fmm.models.monthly.design import Columns
 from fmm.models.monthly.priors import Priors
 
@@ -36,41 +36,47 @@ class Draws(NamedTuple):
     diagnostics: Diagnostics
 
 
-def marginal_model(
-    moments: Any,
-    rows: Any,
-    runs: Any,
-    log_base: Any,
-    loadings: Any,
-    start: Any,
-    scales: Any,
-    tails: Any,
-    alpha_mean: Any,
-    alpha_precision: Any,
-) -> None:
-    """The PyMC model. The first scale is σ, and ``alpha_mean`` is empty for independent errors."""
-    import pymc as pm
-    import pytensor.tensor as pt
-    from pytensor.tensor.slinalg import cholesky
+def log_density(data: Arrays, point: np.ndarray) -> tuple[float, np.ndarray]:
+    """The log posterior and its gradient.
 
-    logs = pm.Flat("logs", shape=start.shape[0], initval=start)
-    alphas = pt.tanh(pm.Flat("unbounded", shape=alpha_mean.shape[0], initval=0 * alpha_mean))
-    pm.Deterministic("parameters", pt.concatenate([logs, alphas]))
-    # Half Student's t and truncated normal priors, with the Jacobians of exp and tanh.
-    half_t = logs - (tails + 1) / 2 * pt.log1p((pt.exp(logs) / scales) ** 2 / tails)
-    normal = pt.log1p(-(alphas**2)) - alpha_precision * (alphas - alpha_mean) ** 2 / 2
-    pm.Potential("priors", half_t.sum() + normal.sum())
-
+    ``point`` holds the logarithms of the scales, with σ first, and for AR(1) errors artanh α.
+    """
+    moments, loadings, tails = data["moments"], data["loadings"], data["tails"]
+    logs, autoregressive = point[: tails.size], point.size > tails.size
+    alpha = np.tanh(point[-1]) if autoregressive else 0.0
+    log_spreads = data["log_base"] + loadings @ logs
+    precision = np.exp(-2 * log_spreads)
+    factor, singular = _cholesky(moments, alpha, precision)
+    if singular:
+        return -np.inf, np.zeros(point.size)
     # With the response as the last column, one Cholesky factor gives both the determinant and
-    # the penalised sum of squares.
-    alpha = alphas.sum()
-    log_spreads = log_base + pt.dot(loadings, logs)
+    # the penalised sum of squares. Its inverse gives their derivatives.
+    error = factor[-1, -1] * np.exp(-logs[0])
+    inverse = dtrtri(factor, lower=True)[0]
+    inverse[-1] *= error
+    rows, ratio = float(data["rows"]), (np.exp(logs) / data["scales"]) ** 2 / tails
+    value = -(np.log(factor.diagonal()[:-1]) + log_spreads).sum() - rows * logs[0] - error**2 / 2
+    gradient = ((inverse**2).sum(axis=0)[:-1] * precision - 1) @ loadings
+    gradient[0] += error**2 - rows
+    # The scales have half Student's t priors, with the Jacobian of exp.
+    value += (logs - (tails + 1) / 2 * np.log1p(ratio)).sum()
+    gradient += 1 - (tails + 1) * ratio / (1 + ratio)
+    if not autoregressive:
+        return value, gradient
+    # α has a normal prior. The Jacobian of tanh and each run's first error add powers of 1 − α².
+    mean, deviation = data["autocorrelation"]
+    power = 1 + float(data["runs"]) / 2
+    value += power * np.log1p(-(alpha**2)) - ((alpha - mean) / deviation) ** 2 / 2
+    slope = np.vdot(inverse @ (moments[1] + 2 * alpha * moments[2]), inverse) / 2
+    slope += (alpha - mean) / deviation**2
+    return value, np.append(gradient, -2 * power * alpha - (1 - alpha**2) * slope)
+
+
+def _cholesky(moments: np.ndarray, alpha: float, precision: np.ndarray) -> tuple[np.ndarray, int]:
+    """The lower factor of the cross-products plus the prior precisions, and whether it failed."""
     products = moments[0] + alpha * (moments[1] + alpha * moments[2])
-    at = pt.arange(log_base.shape[0])
-    factor = cholesky(pt.inc_subtensor(products[at, at], pt.exp(-2 * log_spreads)), on_error="nan")
-    determinant = (pt.log(factor[at, at]) + log_spreads).sum() + rows * logs[0]
-    squares = (factor[-1, -1] * pt.exp(-logs[0])) ** 2
-    pm.Potential("likelihood", runs * pt.log1p(-(alpha**2)) / 2 - determinant - squares / 2)
+    products.flat[: -1 : precision.size + 2] += precision
+    return dpotrf(products, lower=True)
 
 
 def cross_products(table: np.ndarray, follows: np.ndarray) -> np.ndarray:
@@ -115,30 +121,22 @@ def draw(
         base[shrunk], of_sigma[shrunk] = 1, 0
     loadings = np.column_stack([of_sigma, *governed])
 
-    alpha_mean, alpha_deviation = priors.autocorrelation
+    start = np.log([response.std(), *scales[1:]])
     data = {
         "moments": moments,
-        "rows": float(len(table)),
-        "runs": 0.0 if follows is None else float((~follows).sum()),
+        "rows": len(table),
+        "runs": 0 if follows is None else (~follows).sum(),
         "log_base": np.log(base),
         "loadings": loadings,
-        "start": np.log([response.std(), *scales[1:]]),
-        "scales": np.array(scales, dtype=float),
-        "tails": np.array(tails, dtype=float),
-        "alpha_mean": np.full(int(follows is not None), float(alpha_mean)),
-        "alpha_precision": alpha_deviation**-2.0,
+        "start": start if follows is None else np.append(start, 0),
+        "scales": scales,
+        "tails": tails,
+        "autocorrelation": priors.autocorrelation,
     }
-    found = sample(
-        marginal_model,
-        data,
-        report=["parameters"],
-        what=what,
-        seed=seed,
-        draws=draws,
-        settings=HORSESHOE_SETTINGS if priors.horseshoe else SETTINGS,
-    )
-    logs, alphas = np.split(found["parameters"], [len(scales)], axis=1)
-    sigma, alpha = np.exp(logs[:, 0]), alphas.sum(axis=1)
+    settings = HORSESHOE_SETTINGS if priors.horseshoe else SETTINGS
+    found = sample_nuts(log_density, data, settings, what=what, seed=seed, draws=draws)
+    logs, unbounded = np.split(found["point"], [len(scales)], axis=1)
+    sigma, alpha = np.exp(logs[:, 0]), np.tanh(unbounded).sum(axis=1)
     spreads = base * np.exp(logs @ loadings.T)
     rng = np.random.default_rng([seed, 1])
     coefficients = mean + _conditional(moments, spreads, sigma, alpha, rng)
@@ -176,10 +174,7 @@ def _conditional(
 ) -> np.ndarray:
     """For each draw of the rest, a draw of the coefficients' departure from their prior mean."""
     found = sigmas[:, None] * rng.standard_normal(spreads.shape)
-    size = spreads.shape[1]
     for values, precision, alpha in zip(found, spreads**-2.0, alphas, strict=True):
-        products = moments[0] + alpha * (moments[1] + alpha * moments[2])
-        products.flat[: -1 : size + 2] += precision
-        factor = np.linalg.cholesky(products)
+        factor, _ = _cholesky(moments, alpha, precision)
         values[:] = dtrtrs(factor[:-1, :-1].T, factor[-1, :-1] + values)[0]
     return found

@@ -67,4 +67,3 @@ PRIORS = {
     "middle": Priors(trend=(1.5, 0.2), autocorrelation=(0.5, 0.25)),
     "high": Priors(trend=(2, 0.1), autocorrelation=(0.8, 0.1)),
 }
-SCENARIOS = ("historical", "middle", "high")

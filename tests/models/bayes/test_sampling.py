@@ -7,24 +7,25 @@ import numpy as np
 import pytest
 from scipy import signal, stats
 
-from fmm.errors import ConvergenceError, InputError
-from fmm.models.bayes import mcmc, nuts, sampling
-from fmm.models.bayes.diagnostics import Diagnostics, rhat_and_ess, smoothed_weights
-from fmm.models.bayes.nuts import SamplerSettings
-from fmm.models.bayes.sampling import sample, sample_gibbs
+from fmm.errors import ConvergenceError
+from fmm.models.bayes import mcmc, sampling
+from fmm.models.bayes.diagnostics import Diagnostics, rhat_and_ess
+from fmm.models.bayes.sampling import SamplerSettings, sample_gibbs, sample_nuts
+
+USUAL = SamplerSettings(150, 500, 0.8)
 
 
-def normal_means(y, scale, apart):
+def normal_means(data, mean):
     """y ~ N(mean, 1). A positive ``apart`` adds a mirror image of the mode, out of reach."""
-    import pymc as pm
+    y, precision, apart = data["y"], data["scale"] ** -2, data["apart"]
+    value = apart * abs(mean) - (precision * mean**2 + (mean - y) ** 2) / 2
+    return value.sum(), apart * np.sign(mean) - precision * mean - (mean - y)
 
-    mean = pm.Normal("mean", 0, scale, shape=y.shape[0])
-    pm.Potential("y", -0.5 * (mean - y) ** 2 + apart * abs(mean))
 
-
-def means(y=(2.0, -1.0), scale=1.0, apart=0.0, **options):
-    data = {"y": y, "scale": scale, "apart": apart}
-    return sample(normal_means, data, report=["mean"], **options)
+def means(y=(2.0, -1.0), scale=1.0, apart=0.0, settings=USUAL, **options):
+    data = {"y": y, "scale": scale, "apart": apart, "start": np.zeros(len(y))}
+    options = {"what": "The model", "seed": 0, "draws": 2000} | options
+    return sample_nuts(normal_means, data, settings, **options)
 
 
 @pytest.fixture
@@ -33,15 +34,12 @@ def own_cache(tmp_path, monkeypatch):
     return tmp_path / "draws"
 
 
-def test_one_compilation_gives_the_closed_form_for_any_size_and_prior(capfd, recwarn):
-    means()
-    compilations = nuts._compiled.cache_info().misses
+def test_nuts_gives_the_closed_form_and_prints_nothing(capfd, recwarn):
     y = np.array([3.0, 0.0, -3.0])
     found = means(y, scale=2.0)
-    assert found["mean"].shape == (2000, 3)
-    assert found["mean"].mean(axis=0) == pytest.approx(0.8 * y, abs=0.1)
-    assert found["mean"].var(axis=0) == pytest.approx(0.8, rel=0.15)
-    assert nuts._compiled.cache_info().misses == compilations
+    assert found["point"].shape == (2000, 3)
+    assert found["point"].mean(axis=0) == pytest.approx(0.8 * y, abs=0.1)
+    assert found["point"].var(axis=0) == pytest.approx(0.8, rel=0.15)
     assert capfd.readouterr() == ("", "")
     assert not recwarn.list
 
@@ -54,7 +52,7 @@ def test_a_failed_attempt_is_retried():
 
 def test_chains_that_disagree_are_refused_and_not_stored(own_cache):
     with pytest.raises(ConvergenceError, match=r"Two peaks did not converge in 2 attempts: R-hat"):
-        means(np.zeros(8), apart=40.0, what="Two peaks", jitter=20.0)
+        means(np.zeros(8), apart=40.0, what="Two peaks")
     assert not list(own_cache.iterdir())
 
 
@@ -71,27 +69,27 @@ def test_a_seed_gives_the_same_draws_from_a_cold_a_warm_and_a_damaged_cache(own_
     cold = means()
     (entry,) = own_cache.iterdir()
     entry.write_bytes(entry.read_bytes()[:100])
-    assert np.array_equal(means()["mean"], cold["mean"])
-    assert not np.array_equal(means(seed=1)["mean"], cold["mean"])
+    assert np.array_equal(means()["point"], cold["point"])
+    assert not np.array_equal(means(seed=1)["point"], cold["point"])
 
-    monkeypatch.setattr(sampling, "_nuts_draws", None)
+    monkeypatch.setattr(sampling, "_nutpie", None)
     warm = means()
-    assert np.array_equal(warm["mean"], cold["mean"])
+    assert np.array_equal(warm["point"], cold["point"])
     assert warm.diagnostics == cold.diagnostics
 
 
-def test_a_hit_imports_no_pymc_and_a_change_of_code_misses(own_cache, tmp_path):
+def test_a_hit_imports_no_sampler_and_a_change_of_code_misses(own_cache, tmp_path):
     script = tmp_path / "fit.py"
     script.write_text(
         "import sys, numpy\n"
         "from fmm.models.bayes import sampling\n"
-        "def model(y): import pymc\n"
+        "def model(data, point): return 1\n"
         "def pretend(*_):\n"
         "    print('sampled')\n"
         "    return {'x': numpy.ones(1), '_diagnostics': numpy.ones(5)}\n"
         "sampling._nuts_draws = pretend\n"
-        "sampling.sample(model, {'y': 1.0}, report=['x'])\n"
-        "print({'pymc', 'pytensor', 'nutpie', 'arviz'} & set(sys.modules))\n"
+        "sampling.sample_nuts(model, {'y': 1.0}, None, what='', seed=0, draws=1)\n"
+        "print({'nutpie', 'arviz'} & set(sys.modules))\n"
     )
 
     def output():
@@ -99,7 +97,7 @@ def test_a_hit_imports_no_pymc_and_a_change_of_code_misses(own_cache, tmp_path):
 
     assert output() == ["sampled", "set()"]
     assert output() == ["set()"]
-    script.write_text(script.read_text().replace("import pymc", "import pymc as pm"))
+    script.write_text(script.read_text().replace("return 1", "return 2"))
     assert output() == ["sampled", "set()"]
 
 
@@ -107,12 +105,6 @@ def test_a_cache_that_cannot_be_written_only_costs_time(tmp_path, monkeypatch):
     (tmp_path / "file").touch()
     monkeypatch.setenv("FMM_CACHE", str(tmp_path / "file"))
     assert means().diagnostics.passed
-
-
-@pytest.mark.parametrize("option", [{"draws": 0}, {"seed": -1}, {"seed": 0.5}])
-def test_bad_options_are_named(option):
-    with pytest.raises(InputError, match=next(iter(option))):
-        means(**option)
 
 
 @pytest.mark.filterwarnings("ignore")
@@ -160,10 +152,3 @@ def test_normal_draws_are_cut_to_the_unit_interval(mean, sd):
     drawn = mcmc.unit_normal_draw(np.full(3000, mean), np.array(sd), np.random.default_rng(0))
     exact = stats.truncnorm(-mean / sd, (1 - mean) / sd, mean, sd)
     assert stats.kstest(drawn, exact.cdf).pvalue > 0.01
-
-
-def test_weights_shift_a_normal_and_flag_a_shift_too_far():
-    z = np.random.default_rng(0).standard_normal(4000)
-    weights, shape = smoothed_weights(0.5 * z)
-    assert weights @ z == pytest.approx(0.5, abs=0.06)
-    assert shape < 0.5 < 0.7 < smoothed_weights(5 * z)[1]

@@ -10,7 +10,7 @@ from fmm import __version__
 from fmm_book.markdown import Markup, escape, pipe_table
 
 PACKAGES = (
-    *("numpy", "scipy", "pandas", "xarray", "statsmodels", "pymc", "nutpie", "arviz"),
+    *("numpy", "scipy", "pandas", "xarray", "statsmodels", "nutpie", "arviz"),
     *("matplotlib", "papermill", "jupyter-book"),
 )
 

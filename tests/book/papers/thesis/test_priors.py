@@ -10,6 +10,7 @@ from fmm.models.bayes import BayesianLeeCarter, Priors
 from fmm_book.papers.thesis.holdout import Holdout
 from fmm_book.papers.thesis.literature.bayesian_migration import net_migration_rates
 from fmm_book.papers.thesis.sensitivity import priors
+from fmm_book.papers.thesis.sensitivity.importance import smoothed_weights
 from fmm_book.papers.thesis.sensitivity.prior_figures import widths
 
 
@@ -47,12 +48,8 @@ def test_a_setting_that_no_weights_can_reach_is_fitted(counts):
 
     with pytest.MonkeyPatch.context() as patch:
         # Only the drift's prior is out of reach, so its one new fit serves half of the settings.
-        reach = Priors.log_density
-        patch.setattr(
-            Priors,
-            "log_density",
-            lambda p, draws, scale: reach(Priors(drift=p.drift**20), draws, scale),
-        )
+        reach = priors.log_prior
+        patch.setattr(priors, "log_prior", lambda p, fit: reach(Priors(drift=p.drift**20), fit))
         table = priors.prior_sensitivity(counts[:, :8], counts[:, 8:], factors=(1, 0.5))
     assert table[table.refitted].drift.tolist() == [0.5, 1]
 
@@ -78,3 +75,10 @@ def test_net_migration_rates_show_known_movements():
     rates = 1000 * net_migration_rates(["FIN", "QAT"]).isel(age=0)
     assert rates.sel(country="FIN", year=1960) < -1 < 1 < rates.sel(country="FIN", year=2010)
     assert rates.sel(country="QAT", year=2000) > 50
+
+
+def test_weights_shift_a_normal_and_flag_a_shift_too_far():
+    z = np.random.default_rng(0).standard_normal(4000)
+    weights, shape = smoothed_weights(0.5 * z)
+    assert weights @ z == pytest.approx(0.5, abs=0.06)
+    assert shape < 0.5 < 0.7 < smoothed_weights(5 * z)[1]

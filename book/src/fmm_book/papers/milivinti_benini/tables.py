@@ -22,10 +22,11 @@ from fmm.evaluation.monthly import (
 )
 from fmm.models.monthly import SPECIFICATIONS, MonthlyForecast, TrendSeason, TrendSeasonFit
 from fmm.models.monthly.design import Specification
-from fmm.models.monthly.priors import PRIORS, SCENARIOS
+from fmm.models.monthly.priors import PRIORS
 from fmm.models.monthly.series import yearly_totals
 from fmm_book.papers.milivinti_benini.inputs import LAST_FITTED_MONTH, MONTHS, simulate
 
+SCENARIOS = ("historical", "middle", "high")
 FIT_UNTIL = {"short": 2003, "long": 1998, "age": 2005}
 OLDEST, HORIZON = 96, 2021
 TRENDS: dict[str, int | Literal["linear"]] = {"linear": "linear", "k=4": 4, "k=6": 6}

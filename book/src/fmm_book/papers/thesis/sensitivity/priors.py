@@ -13,9 +13,10 @@ from fmm.demography.surface import SurfaceLike, as_surface, describe, future_yea
 from fmm.errors import InputError
 from fmm.evaluation.scores import coverage, mape
 from fmm.models.bayes import BayesianFit, BayesianLeeCarter, Priors
-from fmm.models.bayes.diagnostics import MIN_ESS, smoothed_weights
+from fmm.models.bayes.diagnostics import MIN_ESS
 from fmm.models.forecast import SimulatedForecast
 from fmm_book.papers.thesis.holdout import Holdout
+from fmm_book.papers.thesis.sensitivity.importance import log_prior, smoothed_weights
 
 FACTORS = (0.1, 1.0, 10.0)
 PARAMETERS = ("a", "b", "k", "drift")
@@ -138,7 +139,7 @@ class _ReusableFit:
         self, model: BayesianLeeCarter, data: xr.DataArray, observed: xr.DataArray
     ) -> None:
         self.fit = cast(BayesianFit, model.fit(data))
-        self.density = self.fit.prior_density()
+        self.density = log_prior(cast(Priors, model.priors), self.fit)
         rng = np.random.default_rng(model.seed)
         forecasts = [self.fit.forecast(last_year(observed), seed=rng) for _ in range(PATHS)]
         paths = xr.concat([cast(SimulatedForecast, one).draws for one in forecasts], "draw")
@@ -150,8 +151,7 @@ class _ReusableFit:
         self.values, self.draw = np.take_along_axis(values, order, axis=1), order % model.draws
 
     def weights(self, priors: Priors) -> tuple[np.ndarray, float]:
-        density = priors.log_density(self.fit.posterior, self.fit.scale)
-        return smoothed_weights(density - self.density)
+        return smoothed_weights(log_prior(priors, self.fit) - self.density)
 
     def scores(self, weights: np.ndarray, level: float) -> Iterator[dict[str, object]]:
         below = np.cumsum(weights[self.draw], axis=1) / PATHS
