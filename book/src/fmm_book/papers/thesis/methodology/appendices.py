@@ -5,6 +5,7 @@ import pandas as pd
 
 from fmm.fuzzy import FuzzyArray
 from fmm.models.factors import rank_one
+from fmm.models.fuzzy_lee_carter.estimation import estimate, starting_values
 from fmm.models.fuzzy_lee_carter.fuzzification import Fuzzification, minimum_spreads
 from fmm_book.ledger import printed_values
 
@@ -48,3 +49,18 @@ def appendix_c() -> pd.DataFrame:
     """The series that the thesis forecast for women's emigration: δ_t and eight class indices."""
     rows = _rows("C").astype({"year": int})
     return rows.pivot(index="year", columns="series", values="printed")[rows.series.unique()]
+
+
+def compare_solvers() -> tuple[pd.Series, pd.DataFrame]:
+    """Both solvers on Appendix B: their summed distances, and their δ_t beside Appendix C's."""
+    target, coefficients = appendix_b()
+    start = starting_values(coefficients)
+    ends = {
+        "Exact solver": estimate(target, start, "exact"),
+        "Nelder–Mead": estimate(target, start, "nelder-mead"),
+    }
+    distances = {"Starting values": start.objective(target)}
+    distances |= {name: end.objective(target) for name, end in ends.items()}
+    printed = appendix_c()["delta"]
+    spreads = pd.DataFrame({name: end.delta for name, end in ends.items()}, printed.index)
+    return pd.Series(distances, name="Distance"), spreads.assign(Printed=printed)

@@ -1,6 +1,6 @@
 """Figures that teach the fuzzy method."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from fmm.fuzzy import FuzzyArray
+from fmm.models.base import Fit
 from fmm.models.fuzzy_lee_carter.fuzzification import Fuzzification
 from fmm.models.index import FORMS, IndexModel
 from fmm.plot import style
@@ -50,7 +51,7 @@ def fuzzification(observed: pd.Series, fuzzified: Fuzzification) -> Figure:
     reach = np.array([0, size.max()])
     programme.plot(reach, fuzzified.s0[0] + fuzzified.s1[0] * reach, color=BLUE)
     programme.axvline(size.mean(), color=GREY, linestyle=":", label="Mean of |f|")
-    programme.set(title="The spread programme", xlabel="|f|", ylabel="Absolute residual")
+    programme.set(title="Residuals and the spread", xlabel="|f|", ylabel="Absolute residual")
     programme.set_ylim(bottom=0)
     style.legend(figure)
     return figure
@@ -79,11 +80,11 @@ def simplex_moves() -> Figure:
 
 
 @house_style
-def index_spreads(years: Sequence[int], spreads: Mapping[str, np.ndarray]) -> Figure:
-    """The spreads δ of the index at which different solvers end."""
+def index_spreads(spreads: pd.DataFrame) -> Figure:
+    """The spreads δ of the index by year, with a column for each solver."""
     figure, (ax,) = panels(height=2.6)
     for (label, delta), marker in zip(spreads.items(), "osx", strict=False):
-        ax.plot(years, delta, marker=marker, linewidth=1, label=label)
+        ax.plot(delta, marker=marker, linewidth=1, label=label)
     style.year_axis(ax)
     ax.set_ylabel("δ (units of the index)")
     style.legend(figure)
@@ -110,11 +111,11 @@ def dissimilarity(
 
 
 @house_style
-def index_forecasts(series: pd.Series, to: int, seed: int = 0) -> Figure:
-    """One index forecast by each of the six models, with its posterior probability."""
+def index_forecasts(fit: Fit, to: int, seed: int = 0) -> Figure:
+    """A fitted index, forecast by each of the six models, with its posterior probability."""
     figure, axes = panels(2, 3, sharex=True, sharey=True)
     band = "95 % interval"
-    probability = IndexModel().fit(series).parameters.probability
+    series, probability = fit.data[0].to_series(), fit.parameters.probability
     for ax, (name, form) in zip(axes, FORMS.items(), strict=True):
         forecast = IndexModel(choice=name).fit(series).forecast(to, seed=seed).sel(age=0)
         years = forecast.center.year
