@@ -6,12 +6,12 @@ from numpy.testing import assert_allclose
 
 import fmm
 from fmm.demography import life_expectancy, total_fertility
-from fmm_book.papers.thesis.literature.constant_rates import Renewal
+from fmm_book.papers.thesis.literature.constant_rates import ConstantRatesProjection
 
 
 @pytest.fixture(scope="module")
 def now():
-    return Renewal.of(fmm.load("KEN", data=[]))
+    return ConstantRatesProjection.of(fmm.load("KEN", data=[]))
 
 
 def test_the_worksheet_can_be_worked_by_hand(now):

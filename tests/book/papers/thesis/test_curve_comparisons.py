@@ -20,16 +20,21 @@ def test_a_sweep_names_the_schedules_on_which_a_curve_failed():
     assert outcomes == {"plain": [1, "short"], "hurried": [0, "whole, short"]}
 
 
+def scores_of_a_flat_curve(observed):
+    forecast = Polynomial(degree=0).fit(observed[:, :3]).forecast(2004)
+    return forecast_table({"flat": forecast}, observed).iloc[0]
+
+
 def test_a_forecast_is_scored_on_the_later_years_alone():
     observed = surface([[4.0, 4, 4, 4, 6]] * 2, [20, 21], np.arange(2000, 2005))
-    scores = forecast_table({"flat": Polynomial(degree=0).fit(observed[:, :3])}, observed).iloc[0]
+    scores = scores_of_a_flat_curve(observed)
     assert scores["Error (%)"] == pytest.approx(20)
     assert scores["Width (%)"] == pytest.approx(0, abs=1e-9)
 
 
 def test_a_missing_outcome_is_left_out_of_the_scores():
     observed = surface([[4.0, 4, 4, 4, 6], [4.0, 4, 4, 4, np.nan]], [20, 21], np.arange(2000, 2005))
-    scores = forecast_table({"flat": Polynomial(degree=0).fit(observed[:, :3])}, observed).iloc[0]
+    scores = scores_of_a_flat_curve(observed)
     assert scores["Error (%)"] == pytest.approx(100 * 2 / 14)
 
 

@@ -10,12 +10,12 @@ from numpy.testing import assert_allclose
 import fmm
 from fmm._files import resource
 from fmm.models.mortality import AgePeriodCohort, HyndmanUllah, LiLee
-from fmm_book.papers.thesis.holdout import Holdout
+from fmm_book.building.chapters import choose
 from fmm_book.papers.thesis.literature import mortality_figures as plots
 from fmm_book.papers.thesis.literature.mortality import (
     HELD_OUT,
-    counted_window,
     error_table,
+    fitting_years,
     older_ages,
 )
 from fmm_book.papers.thesis.literature.tables import verdict
@@ -29,39 +29,50 @@ def kenya():
 
 
 @pytest.fixture(scope="module")
-def holdout(kenya):
-    return Holdout.of(kenya.mortality(), 2000, models=MODELS)
+def compare():
+    """The function that the chapter shows, for a window that ends in 2000."""
+    (chapter,) = choose(resource(), ["mortality-models"])
+    (source,) = (cell.source for cell in chapter.notebook().cells if "def compare" in cell.source)
+    names = chapter.defaults | {"country": "KEN", "data": [], "fit_until": 2000}
+    exec(source, names)
+    return names["compare"]
 
 
-def test_held_out_values_change_the_score_and_not_the_forecast(holdout):
-    rates = holdout.observed
-    changed = Holdout.of(rates.where(rates.year <= 2000, 9 * rates), 2000, models=MODELS)
-    for name, forecast in holdout.forecasts.items():
+@pytest.fixture(scope="module")
+def compared(compare, kenya):
+    return compare(MODELS, kenya.mortality())
+
+
+def test_held_out_values_change_the_score_and_not_the_forecast(compare, compared, kenya):
+    rates = kenya.mortality()
+    changed = compare(MODELS, rates.where(rates.year <= 2000, 9 * rates))
+    for name, forecast in compared.forecasts.items():
         assert forecast.center.year.values.tolist() == [2010, 2020]
         assert_allclose(changed.forecasts[name].draws, forecast.draws)
-    assert (error_table(changed)[HELD_OUT] > error_table(holdout)[HELD_OUT]).all()
+    assert (error_table(changed)[HELD_OUT] > error_table(compared)[HELD_OUT]).all()
 
 
-def test_a_model_that_cannot_be_fitted_is_named_with_the_reason(holdout):
-    assert error_table(holdout).index.tolist() == ["Li–Lee", "HU"]
-    assert "“APC” could not be fitted. AgePeriodCohort follows cohorts" in verdict(holdout)
+def test_a_model_that_cannot_be_fitted_is_named_with_the_reason(compared):
+    assert error_table(compared).index.tolist() == ["Li–Lee", "HU"]
+    assert "“APC” could not be fitted. AgePeriodCohort follows cohorts" in verdict(compared)
 
 
-def test_every_tenth_year_gets_ten_year_age_groups(kenya):
+def test_every_tenth_year_gets_ten_year_age_groups(compare, kenya):
     older = older_ages(kenya, (1950, 2020))
     assert older.age_width.values.tolist() == [10] * 5 + [np.inf]
-    assert not Holdout.of(older, 2000, models=MODELS).failures
+    assert not compare(MODELS, older).failures
 
 
 def test_the_users_window_is_kept():
-    assert counted_window(fmm.load("FIN", data=[]), 1960, 1990) == (1960, 1990)
+    assert fitting_years(fmm.load("FIN", data=[]), 1960, 1990) == (1960, 1990)
 
 
-def test_the_figures_show_each_fitted_model(holdout):
-    for figure in (plots.each_model(holdout, 70), plots.residual_maps(holdout, "male")):
+def test_the_figures_show_each_fitted_model(compared, kenya):
+    rates = kenya.mortality()
+    for figure in plots.each_model(compared, rates, 70), plots.residual_maps(compared.fits, "male"):
         assert [ax.get_title("left") for ax in figure.axes[:2]] == ["Li–Lee", "HU"]
-    observed = plots.sex_gap(holdout, 2050).axes[0].lines[0].get_ydata()
-    female, male = holdout.observed.values
+    observed = plots.sex_gap(compared.fits, rates, 2050).axes[0].lines[0].get_ydata()
+    female, male = rates.values
     assert_allclose(observed, np.exp(np.log(male / female).mean(axis=0)))
 
 

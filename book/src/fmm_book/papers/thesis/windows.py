@@ -111,18 +111,6 @@ def _origin(data: xr.DataArray) -> tuple[object, ...]:
     return data.attrs["publisher"], data.attrs.get("basis"), int(data.year[0]), *data.age.values
 
 
-def one_sex(
-    country: Country, component: str, fit_from: int | None = None, fit_until: int | None = None
-) -> Holdout:
-    """A component in the data's own ages, for women if there is a choice, with years to test on."""
-    first, last = default_window(country, component)
-    # Naming years can bring in another source than the one that the default window suits.
-    observed = country.component(component, years=(fit_from, None) if fit_from else None)
-    observed = observed.sel(year=slice(fit_from or first, None))
-    observed = observed.isel(sex=0, missing_dims="ignore")
-    return Holdout.of(observed, last_training_year(observed, fit_until, last))
-
-
 def last_training_year(observed: xr.DataArray, fit_until: int | None, default: int) -> int:
     """The user's last year to fit, or the default if there is none or it leaves nothing to test."""
     if fit_until is None:

@@ -10,6 +10,7 @@ from fmm.data.country import Country
 from fmm.demography import crude_rates, leslie_matrix, leslie_projection
 from fmm.demography.cohort import Step, advance
 from fmm.demography.grid import Grid, in_cohorts
+from fmm.demography.indicators import age_shares
 from fmm.demography.lifetable import mortality_for
 from fmm.demography.surface import age_labels, with_years
 from fmm.projection.countries import latest_population
@@ -32,7 +33,7 @@ _ROWS = {
 
 
 @dataclass(frozen=True, eq=False)
-class Renewal:
+class ConstantRatesProjection:
     """One year each of population, mortality and fertility, in five-year groups."""
 
     population: xr.DataArray
@@ -40,7 +41,7 @@ class Renewal:
     fertility: xr.DataArray
 
     @classmethod
-    def of(cls, country: Country) -> "Renewal":
+    def of(cls, country: Country) -> "ConstantRatesProjection":
         """The latest population, with the rates of its year or of the last one before."""
         population = latest_population(country)
         years = (None, int(population.year[0]))
@@ -102,12 +103,19 @@ class Renewal:
         return table[list(_ROWS)].rename(columns=_ROWS).T
 
 
-def from_stable(women: xr.DataArray, shares: np.ndarray) -> xr.DataArray:
+def distance_from_stable(women: xr.DataArray, shares: np.ndarray) -> xr.DataArray:
     """For each year, the per cent who would have to change age group to give these shares.
 
     Examples
     --------
-    >>> from_stable(xr.DataArray([[30.0], [70]], dims=("age", "year")), np.array([0.5, 0.5])).item()
+    >>> women = xr.DataArray([[30.0], [70]], dims=("age", "year"))
+    >>> distance_from_stable(women, np.array([0.5, 0.5])).item()
     20.0
     """
     return abs(100 * women / women.sum("age") - 100 * shares[:, None]).sum("age") / 2
+
+
+def broad_shares(people: xr.DataArray) -> pd.DataFrame:
+    """The per cent of children, of people of working age and of the old, by year."""
+    groups = {"young": "0–14", "working": "15–64", "old": "65+"}
+    return age_shares(people).reset_coords(drop=True).to_dataframe().rename(columns=groups)

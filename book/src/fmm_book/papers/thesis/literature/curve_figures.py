@@ -9,10 +9,10 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fmm.demography.surface import last_year, midpoints
-from fmm.models.base import Fit
+from fmm.demography.surface import midpoints
 from fmm.models.curves import CurveFit
 from fmm.models.curves.model import per_year_of_age
+from fmm.models.forecast import Forecast
 from fmm.models.migration.flows import FlowFit
 from fmm.models.migration.rogers_castro import PARTS, model_schedule
 from fmm.plot import style
@@ -73,8 +73,9 @@ def standard_schedule(parameters: Mapping[str, float]) -> Figure:
 
 
 @house_style
-def schedules(observed: xr.DataArray, fits: Mapping[str, CurveFit]) -> Figure:
-    """The last year's schedule with the fitted curves, and their errors beneath."""
+def schedules(observed: xr.DataArray, fits: Mapping[str, CurveFit], *names: str) -> Figure:
+    """A schedule with those of the named curves that have a fit, and their errors beneath."""
+    fits = {name: fits[name] for name in names if name in fits}
     figure, (above, below) = panels(2, 1, height=2.3, sharex=True)
     above.get_gridspec().set_height_ratios([2.4, 1])  # type: ignore[union-attr]
     ages = midpoints(observed)
@@ -92,21 +93,21 @@ def schedules(observed: xr.DataArray, fits: Mapping[str, CurveFit]) -> Figure:
 
 @house_style
 def forecasts(
-    observed: xr.DataArray, fits: Mapping[str, Fit], *, level: float = 0.95, seed: int = 0
+    named: Mapping[str, Forecast], train: xr.DataArray, test: xr.DataArray, level: float = 0.95
 ) -> Figure:
-    """A panel for each fit: its forecast of the last observed year, with its interval."""
-    figure, axes = panels(1, len(fits), height=3.2, sharey=True)
-    ages = midpoints(observed)
-    for ax, (name, shade) in zip(axes, _colours(fits).items(), strict=True):
-        forecast = fits[name].forecast(last_year(observed), seed=seed)
+    """A panel for each forecast: its last year with its interval, beside what was observed."""
+    figure, axes = panels(1, len(named), height=3.2, sharey=True)
+    ages = midpoints(test)
+    for ax, (name, shade) in zip(axes, _colours(named).items(), strict=True):
+        forecast = named[name]
         center, lower, upper, start = (
             per_year_of_age(values)[:, -1]
-            for values in (forecast.center, *forecast.interval(level), fits[name].data)
+            for values in (forecast.center, *forecast.interval(level), train)
         )
         ax.fill_between(ages, lower, upper, color=shade, alpha=0.15, linewidth=0)
         ax.plot(ages, center, color=shade)
         ax.plot(ages, start, ":", color=style.GREY, label="Last schedule of the fitting window")
-        _observations(ax, observed)
+        _observations(ax, test)
         ax.set(title=label(name), xlabel="Age")
         ax.label_outer()
     style.legend(figure)

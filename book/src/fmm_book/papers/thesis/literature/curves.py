@@ -1,6 +1,7 @@
 """Curves by age side by side: how closely they fit, whether they converge, how they forecast."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -8,10 +9,13 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from fmm.demography.surface import last_year
+from fmm.data.country import Country
+from fmm.errors import FmmError
 from fmm.evaluation.scores import score
 from fmm.models.base import Fit, Model
-from fmm_book.papers.thesis.holdout import Holdout
+from fmm.models.forecast import Forecast
+from fmm_book.papers.thesis.windows import last_training_year
+from fmm_book.windows import default_window
 
 ERROR = "Error (%)"
 
@@ -47,7 +51,7 @@ def fit_table(fits: Mapping[str, Any]) -> pd.DataFrame:
 def sweep(models: Mapping[str, Model], schedules: Mapping[str, xr.DataArray]) -> pd.DataFrame:
     """Fit every model to every schedule, and count the outcomes."""
     errors = pd.DataFrame(
-        {at: fit_errors(Holdout.of(one, models=models).fits) for at, one in schedules.items()}
+        {at: fit_errors(_converged(models, one)) for at, one in schedules.items()}
     )
     rows = [
         {
@@ -63,12 +67,11 @@ def sweep(models: Mapping[str, Model], schedules: Mapping[str, xr.DataArray]) ->
 
 
 def forecast_table(
-    fits: Mapping[str, Fit], observed: xr.DataArray, *, level: float = 0.95, seed: int = 0
+    forecasts: Mapping[str, Forecast], observed: xr.DataArray, *, level: float = 0.95
 ) -> pd.DataFrame:
-    """Each fit's forecast, scored on the observations that come after its window."""
+    """Each forecast's error, coverage and width, in the years that were observed."""
     rows = []
-    for name, fit in fits.items():
-        forecast = fit.forecast(last_year(observed), seed=seed)
+    for name, forecast in forecasts.items():
         outcome, center = xr.align(observed, forecast.center)
         scores = score(forecast, observed, level=level).iloc[0]
         rows.append(
@@ -80,3 +83,19 @@ def forecast_table(
             }
         )
     return pd.DataFrame(rows)
+
+
+def fitting_years(
+    country: Country, observed: xr.DataArray, fit_from: int | None, fit_until: int | None
+) -> tuple[int, int]:
+    """The first and last year of a component to fit: the user's, or else the default window's."""
+    first, last = default_window(country, str(observed.name))
+    return fit_from or first, last_training_year(observed, fit_until, last)
+
+
+def _converged(models: Mapping[str, Model], schedule: xr.DataArray) -> dict[str, Fit]:
+    fits = {}
+    for name, model in models.items():
+        with suppress(FmmError):
+            fits[name] = model.fit(schedule)
+    return fits

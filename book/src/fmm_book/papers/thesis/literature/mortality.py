@@ -1,6 +1,8 @@
 """Mortality models side by side on one country: inside the fitting window, and after it."""
 
 from bisect import bisect_left
+from collections.abc import Mapping
+from typing import Protocol
 
 import numpy as np
 import pandas as pd
@@ -9,36 +11,46 @@ import xarray as xr
 from fmm.data.country import Country
 from fmm.demography.regroup import edges_of, group_ages
 from fmm.demography.surface import age_group, last_year, year_step
-from fmm.evaluation.scores import mape, score
-from fmm_book.papers.thesis.holdout import Holdout
+from fmm.errors import FmmError
+from fmm.evaluation.scores import mape
+from fmm.models.base import Fit
+from fmm.models.forecast import Forecast
 from fmm_book.papers.thesis.windows import last_training_year
 from fmm_book.windows import default_window
 
 FITTED, HELD_OUT, COVERAGE = "MAPE, fitted (%)", "MAPE, held out (%)", "Coverage (%)"
 
 
-def error_table(holdout: Holdout) -> pd.DataFrame:
+class Comparison(Protocol):
+    """Several models' fits, forecasts and `fmm.score`, and why the others could not be fitted."""
+
+    fits: Mapping[str, Fit]
+    forecasts: Mapping[str, Forecast]
+    failures: Mapping[str, FmmError]
+    scores: pd.DataFrame
+
+
+def error_table(compared: Comparison) -> pd.DataFrame:
     """A row for each model that could be fitted, with its errors and its intervals' coverage."""
-    scores = score(holdout.forecasts, holdout.test, level=holdout.level)
-    fitted = {}
-    for name, fit in holdout.fits.items():
+    fitted, scores = {}, compared.scores
+    for name, fit in compared.fits.items():
         known = np.isfinite(fit.fitted.values)
         fitted[name] = mape(fit.data.values[known], fit.fitted.values[known])
     columns = {FITTED: pd.Series(fitted), HELD_OUT: scores["mape"], COVERAGE: scores["coverage"]}
     return pd.DataFrame(columns).rename_axis("Model")
 
 
-def with_bic(holdout: Holdout) -> pd.DataFrame:
+def with_bic(compared: Comparison) -> pd.DataFrame:
     """The `error_table` of likelihood fits, with parameters and BIC summed over the sexes."""
-    errors = error_table(holdout)
-    facts = [fit.summary().loc[["parameters", "BIC"]].sum(axis=1) for fit in holdout.fits.values()]
+    errors = error_table(compared)
+    facts = [fit.summary().loc[["parameters", "BIC"]].sum(axis=1) for fit in compared.fits.values()]
     return pd.DataFrame(facts, errors.index, dtype=float).join(errors)
 
 
-def counted_window(
+def fitting_years(
     country: Country, fit_from: int | None = None, fit_until: int | None = None
 ) -> tuple[int, int]:
-    """The years to fit: the user's, or else a window in which deaths can be counted.
+    """The years to fit: the user's, or else a window whose exposures are known.
 
     That is the default window, unless exposures begin later and still cover thirty years. Then it
     is those years, less the last ten.
@@ -46,18 +58,18 @@ def counted_window(
     Examples
     --------
     >>> from fmm import load
-    >>> counted_window(load("FIN", data=[]))
+    >>> fitting_years(load("FIN", data=[]))
     (1981, 2003)
     """
 
-    def counted(first: int) -> bool:
+    def has_exposures(first: int) -> bool:
         return "exposure" in country.mortality(years=(first, None)).coords
 
     first, last = default_window(country, "mortality")
-    if fit_from is None and not counted(first):
+    if fit_from is None and not has_exposures(first):
         end = last_year(country.mortality(years=(first, None)))
         starts = range(first, end - 28)
-        if (at := bisect_left(starts, True, key=counted)) < len(starts):
+        if (at := bisect_left(starts, True, key=has_exposures)) < len(starts):
             first, last = starts[at], end - 10
     first = fit_from or first
     return first, last_training_year(country.mortality(years=(first, None)), fit_until, last)

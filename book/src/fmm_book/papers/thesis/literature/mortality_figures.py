@@ -1,6 +1,6 @@
 """Figures of the literature's mortality models."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -10,29 +10,29 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from fmm.demography.regroup import edges_of
-from fmm.demography.surface import age_group, midpoints, year_labels, year_step
+from fmm.demography.surface import age_group, last_year, midpoints, year_labels, year_step
 from fmm.models.base import Fit
 from fmm.plot import style
 from fmm.plot.series import band, by_sex, middle_years
 from fmm.plot.style import house_style, panels
-from fmm_book.papers.thesis.holdout import Holdout
+from fmm_book.papers.thesis.literature.mortality import Comparison
 
 
 @house_style
-def each_model(holdout: Holdout, age: int) -> Figure:
+def each_model(compared: Comparison, rates: xr.DataArray, age: int, level: float = 0.95) -> Figure:
     """A panel for each model: one age group's rates on a log scale, the fit and the forecast."""
-    observed = holdout.observed.sel(age=age_group(holdout.observed, age))
+    observed = rates.sel(age=age_group(rates, age))
     size = 2 if observed.sizes["year"] > 30 else 3.5
-    figure, axes = _grid(list(holdout.fits))
-    for ax, (name, fit) in zip(axes, holdout.fits.items(), strict=False):
+    figure, axes = _grid(list(compared.fits))
+    for ax, (name, fit) in zip(axes, compared.fits.items(), strict=False):
         for title, which in by_sex(observed).items():
             cell, sex = {"age": int(observed.age), **which}, which.get("sex", "total")
-            forecast, shade = holdout.forecasts[name].sel(**cell), style.colour(sex)
+            forecast, shade = compared.forecasts[name].sel(**cell), style.colour(sex)
             ax.plot(middle_years(observed), observed.sel(which), "o", color=shade, ms=size, mew=0)
             ax.plot(middle_years(fit.fitted), fit.fitted.sel(cell), color=shade, linewidth=1)
-            band(ax, middle_years(forecast.center), forecast, sex, holdout.level)
+            band(ax, middle_years(forecast.center), forecast, sex, level)
             ax.lines[-1].set_label(title)
-        style.window_end(ax, holdout.fit_until + 0.5)
+        style.window_end(ax, last_year(fit.data) + 0.5)
     style.value_axis(axes[0], "", log=True)
     axes[0].minorticks_off()
     figure.supylabel(style.unit(observed), fontsize="medium")
@@ -41,14 +41,13 @@ def each_model(holdout: Holdout, age: int) -> Figure:
 
 
 @house_style
-def factors(holdout: Holdout, names: Sequence[str], sex: str) -> Figure:
+def factors(fits: Mapping[str, Fit], sex: str) -> Figure:
     """The loadings b and the index k of Lee–Carter, named first, and of some variants of it."""
     figure, (left, right) = panels(1, 2)
-    for name, line in _lines(names).items():
-        if name in holdout.fits:
-            parameters = holdout.fits[name].parameters.sel(sex=sex)
-            left.plot(midpoints(holdout.observed), parameters.b, label=name, **line)
-            right.plot(middle_years(holdout.fits[name].data), parameters.k, **line)
+    for name, line in _lines(list(fits)).items():
+        data, parameters = fits[name].data, fits[name].parameters.sel(sex=sex)
+        left.plot(midpoints(data), parameters.b, label=name, **line)
+        right.plot(middle_years(data), parameters.k, **line)
     left.set(title="Loadings", xlabel="Age", ylabel="$b_x$")
     right.set(title="Index", ylabel="$k_t$")
     style.year_axis(right)
@@ -57,10 +56,10 @@ def factors(holdout: Holdout, names: Sequence[str], sex: str) -> Figure:
 
 
 @house_style
-def residual_maps(holdout: Holdout, sex: str) -> Figure:
+def residual_maps(fits: Mapping[str, Fit], sex: str) -> Figure:
     """Each model's log of observed over fitted rates, by age and year, on one colour scale."""
-    figure, axes = _grid(list(holdout.fits))
-    errors = [100 * _logs(fit.data / fit.fitted).sel(sex=sex) for fit in holdout.fits.values()]
+    figure, axes = _grid(list(fits))
+    errors = [100 * _logs(fit.data / fit.fitted).sel(sex=sex) for fit in fits.values()]
     limit = np.nanquantile(np.abs(errors), 0.98) if errors else 1
     for ax, error in zip(axes, errors, strict=False):
         mesh = ax.pcolormesh(*_edges(error), error, cmap="RdBu_r", vmin=-limit, vmax=limit)
@@ -72,7 +71,7 @@ def residual_maps(holdout: Holdout, sex: str) -> Figure:
 
 
 @house_style
-def sex_gap(holdout: Holdout, to: int) -> Figure:
+def sex_gap(fits: Mapping[str, Fit], observed: xr.DataArray, to: int) -> Figure:
     """Male over female mortality, as a geometric mean over ages. The first fit is Lee–Carter."""
 
     def draw(rates: xr.DataArray, **line: Any) -> None:
@@ -81,10 +80,10 @@ def sex_gap(holdout: Holdout, to: int) -> Figure:
         ax.plot(middle_years(rates), ratio, **line)
 
     figure, (ax,) = panels()
-    draw(holdout.observed, marker="o", linestyle="", label="Observed", color=style.INK)
-    for name, line in _lines(list(holdout.fits)).items():
-        draw(holdout.fits[name].forecast(to).center, label=name, **line)
-    style.window_end(ax, holdout.fit_until + 0.5)
+    draw(observed, marker="o", linestyle="", label="Observed", color=style.INK)
+    for name, line in _lines(list(fits)).items():
+        draw(fits[name].forecast(to).center, label=name, **line)
+    style.window_end(ax, max(last_year(fit.data) for fit in fits.values()) + 0.5)
     style.year_axis(ax)
     style.value_axis(ax, "Male rate over female rate")
     style.legend(figure, columns=3)
@@ -125,7 +124,7 @@ def _grid(titles: list[str]) -> tuple[Figure, list[Axes]]:
     return figure, axes
 
 
-def _lines(names: Sequence[str]) -> dict[str, dict[str, Any]]:
+def _lines(names: list[str]) -> dict[str, dict[str, Any]]:
     """Lee–Carter in its own colour, dashed and on top lest a variant hide it, and the variants."""
     own = style.colour("lee-carter")
     lines: list[dict[str, Any]] = [{"color": own, "linestyle": "--", "zorder": 3}]

@@ -32,22 +32,22 @@ def simulate_schedule(seed: int, persons: int = 200_000) -> xr.DataArray:
 
 
 def flow_effects(later: bool = False) -> xr.Dataset:
-    """The effects behind ``simulate_flows``. Later, pushes and pulls differ, but ties do not."""
+    """The effects behind ``simulate_flows``. Later, only the regions' main effects differ."""
 
     def effect(dim: str, logs: list[float]) -> xr.DataArray:
         labels = [0, 15, 30, 45, 60] if dim == "age" else REGIONS
         return xr.DataArray(np.exp(logs), {dim: labels}, dim)
 
-    # Every row and column of the ties sums to zero, like the logarithms of the other effects.
-    ties = [[np.nan, 0.6, -0.8, 0.2], [0.6, np.nan, 0.2, -0.8]]
-    ties += [[-0.8, 0.2, np.nan, 0.6], [0.2, -0.8, 0.6, np.nan]]
+    # Every row and column sums to zero, like the logarithms of the other effects.
+    interactions = [[np.nan, 0.6, -0.8, 0.2], [0.6, np.nan, 0.2, -0.8]]
+    interactions += [[-0.8, 0.2, np.nan, 0.6], [0.2, -0.8, 0.6, np.nan]]
     return xr.Dataset(
         {
             "T": 600.0 if later else 500.0,
             "O": effect("origin", [0.1, 0.3, -0.4, 0.0] if later else [-0.3, 0.1, 0.4, -0.2]),
             "D": effect("destination", [-0.6, -0.1, 0.7, 0.0] if later else [-0.4, 0.0, 0.5, -0.1]),
             "A": effect("age", [0.0, 1.0, 0.5, -0.5, -1.0]),
-            "OD": (("origin", "destination"), np.exp(ties)),
+            "OD": (("origin", "destination"), np.exp(interactions)),
         }
     )
 
@@ -69,6 +69,12 @@ def recovery(true: Mapping[str, float], estimated: Mapping[str, float]) -> pd.Da
     table = pd.DataFrame({"True": pd.Series(true), "Estimated": pd.Series(estimated)}).dropna()
     table["Difference (%)"] = 100 * (table["Estimated"] / table["True"] - 1)
     return table.loc[list(true)].rename_axis("Parameter").reset_index()
+
+
+def with_symbols(table: pd.DataFrame) -> pd.DataFrame:
+    """A `recovery` table with names such as ``alpha1`` written as α₁."""
+    symbols = {"alpha": "α", "lambda": "λ", "mu": "μ", "1": "₁", "2": "₂", "3": "₃"}
+    return table.replace({"Parameter": symbols}, regex=True)
 
 
 def flatten(parameters: xr.Dataset) -> dict[str, float]:

@@ -7,6 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from fmm.data.country import load_all
+from fmm.demography.surface import last_year
 from fmm.errors import MissingDataError
 from fmm.io.reading import find
 from fmm.models.fertility import MODELS, FertilityCurve, PantazisClark
@@ -25,7 +26,7 @@ def compute(data: list[Path]) -> dict[str, pd.DataFrame]:
             "The sweep of the fertility curves needs asfrRR.txt, the Human Fertility Database's "
             "rates for all countries, in a folder given by --data."
         )
-    rates = {code: place.fertility() for code, place in load_all(files[0], "fertility").items()}
+    rates = {code: one.fertility() for code, one in load_all(files[0], "fertility").items()}
     ends = {
         f"{code} {int(series.year[at])}": series.isel(year=[at])
         for code, series in rates.items()
@@ -49,7 +50,8 @@ def _forecasts(populations: list[xr.DataArray]) -> pd.DataFrame:
             drifting = FertilityCurve("peristera-kostaki", drift=True)
             fits["peristera-kostaki, drift"] = replace(fits["peristera-kostaki"], model=drifting)
             fits["naive"] = model_for("naive", "fertility").fit(known)
-            scores.append(forecast_table(fits, series))
+            forecasts = {name: fit.forecast(last_year(series)) for name, fit in fits.items()}
+            scores.append(forecast_table(forecasts, series))
     if not scores:
         raise MissingDataError(f"asfrRR.txt has no population with {2 * HELD_OUT} years of rates.")
     means = pd.concat(scores).groupby("Model", sort=False).mean()
