@@ -11,6 +11,9 @@ from fmm.models.fuzzy_lee_carter.fuzzification import Fuzzification
 
 Solver = Literal["exact", "nelder-mead", "none"]
 
+#: Rows are solved in batches of about this many cells, which fit in the processor's cache.
+_BATCH = 8000
+
 
 @dataclass(frozen=True, eq=False)
 class Parameters:
@@ -91,6 +94,9 @@ def _best(
         if not felt.any():
             return current
         weight, floor, goal = weight[felt], floor[:, felt], goal[:, felt]
+    if len(floor) > (height := max(_BATCH // weight.size, 1)):
+        batches = (slice(first, first + height) for first in range(0, len(floor), height))
+        return np.concatenate([_best(current[at], weight, floor[at], goal[at]) for at in batches])
     rows = np.arange(len(floor))
     order = np.argsort(floor / weight, axis=1)
     cells = order + weight.size * rows[:, None]

@@ -7,6 +7,8 @@ largest such set is block diagonal and is eliminated first, which leaves a small
 Given its loadings, a model is a generalised linear model. After each Newton step in all the
 parameters, the linear ones are brought back to their optimum (variable projection). That carries
 the search along the curved valleys of the Renshaw–Haberman likelihood in a few long steps.
+With many more ages than years, the linear parameters of a cohort model are a large system too.
+The age effects are then refitted in their place, which is a small system for each age.
 """
 
 from collections.abc import Mapping, Sequence
@@ -27,6 +29,8 @@ Effects = dict[str, np.ndarray]
 TOLERANCE = 1e-9
 MAX_STEPS = 200
 LEAST_DAMPING = 1e-13
+#: An axis is large from this length on, and the dense algebra along it then costs the most.
+LARGE = 128
 
 
 class Term(NamedTuple):
@@ -117,7 +121,10 @@ class Problem:
 
     def _descend(self, effects: Effects, linear: list[str]) -> tuple[Effects, int]:
         """Levenberg–Marquardt steps until the deviance stops falling."""
-        everything = list(self._axes)
+        everything, refitted = list(self._axes), linear
+        tall = self._levels["age"].size > max(LARGE, 2 * self._levels["year"].size)
+        if tall and any(term.axis == "cohort" and not term.loadings for term in self.terms):
+            refitted = [name for name, axis in self._axes.items() if axis == "age"]
         eta = self.predictor(effects)
         deviance, damping, close = self.deviances(eta).sum(), LEAST_DAMPING, False
         rounding = 1e-14 * self.size @ np.abs(self._saturated)
@@ -126,9 +133,8 @@ class Problem:
                 return effects, steps - 1
             trial = self._step(effects, everything, *self._working(eta), damping, exact=close)
             if len(everything) > len(linear):
-                trial = self._step(
-                    trial, linear, *self._working(self.predictor(trial)), LEAST_DAMPING
-                )
+                working = self._working(self.predictor(trial))
+                trial = self._step(trial, refitted, *working, LEAST_DAMPING)
             trial_eta = self.predictor(trial)
             gain = deviance - self.deviances(trial_eta).sum()
             if abs(gain) <= TOLERANCE * deviance + rounding:
@@ -182,8 +188,11 @@ class Problem:
         """The directions in which an effect may not move.
 
         Beside the declared ones, a loading may not move along itself or along another loading of
-        the same kind, because the effects that they multiply could undo that.
+        the same kind, because the effects that they multiply could undo that. With those effects
+        held fixed, nothing needs a constraint.
         """
+        if any(term.name not in free for term in self.terms):
+            return []
         loadings = [
             (name, (term.axis, axis)) for term in self.terms for name, axis in term.loadings
         ]
@@ -283,16 +292,13 @@ class _System:
 
     def solve(self) -> Effects:
         """The change in each effect, or NaN if the equations are singular."""
-        rows, columns = self.b.shape[0] * self.b.shape[1], self.b.shape[2]
         try:
-            reduced = np.linalg.inv(self.a) @ self.b
-            schur = self.d - self.b.reshape(rows, columns)[:, :-1].T @ reduced.reshape(
-                rows, columns
-            )
+            inverse = np.linalg.inv(self.a)
+            schur = self.d - _quadratic_form(inverse, self.b)[:-1]
             outer = np.linalg.solve(schur[:, :-1], schur[:, -1])
         except np.linalg.LinAlgError:
-            reduced, outer = self.b * np.nan, np.full(columns - 1, np.nan)
-        inner = reduced[..., -1] - reduced[..., :-1] @ outer
+            inverse, outer = self.a, np.full(len(self.d), np.nan)
+        inner = (inverse @ (self.b @ np.append(-outer, 1))[..., None])[..., 0]
         changes = {name: inner[:, row] for name, row in self.inner.items()}
         return changes | {name: outer[rows] for name, rows in self.outer.items()}
 
@@ -301,3 +307,16 @@ class _System:
             self.b[:, self.inner[name], column] = values
         else:
             self.d[self.outer[name], column] = values
+
+
+def _quadratic_form(blocks: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """``Bᵀ M B`` for a block-diagonal M. A run of ages or years meets only a band of cohorts."""
+    columns = b.shape[2]
+    if len(b) < LARGE or b.any(axis=1).mean() > 0.5:
+        return b.reshape(-1, columns).T @ (blocks @ b).reshape(-1, columns)
+    total = np.zeros((columns, columns))
+    for first in range(0, len(b), LARGE // 2):
+        run = slice(first, first + LARGE // 2)
+        met = np.flatnonzero(b[run].any(axis=(0, 1)))
+        total[np.ix_(met, met)] += _quadratic_form(blocks[run], b[run][..., met])
+    return total

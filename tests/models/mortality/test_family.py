@@ -124,6 +124,15 @@ def test_renshaw_haberman_recovers_its_parameters(loading):
     assert found.cohort.values[[0, -1]].tolist() == [1980 - 71, 1995 - 60]
 
 
+def test_the_shortcuts_for_many_ages_reach_the_same_optimum(deaths_from, monkeypatch):
+    age, year = np.ogrid[:140, :12]
+    index = np.cumsum(np.random.default_rng(0).normal(-0.05, 0.05, 12))
+    rates = deaths_from(-5 + age / 50 + (1.2 - age / 140) * index + 0.05 * np.sin(year - age))
+    quick = RenshawHaberman().fit(rates)
+    monkeypatch.setattr(newton, "LARGE", 1000)
+    assert_allclose(quick.fitted, RenshawHaberman().fit(rates).fitted, rtol=1e-5)
+
+
 def test_least_squares_with_two_factors_is_the_svd(rates):
     fit = PoissonLeeCarter(factors=2).fit(rates.drop_vars("exposure"))
     logs = np.log(rates.values)
