@@ -88,6 +88,7 @@ def forecast_component(
             f"finer data than these: {data.attrs['source']}"
         )
     require_within_reach(to, last_year(data))
+    data = known.with_exposure(data) if method == "bayes" else data
     forecast = _forecast(data, to, model, seed)
     if step is not None and year_step(data) > step:
         forecast = _refined(forecast, data, step, to)
@@ -164,6 +165,8 @@ def forecast_population(
     step = step or (1 if base.age_width.values[:-1].max(initial=1) == 1 else 5)
     window = partial(_observations, known, step=step, fit_from=fit_from, latest=True)
     observed = {name: window(name) for name in RATES}
+    if method == "bayes":
+        observed["fertility"] = known.with_exposure(observed["fertility"])
     with capture_warnings():
         _, grid = lay_out(base, observed["mortality"], to, step)
     observed |= _flows(known, step, fit_from, migration, method)

@@ -154,6 +154,6 @@ def test_the_seed_reaches_the_sampler(run, tmp_path, monkeypatch, command):
         seeds.append(seed)
         raise ConvergenceError("Not sampled.")
 
-    monkeypatch.setattr("fmm.models.bayes.lee_carter.sample", sample)
+    monkeypatch.setattr("fmm.models.bayes.lee_carter.sample_gibbs", sample)
     run(*command, "--country", "KEN", "--method", "bayes", "--seed", 7, "--out", tmp_path)
     assert seeds == [7]
