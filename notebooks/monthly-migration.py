@@ -10,17 +10,16 @@
 # (monthly-migration)=
 # # Trend and season in monthly migration
 #
-# *Does a forecast improve if it lets the season depend on the trend, in a shape that the data
-# choose?*
+# *Does a monthly forecast improve if the seasonal pattern is allowed to change with the trend?*
 #
-# Migrants arrive in waves through the year, and the waves change as the years pass.
-# {cite:t}`milivinti2019` put the question to six simulated series and to Swiss immigration. This
-# chapter repeats their work, and then tries the models on a monthly file of your own, if you give
-# one:
+# Migrants arrive in waves through the year, as school terms and seasonal jobs begin. So a monthly series
+# has a *trend*, its slow movement over the years, and a *season*, the pattern that repeats each year.
+# Simple models add the two. But if the seasonal pattern itself grows or shrinks with the trend, the two
+# *interact*.
 #
-# ```bash
-# fmm book --chapter monthly-migration -p file arrivals.csv
-# ```
+# {cite:t}`milivinti2019` test whether it pays to model that interaction, on six simulated series and on
+# immigration to Switzerland. This chapter repeats their work, and is the same whichever country the book
+# is built for. At the end you can try the models on a monthly file of your own.
 
 # %% tags=["parameters"]
 file = None  # your own monthly table, as `fmm monthly` reads it
@@ -29,47 +28,19 @@ date_order = None  # "dmy", "mdy" or "ymd", if its dates leave the order open
 scale = "log"  # "identity" for a series that can be negative
 seed = 2019
 
-# %%
-from fmm.evaluation import monthly
-from fmm.io.monthly import read_monthly
-from fmm.models.monthly import SPECIFICATIONS, TrendSeason
-from fmm.plot import monthly as plots
-from fmm_book import page, studies
-from fmm_book.papers.milivinti_benini import simulations
-from fmm_book.papers.milivinti_benini.inputs import CREDIT
-
-models = list(SPECIFICATIONS)
-COVER = {"cover 95": "Coverage at 95 %", "cover 90": "Coverage at 90 %"}
-DIGITS = {"RMSFE": 3, "relative error": 3, "MAPE": 1} | dict.fromkeys(
-    COVER.values(), 0
-)
-own = (
-    read_monthly(file, column=column, date_order=date_order) if file else None
-)
-page.note(
-    "- Six simulated series, generated and fitted in this run.\n"
-    f"- Stored results for Swiss immigration, 1981–2013 ({CREDIT}).\n"
-    + (
-        f"- Your file: {page.escape(own.attrs['source'])}"
-        if file
-        else "- No file of your own."
-    ),
-    "Data for this chapter",
-    "seealso",
-)
-
 # %% [markdown]
 # ## Five models
 #
-# Let $y_t$ be the logarithm of the arrivals in month $t$ of $T$, and let the trend $u_t = t/T$ rise
-# from 0 to 1. The season is a sum of $N$ harmonics, each of them the single wave
+# Let $y_t$ be the logarithm of the arrivals in month $t$ of $T$. The trend variable $u_t = t/T$ rises
+# from 0 to 1. The season is built from $N$ waves, called *harmonics*. The first repeats once a year, the
+# second twice, and so on:
 #
 # $$
 # w_{it} = \cos(i\pi t/6) + \sin(i\pi t/6).
 # $$ (eq-monthly-migration-wave)
 #
-# The richest of the five models has a smooth function for the trend, one for each wave, and one
-# for each wave together with the trend:
+# The paper's favoured model adds up smooth functions: $f_1$ of the trend, $f_{2i}$ of each wave, and
+# $f_{3i}$ of each wave together with the trend. The last are the interaction.
 #
 # $$
 # \begin{aligned}
@@ -78,138 +49,189 @@ page.note(
 # \end{aligned}
 # $$ (eq-monthly-migration-ami)
 #
-# | Model | Stands for | What it makes of {eq}`eq-monthly-migration-ami` |
-# |---|---|---|
-# | LMNI | Linear, no interaction | $f_1$ and $f_{2i}$ are straight lines, and $f_{3i} = 0$ |
-# | AMNI | Additive, no interaction | $f_{3i} = 0$ |
-# | LMI | Linear, with interaction | Straight lines, and $f_{3i} = \beta_{3i} u_t w_{it}$ |
-# | AMI | Additive, with interaction | All of it |
-# | NPM | Nonparametric | One surface $f(u_t, w_{1t}, \dots, w_{Nt})$ |
+# It is compared with four others. In their names, *linear* means that the functions are straight lines,
+# and *additive* that they are smooth curves whose shape the data choose.
 #
-# Each $f$ is a thin plate regression spline {cite:p}`wood2003`: a polynomial of low degree plus
-# wiggles, whose coefficients are normal with a standard deviation $\sigma_\lambda$ that is itself
-# estimated. The errors are independent, or AR(1), which remember the month before:
+# | Model | Stands for | How it differs from {eq}`eq-monthly-migration-ami` |
+# |---|---|---|
+# | LMNI | Linear model, no interaction | $f_1$ and $f_{2i}$ are straight lines, and $f_{3i} = 0$ |
+# | AMNI | Additive model, no interaction | $f_{3i} = 0$ |
+# | LMI | Linear model with interaction | Straight lines, and $f_{3i} = \beta_{3i} u_t w_{it}$ |
+# | AMI | Additive model with interaction | It is that equation |
+# | NPM | Nonparametric model | One function of everything, $f(u_t, w_{1t}, \dots, w_{Nt})$ |
+#
+# Each smooth function is a thin plate regression {term}`spline <Spline>` {cite:p}`wood2003`: a simple
+# polynomial plus some wiggles. The models are Bayesian. The wiggles' coefficients have a normal
+# {term}`prior <Prior>`, whose standard deviation $\sigma_\lambda$ is estimated too, so the data decide how
+# wiggly each curve is.
+#
+# The errors $\epsilon_t$ are either independent, or an {term}`autoregression <Autoregression>`, AR(1), in
+# which each month keeps a share $\alpha$ of the last month's error:
 #
 # $$
 # \epsilon_t = \alpha\, \epsilon_{t-1} + \xi_t, \qquad \xi_t \sim \mathcal N(0, \sigma^2).
 # $$ (eq-monthly-migration-ar)
 #
-# Given $\sigma$, $\alpha$ and the $\sigma_\lambda$, everything else is normal and can be integrated
-# out. fmm therefore lets NUTS sample only those few parameters, checks that the chains agree, and
-# draws the coefficients exactly afterwards. The data enter through their cross-products, so 35,000
-# rows take little longer than 300.
+# ```{dropdown} How the library fits these models
+# Given $\sigma$, $\alpha$ and the $\sigma_\lambda$, everything else is normal and can be integrated out. So
+# the library samples only those few parameters, with the No-U-Turn sampler (NUTS), and checks that its
+# chains agree. It then draws the coefficients exactly. The data enter only through their cross-products,
+# so 35,000 rows take little longer than 300.
 #
-# The paper leaves out the sizes of the splines and some of the fitting windows. They are taken from
-# the authors' published source {cite:p}`milivinti2018source`.
+# The paper leaves out the sizes of the splines and some of the years that it fitted. We take them from the
+# authors' published source code {cite:p}`milivinti2018source`.
+# ```
 #
 # ## Six simulated series
 #
-# Each series has 360 months. Its trend is a twice-summed random walk, and its season has one
-# harmonic (series 1 to 3) or two (4 to 6). The season is added to the trend, multiplies it, or
-# multiplies it through an exponential. The models see 280 months and forecast the other 80. Some
-# values are negative, so here $y_t$ is the value itself, not its logarithm.
-#
-# The paper's equations for these series differ from the code in its appendix, and its tables come
-# from the code. fmm follows the code, with the same random numbers as R. Series 3 and 6 take the
-# root of a walk that starts below zero, and so lose their first seven months.
+# The paper first tries the models on series that it simulates, each of 360 months.
+# {numref}`fig-monthly-migration-simulations` shows them. In the left column the season is simply added to
+# the trend. In the other two columns its swings grow with the trend, which is an interaction. The upper
+# row has one harmonic, and the lower row two.
 
-# %%
+# %% tags=["remove-input"]
+from fmm_book import page, studies
+from fmm_book.papers.milivinti_benini import chapter_tables as tables
+from fmm_book.papers.milivinti_benini import figures
+from fmm_book.papers.milivinti_benini.inputs import CREDIT
+
 page.figure(
-    plots.trials(simulations.gallery("AMI", seed), "Simulated value"),
-    "The AMI on the six simulated series, with 95 % intervals. The points are simulated, not "
-    "observed. The left column has one harmonic.",
-    alt="Six rising seasonal series, each with a fitted line and a forecast band for its last 80 months.",
+    figures.simulated_series(),
+    "The paper's six series. They are simulated, not observed.",
+    alt="Six rising seasonal series. In four of them the seasonal swings grow with the trend.",
     name="monthly-migration-simulations",
 )
 
+# %% [markdown]
+# The paper's equations for these series differ from the code in its appendix, and its tables come from
+# the code. So we follow the code, with the same random numbers. Series 3 and 6 take the square root of a
+# series that starts below zero, and so lose their first seven months.
+#
+# Let us fit the two linear models to series 2. They see 280 months and forecast the other 80. Some values
+# are negative, so we model the values themselves and not their logarithms.
+
 # %%
-simulated = simulations.scores(seed)
-errors = simulated.pivot(index="simulation", columns="model", values="RMSFE")[
-    models
-]
+import fmm
+from fmm_book.papers.milivinti_benini.inputs import simulate
+
+series = simulate(2)
+train, test = series[:280], series[280:]
+
+forecasts = {}
+for name in ("LMI", "LMNI"):
+    model = fmm.TrendSeason(
+        specification=name,
+        order=1,  # the number of harmonics
+        scale="identity",
+        trend_months=360,  # T
+        seed=seed,
+    )
+    forecasts[name] = model.fit(train).forecast(to=2010, seed=seed)
+
+fmm.plot.forecast(forecasts, series[220:])
+
+# %% tags=["remove-input"]
+page.caption(
+    "The last years of simulated series 2, with two forecasts and their 95 % intervals. The LMI's "
+    "interval is shaded, and the LMNI's is outlined.",
+    alt="Growing seasonal swings. One forecast's swings keep growing, and the other's stay small.",
+    name="monthly-migration-interaction",
+)
+rmsfe = {
+    k: float(((f.center - test) ** 2).mean()) ** 0.5
+    for k, f in forecasts.items()
+}
+page.say(
+    f"""Without interaction, the LMNI repeats the average swing of the past, which is far too small. The LMI
+    lets the swings grow. The paper scores a forecast by its *root mean squared forecast error* (RMSFE): square
+    the errors, average them, and take the root. Here that is {rmsfe["LMNI"]:,.0f} for the LMNI and
+    {rmsfe["LMI"]:,.0f} for the LMI.""",
+    """{numref}`tab-monthly-migration-simulations` has all five models on all six series. Our values there
+    are those stored in {ref}`the ledger <ledger>`.""",
+)
+ledger = studies.stored("ledger")["ledger"]
+simulated = tables.beside_print(ledger, "Table 1", "Table 2")
 page.table(
-    errors.rename_axis("series"),
-    "Root mean squared forecast error (RMSFE) on the simulated series, as in the paper's Tables 1 and 2.",
+    tables.by_model(simulated),
+    "RMSFE on the simulated series: the paper's Tables 1 and 2 beside ours.",
     name="monthly-migration-simulations",
     digits=0,
 )
-
-# %%
-best, cover = errors.idxmin(axis=1), simulated["cover 95"]
+close = int(((simulated.ours / simulated.printed - 1).abs() < 0.02).sum())
 page.say(
-    f"""The best model is, series by series, {page.listing(best)}. Where the interaction is linear, in series 2 and 5,
-    the LMI has {100 * (errors.LMI / errors.LMNI)[2]:.0f} % and
-    {100 * (errors.LMI / errors.LMNI)[5]:.0f} % of the error of the LMNI. The 95 % intervals cover
-    between {cover.min():.0f} % and {cover.max():.0f} % of the months, since no model knows that the
-    trend is a random walk.""",
-    """For series 1 and 4 the paper prints the AMI's scores in the NPM's row and the NPM's in the
-    AMI's, as its source shows. For series 4 that source also fits the three models with interaction
-    to the first harmonic alone, and so does the table above. All six series come from one seed, so
-    they illustrate the models and cannot rank them.""",
+    f"""Of the {len(simulated)} printed errors, {close} are within 2 % of ours. For series 1 and 4 the paper
+    has swapped the scores of the AMI and the NPM, as the authors' source code shows. For series 4 that code
+    also gives the three models with interaction only the first harmonic, and we do the same.""",
+    """Modelling the interaction pays off in the four series that have one. But all six series come from one
+    set of random numbers, so they illustrate the models and cannot rank them.""",
 )
 
 # %% [markdown]
 # ## Swiss immigration
 
-# %%
+# %% tags=["remove-input"]
 swiss = studies.stored("monthly")
+page.say(
+    f"The data are the monthly arrivals of foreign nationals in 1981–2013, from the {CREDIT}."
+)
 page.origin(swiss)
 
 # %% [markdown]
-# There are two backtests, both with $N = 2$ harmonics. The *short run* is fitted to 1981–2003 and
-# scored on 2004–2013. The *long run* is fitted to 1981–1998, with a straight line for $f_1$, and
-# scored on 1999–2013. Errors are in logarithms, so 0.26 is a miss of roughly a quarter.
+# The paper runs two {term}`hold-out tests <Hold-out test>`, both with two harmonics. The *short run* is
+# fitted to 1981–2003 and scored on 2004–2013. The *long run* is fitted to 1981–1998, with a straight line
+# for $f_1$, and scored on 1999–2013. The errors are in logarithms, so an RMSFE of 0.26 is a miss of
+# roughly a quarter.
+#
+# {numref}`fig-monthly-migration-short` shows the short run. Look at the right of each panel, where the
+# forecast begins. The more flexible a model is, the faster its band widens.
 
-# %%
+# %% tags=["remove-input"]
 page.figure(
     swiss["short-run"],
     "The five models in the short run, with independent errors and 95 % intervals.",
     alt="Five panels of monthly Swiss arrivals, each with one model's fit to 2003 and its forecast to 2013.",
     name="monthly-migration-short",
 )
-
-# %%
-scores = swiss["backtests"].set_index(["run", "errors", "model"]).sort_index()
-rmsfe, naive = scores["RMSFE"], swiss["naive"].set_index("run")["RMSFE"]
-kinds = ["independent", "ar1", "ar1, one month ahead"]
-table = rmsfe.unstack("errors")[kinds].set_axis(
-    ["Independent", "AR(1)", "AR(1), a month ahead"], axis=1
-)
-table["Coverage (%)"] = scores["cover 95"].xs("independent", level="errors")
-page.table(
-    table.loc[[(run, model) for run in ("short", "long") for model in models]],
-    "RMSFE in the Swiss backtests, and the coverage of the 95 % interval with independent errors. "
-    "The first and the third column of figures correspond to the paper's Tables 3 and 4.",
-    name="monthly-migration-backtests",
-    digits={
-        "Independent": 3,
-        "AR(1)": 3,
-        "AR(1), a month ahead": 3,
-        "Coverage (%)": 0,
-    },
-)
-
-# %%
-short, long = rmsfe["short"]["independent"], rmsfe["long"]["independent"]
-helped = int((table["AR(1)"] < table["Independent"]).sum())
+table = tables.swiss_errors(swiss["backtests"])
+short, long = table.Ours["short"], table.Ours["long"]
+naive = swiss["naive"].set_index("run")["RMSFE"]
 page.say(
-    f"""With independent errors the least error is {short.min():.3f} in the short run
-    ({short.idxmin()}) and {long.min():.3f} in the long run ({long.idxmin()}). Repeating the last
-    fitted year scores {naive["short"]:.3f} and {naive["long"]:.3f}.""",
-    f"""The paper's Table 4 shows a clear gain from AR(1) errors. Its figures come back only if each
-    month is predicted after the month before it has been observed: the authors' source hands the
-    test years to the predictor, outcomes included. As true forecasts, AR(1) errors help in
-    {helped} of the {len(table)} cases. Their memory fades within a few months.""",
+    f"""{{numref}}`tab-monthly-migration-backtests` puts the paper's errors beside ours. The smallest is that of
+    the {short.idxmin()} in the short run, and of the {long.idxmin()} in the long run. For comparison, simply
+    repeating the last fitted year scores {naive["short"]:.3f} and {naive["long"]:.3f}. Only for the NPM do we
+    differ much from print, and we could not find the cause."""
+)
+page.table(
+    table[["Printed", "Ours", "Our coverage (%)"]],
+    "RMSFE with independent errors: the paper's Table 3 beside ours. The coverage is the share of the "
+    "months inside our 95 % interval.",
+    name="monthly-migration-backtests",
+    digits={"Printed": 3, "Ours": 3, "Our coverage (%)": 0},
+)
+helped = int((table["Ours, whole period"] < table.Ours).sum())
+page.say(
+    f"""The paper's Table 4 shows a clear gain from AR(1) errors. We get its figures only if each month is
+    predicted *after the month before has been observed*. The authors' code does that, because it passes the
+    outcomes of the test years to the function that predicts them. So those are forecasts one month ahead.
+    When the whole period is forecast at once, AR(1) errors help in {helped} of the {len(table)} cases, and the
+    large gain is gone. An error's memory fades within a few months."""
+)
+page.table(
+    table[["Printed, AR(1)", "Ours, a month ahead", "Ours, whole period"]],
+    "RMSFE with AR(1) errors: the paper's Table 4, beside our forecasts of one month and of the whole period.",
+    name="monthly-migration-autoregressive",
+    digits=3,
 )
 
 # %% [markdown]
-# ### The phase of the season
+# ### The timing of the season
 #
-# One coefficient on {eq}`eq-monthly-migration-wave` can stretch a wave or turn it over, but cannot
-# move its peak. The option `phase="free"` gives the cosine and the sine a coefficient each. Six
-# free harmonics give every calendar month a level of its own.
+# In {eq}`eq-monthly-migration-wave` the cosine and the sine share one coefficient. That can stretch a wave
+# or turn it upside down, but it cannot move its peak to another month. In other words, the wave's *phase*
+# is fixed. Our option `phase="free"` gives the cosine and the sine a coefficient each. With six free
+# harmonics, every calendar month has a level of its own.
 
-# %%
+# %% tags=["remove-input"]
 phases = swiss["phases"].set_index(["phase", "harmonics"])
 page.table(
     phases.add_suffix(" run"),
@@ -217,108 +239,105 @@ page.table(
     name="monthly-migration-phases",
     digits=3,
 )
-free, change = (
-    phases.loc["free", 2],
-    100 * phases.loc["free", 2] / phases.loc["fixed", 2],
-)
+free = phases.loc["free", 2]
+gain = 100 * (1 - free / phases.loc["fixed", 2])
 page.say(
-    f"""With two harmonics, a free phase leaves {change["short"]:.0f} % of the error in the short run,
-    and {change["long"]:.0f} % in the long run."""
+    f"""With two harmonics, a free phase cuts the error by {gain["short"]:.0f} % in the short run and by
+    {gain["long"]:.0f} % in the long run."""
 )
 
 # %% [markdown]
-# ### Other priors
+# ### Do the priors matter?
 #
-# The paper's priors are $\mathcal N(9, 0.5)$ for the intercept, $\mathcal N(0, 0.5)$ for the other unpenalised
-# coefficients, and half-Cauchy with scale 2 for the standard deviations. Its alternatives are flat
-# priors and a horseshoe, which pulls small coefficients to zero and spares large ones. Both have half
-# Student's t for the standard deviations. The second figure
-# of a normal prior, here and in the scenarios, is its standard deviation.
+# The paper's priors are $\mathcal N(9, 0.5^2)$ for the intercept $\beta_0$, $\mathcal N(0, 0.5^2)$ for the
+# other coefficients outside the wiggles, and a half-Cauchy distribution with scale 2 for the standard
+# deviations. It also tries *flat* priors, which favour no value, and a *horseshoe*, which pulls small
+# coefficients to zero and spares large ones. Both of those use a half Student's t for the standard
+# deviations.
 
-# %%
-priors = swiss["priors"].set_index("priors").drop(columns="MAPE")
-page.table(
-    priors.rename(columns=COVER),
-    "The AMI with a straight trend in the short run, under three priors. Coverage is the "
-    "per cent of outcomes that an interval holds.",
-    name="monthly-migration-priors",
-    digits=DIGITS,
+# %% tags=["remove-input"]
+priors = swiss["priors"].set_index("priors")
+tables.show_scores(
+    priors[["RMSFE", "cover 95", "cover 90"]],
+    "The AMI with a straight trend in the short run, under three priors.",
+    "monthly-migration-priors",
 )
 page.say(
-    f"The choice moves the error by {priors.RMSFE.max() - priors.RMSFE.min():.3f} at most."
+    f"The choice changes the error by at most {priors.RMSFE.max() - priors.RMSFE.min():.3f}."
 )
 
 # %% [markdown]
 # ### Scenarios
 #
-# The paper turns expectations into priors (its Table 5). Each scenario fits the AMI with AR(1)
-# errors to all years. The trend is straight, or a spline with $k = 4$ or $k = 6$ terms, which bends
-# more as $k$ grows.
+# The paper also uses priors to express expectations about the future (its Table 5). A higher scenario has
+# a higher and more confident prior for the trend's coefficient and for $\alpha$:
 #
 # | Scenario | The trend's coefficient | $\alpha$ |
 # |---|---|---|
 # | Historical | $\mathcal N(0, 1)$ | $\mathcal N(0, 1)$ |
-# | Middle | $\mathcal N(1.5, 0.2)$ | $\mathcal N(0.5, 0.25)$ |
-# | High | $\mathcal N(2, 0.1)$ | $\mathcal N(0.8, 0.1)$ |
+# | Middle | $\mathcal N(1.5, 0.2^2)$ | $\mathcal N(0.5, 0.25^2)$ |
+# | High | $\mathcal N(2, 0.1^2)$ | $\mathcal N(0.8, 0.1^2)$ |
+#
+# Each scenario fits the AMI with AR(1) errors to all the years. The trend is either straight, or a spline
+# with $k = 4$ or $k = 6$ terms, which can bend more as $k$ grows. In
+# {numref}`fig-monthly-migration-scenarios`, compare the small differences within a panel, which are due to
+# the scenario, with the large ones between the panels, which are due to the kind of trend.
 
-# %%
+# %% tags=["remove-input"]
 page.figure(
     swiss["scenario-paths"],
     "Yearly arrivals to 2021 in the three scenarios, with 95 % intervals.",
     alt="Three panels, one for each kind of trend, with observed yearly arrivals and three forecast bands.",
     name="monthly-migration-scenarios",
 )
-
-# %%
-medians = swiss["scenarios"].pivot(
-    index="scenario", columns="trend", values="median year"
-)
-medians = medians.loc[
-    ["historical", "middle", "high"], ["linear", "k=4", "k=6"]
-]
-page.table(
-    medians,
-    "Arrivals in the median year of 2014–2021, by scenario and kind of trend.",
-    name="monthly-migration-scenarios",
-    digits=0,
-)
-
-# %%
-spread = 100 * (medians.max() / medians.min() - 1)
-across = 100 * (
-    medians.loc["historical"].max() / medians.loc["historical"].min() - 1
+medians = tables.scenarios_beside_print(swiss["scenarios"])
+straight, historical = (
+    medians.Ours.xs("linear", level="trend"),
+    medians.Ours["historical"],
 )
 page.say(
-    f"""With a straight trend the three scenarios lie within {spread["linear"]:.1f} % of each other.
-    Within the historical scenario, one kind of trend gives {across:.0f} % more arrivals than another.
-    A prior on the trend's coefficient has little grip here: each spline $f_{{3i}}$ holds a straight
-    line in the trend too, which undoes what the prior imposes."""
+    f"""With a straight trend, our three scenarios lie within {100 * (straight.max() / straight.min() - 1):.1f} %
+    of each other. Within the historical scenario, one kind of trend gives
+    {100 * (historical.max() / historical.min() - 1):.0f} % more arrivals than another. The prior on the
+    trend's coefficient has so little effect because each spline $f_{{3i}}$ contains a straight line in the
+    trend too, which can undo what the prior imposes.""",
+    """The paper's scenarios differ from ours. The authors' code applies the scenario's prior to more
+    coefficients than the paper says, and reads a file with 4,000 more arrivals in the last month. Also, the
+    printed figure for the historical scenario with $k = 4$ is the mean of all three scenarios.""",
+)
+page.table(
+    medians,
+    "Arrivals in the median year of 2014–2021. The paper prints no such figure for the high scenario.",
+    name="monthly-migration-scenarios",
+    digits=0,
 )
 
 # %% [markdown]
 # ### By age
 #
-# The same models take arrivals by single age, with age as one more term: a straight line in the
-# linear models, a spline in the additive ones, and a further argument of the NPM's surface. They
-# are fitted to 1981–2005 for the ages up to 96. Cells without arrivals are absent from the file, and
-# so from the fit.
+# The same models can take arrivals by single year of age. Age is then one more term: a straight line in the
+# linear models, a spline in the additive ones, and a further argument of the NPM's function. They are fitted
+# to 1981–2005, for the ages up to 96. The authors' file leaves out the months in which nobody of an age
+# arrived, so those are not fitted.
 
-# %%
-ages = swiss["ages"].set_index("model").drop(columns="MAPE")
-page.table(
-    ages.rename(columns=COVER),
-    "The backtest by age on 2006–2013, as in the paper's Table 6. The relative error is the paper's "
-    "MAPE, which divides by the forecast logarithm. Coverage is in per cent.",
-    name="monthly-migration-ages",
-    digits=DIGITS,
+# %% tags=["remove-input"]
+ages = swiss["ages"].set_index("model")[["RMSFE", "cover 95", "cover 90"]]
+ages.insert(
+    0,
+    "Printed RMSFE",
+    tables.beside_print(ledger, "Table 6").printed["by age"],
 )
-
-# %% [markdown]
-# The authors' source computes the waves of this exercise from each row's number instead of its
-# month, which leaves the models without a season. Here they have one, so the figures differ a
-# little from print.
-
-# %%
+tables.show_scores(
+    ages.rename(columns={"RMSFE": "Our RMSFE"}),
+    "Forecasts by age for 2006–2013: the paper's Table 6 beside ours, with our intervals' coverage.",
+    "monthly-migration-ages",
+)
+page.say(
+    """Our errors are somewhat smaller than those in print. For these models the authors' code computes the
+    waves from each row's number instead of its month, which leaves them without a season. Ours have one.""",
+    """{numref}`fig-monthly-migration-ages` shows why the linear models do so badly here. Arrivals peak in the
+    late twenties, and no straight line in age can follow that.""",
+)
 page.figure(
     swiss["age-profiles"],
     "Arrivals a year by age in 2014–2021, forecast by the AMI for five pairs of scenario and trend. "
@@ -328,12 +347,37 @@ page.figure(
 )
 
 # %% [markdown]
-# ### Posteriors and residuals
+# ### What the models leave unexplained
 #
-# The folded tables give each parameter's posterior mean, standard deviation (sd) and 95 % interval. A
-# model that has caught the trend and the season leaves residuals with no pattern over time.
+# A model that has caught the trend and the season leaves {term}`residuals <Residual>` with no pattern over
+# time. One check is their *autocorrelation*: the correlation between each month's residual and the one a
+# given number of months, or *lag*, earlier. It should be near zero at every lag.
 
-# %%
+# %% tags=["remove-input"]
+checks = swiss["residuals"].set_index("model")
+page.table(
+    checks,
+    "Residuals of the short run: their standard deviation, and their autocorrelation at lags of 1 and 12 "
+    "months. A small p in Box and Pierce's test means that the first of these is unlikely to be chance.",
+    name="monthly-migration-residuals",
+    digits=3,
+)
+page.say(
+    f"""At a lag of 12 months the autocorrelation is {checks["lag 12"]["LMI"]:.2f} for the LMI and
+    {checks["lag 12"]["AMI"]:.2f} for the AMI. So two waves with a fixed phase leave much of the season
+    unexplained. The last panel of {{numref}}`fig-monthly-migration-diagnostics` shows the same as spikes at 12
+    and 24 months. Its other panels check that the residuals have a constant spread and a normal distribution."""
+)
+page.figure(
+    swiss["diagnostics"],
+    "Residuals of the AMI with AR(1) errors. Independent ones would keep within the grey band.",
+    alt="Residuals against fitted values, their histogram, a probability plot and their autocorrelations.",
+    name="monthly-migration-diagnostics",
+)
+page.say(
+    """For reference, the folded tables summarise each parameter's {term}`posterior <Posterior>` by its mean,
+    its standard deviation (sd) and its 95 % interval."""
+)
 for key, caption in {
     "posterior": "Posteriors of the short run with AR(1) errors (the paper's Tables 7 to 11).",
     "age-posterior": "Posteriors of the models by age (the paper's Tables 12 to 16).",
@@ -345,72 +389,53 @@ for key, caption in {
         posterior, caption, name=f"monthly-migration-{key}", folded=True
     )
 
-# %%
-checks = swiss["residuals"].set_index("model")
-page.table(
-    checks,
-    "Residuals of the short run: their standard deviation, their autocorrelation after one month "
-    "and after a year, and Box and Pierce's test of the first. A small p is a sign of a pattern.",
-    name="monthly-migration-residuals",
-    digits=3,
-)
-
-# %%
-page.figure(
-    swiss["diagnostics"],
-    "Residuals of the AMI with AR(1) errors. Independent ones would keep within the grey band.",
-    alt="Residuals against fitted values, their histogram, a probability plot and their autocorrelations.",
-    name="monthly-migration-diagnostics",
-)
-
-# %%
-page.say(
-    f"""The residuals of a month and of the same month a year later have a correlation of
-    {checks["lag 12"]["LMI"]:.2f} in the LMI and {checks["lag 12"]["AMI"]:.2f} in the AMI: two waves of fixed phase leave
-    part of the season unexplained."""
-)
-
 # %% [markdown]
 # ## Your own series
 #
-# The file needs dates, in any common spelling, and values. It may have a column of ages. The five
-# models are fitted with a straight trend and a free phase, and scored on the last quarter of the
-# months, or the last ten years if that is less. For a forecast, use the command or the library:
+# Your file needs a column of dates, in any common spelling, and a column of values. It may also have a
+# column of ages. This command forecasts it:
 #
 # ```bash
 # fmm monthly arrivals.csv --to 2030 --out results \
 #   --trend linear --phase free --compare
 # ```
 #
-# ```python
-# import fmm
+# It writes `forecast.csv` by month, `yearly.csv` for whole years, `posterior.csv`, two figures and a
+# manifest. `--compare` adds a hold-out test of the five models as `scores.csv`. The test holds out the last
+# quarter of the months, or the last ten years if that is less. In Python, the forecast is:
 #
+# ```python
 # model = fmm.TrendSeason(trend="linear", phase="free")
 # fit = model.fit(fmm.read_monthly("arrivals.csv"))
 # fit.forecast(to=2030).yearly().to_frame()
 # ```
 #
-# The command writes `forecast.csv` by month, `yearly.csv` for whole years, `posterior.csv`, two
-# figures and a manifest. `--compare` adds the backtest as `scores.csv`.
+# To see the test on this page, build the chapter with your file:
+#
+# ```bash
+# fmm book --chapter monthly-migration -p file arrivals.csv
+# ```
 
-# %%
-verdict = ""
-if own is None:
-    page.say("No file was given in this run.")
-else:
-    until = monthly.held_out_from(own)
-    model = TrendSeason(trend="linear", phase="free", scale=scale, seed=seed)
-    trials = monthly.compare(model, own, until)
-    league = monthly.league(trials)
-    verdict = f"On your series the smallest error is that of “{league['RMSFE'].idxmin()}”."
-    page.table(
-        league.rename(columns=COVER),
+# %% tags=["remove-input"]
+own_verdict = ""
+if file:
+    own = fmm.read_monthly(file, column=column, date_order=date_order)
+    model = fmm.TrendSeason(
+        trend="linear", phase="free", scale=scale, seed=seed
+    )
+    until, backtests, scores = tables.compare_models(model, own)
+    own_verdict = f"On your series the smallest error is that of “{scores['RMSFE'].idxmin()}”."
+    page.say(f"Your file: {page.escape(own.attrs['source'])}")
+    tables.show_scores(
+        scores,
         f"Your series, fitted until {until}. All columns but RMSFE are in per cent.",
-        name="monthly-migration-own",
-        digits=DIGITS,
+        "monthly-migration-own",
+    )
+    page.say(
+        "In {numref}`fig-monthly-migration-own`, see which bands contain the held-out months."
     )
     page.figure(
-        plots.trials(trials),
+        figures.backtest_panels(backtests),
         "The five models on your series, with 95 % intervals.",
         alt="Five panels of the series, each with one model's fit and its forecast of the last months.",
         name="monthly-migration-own",
@@ -419,15 +444,38 @@ else:
 # %% [markdown]
 # ## The answer
 
-# %%
+# %% tags=["remove-input"]
 page.say(
-    f"""On Swiss immigration, letting the season depend on the trend takes the additive model's error
-    in logarithms from {short["AMNI"]:.3f} to {short["AMI"]:.3f} in the short run, and from {long["AMNI"]:.3f} to
-    {long["AMI"]:.3f} in the long run. Both beat repeating the last year, which scores
-    {naive["short"]:.3f} and {naive["long"]:.3f}. One surface for everything extrapolates badly, at
-    {short["NPM"]:.3f} and {long["NPM"]:.3f}. The paper's gain from AR(1) errors is a gain one month
-    ahead, not ten years ahead.""",
-    f"""So the forecast improves, but only a little, and in two backtests of one series. The far
-    simpler LMI with a free phase scores {free["short"]:.3f} and {free["long"]:.3f}, so try it beside
-    the AMI. {verdict}""",
+    f"""On Swiss immigration the interaction helps, but only a little. It takes the additive model's RMSFE from
+    {short["AMNI"]:.3f} to {short["AMI"]:.3f} in the short run, and from {long["AMNI"]:.3f} to
+    {long["AMI"]:.3f} in the long run. Both models beat repeating the last year, which scores
+    {naive["short"]:.3f} and {naive["long"]:.3f}. The most flexible model, the NPM, forecasts badly, with
+    {short["NPM"]:.3f} and {long["NPM"]:.3f}. The paper's gain from AR(1) errors holds one month ahead, but not
+    ten years ahead.""",
+    f"""This rests on two tests of one series. The far simpler LMI with a free phase scores {free["short"]:.3f}
+    and {free["long"]:.3f}, so it is worth trying beside the AMI. {own_verdict}""",
 )
+
+# %% [markdown]
+# ## Exercises
+#
+# **1.** Suppose that AR(1) errors have $\alpha = 0.5$, and that this month's arrivals are 0.2 above the model,
+# in logarithms. By how much does that raise the forecast for next month, and for the same month next year?
+
+# %% [markdown] tags=["solution"]
+# By $0.5 \times 0.2 = 0.1$ next month, which is about 10 %. After a year it is $0.5^{12} \times 0.2 = 0.00005$,
+# which is nothing. That is why AR(1) errors help so much one month ahead, and so little over ten years.
+
+# %% [markdown]
+# **2.** The LMI has the smaller error on series 2. Are its intervals reliable? Compute the
+# {term}`coverage <Coverage>` of both models' 95 % intervals.
+
+# %% tags=["solution"]
+for name, forecast in forecasts.items():
+    lower, upper = forecast.interval(0.95)
+    inside = (lower <= test) & (test <= upper)
+    print(f"{name}: {float(inside.mean()):.0%} of the months are inside")
+
+# %% [markdown] tags=["solution"]
+# Both fall far short of 95 %. The simulated trend curves upwards at random, while both models are sure that it
+# is a straight line. An interval allows only for the kinds of error that its model knows about.

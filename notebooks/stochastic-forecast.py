@@ -10,16 +10,18 @@
 # (stochastic-forecast)=
 # # A stochastic forecast
 #
-# *What does a probabilistic forecast say, and how does it stand beside the UN's projection and
+# *What does a probabilistic forecast say, and how does it compare with the UN's projection and with
 # later events?*
 #
 # A fuzzy forecast says which futures are possible. A pension fund may want to know how *likely* it
-# is that the old will outgrow some share of the population.
+# is that the old will outgrow some share of the population. A *stochastic*, or probabilistic, forecast
+# answers such questions.
 #
-# {cite:t}`yanulevskaya2006` forecasts Finland with Alho's Program for Error Propagation (PEP). The
-# forecaster states a best guess for births, deaths and migration, and how wrong it may be. The
-# program then draws many whole futures, called sample paths. We rebuild it from her description,
-# through which we also know the works of Alho that it rests on.
+# {cite:t}`yanulevskaya2006` forecasts Finland with Juha Alho's Program for Error Propagation,
+# {term}`PEP`. The forecaster states a best guess for births, deaths and migration, and how wrong each
+# guess may be. The program then draws many whole futures at random, called
+# {term}`sample paths <Sample path>`. We rebuilt it from her description, through which we also know
+# the works of Alho that it rests on.
 
 # %% tags=["parameters"]
 country = "FIN"
@@ -30,123 +32,94 @@ horizon = None
 alpha = 0.05
 seed = 2019
 
-# %%
-from dataclasses import replace
-from math import inf
-
-import pandas as pd
-
-import fmm
-from fmm_book import ledger, page
-from fmm_book.amounts import persons
-from fmm_book.papers.yanulevskaya import checks
-from fmm_book.papers.yanulevskaya import figures as plots
-from fmm_book.papers.yanulevskaya import inputs as examples
-from fmm_book.papers.yanulevskaya.ledger import beside_print
-
-place = fmm.load(country, data=data)
-name, level = page.named(place), 1 - alpha
-as_printed = place.code == "FIN" and fit_until in (None, 2004)
-model = (
-    examples.finland()
-    if as_printed
-    else fmm.StochasticModel(fit_until=fit_until)
-)
-fit = replace(model, fit_from=fit_from).fit(place)
-start = int(fit.base.year[0])
-end = horizon or (2055 if as_printed else start + 50)
-page.sources(place, *fit.sources)
-
 # %% [markdown]
 # ## Events in age and time
 #
-# A Lexis diagram has the calendar along the bottom and age up the side, so a life is a diagonal
-# line. Any two of cohort, age and year mark out a set of events.
+# A *Lexis diagram* has the calendar along the bottom and age up the side, so each life is a diagonal
+# line. Events such as deaths can be counted by any two of {term}`cohort <Cohort>`, age and calendar
+# year. Each choice marks out a different shape in {numref}`fig-stochastic-forecast-lexis`.
 
-# %%
+# %% tags=["remove-input"]
+from fmm_book import page, studies
+from fmm_book.papers.yanulevskaya import figures, inputs, tables
+
 page.figure(
-    plots.lexis(),
-    "The three sets of events. A life ends at the cross.",
+    figures.lexis(),
+    "Three ways to group events. The diagonal line is one life, which ends at the cross.",
     alt="Three Lexis diagrams, with two kinds of parallelogram and a square shaded.",
     name="stochastic-forecast-lexis",
 )
 
 # %% [markdown]
 # Statistical offices publish rates for the squares. A forecast follows each cohort through one
-# year, so it needs rates for the middle shape, which PEP calls *projective*. We get them from the
-# life table. A cohort with the projective rate $\mu$ survives the year with probability
+# calendar year, so it needs rates for the middle shape, which PEP calls *projective* rates. We get them
+# from the {term}`life table <Life table>`. A cohort with the projective death rate $\mu$ survives the
+# year with the probability
 #
 # $$ P = \frac{2 - \mu}{2 + \mu}. $$ (eq-stochastic-forecast-survival)
 #
-# A few measures sum up the rates. Total fertility is the sum of the birth rates $F_x$. With the
-# shares $\Delta_x = F_x / \sum F$, the mean age at childbearing is $\sum (x + \tfrac12) \Delta_x$.
-# The net reproduction rate counts the daughters of a newborn girl, who may die before she bears
-# them. The rate of decline of mortality is $-\,\mathrm d \log \mu / \mathrm d t$.
-
-# %%
-page.table(
-    checks.recent_measures(
-        place.until(start - (fit.base.attrs["date"] == "january"))
-    ),
-    "The measures before the forecast starts. Fertility and reproduction are per woman, and ages "
-    "in years. Infant deaths are a plain mean over the sexes, and the decline over sexes and ages.",
-    name="stochastic-forecast-measures",
-)
-
-# %% [markdown]
-# ## The linear growth model
+# ## One year's step
 #
-# Put the birth rates in the first row of a matrix $R$ and the chances of survival under its
-# diagonal, and let $N$ be the net migrants. Then one year is
+# Let $R$ be the {term}`Leslie matrix`, with the birth rates in its first row and the probabilities of
+# survival under its diagonal. Let $N$ be the net migrants by age. One year's step, which the paper calls
+# the *linear growth model*, is then
 #
 # $$ \mathrm{Pop}(t + 1) = R(t)\,\mathrm{Pop}(t) + N(t). $$ (eq-stochastic-forecast-growth)
 #
-# The paper's first toy example has six ages of women, constant rates and no migration.
+# The paper illustrates it with a toy population of women, with six ages, constant rates and no migration.
 
 # %%
-toy = pd.DataFrame(
-    examples.linear_toy()[[0, -1]].T,
-    columns=["At the start", "After five years"],
-)
-toy["Printed"] = ledger.printed_values("yanulevskaya", "Section 6.1").to_numpy(
-    float
-)
+import numpy as np
+
+import fmm
+
+R = np.diag([0.6, 0.8, 0.8, 0.6, 0.5], k=-1)  # survival
+R[0, 2:5] = [1.1, 1.5, 0.7]  # births at ages 2 to 4
+women = np.linalg.matrix_power(R, 5) @ [100, 105, 110, 100, 90, 60]
+
+# %% tags=["remove-input"]
+np.testing.assert_allclose(women, inputs.linear_toy()[-1])
 page.table(
-    toy.rename_axis("Age"),
-    "The toy population of the paper's section 6.1, in persons.",
+    tables.toy_beside_print(women),
+    "The toy population of the paper's section 6.1 after five years. The two agree to within a person.",
     name="stochastic-forecast-toy",
-    digits={"At the start": 0, "After five years": 1, "Printed": 0},
+    digits={"Printed": 0, "Ours": 1},
 )
 
 # %% [markdown]
-# ## The scaled model of error
+# ## A model of the errors
 #
-# Birth and death rates are their best guess times $e^X$, and net migration is its best guess plus
-# $X$. Following {cite:t}`alho1997`, the error at age $j$ builds up year by year:
+# Each future birth or death rate is its best guess times $e^X$, where $X$ is a random error. Net
+# migration is its best guess plus such an error. In the *scaled model of error* of {cite:t}`alho1997`,
+# the error at age $j$ builds up year by year:
 #
 # $$ X(j, t) = \sum_{s=1}^{t} S(j)\,\bigl(\eta_j + \delta(j, s)\bigr). $$ (eq-stochastic-forecast-error)
 #
-# The *scale* $S(j)$ sets the size of a year's error. Each path draws $\eta_j$ once, with variance
-# $\kappa$: a mistake about the trend. It draws $\delta(j, s)$ afresh each year, with variance
-# $1 - \kappa$: a random walk. So
+# The *scale* $S(j)$ sets the size of one year's error, which has two parts. The part $\eta_j$ is drawn
+# once for each path, with the variance $\kappa$. It is a mistake about the trend, and is repeated every
+# year. The part $\delta(j, s)$ is drawn afresh each year, with the variance $1 - \kappa$, and adds up to
+# a {term}`random walk <Random walk>`. So
 #
 # $$ \operatorname{Var} X(j, t) = S(j)^2\,\bigl(\kappa t^2 + (1 - \kappa)\,t\bigr). $$ (eq-stochastic-forecast-variance)
 #
-# Both terms are correlated between the sexes, and between ages: the correlation falls by a fixed
-# factor with each year of distance. The paper's second toy example
-# adds changing rates, migration and these errors to the first.
+# Both parts are correlated between the sexes and between ages. The correlation of two ages falls by a
+# fixed factor with each year between them.
+#
+# The paper's second toy example adds changing rates, migration and these errors to the first. In
+# {numref}`fig-stochastic-forecast-toy`, each thin line is one sample path. The scales on the right are
+# twice those on the left, and the paths fan out about twice as far.
 
-# %%
+# %% tags=["remove-input"]
 toys = {
-    f"Scales {', '.join(map(str, scales))}": examples.stochastic_toy(scales)
+    f"Scales {', '.join(map(str, scales))}": inputs.stochastic_toy(scales)
     .fit()
     .forecast(5, seed=seed)
-    for scales in examples.TOY_SCALES
+    for scales in inputs.TOY_SCALES
 }
 page.figure(
-    plots.sample_paths(toys),
-    "Thirty paths of the second toy, at the paper's two sets of scales for fertility, mortality "
-    "and migration.",
+    figures.sample_paths(toys),
+    "Thirty paths of the second toy population, at the paper's two sets of scales for fertility, "
+    "mortality and migration.",
     alt="Two fans of lines around a rising total. The second is about twice as wide.",
     name="stochastic-forecast-toy",
 )
@@ -154,30 +127,63 @@ page.figure(
 # %% [markdown]
 # ## The assumptions
 #
-# Total fertility, the rates of mortality decline and net migration each move in a straight line
-# to an ultimate value. To move the mean age at childbearing, the birth rate at age $x$ is multiplied
-# by $e^{\gamma x}$, with the $\gamma$ that gives the age wanted.
+# The best guess is stated through a few measures: {term}`total fertility <Total fertility>`, the mean
+# age at childbearing, the yearly decline of mortality, and net migration. Each moves in a straight line
+# from its present value to an *ultimate* value, and then stays there. To move the mean age at
+# childbearing, the birth rate at age $x$ is multiplied by $e^{\gamma x}$, with the $\gamma$ that gives
+# the age wanted.
 #
-# Whatever the forecaster leaves out, we take from the data before the forecast starts, by
-# {ref}`simple rules <simulations>`. To size the errors, we apply those rules at earlier dates, and fit
-# {eq}`eq-stochastic-forecast-variance` to the mistakes that they would have made.
+# For Finland we enter the assumptions that the paper prints. The library estimates whatever is left out
+# from the data before the forecast starts, by {ref}`simple rules <simulations>`. To size the errors, it
+# applies those rules at earlier dates, and fits {eq}`eq-stochastic-forecast-variance` to the mistakes
+# that they would have made.
 
 # %%
-whole = fit.assumptions
+place = fmm.load(country, data=data)
+like_the_paper = place.code == "FIN" and fit_until in (None, 2004)
+
+assumptions = {"fit_until": fit_until}
+if like_the_paper:
+    assumptions = {
+        "fit_until": 2004,
+        "fertility": {
+            "total": 1.85,  # children per woman, reached in 50 years
+            "total_years": 50,
+            "mean_age": 31,
+            "mean_age_years": 50,
+            "scale": 0.06,
+        },
+        "mortality": {"scale": 0.033},
+        "migration": {"ultimate": 4000, "years": 50, "scale": {0: 2}},
+    }
+fit = fmm.StochasticModel(**assumptions, fit_from=fit_from).fit(place)
+
+start = int(fit.base.year[0])
+end = horizon or (2055 if like_the_paper else start + 50)
+
+# %% tags=["remove-input"]
+assert (
+    not like_the_paper
+    or fmm.StochasticModel(**assumptions) == inputs.finland()
+)
+name, level = page.named(place), 1 - alpha
+page.sources(place, *fit.sources)
 trending = [
     key
     for key in ("fertility", "mortality", "migration")
-    if getattr(whole, key).kappa > 0.5
+    if getattr(fit.assumptions, key).kappa > 0.5
 ]
 page.say(
-    "We use the assumptions that the paper prints. It only draws its rates of decline, and gives no κ "
-    "or correlations, so we estimate those. For ultimate migration we take the 4,000 a year that it quotes from "
-    "{cite:t}`alho1998`, and read its scale of 2, which has no unit, as persons of each age and sex."
-    if as_printed
-    else f"The paper's assumptions are for Finland in 2004, so those for {name} in {start} all come "
-    "from the data or are defaults.",
-    f"For {page.listing(trending)}, κ is above one half: the rules' past mistakes were mostly about "
-    "the trend. The spread then grows almost in step with time, and its far ends deserve little trust."
+    """The paper shows its rates of mortality decline only in a figure, and gives no κ or correlations,
+    so those are estimated. For ultimate migration we take the 4,000 people a year that it quotes from
+    {cite:t}`alho1998`. Its scale of migration, 2, has no unit, and we read it as persons of each age
+    and sex."""
+    if like_the_paper
+    else f"""The paper's assumptions are for Finland in 2004. So those for {name} in {start} are all
+    estimated from the data, or are defaults.""",
+    f"""For {page.listing(trending)}, κ is above one half, which means that the rules' past mistakes were
+    mostly about the trend. The error then grows almost in proportion to time, and the far ends of the
+    intervals deserve little trust."""
     if trending
     else "",
 )
@@ -187,11 +193,29 @@ page.table(
     name="stochastic-forecast-assumptions",
     folded=True,
 )
+page.say(
+    """{numref}`tab-stochastic-forecast-measures` gives the starting point. The *net reproduction rate* is
+    the number of daughters that a newborn girl can expect, allowing for her risk of dying first. Below 1,
+    each generation is smaller than the last."""
+)
+page.table(
+    tables.recent_measures(
+        place.until(start - (fit.base.attrs["date"] == "january"))
+    ),
+    "The measures before the forecast starts. Fertility and reproduction are per woman, and ages are "
+    "in years. Infant deaths are a plain mean over the sexes, and the decline over sexes and ages.",
+    name="stochastic-forecast-measures",
+)
+page.say(
+    """{numref}`fig-stochastic-forecast-rates` shows what the assumptions mean age by age. The dotted lines
+    are the best guess for the forecast's first year, and the solid lines for its last. Where migration is
+    a {term}`cohort residual <Cohort residual>`, its value at age 0 also absorbs any error in the number
+    of births and in their sex ratio."""
+)
 page.figure(
-    plots.assumed_rates(fit, end),
+    figures.assumed_rates(fit, end),
     "The best guess for the forecast's first twelve months and for its last, each named by the "
-    "year in which it ends. Where migration is a cohort residual, age 0 also takes up any error "
-    "in the births and their sex ratio.",
+    "year in which it ends.",
     alt="Birth rates, death rates and net migrants by age, at the start and the end of the forecast.",
     name="stochastic-forecast-rates",
 )
@@ -199,121 +223,139 @@ page.figure(
 # %% [markdown]
 # ## 1,500 futures
 #
-# Each path draws its own errors, and carries the population forward a year at a time by
-# {eq}`eq-stochastic-forecast-growth`. The bands hold the middle 50, 80 and 95 % of the paths.
+# Like the paper, we draw 1,500 paths. Each has its own errors, and carries the population forward one
+# year at a time by {eq}`eq-stochastic-forecast-growth`. The middle 95 % of the paths form a 95 %
+# {term}`prediction interval <Prediction interval>`.
 
 # %%
 paths = fit.forecast(end, draws=1500, seed=seed)
-un = checks.un_population(place, end)
+
+final = paths.total.sel(year=end)
+median = float(final.draws.median())
+lower, upper = map(float, final.interval(1 - alpha))
+
+# %% tags=["remove-input"]
+un = tables.un_population(place, end)
 un = un if un is not None and un.year[-1] > start else None
 observed = place.population(years=(start - 20, None)).sum(["sex", "age"])
+page.say(
+    """On the left of {numref}`fig-stochastic-forecast-total`, the bands hold the middle 50, 80 and 95 % of
+    the paths. The histogram on the right shows where the paths end. It usually has a longer tail on the
+    right, because errors in the birth rates compound over the generations."""
+)
 page.figure(
-    plots.totals(
+    figures.totals(
         paths, observed, None if un is None else un.sum(["sex", "age"])
     ),
-    "The total population in the simulated paths. The histogram leaves out the highest 1 % of the paths.",
+    f"The total population of {name} in the sample paths. The histogram leaves out the highest 1 %.",
     alt="A widening fan of the total population, and a histogram of its last year.",
     name="stochastic-forecast-total",
 )
-
-# %%
-last = paths.total.sel(year=end)
-median, point = float(last.draws.median()), float(last.center)
-lower, upper = map(float, last.interval(level))
-sources = checks.spread_by_source(fit, end, level=level, seed=seed)
 page.say(
-    f"The median for {end} is {persons(median)}, and the forecast with no error is {persons(point)}. "
-    "They need not agree. A factor $e^X$ has a median of 1 but a mean above it, so a sum over ages "
-    "whose errors differ tends to exceed its best guess.",
-    "To see where the spread comes from, we draw the paths again with errors in one component at a time.",
+    f"""The median for {end} is {page.persons(median)}, while the best guess with no error gives
+    {page.persons(final.center)}. The two need not agree. A factor $e^X$ has a median of 1 but a mean above
+    1, so a sum over ages whose errors differ tends to exceed its best guess.""",
+    """Which component makes the total so uncertain? To find out, we draw the paths again with errors in
+    only one component at a time.""",
 )
+by_source = tables.spread_by_source(fit, end, level=level, seed=seed)
 page.table(
-    sources,
-    f"The total in {end} in thousands, with its {100 * level:g} % interval. The ends carry sampling "
-    "error, so one component's can lie beyond those of all three together.",
+    by_source,
+    f"The total in {end} in thousands, with its {100 * level:g} % interval. The ends come from a random "
+    "sample, so those of one component can lie slightly beyond those of all three together.",
     name="stochastic-forecast-sources",
     digits=0,
 )
-
-# %%
 shown = end if un is None else int(un.year[-1])
+page.say(
+    f"""The uncertainty is not the same at all ages. In {{numref}}`fig-stochastic-forecast-ages`, people
+    under {shown - start} had not been born when the forecast began, so their numbers carry the errors of
+    fertility. The numbers of older people depend only on deaths and migration."""
+)
 page.figure(
-    plots.by_age(paths, shown, un),
-    "The population by age, with 80 % intervals. Cohorts not yet born at the start carry the errors of fertility too.",
+    figures.by_age(paths, shown, un),
+    f"The population by age in {shown}, with 80 % intervals.",
     alt="A population pyramid and a curve over age, each with a band of uncertainty.",
     name="stochastic-forecast-ages",
 )
 
-# %%
-beside_un, beside_paper = (
-    "No UN projection is at hand for these years and this population.",
-    "",
+# %% [markdown]
+# ## The paper's numbers beside ours
+
+# %% tags=["remove-input"]
+if like_the_paper and end >= 2055:
+    beside = tables.beside_print(paths)
+else:
+    results = studies.stored("ledger")
+    page.origin(results)
+    beside = tables.stored_beside_print(results["ledger"])
+page.table(
+    beside.div([1000, 1, 1], axis=0),
+    "The paper's results for Finland at the end of 2054, beside ours. The population is in thousands. "
+    "Life expectancy is in years, which the paper prints as whole numbers.",
+    name="stochastic-forecast-printed",
+    digits=1,
 )
-if un is not None:
-    theirs, ours = (
-        float(un.sel(year=shown).sum()),
-        paths.total.draws.sel(year=shown),
-    )
-    beside_un = (
-        f"For {shown} the medium variant of the {page.escape(un.attrs['publisher'])} is "
-        f"{persons(theirs)}. Our median is {persons(float(ours.median()))}, and "
-        f"{100 * float((ours < theirs).mean()):.0f} % of the paths lie below the UN's figure."
-    )
-if as_printed and end >= 2055:
-    beside = beside_print(paths)
-    page.table(
-        beside.div([1000, 1, 1], axis=0),
-        "The paper's results for the end of 2054 beside ours. The population is in thousands, and "
-        "life expectancy in years, which the paper prints as whole numbers.",
-        name="stochastic-forecast-printed",
-        digits=1,
-    )
-    gap = 100 * abs(beside.Here.iloc[0] / beside.Printed.iloc[0] - 1)
-    beside_paper = (
-        f"Our median for the end of 2054 differs from the printed one by {gap:.1f} %. Since the "
-        "paper leaves out several of its inputs, the two cannot be expected to agree exactly."
-    )
+gap = 100 * abs(beside.Ours.iloc[0] / beside.Printed.iloc[0] - 1)
+page.say(
+    f"""Our median differs from the printed one by {gap:.1f} %. Exact agreement cannot be expected, since
+    the paper leaves out several of its inputs and both results come from random draws. The paths spread so
+    widely that this is only a weak check. {{ref}}`The ledger <ledger>` compares every printed number."""
+)
 
 # %% [markdown]
 # ## Asking the paths a question
 #
-# Each path is a whole population, so any count or ratio has a distribution. Intervals by age could
-# not give this, as they do not say which errors go together. Here is old-age dependency: people of
-# 65 and over for each person of 15–64.
+# Each path is a whole population, so we can compute any count or ratio in every path and see how it is
+# distributed. Separate intervals for each age could not tell us that, because they do not say which
+# errors occur together.
+#
+# Take the *old-age dependency ratio*: the people aged 65 and over for each person aged 15–64. What is
+# the chance that it doubles?
 
 # %%
-dependency = paths.ratio((65, inf), per=(15, 64))
-now = float(
-    fit.base.sel(age=slice(65, None)).sum()
-    / fit.base.sel(age=slice(15, 64)).sum()
+dependency = paths.ratio((65, np.inf), per=(15, 64))
+
+old = fit.base.sel(age=slice(65, None)).sum()
+working = fit.base.sel(age=slice(15, 64)).sum()
+doubled = round(2 * float(old / working), 2)
+chance = fmm.chance(dependency, above=doubled)  # one value for each year
+
+# %% tags=["remove-input"]
+page.say(
+    f"""The horizontal line in {{numref}}`fig-stochastic-forecast-dependency` is at {doubled:g}, about twice
+    the ratio of {start}. The right panel counts the share of the paths that are above that line in each
+    year."""
 )
-bar = float(f"{2 * now:.2g}")
 page.figure(
-    plots.passing(dependency, bar, "Old-age dependency"),
-    f"Old-age dependency, and the chance that it is above {bar:g}, about twice its level in {start}.",
+    figures.chance_above(dependency, doubled, "Old-age dependency"),
+    f"The old-age dependency ratio, and the chance that it is above {doubled:g}.",
     alt="A fan of the dependency ratio with a level marked, and the chance of being above it by year.",
     name="stochastic-forecast-dependency",
 )
 
 # %% [markdown]
 # ## What has happened since
-#
-# If the paths are fair, few later observations should lie in their outer tails.
 
-# %%
-since = checks.since_jump_off(paths, place, level)
-inside = since["Observed"].between(since["Lower"], since["Upper"])
+# %% tags=["remove-input"]
+since = tables.since_jump_off(paths, place, level)
 if since.empty:
     page.say(
-        f"Nothing has been observed since {start}. Set `fit_until` earlier to test the forecast."
+        f"""The data have no observations after {start}, so this forecast cannot be checked yet. To check
+        an earlier one, build the chapter with an earlier `fit_until`."""
     )
 else:
     publishers = since.Publisher.replace("", "your own data").unique()
+    page.say(
+        """The last column of {numref}`tab-stochastic-forecast-since` shows where each later observation
+        falls among the paths. A value near 50 means that the forecast was on target, and one near 0 or
+        100 that it was surprised."""
+    )
     page.table(
         since.drop(columns="Publisher"),
-        f"The latest observations beside the forecast for their dates, with {100 * level:g} % intervals. "
-        "Fertility is in births per woman, and life expectancy in years. The observations or estimates are from "
-        f"{page.escape(page.listing(publishers))}.",
+        f"""The latest observations beside the forecast for their dates, with {100 * level:g} % intervals.
+        Fertility is in births per woman, and life expectancy in years. The observations or estimates
+        are from {page.escape(page.listing(publishers))}.""",
         name="stochastic-forecast-since",
         digits={"Paths below (%)": 0},
     )
@@ -321,17 +363,58 @@ else:
 # %% [markdown]
 # ## The answer
 
-# %%
-widest = sources["Width"].idxmax().lower()
+# %% tags=["remove-input"]
 page.say(
-    f"Forecast from {start}, the median population of {name} in {end} is {persons(median)}, with a "
-    f"{100 * level:g} % interval from {persons(lower)} to {persons(upper)}. Of the three components, "
-    f"{widest} adds most to that width. The chance that old-age dependency is above {bar:g} in that "
-    f"year is {100 * float(fmm.chance(dependency, above=bar)[-1]):.0f} %.",
-    f"{beside_un} {beside_paper}".strip(),
-    f"Of the later observations in {{numref}}`tab-stochastic-forecast-since`, the intervals hold "
-    f"{inside.sum()} out of {len(since)}. One history is too little to say whether they are as wide "
-    "as they should be."
-    if len(since)
-    else "",
+    f"""Forecast from {start}, the median population of {name} in {end} is {page.persons(median)}, with a
+    {100 * level:g} % interval from {page.persons(lower)} to {page.persons(upper)}. Of the three
+    components, {by_source["Width"].idxmax().lower()} adds most to that width. The chance that the old-age
+    dependency ratio is above {doubled:g} in that year is {100 * float(chance[-1]):.0f} %."""
 )
+if un is not None:
+    theirs, ours = (
+        float(un.sel(year=shown).sum()),
+        paths.total.draws.sel(year=shown),
+    )
+    page.say(
+        f"""For {shown}, the main projection of the {page.escape(un.attrs["publisher"])} is
+        {page.persons(theirs)}. Our median is {page.persons(ours.median())}, and
+        {100 * float((ours < theirs).mean()):.0f} % of our paths lie below the UN's figure.
+        {{ref}}`The outlook <outlook>` gives other numbers, since it uses the library's default method
+        and the latest data."""
+    )
+if not since.empty:
+    inside = since["Observed"].between(since["Lower"], since["Upper"])
+    page.say(
+        f"""The intervals contain {inside.sum()} of the {len(since)} later observations. One country's
+        history is too little to say whether they are as wide as they should be."""
+    )
+
+# %% [markdown]
+# ## Exercises
+#
+# **1.** A birth rate has the scale $S = 0.06$. By {eq}`eq-stochastic-forecast-variance`, what is the
+# standard deviation of its error after 25 years if $\kappa = 0$, and if $\kappa = 1$?
+
+# %% tags=["solution"]
+for kappa in (0, 1):
+    deviation = 0.06 * np.sqrt(kappa * 25**2 + (1 - kappa) * 25)
+    print(f"κ = {kappa}: {deviation:.1f}, a factor of {np.exp(deviation):.2f}")
+
+# %% [markdown] tags=["solution"]
+# Fresh errors partly cancel, so they grow with the square root of time. A mistake about the trend never
+# cancels. The same scale can therefore mean a modest error or a huge one.
+
+# %% [markdown]
+# **2.** What is the chance that the population is smaller in the last year than at the start? And that it
+# is smaller in at least one year? Use `fmm.chance`.
+
+# %% tags=["solution"]
+today = float(fit.base.sum())
+at_the_end = fmm.chance(paths.total, below=today)[-1]
+at_some_time = fmm.chance(paths.total, below=today, ever=True)[-1]
+print(f"In {end}: {float(at_the_end):.0%}")
+print(f"In some year up to {end}: {float(at_some_time):.0%}")
+
+# %% [markdown] tags=["solution"]
+# The second chance can never be the smaller, since a path may dip and recover. Only whole paths can
+# answer that question. Intervals for single years cannot.

@@ -1,4 +1,4 @@
-"""Figures 1 and 2 of the paper."""
+"""Figures 1 and 2 of the paper, and that of `fmm series` for any country."""
 
 from collections.abc import Sequence
 
@@ -10,8 +10,9 @@ from matplotlib.figure import Figure
 from fmm.models.fuzzy_time_series import Partition
 from fmm.plot import series, style
 from fmm.plot.style import house_style, panels
+from fmm.plot.totals import FUZZY, total_forecast
 
-FUZZY = "Fuzzy time series"
+__all__ = ["fuzzy_sets", "replicated_totals", "total_forecast"]
 
 
 @house_style

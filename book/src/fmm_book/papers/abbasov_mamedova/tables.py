@@ -1,9 +1,12 @@
-"""The paper's Tables 2 and 3, computed from a fit to its series."""
+"""The paper's Tables 2 and 3, computed from a fit to its series, and the naive benchmark."""
 
 import numpy as np
 import pandas as pd
 
+from fmm.data.country import Country
+from fmm.evaluation.totals import TotalPopulation, rolling_errors
 from fmm.models.base import Fit
+from fmm.models.fuzzy_time_series import FuzzyTimeSeries, FuzzyTimeSeriesFit
 from fmm_book.papers.abbasov_mamedova.inputs import HORIZON, POPULATION, as_printed
 
 
@@ -31,3 +34,15 @@ def beside_print(fit: Fit, table: str) -> pd.DataFrame:
             for source, frame in (("printed", theirs), ("ours", ours))
         }
     )
+
+
+def backtest_azerbaijan() -> pd.Series:
+    """The ``fuzzy`` and ``naive`` errors a year ahead, with a universe from the past alone."""
+    return rolling_errors(POPULATION.to_numpy(), FuzzyTimeSeries()).iloc[0]
+
+
+def beside_naive(
+    country: Country, fit: FuzzyTimeSeriesFit, fit_from: int | None
+) -> TotalPopulation:
+    """A fit to a country's totals as `fmm series` reports it, with the naive forecast."""
+    return TotalPopulation.of(country, fit.model, fit_from, int(fit.data.year[-1]))

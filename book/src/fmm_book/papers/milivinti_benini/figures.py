@@ -11,7 +11,7 @@ from fmm.models.monthly import MonthlyForecast
 from fmm.models.monthly.series import yearly_totals
 from fmm.plot import style
 from fmm.plot.monthly import draw_forecast, sum_over_ages
-from fmm.plot.series import middle_years
+from fmm.plot.series import OUTLINES, middle_years
 from fmm.plot.style import house_style, panels
 from fmm_book.papers.milivinti_benini.inputs import INTERACTIONS, simulate
 
@@ -29,7 +29,11 @@ def scenarios(
         yearly = ahead.yearly()
         years = yearly.center.year
         ax.plot(years, yearly.center, color=shade, label=name.capitalize())
-        ax.fill_between(years, *yearly.interval(), color=shade, alpha=0.13, linewidth=0)
+        if name == names[0]:
+            ax.fill_between(years, *yearly.interval(), color=shade, alpha=0.15, linewidth=0)
+        else:
+            for end in yearly.interval():
+                ax.plot(years, end, OUTLINES[names.index(name) - 1], color=shade, linewidth=1)
     for ax, trend in zip(axes, trends, strict=True):
         ax.plot(totals.year, totals, "o", color=style.INK, ms=2.5, label="Observed")
         style.window_end(ax, int(totals.year[-1]) + 0.5)

@@ -131,8 +131,9 @@ def reproduce(data: list[Path], seed: int) -> Iterator[Finding]:
     printed = set(zip(numbers.table, numbers.quantity, strict=True))
     for table, quantity, value in values:
         if (table, quantity) in printed:
-            explained = (_first_match(texts, f"{table}: {quantity}") for texts in (_CAUSES, _NOTES))
-            yield Finding(table, quantity, value, *explained)
+            key = f"{table}: {quantity}"
+            cause, note = _first_match(_CAUSES, key), _first_match(_NOTES, key)
+            yield Finding(table, quantity, value, cause, note)
 
 
 def _first_match(texts: dict[str, str], key: str) -> str:

@@ -70,7 +70,7 @@ def _model(seed: int, priors: str = "paper", **options: Any) -> TrendSeason:
 
 
 def backtests(series: xr.DataArray, seed: int) -> dict[tuple[str, str], dict[str, MonthlyBacktest]]:
-    """The backtests of Tables 3 and 4, by run and kind of errors. The long run's trend is linear."""
+    """Tables 3 and 4: the backtests by run and kind of errors. The long run's trend is linear."""
     return {
         (run, errors): backtest_specifications(
             _model(seed, errors=errors, trend=trend), series, FIT_UNTIL[run]
@@ -197,11 +197,3 @@ def residual_checks(fits: Iterable[TrendSeasonFit]) -> pd.DataFrame:
             "Box–Pierce p": float(chdtrc(1, int(errors.count()) * first**2)),
         }
     return pd.DataFrame(rows).T.rename_axis("model")
-
-
-def beside_print(ledger: pd.DataFrame, *tables: str, measure: str = "RMSFE") -> pd.DataFrame:
-    """One score of these tables, printed and ours, from the rows of the ledger."""
-    rows = ledger[(ledger.paper == "milivinti-benini") & ledger.table.isin(tables)]
-    labels = rows.quantity.str.extract(r"(?P<case>[^,]+), (?P<model>\w+), (?P<measure>.+)")
-    rows = labels.assign(printed=rows.printed, ours=rows.reproduced)[labels.measure == measure]
-    return rows.set_index(["case", "model"])[["printed", "ours"]].astype(float)

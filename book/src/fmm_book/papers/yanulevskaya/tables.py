@@ -33,6 +33,13 @@ def beside_print(paths: Paths) -> pd.DataFrame:
     return pd.DataFrame({"Printed": printed, "Ours": ours}).rename_axis("Quantity")
 
 
+def stored_beside_print(ledger: pd.DataFrame) -> pd.DataFrame:
+    """The table of `beside_print`, from the rows of the ledger."""
+    rows = ledger[(ledger.paper == "yanulevskaya") & ledger.quantity.str.endswith("in 2054")]
+    table = rows.set_index("quantity")[["printed", "reproduced"]].astype(float)
+    return table.set_axis(["Printed", "Ours"], axis=1).rename_axis("Quantity")
+
+
 def toy_beside_print(women: np.ndarray) -> pd.DataFrame:
     """The toy population of section 6.1 after five years, beside the printed one."""
     printed = printed_values("yanulevskaya", "Section 6.1").to_numpy(float)
