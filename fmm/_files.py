@@ -105,11 +105,10 @@ def _swap(draft: Path, folder: Path, previous: Path) -> None:
 
 def write_csv(frame: "pd.DataFrame", target: Path | IO[str], digits: int = 10) -> None:
     """Write a table with no index. Text that a spreadsheet would run gets a leading apostrophe."""
-    safe = frame.copy()
-    for column in safe.select_dtypes(exclude=["number", "bool"]).columns:
-        labels = {label: _as_text(label) for label in safe[column].dropna().unique()}
-        safe[column] = safe[column].astype(object).map(labels)
-    safe = safe.rename(columns=_as_text)
+    safe = frame.rename(columns=_as_text)
+    for at, kind in enumerate(frame.dtypes):
+        if kind.kind not in "iufb" and any(_as_text(x) is not x for x in set(frame.iloc[:, at])):
+            safe.isetitem(at, frame.iloc[:, at].astype(object).map(_as_text))
     safe.to_csv(target, index=False, float_format=f"%.{digits}g", lineterminator="\n")
 
 

@@ -3,8 +3,11 @@
 import warnings
 from functools import cache
 from pathlib import Path
+from typing import Any
 
+from matplotlib.artist import setp
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
@@ -14,6 +17,8 @@ from fmm.data.latest import CONTINUED
 from fmm.errors import RepairWarning
 from fmm.plot import fan_chart, pyramid, style
 from fmm.projection import PopulationForecast
+
+_backgrounds: dict[tuple, Any] = {}
 
 
 @style.house_style
@@ -34,20 +39,20 @@ def draw_population(result: PopulationForecast, country: Country, method: str, o
             artist.remove()
         ax.relim()
         ax.set_autoscale_on(True)
-        figure = draw({method: result}, observed, ax=ax)
-        _move_legend_below(ax, figure, f"{method} in steps of {result.step}")
-        # A title at a fixed height needs no measuring of the axes' labels.
-        ax.set_title(ax.get_title("left"), y=1)
-        save_png(figure, out / f"{name}.png")
+        draw({method: result}, observed, ax=ax)
+        _draw(ax, ax.yaxis if draw is pyramid else ax.xaxis, result.step)
+        _write_png(ax.figure.canvas, out / f"{name}.png")
 
 
 def save_png(figure: Figure, path: Path) -> None:
     """Save a figure with light compression, which takes a third of the usual time."""
-    canvas = (
-        figure.canvas if isinstance(figure.canvas, FigureCanvasAgg) else FigureCanvasAgg(figure)
-    )
+    canvas = FigureCanvasAgg(figure)
     canvas.draw()
-    image = Image.frombuffer("RGBA", canvas.get_width_height(), bytes(canvas.buffer_rgba()))
+    _write_png(canvas, path)
+
+
+def _write_png(canvas: Any, path: Path) -> None:
+    image = Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba())
     image.convert("RGB").save(path, compress_level=1)
 
 
@@ -55,17 +60,35 @@ def save_png(figure: Figure, path: Path) -> None:
 def _axes(height: float) -> Axes:
     """One axes that serves every country, since making axes and ticks costs more than drawing."""
     ax = Figure(figsize=(7.2, height)).add_axes((0.1, 0.78 / height, 0.87, 0.92 - 0.78 / height))
+    FigureCanvasAgg(ax.figure.figure)
+    # Labels at fixed places need no measuring of the ticks.
     ax.xaxis.set_label_coords(0.5, -0.3 / (0.92 * height - 0.78))
     ax.yaxis.set_label_coords(-0.08, 0.5)
     return ax
 
 
-def _move_legend_below(ax: Axes, figure: Figure, kind: str) -> None:
-    """Replace the legend in the axes by one under them, or keep the last if it is the same."""
+def _draw(ax: Axes, shared: Axis, step: int) -> None:
+    """Draw a figure. The pixels of its title, its legend and its ``shared`` axis are used again."""
+    figure: Any = ax.figure
     handles, labels = ax.get_legend_handles_labels()
     entries = dict(zip(labels, handles, strict=True))
     ax.legend_ = None
-    key = repr([kind, *entries])
-    if not figure.legends or figure.legends[0].get_gid() != key:
+    other = ax.xaxis if shared is ax.yaxis else ax.yaxis
+    own = [other, *ax.collections, *ax.lines, ax.spines["left"], ax.spines["bottom"]]
+    key = (
+        ax.get_title("left"),
+        step,
+        shared.get_label_text(),
+        *shared.get_view_interval(),
+        *labels,
+    )
+    if key not in _backgrounds:
         figure.legends.clear()
-        figure.legend(entries.values(), entries, loc="lower center", ncols=6).set_gid(key)
+        figure.legend(entries.values(), entries, loc="lower center", ncols=6)
+        setp(own, visible=False)
+        figure.canvas.draw()
+        setp(own, visible=True)
+        _backgrounds[key] = figure.canvas.copy_from_bbox(figure.bbox)
+    figure.canvas.restore_region(_backgrounds[key])
+    for artist in own:
+        figure.draw_artist(artist)

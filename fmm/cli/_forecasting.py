@@ -187,7 +187,9 @@ def _run_in_worker(job: Job, country: Country | str, data: Data, out: Path, brie
 
 
 def _write_table(table: pd.DataFrame, country: Country, path: Path, digits: int = 10) -> None:
-    write_csv(table.assign(country=country.code)[["country", *table.columns]], path, digits)
+    table = table.copy(deep=False)
+    table.insert(0, "country", country.code)
+    write_csv(table, path, digits)
 
 
 def _write_cells(forecast: Forecast, country: Country, path: Path) -> None:

@@ -1,6 +1,7 @@
 """Choose the best source for a request, and label its data with their provenance."""
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import groupby
 
 import numpy as np
@@ -26,10 +27,9 @@ def candidates(measure: str, series: Sequence[Series], request: Request) -> Iter
         for _, peers in groupby(sources, key=lambda source: source.priority):
             offers, faults = list[tuple[Source, Shaped]](), list[InputError]()
             for source in peers:
-                data = source.surface(sexes, request.first, request.last)
                 try:
-                    if data is not None and data.size:
-                        offers.append((source, shape(data, request)))
+                    if shaped := _shaped(measure, source.main, source.other, sexes, request):
+                        offers.append((source, shaped))
                 except InputError as fault:
                     faults.append(fault)
             if faults and not offers:
@@ -37,6 +37,15 @@ def candidates(measure: str, series: Sequence[Series], request: Request) -> Iter
             offers.sort(key=lambda offer: _sort_key(offer[0], offer[1], request))
             for source, shaped in offers:
                 yield _with_provenance(shaped, source, sources, series, request)
+
+
+@lru_cache(maxsize=32)
+def _shaped(
+    measure: str, main: Series, other: Series | None, sexes: tuple[str, ...], request: Request
+) -> Shaped | None:
+    """What one source has for a request. A forecast asks for the same series several times."""
+    data = Source(measure, main, other).surface(sexes, request.first, request.last)
+    return shape(data, request) if data is not None and data.size else None
 
 
 def _sort_key(source: Source, shaped: Shaped, request: Request) -> tuple:
@@ -92,7 +101,9 @@ def _with_provenance(
         data = data.isel(sex=0, drop=True)
     elif request.sex is not None:
         data = data.isel(sex=0)
-    return Shaped(data.drop_attrs(deep=False).assign_attrs(attrs), notes, repairs, source.main)
+    data = data.copy()
+    data.attrs = attrs
+    return Shaped(data, notes, repairs, source.main)
 
 
 def _notes(source: Source) -> list[str]:

@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 from fmm.demography.regroup import group_ages
-from fmm.demography.surface import RATES, SEXES
+from fmm.demography.surface import RATES, SEXES, labelled_array
 
 if TYPE_CHECKING:
     from fmm.io.reading import Table
@@ -88,8 +88,8 @@ class Series:
             "age_width": ("age", self.widths[rows]),
             "year_width": ("year", np.full(columns.sum(), self.span)),
         }
-        cells = xr.DataArray(
-            values[:, rows][..., columns], coords, ("sex", "age", "year"), name=self.measure
+        cells = labelled_array(
+            values[:, rows][..., columns], coords, ("sex", "age", "year"), self.measure
         )
         if (upper[:-1] == lower[1:]).all():
             return cells

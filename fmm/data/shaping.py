@@ -9,7 +9,7 @@ import xarray as xr
 
 from fmm.data.series import ALL_SEXES, Series, year_ranges
 from fmm.demography.regroup import age_edges, edges_of, group_ages, group_years
-from fmm.demography.surface import RATES, age_labels, last_year, locate
+from fmm.demography.surface import RATES, age_labels, coordinate, last_year, locate
 from fmm.errors import InputError, MissingDataError
 
 Years = tuple[int | None, int | None]
@@ -47,6 +47,7 @@ class Request:
             and all(year is None or isinstance(year, Integral) for year in years)
         ):
             raise InputError(f"years must be a pair such as (1950, 1999), not {self.years!r}.")
+        object.__setattr__(self, "years", self.years and tuple(self.years))
         if self.first > self.last:
             raise InputError(f"The window starts in {self.first}, after its end in {self.last}.")
 
@@ -88,8 +89,8 @@ def shape(data: xr.DataArray, request: Request) -> Shaped:
             f"{request.period or request.step} years. Widen the window or take a shorter step."
         )
     if data.name != "population":
-        start, end = int(periods.year[0]), last_year(periods)
-        years = grouped.year.values
+        start, end = coordinate(periods, "year")[0], last_year(periods)
+        years = coordinate(grouped, "year")
         if years[0] < start:
             notes.append(f"{year_ranges(years[years < start])} is left out, as a partial period.")
         if years[-1] > end:
@@ -107,8 +108,8 @@ def shape(data: xr.DataArray, request: Request) -> Shaped:
 
 def coverage(data: xr.DataArray, ages: bool = True) -> str:
     """A surface's years and ages in words, such as ``1950–2020 every 10 years, ages 0 to 100+``."""
-    first, last, width = int(data.year[0]), last_year(data), int(data.year_width[0])
-    gaps = np.diff(data.year.values)
+    years, width = coordinate(data, "year"), int(coordinate(data, "year_width")[0])
+    first, last, gaps = int(years[0]), last_year(data), np.diff(years)
     words = f"{first}–{last}" if last > first else f"{first}"
     if width > 1:
         words += f" in {width}-year periods"
@@ -138,7 +139,8 @@ def _default_open_age(data: xr.DataArray, request: Request) -> int | None:
     if data.name != "mortality" or not choices:
         return MAX_OPEN_AGE if MAX_OPEN_AGE in choices else None
     # A year with no rate even at the youngest of these ages is a gap, not an empty old age.
-    observed = data.isel(year=np.isfinite(data.values[:, ages == choices[-1]]).all(axis=(0, 1)))
+    known = np.isfinite(data.values[:, ages == choices[-1]]).all(axis=(0, 1))
+    observed = data if known.all() else data.isel(year=known)
     for age in choices if observed.size else ():
         old = _in_periods(group_ages(observed, age_edges(data, request.step, age)), request)
         thin = "exposure" in old.coords and (old.exposure.values[:, -1] < MIN_EXPOSURE).any()
@@ -199,7 +201,7 @@ def _drop_gaps(data: xr.DataArray, request: Request, repairs: list[str]) -> xr.D
             side = f"before {years[start]}" if beside < start else f"after {years[end]}"
             why = f"there is no value at {locate(missing)}" if missing.any() else f"of a gap {side}"
             repairs.append(f"{year_ranges(left_out)} is left out, because {why}.")
-    return data.isel(year=slice(start, end + 1))
+    return data if whole.size == end - start + 1 == years.size else data[..., start : end + 1]
 
 
 def _weighting_note(data: xr.DataArray) -> str:

@@ -10,7 +10,7 @@ import xarray as xr
 
 from fmm.data.series import Origin, Series
 from fmm.demography.regroup import edges_of, group_ages, group_sexes, life_table_weights
-from fmm.demography.surface import RATES, SEXES
+from fmm.demography.surface import RATES, SEXES, coordinate
 
 #: The counts behind each rate.
 EVENTS = {"mortality": "deaths", "fertility": "births"}
@@ -180,8 +180,11 @@ def _with_exposure(rates: xr.DataArray, population: xr.DataArray) -> xr.DataArra
     infants = rates.name == "mortality" and lacking.tolist() == [1] and edges.size > 2
     if lacking.size and not infants:
         return rates
-    population = population.reindex(year=rates.year.values)
-    exposure = group_ages(population, np.setdiff1d(edges, lacking)).values
+    people = group_ages(population, np.setdiff1d(edges, lacking)).values
+    years = (coordinate(one, "year") for one in (rates, population))
+    _, in_rates, in_people = np.intersect1d(*years, return_indices=True)
+    exposure = np.full((*people.shape[:-1], rates.shape[-1]), np.nan)
+    exposure[..., in_rates] = people[..., in_people]
     if infants:
         lived = life_table_weights(rates)[..., :2, :]
         shared = exposure[..., :1, :] * lived / lived.sum(axis=-2, keepdims=True)

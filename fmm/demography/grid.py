@@ -12,9 +12,11 @@ from fmm.demography.lifetable import person_years, survival_ratios, thesis_survi
 from fmm.demography.surface import (
     SEXES,
     age_labels,
+    coordinate,
     coords_without,
     describe,
     finite_widths,
+    labelled_array,
     last_year,
 )
 from fmm.errors import InputError, MissingDataError
@@ -54,7 +56,7 @@ class Grid:
 
     def rates(self, data: xr.DataArray) -> np.ndarray:
         """Rates for each step: the mean of the columns that fill it, or else interpolated."""
-        first, widths = data.year.values, data.year_width.values
+        first, widths = _columns(data)
         values, begins = _years_first(data), self._start_times(data)
         result = np.empty((begins.size, *values.shape[1:]))
         for at, begin in enumerate(begins):
@@ -64,8 +66,7 @@ class Grid:
                 columns = np.arange(first.size)
                 place = np.interp(begin + self.step / 2, first + widths / 2, columns)
                 weights = np.maximum(1 - np.abs(columns - place), 0)
-            used = slice(*np.flatnonzero(weights)[[0, -1]] + [0, 1])
-            result[at] = np.tensordot(weights[used], values[used], axes=1)
+            result[at] = sum(weights[used] * values[used] for used in np.flatnonzero(weights))
         return result
 
     def survival(self, mortality: xr.DataArray, rule: Survival = "life-table") -> np.ndarray:
@@ -101,7 +102,7 @@ class Grid:
         its share of the column, and each cohort still has its own total.
         """
         counts = by_sex(counts)
-        first, widths = counts.year.values, counts.year_width.values
+        first, widths = _columns(counts)
         low, high, shares = self._split_open_group(counts)
         if counts.attrs.get("basis") != "cohort":
             ageing = shares @ self._shares_by_group(low + self.step / 2, high + self.step / 2)
@@ -124,7 +125,7 @@ class Grid:
                     weights += np.outer(
                         shares @ (part[youngest_active] - part), landing[youngest_active]
                     )
-                flows[at] += np.tensordot(values[column], weights, axes=1)
+                flows[at] += values[column] @ weights
         return flows
 
     def births(self, births: xr.DataArray) -> np.ndarray:
@@ -134,7 +135,7 @@ class Grid:
     def covered(self, data: xr.DataArray) -> np.ndarray:
         """Whether each step lies within the years of ``data``."""
         begins = self._start_times(data)
-        first, widths = data.year.values, data.year_width.values
+        first, widths = _columns(data)
         return (begins >= first[0]) & (begins + self.step <= first[-1] + widths[-1])
 
     def require(self, data: xr.DataArray) -> None:
@@ -148,7 +149,7 @@ class Grid:
             )
 
     def _start_times(self, data: xr.DataArray) -> np.ndarray:
-        yearly = data.year_width.values.max() == 1 and data.attrs.get("basis") != "cohort"
+        yearly = coordinate(data, "year_width").max() == 1 and data.attrs.get("basis") != "cohort"
         return self.starts + 0.5 * (self.mid_year and yearly)
 
     def _split_open_group(self, counts: xr.DataArray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -173,6 +174,10 @@ class Grid:
     def _overlap(self, low: np.ndarray, high: np.ndarray) -> np.ndarray:
         tops = np.append(self.ages[1:], np.inf)
         return np.maximum(np.minimum(high[:, None], tops) - np.maximum(low[:, None], self.ages), 0)
+
+
+def _columns(data: xr.DataArray) -> tuple[np.ndarray, np.ndarray]:
+    return coordinate(data, "year"), coordinate(data, "year_width")
 
 
 def _years_first(data: xr.DataArray) -> np.ndarray:
@@ -204,7 +209,7 @@ def in_cohorts(population: xr.DataArray, mortality: xr.DataArray, step: int | No
     """
     population = by_sex(population)
     for data in (population, mortality):
-        if data.age[0] != 0 or data.sizes["age"] < 3:
+        if coordinate(data, "age")[0] != 0 or data.sizes["age"] < 3:
             raise InputError(f"{describe(data)} is needed by age from 0 for a projection.")
     ages = population.age.values
     step = int(np.diff(ages).max()) if step is None else step
@@ -220,4 +225,4 @@ def in_cohorts(population: xr.DataArray, mortality: xr.DataArray, step: int | No
     counts = np.add.reduceat(population.values, np.searchsorted(ages, bounds), axis=-2)
     coords = coords_without(population, "age")
     coords |= {"age": bounds, "age_width": ("age", np.diff(bounds, append=np.inf))}
-    return xr.DataArray(counts, coords, population.dims, "population", population.attrs)
+    return labelled_array(counts, coords, population.dims, "population", population.attrs)

@@ -7,7 +7,7 @@ import xarray as xr
 from fmm.demography.grid import closed_widths
 from fmm.demography.lifetable import person_years
 from fmm.demography.plausibility import require_per_person
-from fmm.demography.surface import SurfaceLike, as_surface, coords_without, describe
+from fmm.demography.surface import SurfaceLike, as_surface, coords_without, describe, labelled_array
 from fmm.errors import InputError
 
 #: The first age of each broad group, and the first age after it (2.93–2.96).
@@ -47,7 +47,7 @@ def rate_indicator(rates: xr.DataArray) -> xr.DataArray:
     else:
         name, values = "total fertility", values @ closed_widths(rates)
     dims = [dim for dim in rates.dims if dim != "age"]
-    return xr.DataArray(values, coords_without(rates, "age"), dims, name)
+    return labelled_array(values, coords_without(rates, "age"), tuple(dims), name)
 
 
 def has_broad_groups(population: xr.DataArray) -> bool:

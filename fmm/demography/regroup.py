@@ -13,6 +13,7 @@ from fmm.demography.surface import (
     coords_without,
     describe,
     exposure_of,
+    labelled_array,
 )
 from fmm.errors import InputError
 
@@ -114,9 +115,13 @@ def group_ages(data: xr.DataArray, edges: ArrayLike) -> xr.DataArray:
     those with a value in any one column do not.
     """
     edges = np.asarray(edges, dtype=float)
-    lower, upper = data.age.values, data.age.values + data.age_width.values
-    inside = ((lower >= edges[:-1, None]) & (upper <= edges[1:, None])).astype(float)
+    lower = coordinate(data, "age")
+    upper = lower + coordinate(data, "age_width")
     known = np.isfinite(data.values)
+    unchanged = np.array_equal(lower, edges[:-1]) and np.array_equal(upper, edges[1:])
+    if unchanged and known.all() and "closing" not in data.coords:
+        return data
+    inside = ((lower >= edges[:-1, None]) & (upper <= edges[1:, None])).astype(float)
     widths = np.minimum(upper, _OLDEST) - lower
     needed = np.diff(np.minimum(edges, min(upper.max(), _OLDEST)))
     exposure = exposure_of(data)
@@ -149,7 +154,7 @@ def group_years(data: xr.DataArray, period: int, start: int = 0) -> xr.DataArray
     A population is not summed: the first year of each period is kept. Data that are already as
     coarse, or are observed only every so many years, stay as they are.
     """
-    years, widths = data.year.values, data.year_width.values
+    years, widths = coordinate(data, "year"), coordinate(data, "year_width")
     if period == 1 or widths.max() >= period or (years.size > 1 and np.diff(years).min() >= period):
         return data
     firsts = years - (years - start) % period
@@ -192,11 +197,10 @@ def life_table_weights(rates: xr.DataArray) -> np.ndarray:
 
     .. math:: L_x = l_x (1 - e^{-n m_x}) / m_x, \qquad l_{x+n} = l_x e^{-n m_x}
     """
-    force = np.nan_to_num(rates.values)
-    widths = np.where(np.isinf(rates.age_width.values), _OLDEST, rates.age_width.values)[:, None]
-    hazard = force * widths
+    force, widths = np.nan_to_num(rates.values), coordinate(rates, "age_width")[:, None]
+    hazard = force * np.where(np.isinf(widths), _OLDEST, widths)
     survivors = np.exp(hazard - np.cumsum(hazard, axis=-2))
-    unit = np.where(np.isinf(rates.age_width.values)[:, None], 1, widths)
+    unit = np.where(np.isinf(widths), 1, widths)
     return survivors * np.where(force > 0, _ratio(-np.expm1(-hazard), force), unit)
 
 
@@ -217,4 +221,4 @@ def _relabelled(
     coords.pop("exposure", None)
     if exposure is not None:
         labels = labels | {"exposure": (data.dims, exposure)}
-    return xr.DataArray(values, coords | labels, data.dims, name=data.name, attrs=data.attrs)
+    return labelled_array(values, coords | labels, data.dims, data.name, data.attrs)

@@ -15,7 +15,8 @@ These coordinates travel with it:
 Rates are per person-year. Counts of events are totals over the column's years.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
+from functools import lru_cache
 from numbers import Integral, Real
 from typing import Any, Literal, TypeAlias
 
@@ -106,7 +107,7 @@ def surface(
             coords["exposure"] = (tuple(labels), np.broadcast_to(at_risk, shape).copy())
         except ValueError:
             raise InputError(f"The exposure has shape {at_risk.shape}, not {shape}.") from None
-    return xr.DataArray(numbers, coords, tuple(labels), name=measure)
+    return labelled_array(numbers, coords, tuple(labels), measure)
 
 
 def as_surface(data: SurfaceLike, *, along: Literal["age", "year"] = "year") -> xr.DataArray:
@@ -151,7 +152,42 @@ def with_years(template: xr.DataArray, values: ArrayLike, years: ArrayLike) -> x
     coords, width = coords_without(template, "year"), coordinate(template, "year_width")[-1]
     coords |= {"year": years, "year_width": ("year", np.full(years.size, width))}
     dims = ("draw",) * (values.ndim - template.ndim) + template.dims
-    return xr.DataArray(values, coords, dims, name=template.name, attrs=template.attrs)
+    return labelled_array(values, coords, dims, template.name, template.attrs)
+
+
+def labelled_array(
+    values: np.ndarray,
+    coords: Mapping[Any, Any],
+    dims: tuple[Hashable, ...],
+    name: Hashable = None,
+    attrs: Mapping[Any, Any] | None = None,
+) -> xr.DataArray:
+    """The same as ``xarray.DataArray`` with these arguments, but several times quicker.
+
+    Building indexes costs far more than copying them, so a blank array is kept for each grid.
+    """
+    grid = []
+    for key, one in coords.items():
+        if isinstance(one, xr.Variable | xr.DataArray):
+            along, labels = one.dims, one.values
+        else:
+            along, labels = one if isinstance(one, tuple) else (key, one)
+        labels = np.asarray(labels)
+        if labels.dtype.kind not in "iufU":
+            return xr.DataArray(values, coords, dims, name, attrs)
+        grid.append((key, along, labels.shape, labels.dtype.str, labels.tobytes()))
+    result = _blank_array(tuple(grid), dims, values.shape).copy(data=values)
+    result.name, result.attrs = name, attrs or {}
+    return result
+
+
+@lru_cache(maxsize=128)
+def _blank_array(grid: tuple, dims: tuple, shape: tuple[int, ...]) -> xr.DataArray:
+    coords = {
+        key: (along, np.frombuffer(content, kind).reshape(size))
+        for key, along, size, kind, content in grid
+    }
+    return xr.DataArray(np.broadcast_to(np.nan, shape), coords, dims)
 
 
 def coordinate(data: xr.DataArray, name: str) -> np.ndarray:

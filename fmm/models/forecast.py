@@ -115,7 +115,7 @@ class FuzzyForecast(Forecast):
         lower, upper = (labels.copy(data=np.exp(end) if scale == "log" else end) for end in ends)
         return cls(lower, upper, scale)
 
-    @property
+    @cached_property
     def center(self) -> xr.DataArray:
         """The value of full membership."""
         return self.lower.isel(alpha=-1, drop=True)

@@ -15,6 +15,7 @@ from fmm.demography.surface import (
     coordinate,
     coords_without,
     describe,
+    labelled_array,
     locate,
     surface,
 )
@@ -116,7 +117,7 @@ def after_observed(array: xr.DataArray, observed: xr.DataArray, since: int) -> x
             np.append(coordinate(observed, name)[needed], coordinate(array, name)),
         )
     values = np.concatenate([leading, array.values], axis=-1)
-    return xr.DataArray(values, coords, array.dims, array.name, array.attrs)
+    return labelled_array(values, coords, array.dims, array.name, array.attrs)
 
 
 def shocked(
@@ -165,7 +166,7 @@ def _per_step(
 ) -> xr.DataArray:
     coords = coords_without(like, "year") | (ages or {})
     coords |= {"year": grid.starts, "year_width": ("year", np.full(grid.starts.size, grid.step))}
-    return xr.DataArray(np.moveaxis(values, 0, -1), coords, like.dims, like.name)
+    return labelled_array(np.moveaxis(values, 0, -1), coords, like.dims, like.name)
 
 
 def _usable(data: xr.DataArray) -> xr.DataArray:

@@ -12,7 +12,7 @@ import xarray as xr
 
 from fmm._options import require_choice
 from fmm.demography.indicators import AGE_INDICATORS, INDICATORS, age_indicator, has_broad_groups
-from fmm.demography.surface import SEXES
+from fmm.demography.surface import SEXES, labelled_array
 from fmm.errors import InputError, MissingDataError
 from fmm.models.forecast import Forecast, Interval
 
@@ -157,4 +157,4 @@ def by_year(values: np.ndarray, years: np.ndarray, name: str, **leading: Any) ->
     """Values for single calendar years, after the ``leading`` dimension ``draw`` or ``alpha``."""
     coords = {dim: labels for dim, labels in leading.items() if labels is not None}
     coords |= {"year": years, "year_width": ("year", np.ones(len(years), int))}
-    return xr.DataArray(values, coords, (*leading, "year"), name=name)
+    return labelled_array(values, coords, (*leading, "year"), name)

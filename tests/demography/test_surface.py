@@ -6,7 +6,14 @@ import pytest
 import xarray as xr
 
 from fmm.demography import surface as surfaces
-from fmm.demography.surface import as_surface, future_years, locate, surface, with_years
+from fmm.demography.surface import (
+    as_surface,
+    future_years,
+    labelled_array,
+    locate,
+    surface,
+    with_years,
+)
 from fmm.errors import InputError
 
 VALUES = np.arange(12.0).reshape(4, 3)
@@ -99,3 +106,12 @@ def test_other_years_keep_the_widths_but_not_the_exposure():
 def test_misuse_is_refused(misuse, message):
     with pytest.raises(InputError, match=message):
         misuse()
+
+
+def test_labelled_arrays_equal_xarrays_and_share_no_labels():
+    coords = {"sex": ["female", "male"], "age": np.arange(3), "age_width": ("age", np.ones(3))}
+    arguments = np.arange(6.0).reshape(2, 3), coords, ("sex", "age"), "deaths", {"source": "x"}
+    first = labelled_array(*arguments)
+    first.age_width.values[0] = 9
+    first.attrs["source"] = "changed"
+    xr.testing.assert_identical(labelled_array(*arguments), xr.DataArray(*arguments))
