@@ -74,7 +74,7 @@ def _draw(ax: Axes, shared: Axis, step: int) -> None:
     entries = dict(zip(labels, handles, strict=True))
     ax.legend_ = None
     other = ax.xaxis if shared is ax.yaxis else ax.yaxis
-    own = [other, *ax.collections, *ax.lines, ax.spines["left"], ax.spines["bottom"]]
+    own: Any = [other, *ax.collections, *ax.lines, ax.spines["left"], ax.spines["bottom"]]
     key = (
         ax.get_title("left"),
         step,

@@ -181,8 +181,8 @@ def _with_exposure(rates: xr.DataArray, population: xr.DataArray) -> xr.DataArra
     if lacking.size and not infants:
         return rates
     people = group_ages(population, np.setdiff1d(edges, lacking)).values
-    years = (coordinate(one, "year") for one in (rates, population))
-    _, in_rates, in_people = np.intersect1d(*years, return_indices=True)
+    years, counted = coordinate(rates, "year"), coordinate(population, "year")
+    _, in_rates, in_people = np.intersect1d(years, counted, return_indices=True)
     exposure = np.full((*people.shape[:-1], rates.shape[-1]), np.nan)
     exposure[..., in_rates] = people[..., in_people]
     if infants:
