@@ -12,14 +12,14 @@
 #
 # *Does the second level improve the fit, and does the better fit make a better forecast?*
 #
-# Migration is where the thesis uses both levels of {ref}`its fuzzy method <methodology>`, FMM. It models
-# yearly counts of emigrants and immigrants in five-year age groups. Level I has one time index for all
-# ages, and Level II adds one for each class of similar ages. The rival is again the Bayesian model BMM.
+# Migration is where the thesis uses {term}`both levels <Level I, Level II>` of its fuzzy method,
+# {term}`FMM`. Level I has one time series, the {term}`index <Index>`, for all ages. Level II sorts the
+# ages into classes that behave alike, and gives each class a further index. The data are yearly counts
+# of emigrants and of immigrants, by sex and five-year age group.
 #
-# Few countries publish both flows by age. Without ten unbroken years of each, this chapter takes *net*
-# migration. Where that is not recorded either, it is the change in each cohort that deaths do not
-# explain, and so holds the errors of the population counts too. Net counts can be negative, so they
-# are modelled as they are, not as logarithms.
+# The rival is again the Bayesian model {term}`BMM`. As {ref}`for mortality <mortality>`, both are
+# judged by the error of their centre ({term}`MAPE`), and by the {term}`coverage <Coverage>` and the
+# width of their bands.
 
 # %% tags=["parameters"]
 country = "FIN"
@@ -31,106 +31,333 @@ example_age = 20
 alpha = 0.05
 seed = 2019
 
-# %%
+# %% tags=["remove-input"]
 import fmm
 from fmm_book import page, studies
-from fmm_book.papers.thesis.results import migration_figures as migration
-from fmm_book.papers.thesis.results import tables as sections
-from fmm_book.papers.thesis.windows import GROSS, migration_flows
-
-place = fmm.load(country, data)
-window = {"fit_from": fit_from, "fit_until": fit_until, "horizon": horizon}
-flows = migration_flows(place, **window, level=1 - alpha, seed=seed)
-page.sources(
-    place,
-    *(one.observed for one in flows.values()),
-    *map(sections.windows, flows.values()),
+from fmm_book.papers.thesis.results import (
+    figures,
+    replication,
+    sentences,
+    tables,
 )
 
+finland = fmm.load(country, data).code == "FIN"
+if finland:
+    emigration, immigration = map(
+        replication.component, ("emigration", "immigration")
+    )
+    printed, ours = replication.means(emigration, immigration)
+    replication.introduce(
+        "Finland's migrants from Eurostat, fitted to 1990–2010 and scored on 2011–2016"
+    )
+    replication.show(
+        immigration,
+        "Immigration in the thesis (its Tables 5.14, 5.16 and 5.17) and in our replication. Widths "
+        "are in persons.",
+        "migration-replication-immigration",
+    )
+    second_level = (
+        f"Over both flows, Level II lowers the error of the fit from {ours['fit', 'FMM Level I']:.1f} % "
+        f"to {ours['fit', 'FMM']:.1f} %, and the thesis prints {printed['fit', 'FMM Level I']:.1f} % "
+        f"and {printed['fit', 'FMM']:.1f} %."
+    )
+    page.say(
+        "**For immigration, FMM's fit replicates and its forecast is as good as reported.** "
+        + replication.width_and_coverage(immigration),
+        """Our emigration series ends in 2015, a year before the thesis's. The next table therefore
+        scores five years where the thesis scores six, and the ledger does not judge those rows.""",
+    )
+    replication.show(
+        emigration,
+        "Emigration in the thesis and in our replication. Widths are in persons.",
+        "migration-replication-emigration",
+    )
+    page.say(
+        "**For emigration, the fit replicates but the forecast covers less than reported.** "
+        + replication.width_and_coverage(emigration)
+    )
+page.say(replication.rerun_heading(finland))
+
 # %% [markdown]
-# ## The flows
-#
-# Young adults usually move most, and small children move with them.
+# Few countries publish both flows by age. If the data have ten unbroken years of each,
+# `migration_flows` names both. Otherwise it falls back on *net* migration, which is immigration minus
+# emigration. Where that is not recorded either, fmm computes it as the
+# {term}`cohort residual <Cohort residual>`: the change in each generation's size that deaths do not
+# explain.
 
 # %%
-figures = {
-    name: migration.figures(one, example_age) for name, one in flows.items()
-}
-sections.flow_figures(figures, "profiles")
-page.say(sections.residual_caveat(flows))
+import fmm
+from fmm_book.papers.thesis.windows import migration_flows, thesis_series
+
+place, level = fmm.load(country, data), 1 - alpha
+flows = migration_flows(place, fit_from, fit_until)
+
+counts, train, test, last_forecast = {}, {}, {}, {}
+for flow in flows:
+    counts[flow], last_fitted, last_forecast[flow] = thesis_series(
+        place, flow, fit_from, fit_until, horizon
+    )
+    train[flow], test[flow] = fmm.split(counts[flow], last_fitted)
+
+# %% tags=["remove-input"]
+net = flows == ("net-migration",)
+kind, first = "net" if net else "flows", flows[0]
+page.say(
+    """The data at hand have only net migration. It can be negative, so it is modelled as it is and not as a
+    logarithm. It can also be close to zero, so its errors are given in persons per age group and
+    period, and not in per cent."""
+    if net
+    else "The data at hand have both flows.",
+    " ".join(
+        sentences.years_used(train[flow], test[flow], last_forecast[flow])
+        for flow in flows
+    ),
+    replication.why_the_rerun_differs(train[first]) if finland else "",
+)
+page.sources(place, *counts.values())
+page.figure(
+    figures.flow_profiles(counts),
+    "Migrants by age, with a line for each period.",
+    alt="Curves of migrants over age, one for each period, in a panel for each sex and flow.",
+    name=f"migration-{kind}-profiles",
+)
+page.say(
+    f"""Migration usually peaks among young adults, with a smaller peak for the children who move with
+    them. In {{numref}}`fig-migration-{kind}-profiles`, see whether the lines keep one shape and only
+    rise and fall together. If they do, Level I is enough. Level II is for the ages that move
+    differently from the rest.""",
+    sentences.residual_caveat(counts[first]),
+)
 
 # %% [markdown]
 # ## Two levels
 #
-# Level II works on what Level I leaves. Ages start in adjacent pairs, however unlike. Neighbouring
-# classes then merge if their residuals rise and fall together, and the proportion $p$ limits the
-# dissimilarity {eq}`eq-methodology-slopes` within a merged class. A smaller $p$ means
-# more classes, each with an index of its own, and so as a rule a closer fit. The exception is a single
-# class of all ages. Its column sums are zero, so fmm takes the singular vectors, which can fit better.
-# The rest of this chapter uses $p = 0.2$, close to the thesis's 0.2157.
+# We fit FMM with both levels, FMM with Level I alone, and BMM. `FuzzyLeeCarter.thesis` gives the
+# thesis's options for a flow.
 
 # %%
-sections.flow_figures(figures, "classes")
-sections.errors_by_proportion(flows, name="migration-proportion")
+from dataclasses import replace
 
-# %%
-sections.flow_figures(figures, "level-1", "level-2")
+import pandas as pd
 
-# %%
-level_one = next(iter(flows.values())).thesis(levels=1)
-methods = {"Level I alone": level_one, "FMM": "thesis", "BMM": "bayes"}
-fit_verdict = sections.fit_errors(flows, methods, name="migration-errors")
+fits, fit_scores = {}, {}
+for flow in flows:
+    fuzzy = fmm.FuzzyLeeCarter.thesis(flow)
+    models = {
+        "FMM": fuzzy,
+        "Level I alone": replace(fuzzy, levels=1),
+        "BMM": fmm.BayesianLeeCarter(seed=seed),
+    }
+    fits[flow] = {name: one.fit(train[flow]) for name, one in models.items()}
+    fitted = {name: fit.in_sample for name, fit in fits[flow].items()}
+    fit_scores[flow] = fmm.score(fitted, train[flow], level=level, by="sex")
+
+fit_scores = pd.concat(fit_scores, names=["flow"])
+fit_scores
+
+# %% tags=["remove-input"]
+tables.caption_scores(
+    "Both levels (FMM), Level I alone and BMM in the fitting window.",
+    first,
+    "migration-errors",
+)
+best_fit = sentences.best_fit(fit_scores, net)
+group = sentences.age_group(counts[first], example_age)
+page.say(
+    best_fit,
+    f"""The next figure shows the two levels at ages {group}. Level I alone is on the left, and both
+    levels are on the right. BMM, between the dashed lines, is the same on both sides. Where Level II
+    helps, the blue centre runs closer to the points.""",
+)
+page.figure(
+    figures.flow_levels(fits, example_age, level),
+    f"Migrants aged {group} in the fitting window.",
+    alt="Observed migrants with FMM's shaded band and BMM's dashed bounds, for one and two levels.",
+    name=f"migration-{kind}-levels",
+)
 
 # %% [markdown]
-# The gain in the window proves little. A pair of ages with its own index has one new parameter for
-# every two observations, and must fit better. {ref}`The paired test <methodology-test>` cannot tell the
-# levels apart either, since both leave residuals that sum to zero.
+# ### How the classes are formed
+#
+# Level II works on the {term}`residuals <Residual>` of Level I, which are the parts of the data that
+# Level I missed. The age groups start in adjacent pairs. Neighbouring classes then merge if their
+# residuals rise and fall together. In the next figure, each square compares two age groups by the
+# dissimilarity {eq}`eq-methodology-slopes`, and the boxes along the diagonal are the classes.
 
-# %%
-page.say(
-    sections.paired_tests(
-        flows,
-        {"Level I": level_one, "both levels": "thesis"},
-        name="migration-test",
-    )
+# %% tags=["remove-input"]
+page.figure(
+    figures.age_classes(fits[first]["Level I alone"], fits[first]["FMM"]),
+    f"How differently the residuals of any two ages move, for women's {first.replace('-', ' ')}.",
+    alt="A matrix of ages by ages, shaded by dissimilarity, with boxes along its diagonal.",
+    name="migration-classes",
 )
+
+# %% [markdown]
+# The proportion $p$ sets how much dissimilarity a class may contain, as a share of the largest. A
+# smaller $p$ gives more classes, each with an index of its own, and so as a rule a closer fit. This
+# chapter uses $p = 0.2$, close to the thesis's 0.2157. The table tries other values.
+#
+# The rule can break at the largest $p$, where all ages form one class. The thesis's way of estimating
+# an index then gives zero, so fmm uses the singular value decomposition, which can fit better.
+
+# %% tags=["remove-input"]
+error = "mean absolute error in persons" if net else "MAPE in per cent"
+page.table(
+    tables.errors_by_proportion(train),
+    f"The error of both levels in the fitting window ({error}), by the proportion p.",
+    name="migration-proportion",
+    digits=1 if net else 2,
+)
+
+# %% [markdown]
+# A closer fit proves little. A pair of ages with its own index has one new parameter for every two
+# observations, so it is bound to fit better. The thesis supports Level II with
+# {ref}`the paired fuzzy test <methodology-test>`, but that test can hardly tell the levels apart,
+# because both leave errors that average exactly zero.
+
+# %% tags=["remove-input"]
+levels = {"Level I alone": "Level I", "FMM": "both levels"}
+tested = {
+    f"{flow.replace('-', ' ')}, {label}": fits[flow][name]
+    for flow in flows
+    for name, label in levels.items()
+}
+page.say(tables.paired_tests(tested, "migration-test"))
 
 # %% [markdown]
 # ## The forecast
 #
-# The real test is on years that the fit has not seen. The index of Level I and that of each class are
-# carried forward by their most probable models.
+# The real test is on years that the fit has not seen. FMM extends the index of Level I, and that of
+# every class, with the most probable of {ref}`six time series models <methodology-indices>`, M1 to M6.
+
+# %% tags=["remove-input"]
+page.table(
+    tables.index_models({flow: fits[flow]["FMM"] for flow in flows}),
+    "The models chosen for the index of Level I, for its spread, and for the classes' indices.",
+    name="migration-index",
+)
+page.say(
+    sentences.index_models(fits[first]["FMM"]),
+    "We now forecast with all three models, and score them on the later years.",
+)
 
 # %%
-sections.index_choices(flows, name="migration-index")
-sections.flow_figures(figures, "forecast")
+forecasts, scores = {}, {}
+for flow in flows:
+    forecasts[flow] = {
+        name: fit.forecast(to=last_forecast[flow], seed=seed)
+        for name, fit in fits[flow].items()
+    }
+    scores[flow] = fmm.score(
+        forecasts[flow], test[flow], level=level, by="sex"
+    )
 
-# %%
-forecasts = {
-    name: {label: one.forecast(method) for label, method in methods.items()}
-    for name, one in flows.items()
-}
-forecast_verdict = sections.scores(flows, forecasts, name="migration-scores")
-level_verdict = sections.second_level(flows, forecasts)
+scores = pd.concat(scores, names=["flow"])
+scores
 
-# %%
-if "net-migration" in flows:
-    finland = studies.stored("thesis")
+# %% tags=["remove-input"]
+tables.caption_scores(
+    "The forecasts against the later counts of all ages.",
+    first,
+    "migration-scores",
+)
+verdict = sentences.forecast_scores(scores, level, net)
+level_verdict = sentences.second_level(scores, net)
+page.say(
+    f"{verdict} {level_verdict}",
+    f"""The next figure follows ages {group} again. To the right of the dotted line, see whether the
+    points stay inside FMM's shaded band and between BMM's dashed lines.""",
+    """For net migration, BMM's index returns towards its mean over the fitting window. That helps after
+    a passing wave of migrants, and hurts when the change lasts."""
+    * net,
+)
+page.figure(
+    figures.flow_forecasts(forecasts, counts, example_age, level),
+    f"Forecasts of migrants aged {group}, and what happened.",
+    alt="Observed migrants, continued by FMM's shaded band and BMM's dashed bounds.",
+    name=f"migration-{kind}-forecasts",
+)
+
+# %% tags=["remove-input"]
+if net:
+    stored = studies.stored("thesis")
     page.say(
         "## The thesis's own series",
-        "This build has only net migration to work with. The thesis models emigration and immigration "
-        "apart, so here are the same figures for its own series: Finland's two flows, fitted to "
-        "1990–2010. {ref}`The discussion <discussion>` scores their forecasts.",
+        """The thesis models emigration and immigration separately, which the data above do not allow. Here
+        are the same three figures for its own data, Finland's two flows from Eurostat.""",
     )
-    page.origin(finland)
-    stored = {
-        name: {kind: finland[f"{name}-{kind}"] for kind in migration.KINDS}
-        for name in GROSS
-    }
-    sections.flow_figures(stored, *migration.KINDS, prefix="Finland. ")
-sections.printed(
-    place,
-    ["5.12", "5.13", "5.14", "5.15", "5.16", "5.17"],
-    in_text="migration",
+    page.origin(stored)
+    page.say(
+        """Both flows peak among young adults. The lighter lines of the later years lie above the
+        earlier ones, so both flows grew."""
+    )
+    page.figure(
+        stored["migration-profiles"],
+        "Finland's emigrants and immigrants by age, with a line for each year.",
+        alt="Four panels of curves that peak among young adults and rise over the years.",
+        name="migration-flows-profiles",
+    )
+    page.say(
+        """At ages 20–24, Level I alone (left) follows the general rise. With Level II (right) the
+        centre also follows most of the yearly ups and downs."""
+    )
+    page.figure(
+        stored["migration-levels"],
+        "Finland's migrants aged 20–24 in the fitting window, 1990–2010.",
+        alt="Observed migrants with FMM's shaded band and BMM's dashed bounds, for one and two levels.",
+        name="migration-flows-levels",
+    )
+    page.say(
+        """The forecasts use the index models that the thesis names. FMM's shaded cut widens more
+        slowly than BMM's interval, above all for emigration."""
+    )
+    page.figure(
+        stored["migration-forecasts"],
+        "Forecasts of Finland's migrants aged 20–24 from 2011, and what happened.",
+        alt="Observed migrants, continued by FMM's narrower band and BMM's widening bounds.",
+        name="migration-flows-forecasts",
+    )
+
+# %% tags=["remove-input"]
+page.say("## The answer")
+if finland:
+    page.say(
+        "**On the thesis's inputs, the second level improves the fit but hardly the forecast.** "
+        f"{second_level} {replication.second_level_forecasts()} The forecast of immigration is as "
+        "good as the thesis reports, and that of emigration is not."
+    )
+page.say(
+    sentences.rerun_answer(
+        place, train[first], best_fit, level_verdict, verdict
+    )
 )
-page.say("## The answer", f"{fit_verdict} {level_verdict}", forecast_verdict)
+
+# %% [markdown]
+# ## Exercises
+#
+# **1.** How many classes does Level II form for women at $p = 0.2$, and how many at $p = 0.6$? A fit's
+# `parameters` has each age group's `cluster`.
+
+# %% tags=["solution"]
+flow = flows[0]
+women = train[flow].sel(sex="female")
+for p in (0.2, 0.6):
+    fit = replace(fmm.FuzzyLeeCarter.thesis(flow), p=p).fit(women)
+    classes = len(set(fit.parameters.cluster.values))
+    print(f"p = {p}: {classes} classes of {women.age.size} age groups")
+
+# %% [markdown]
+# **2.** The simplest forecast repeats the last observed period. Does FMM beat it? The method `naive`
+# makes that forecast.
+
+# %% tags=["solution"]
+naive = fmm.model_for("naive", flow).fit(train[flow])
+rivals = {
+    "FMM": forecasts[flow]["FMM"],
+    "Naive": naive.forecast(to=last_forecast[flow], seed=seed),
+}
+fmm.score(rivals, test[flow], level=level).drop(columns="mape").round(1)
+
+# %% [markdown] tags=["solution"]
+# The column `mae` is the mean error in persons. When all of FMM's indices are
+# {term}`random walks <Random walk>`, it repeats the last *fitted* period, so the two centres are close.

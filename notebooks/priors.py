@@ -12,56 +12,62 @@
 #
 # *Would other priors have made the Bayesian intervals as narrow as the fuzzy ones?*
 #
-# The thesis finds that the intervals of its Bayesian rival, BMM, are wider than those of its fuzzy
-# method, FMM. Section 5.3.4 of {cite:t}`demirel2019` tries three variances for each of four priors,
-# which makes 81 settings. This chapter runs the same design.
-#
-# FMM here uses the index models that our computation selects. {ref}`The ledger <ledger>` uses those
-# that the thesis prints, so its widths and coverage are not the ones below.
+# The thesis finds that the intervals of its Bayesian model, {term}`BMM`, are wider than the cuts of
+# its fuzzy method, {term}`FMM`. A sceptic might blame the {term}`priors <Prior>`, which are what a
+# Bayesian model assumes about its parameters before it sees the data. Vague priors can make for wide
+# intervals. Section 5.3.4 of {cite:t}`demirel2019` therefore tries three variances for each of four
+# priors, which makes 3⁴ = 81 settings. This chapter does the same.
 
 # %% tags=["parameters"]
 country = "FIN"
-data = None
-fit_from = None
+data = None  # a path or a list of paths; None means FMM_DATA
+fit_from = None  # None means the thesis's window, as far as the data allow
 fit_until = None
 horizon = None
 alpha = 0.05
 seed = 2019
 
-# %%
+# %% tags=["remove-input"]
 import fmm
 from fmm_book import page, studies
-from fmm_book.papers.thesis.results import tables as sections
-from fmm_book.papers.thesis.sensitivity import prior_tables as report
-from fmm_book.papers.thesis.sensitivity.prior_figures import widths
+from fmm_book.papers.thesis.results import replication, sentences, tables
+from fmm_book.papers.thesis.sensitivity import figures, prior_tables
 from fmm_book.papers.thesis.sensitivity.priors import run_design
-from fmm_book.papers.thesis.windows import GROSS, compare, has_gross_flows
+from fmm_book.papers.thesis.windows import GROSS, compare
 
-place, level = fmm.load(country, data=data), 1 - alpha
-gross = has_gross_flows(place, fit_from, fit_until)
-window = {"fit_from": fit_from, "fit_until": fit_until, "horizon": horizon}
-options = {**window, "level": level, "seed": seed}
-series = [
-    compare(place, name, **options)
-    for name in (GROSS if gross else ["mortality"])
-]
-subject = f"{'migration' if gross else 'mortality'} in {page.named(place)}"
-page.sources(
-    place, *(one.observed for one in series), *map(sections.windows, series)
-)
-if not gross:
+finland = fmm.load(country, data).code == "FIN"
+if finland:
+    rows = replication.priors(GROSS)
+    replication.introduce(
+        "Finland's emigrants and immigrants from Eurostat, fitted to 1990–2010"
+    )
+    replication.show(
+        rows,
+        "The narrowest and the widest of BMM's 81 intervals, in the thesis (its Table 5.18) and in "
+        "our replication. Widths are in persons.",
+        "priors-replication",
+        label="Flow and interval",
+    )
+    replicated = prior_tables.replicated(rows)
     page.say(
-        "The thesis runs the design on emigration and immigration by age. This build has no such "
-        f"series that is long enough, so it runs on {subject}. Stored results for the thesis's own "
-        "series follow further down."
+        f"""{replicated} The single numbers cannot be expected to agree, because the thesis prints
+        neither its priors nor the three variances that it tried. The next table shows how much each of
+        our four priors matters. The section after it defines them."""
+    )
+    prior_tables.show_effects(
+        studies.stored("priors")["design"],
+        "Finland's two flows",
+        "priors-effects",
     )
 
 # %% [markdown]
 # ## The model and its priors
 #
-# BMM is a Lee–Carter model for counts, after {cite:t}`wisniowski2015`. For each sex, the events
-# $D_{xt}$ at age $x$ in period $t$ are Poisson, given the person-years $E_{xt}$ and a rate $m_{xt}$ that
-# has noise of its own (the thesis's equations 2.75 to 2.78). For counts of migrants, $E_{xt} = 1$.
+# BMM is a {term}`Lee–Carter model` for counts, after {cite:t}`wisniowski2015`. Let $D_{xt}$ be the
+# events, such as deaths, at age $x$ in period $t$, and $E_{xt}$ the person-years at risk. For counts
+# of migrants, $E_{xt} = 1$. The events of each sex follow a Poisson distribution with the rate
+# $m_{xt}$. The logarithm of that rate is an age pattern $a_x$, plus an {term}`index <Index>` $k_t$
+# times a {term}`loading <Loading>` $b_x$, plus noise (the thesis's equations 2.75 to 2.78):
 #
 # $$
 # \begin{aligned}
@@ -70,20 +76,23 @@ if not gross:
 # \end{aligned}
 # $$ (eq-priors-model)
 #
-# The index $k_t$ has a drift $c$, and shocks that are correlated between the sexes:
+# For fertility, the ages below 15 and from 50 have a $\sigma$ of their own. They have almost no births,
+# and their erratic rates would otherwise widen the interval at every age.
+#
+# The index has a drift $c$, and random shocks that are correlated between the sexes:
 #
 # $$
 # k_t \sim N(c + \varphi\, k_{t-1},\ \sigma_k^2).
 # $$ (eq-priors-index)
 #
-# For mortality, emigration and immigration it is a random walk with drift, so $\varphi = 1$. For
-# fertility and net migration it is autoregressive, with $\varphi \sim N(0.5, 0.2^2)$ between 0 and 1.
-# We chose the walk with drift for the two flows after an autoregressive index had scored worse on the
-# same Finnish years that are scored below. BMM's coverage of those years therefore has some hindsight
-# in it.
+# For mortality, emigration and immigration it is a {term}`random walk <Random walk>` with drift, so
+# $\varphi = 1$. For fertility and net migration it returns towards a long-run level, with
+# $\varphi \sim N(0.5, 0.2^2)$ between 0 and 1. We chose the random walk for the two flows after the
+# other form had scored worse on Finland's migrants of 2011–2016. BMM's coverage of those years therefore
+# has some hindsight in it.
 #
-# The thesis prints neither its priors for {eq}`eq-priors-model` nor the three variances that it tries,
-# so these are ours. With $n$ age groups, and a factor $f$ of 0.1, 1 or 10 on each variance,
+# The four priors below are ours. There are $n$ age groups, and each variance has a factor $f$, which
+# is 1 by default and 0.1 or 10 in the other settings.
 #
 # $$
 # \begin{aligned}
@@ -97,53 +106,134 @@ if not gross:
 # The $k_t$ sum to zero and the $\pm b_x$ to one. The sign is negative for an age that moves against
 # the others in the data. The factor $f_k$ multiplies the prior median of $\sigma_k^2$.
 #
-# ## Eighty-one settings from a few fits
+# ## Changing one prior
 #
-# Changing a prior from $p$ to $q$ multiplies the posterior by $q / p$. So the draws of one fit can
-# serve another setting, each draw $\theta_i$ with the weight
+# The thesis varies the priors for emigration and immigration. If the data at hand lack those, we use
+# mortality. Here is BMM with a tight, the default and a loose prior on the shocks of its index.
+
+# %%
+import fmm
+from fmm_book.papers.thesis.windows import has_gross_flows, thesis_series
+
+place, level = fmm.load(country, data), 1 - alpha
+gross = has_gross_flows(place, fit_from, fit_until)
+component = "emigration" if gross else "mortality"
+observed, last_fitted, last_forecast = thesis_series(
+    place, component, fit_from, fit_until, horizon
+)
+train, test = fmm.split(observed, last_fitted)
+
+models = {"FMM": fmm.FuzzyLeeCarter.thesis(component)}
+for factor in (0.1, 1, 10):
+    bayes = fmm.BayesianLeeCarter(priors={"k": factor}, seed=seed)
+    models[f"BMM, factor {factor}"] = bayes
+
+forecasts = {
+    name: model.fit(train).forecast(to=last_forecast, seed=seed)
+    for name, model in models.items()
+}
+fmm.score(forecasts, test, level=level)
+
+# %% tags=["remove-input"]
+subject = f"{'migration' if gross else 'mortality'} in {page.named(place)}"
+tables.caption_scores(
+    f"Forecasts of {component} by FMM, and by BMM under three priors for the shocks of its index.",
+    component,
+    "priors-one",
+)
+page.say(
+    """Read down the last column. The more periods the data have, the less the prior can move the width,
+    because the data then show how large the shocks are.""",
+    sentences.years_used(train, test, last_forecast),
+    replication.why_the_rerun_differs(train, of="migration")
+    if finland
+    else "",
+)
+page.sources(place, observed)
+
+# %% [markdown]
+# ## All 81 settings
+#
+# Fitting the model 81 times would be slow, and is not needed. A fit is a set of draws from the
+# {term}`posterior <Posterior>`. Changing the prior from $p$ to $q$ multiplies the posterior by $q / p$.
+# So the draws $\theta_i$ of one fit can stand in for another setting, if each gets the weight
 #
 # $$
 # w_i \propto q(\theta_i) / p(\theta_i).
 # $$ (eq-priors-weights)
 #
-# That fails when a few draws take nearly all the weight. We smooth the largest weights by a Pareto
-# distribution, and accept them only if its shape $\hat k$ is at most 0.7 and they leave an effective
-# 400 draws. Otherwise the setting is fitted anew, and its draws can serve its own neighbours.
+# This is called importance sampling. It fails when a few draws take nearly all the weight. To detect
+# that, we fit a Pareto distribution to the largest weights and use it to smooth them. We accept the
+# weights if its shape $\hat k$ is at most 0.7, and if they are worth at least 400 equally weighted
+# draws. Otherwise that setting gets a fit of its own.
 
-# %%
-scored = [one for one in series if one.test.size]
-if scored:
-    design = run_design(scored)
-    page.say(report.fits_needed(design), "## What the priors change")
-    report.show_extremes(design, subject, level, name="priors-summary")
-    page.figure(
-        widths(design),
-        "The interval's mean width under each setting, against the factor on each prior. The lines "
-        "join the means over the other three factors, so a flat line means that a prior does not matter.",
-        alt="Four panels, one for each prior, with the relative widths of 81 settings at three factors.",
-        name="priors-widths",
-    )
-answers = [
-    report.answer(design, subject)
-    if scored
-    else sections.unscored("priors-summary")
+# %% tags=["remove-input"]
+window = {"fit_from": fit_from, "fit_until": fit_until, "horizon": horizon}
+holdouts = [
+    compare(place, name, **window, level=level, seed=seed)
+    for name in (GROSS if gross else ["mortality"])
 ]
+scored = [one for one in holdouts if one.test.size]
+if not scored:
+    raise fmm.MissingDataError(sentences.UNSCORED)
+design = run_design(scored)
+page.say(
+    prior_tables.fits_needed(design),
+    "The table has the narrowest and the widest interval that any setting gives.",
+)
+prior_tables.show_extremes(design, subject, level, "priors-summary")
+page.say(
+    """The figure shows which prior causes the differences. Each panel is one prior, and each faint point
+    is one of the 81 settings. The lines join the mean widths at that prior's three factors, so a flat
+    line means that the prior does not matter."""
+)
+page.figure(
+    figures.prior_widths(design),
+    "The mean width of BMM's interval under each setting, against the factor on each prior.",
+    alt="Four panels, one for each prior, with the relative widths of 81 settings at three factors.",
+    name="priors-widths",
+)
 
-# %%
-as_in_thesis = place.code == "FIN" and gross and not (fit_from or fit_until)
-if not as_in_thesis:
-    results, own = studies.stored("priors"), "the thesis's own series"
-    page.say(
-        "## The thesis's own series",
-        "These are Finland's emigration and immigration, fitted to 1990–2010. Immigration is scored "
-        "on 2011–2016, and emigration up to 2015, where our series from Eurostat ends.",
-    )
-    page.origin(results)
-    report.show_extremes(results["design"], own, 0.95, name="priors-finland")
-    report.show_effects(results["design"], own, name="priors-effects")
-    answers.append(report.answer(results["design"], own))
+# %% tags=["remove-input"]
 page.say(
     "## The answer",
-    *answers,
-    "A narrower interval is the better one only if it covers enough.",
+    f"**The replication.** {replicated}" if finland else "",
+    f"{'**The rerun.** ' * finland}{prior_tables.answer(design, subject)}",
+    """Whatever the priors, the two methods differ in ways that affect the width. BMM allows for the
+    uncertain future path of the index, and gives all ages the same noise. FMM does neither. The narrower
+    band is the better one only if it covers the outcomes.""",
 )
+
+# %% [markdown]
+# ## Exercises
+#
+# **1.** At which ages is BMM's interval wider than FMM's cut? Score both for each age group, and divide
+# the widths.
+
+# %% tags=["solution"]
+both = {name: forecasts[name] for name in ("FMM", "BMM, factor 1")}
+widths = fmm.score(both, test, level=level, by="age").width.unstack()
+ratio = widths["BMM, factor 1"] / widths["FMM"]
+ratio.round(1).to_frame("BMM's width over FMM's")
+
+# %% [markdown] tags=["solution"]
+# BMM has one size of noise for all ages, and FMM a spread for each. So the ratio is largest at the ages
+# that the model fits most closely.
+
+# %% [markdown]
+# **2.** The other way to narrow BMM's interval is to ask for less than 95 %. At which level is it
+# about as narrow as FMM's cut, and how much does it then cover?
+
+# %% tags=["solution"]
+import pandas as pd
+
+table = {
+    f"BMM at {share:.0%}": fmm.score(both["BMM, factor 1"], test, level=share)
+    for share in (0.2, 0.35, 0.5, 0.65, 0.8)
+}
+table["FMM"] = fmm.score(both["FMM"], test, level=level)
+pd.concat(table).droplevel("method")[["coverage", "width"]].round(4)
+
+# %% [markdown] tags=["solution"]
+# At the same mean width, FMM can cover more than BMM, because it puts its width at the ages that need
+# it. Its weakness lies elsewhere: nothing tells its user how much the cut will cover.

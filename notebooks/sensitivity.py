@@ -12,11 +12,12 @@
 #
 # *Which of the method's choices move its forecast, and which do not?*
 #
-# The thesis varies {ref}`the priors of its Bayesian rival <priors>`. Of the choices in its own
-# fuzzy method, FMM, it varies only the proportion $p$, and only within the fitting window. Here we take
-# {ref}`the method <methodology>` as the thesis computed it, change one choice at a time, and
-# forecast again. The series are women's mortality, fertility and one flow of migration. The error
-# of a centre is its mean absolute percentage error.
+# Anyone who uses the fuzzy method, {term}`FMM`, has to make about a dozen choices, from the years to
+# fit to the α at which to cut. A choice that the data cannot settle and that moves the forecast a lot
+# is a weakness. The thesis varies {ref}`the priors of its Bayesian rival <priors>`, but hardly any
+# choice of its own method. This chapter is therefore ours, and has no printed numbers to replicate. We
+# take {ref}`the method <methodology>` as the thesis computed it, change one choice at a time, and
+# forecast again.
 
 # %% tags=["parameters"]
 country = "FIN"
@@ -27,43 +28,91 @@ horizon = None
 alpha = 0.05
 seed = 2019
 
+# %% tags=["remove-cell"]
+from fmm_book import page
+
+# isort: split
+
+# %% [markdown]
+# ## One choice at a time
+#
+# Most choices are options of `FuzzyLeeCarter`. Here are three of them, tried on women's death rates.
+#
+# - `start="observed"` starts the forecast from the last observed rates, and not from the fitted ones.
+# - `index="M2"` forecasts the {term}`index <Index>` as a {term}`random walk <Random walk>`, which
+#   continues no trend.
+# - `h=0.5` demands that every observation has a {term}`membership <Membership>` of at least 0.5 in its
+#   fuzzy number. The default is 0.
+
 # %%
 import fmm
-from fmm_book import page
-from fmm_book.papers.thesis.results import tables as sections
-from fmm_book.papers.thesis.sensitivity import option_tables as report
-from fmm_book.papers.thesis.sensitivity.option_figures import ranking
+from fmm_book.papers.thesis.windows import thesis_series
+
+place, level = fmm.load(country, data), 1 - alpha
+rates, last_fitted, last_forecast = thesis_series(
+    place, "mortality", fit_from, fit_until, horizon
+)
+train, test = fmm.split(rates.sel(sex="female"), last_fitted)
+
+models = {
+    "Defaults": fmm.FuzzyLeeCarter(),
+    "Observed starting rates": fmm.FuzzyLeeCarter(start="observed"),
+    "Random walk": fmm.FuzzyLeeCarter(index="M2"),
+    "h = 0.5": fmm.FuzzyLeeCarter(h=0.5),
+}
+forecasts = {
+    name: model.fit(train).forecast(to=last_forecast, seed=seed)
+    for name, model in models.items()
+}
+fmm.score(forecasts, test, level=level)
+
+# %% tags=["remove-input"]
+from fmm_book.papers.thesis.results import sentences, tables
+from fmm_book.papers.thesis.sensitivity import figures, option_tables
 from fmm_book.papers.thesis.sensitivity.options import sensitivity
 from fmm_book.papers.thesis.windows import compare, migration_flows
 
-place = fmm.load(country, data)
-window = {"fit_from": fit_from, "fit_until": fit_until, "horizon": horizon}
-options = {**window, "level": 1 - alpha, "seed": seed}
-flow, *_ = migration_flows(place, **options).values()
-series = [
-    compare(place, "mortality", **options),
-    compare(place, "fertility", **options),
-    flow,
-]
-page.sources(
-    place, *(one.observed for one in series), *map(sections.windows, series)
+tables.caption_scores(
+    "Forecasts of women's death rates with one option changed, against the later observations.",
+    "mortality",
+    "sensitivity-example",
 )
+window = {"fit_from": fit_from, "fit_until": fit_until, "horizon": horizon}
+flow = migration_flows(place, fit_from, fit_until)[0]
+holdouts = [
+    compare(place, name, **window, level=level, seed=seed)
+    for name in ("mortality", "fertility", flow)
+]
+page.say(
+    """The table gives the mean absolute percentage error ({term}`MAPE`) of the centre, and the
+    {term}`coverage <Coverage>` and width of the cut. The first two options can move the centre. The third
+    leaves the centre alone and doubles the width.""",
+    f"""The rest of the chapter does this for every choice, and for three series: women's mortality,
+    fertility, and women's {flow.replace("-", " ")}. These are the data of the reruns in the results
+    chapters, which score both sexes. {{numref}}`tab-sensitivity-settings` lists what we try.
+    {{ref}}`The chapter on the method <methodology>` explains each choice.""",
+)
+page.sources(
+    place,
+    *(one.observed for one in holdouts),
+    *(
+        sentences.years_used(one.train, one.test, one.horizon)
+        for one in holdouts
+    ),
+)
+runs = sensitivity(holdouts)
+option_tables.show_settings(runs, alpha, name="sensitivity-settings")
 
 # %% [markdown]
-# ## What is changed, and what is measured
+# The proportion $p$ and the slope distance belong to {term}`Level II <Level I, Level II>`, and so to
+# migration alone. The treatment of zeros is varied only for a series that has a zero.
 #
-# The choices are those of {ref}`the five steps <methodology>`. The proportion $p$ and the slope distance
-# belong to Level II, and so to migration alone. A forecast may start from the fitted rates of the last
-# period or from the observed ones. The repair of zeros is tried only where a series has one.
-
-# %%
-runs = sensitivity(series)
-report.show_settings(runs, alpha, name="sensitivity-settings")
-
-# %% [markdown]
-# Let $c$ be the default forecast's centre and $w$ the width of its cut on the log scale, and let a
-# prime mark the changed forecast. With a bar for the mean over all ages and forecast years, the two
-# effects are
+# ## The ranking
+#
+# We measure two effects of a change: how far it shifts the centre, and how much it widens or narrows the
+# cut. Let $c$ be the default forecast's centre and $w$ the width of its cut on the log scale, and let
+# $c'$ and $w'$ be those of the changed forecast. With a bar for the mean over all ages and forecast
+# years,
 #
 # $$
 # \begin{aligned}
@@ -72,20 +121,18 @@ report.show_settings(runs, alpha, name="sensitivity-settings")
 # \end{aligned}
 # $$ (eq-sensitivity-effects)
 #
-# Every age group counts alike, so the few births to the youngest and oldest mothers weigh as much as
-# the many in between. Net migration passes through zero: its widths stay in persons, and its shifts
-# and errors are shares of the mean absolute cell in the window.
+# Net migration has no logarithm and can be zero. Its widths therefore stay in persons, and its shifts
+# and errors are measured against the mean size of its counts in the fitting window.
 #
-# ## The ranking
-#
-# A rank depends on how far we turned each choice, so read the figure beside
-# {numref}`tab-sensitivity-settings`. The random seed shows how much is Monte Carlo error.
+# The figure ranks the choices by these effects, with the most influential at the top. A rank depends on
+# how bold our alternative settings were, so read it beside {numref}`tab-sensitivity-settings`. The row
+# for the random seed shows how much is mere simulation noise.
 
-# %%
+# %% tags=["remove-input"]
 page.figure(
-    ranking(runs),
-    "The largest effect of each choice, up or down, ranked by its mean over the components. The axis "
-    "is linear up to 1 % and logarithmic beyond.",
+    figures.ranking(runs),
+    "The largest effect of each choice, up or down. The marks are the three series, and the bar is "
+    "their mean. The axis is linear up to 1 % and logarithmic beyond.",
     alt="Two rankings of the method's choices, by the shift of the centre and by the change in width.",
     name="sensitivity-ranking",
 )
@@ -93,54 +140,83 @@ page.figure(
 # %% [markdown]
 # ## What moves the centre
 #
-# The index model decides whether a trend goes on. The priors can change that decision, but once a
-# random walk is chosen it forecasts its last value under any prior. Where we impose a trend or a
-# walk, it applies to the index $k_t$ alone. The average of the six models and the priors apply to the
-# spreads and the classes too.
+# The model that forecasts the index decides whether a trend goes on. By default it is the most probable
+# of {ref}`six <methodology-indices>`. In the table we impose a linear trend, a random walk or a random
+# walk with drift on the index of Level I, or we average all six models for every index and spread.
+# The other rows change the starting rates, the fitting window, and the way in which the index is
+# estimated.
 
-# %%
-page.say(report.centres(runs, name="sensitivity-centres"))
+# %% tags=["remove-input"]
+page.say(option_tables.centres(runs, name="sensitivity-centres"))
 
 # %% [markdown]
 # ## What moves the width
 #
-# The effects of $h$ and α follow from the formulas. The programme {eq}`eq-methodology-programme` divides every spread by
-# $1 - h$, and the cut {eq}`eq-methodology-cut` multiplies it by $1 - \alpha$. So the width is
-# proportional to $(1 - \alpha)/(1 - h)$, apart from the priors' slight effect on the forecast of
-# $\delta_t$, and the centre does not move. Nothing in the data fixes either number.
-# The spreads themselves rest on each age's few largest residuals, which is why the window
-# matters to the width too.
+# The effects of $h$ and α follow from the formulas. The linear programme
+# {eq}`eq-methodology-programme` divides every {term}`spread <Spread>` by $1 - h$, and the cut
+# {eq}`eq-methodology-cut` multiplies it by $1 - \alpha$. So the width is almost exactly proportional to
+# $(1 - \alpha)/(1 - h)$, and the centre does not move. Nothing in the data fixes either number, so the
+# user can have almost any width.
+#
+# The fitting window matters too. Each age's spread rests on its few largest errors, and a shorter window
+# may leave those out.
 
-# %%
-page.say(report.widths(runs, name="sensitivity-widths"))
+# %% tags=["remove-input"]
+page.say(option_tables.widths(runs, name="sensitivity-widths"))
 
 # %% [markdown]
 # ## The solver
 #
-# The parameters of {eq}`eq-methodology-profile` are not unique. The exact solver raises the spreads
-# $\beta_x$ and $\delta_t$ wherever that lowers the Diamond distance, while Nelder–Mead stays nearer
-# its start. Since $\delta_t$ is forecast and $\beta_x$ multiplies a forecast index, two fits that
-# are alike in the window can differ after it.
+# The second step of the method looks for the fuzzy parameters of {eq}`eq-methodology-profile` that come
+# closest to the fuzzified data. Closeness is measured by the Diamond distance, a sum of squared gaps
+# between fuzzy numbers. The thesis searches with the Nelder–Mead algorithm, and fmm has an exact solver.
 #
-# With no solver, step 2 is skipped and the forecast keeps the spreads $s_0 + s_1\lvert f_t\rvert$ of
-# step 1. That row gives the distance from which the solvers set out, and where it is zero there is
-# nothing to solve. The distance sums the squared gaps between the fitted and the fuzzified values, so
-# compare it only within a component.
+# The best parameters are not unique, so two solvers can fit the past equally well and still forecast
+# different widths. The exact solver raises the spreads $\beta_x$ and $\delta_t$ wherever that lowers the
+# distance, while Nelder–Mead stays nearer to where it started.
+#
+# The rows “no solver” skip this step and keep the spreads of the first. They give the distance from
+# which the solvers start, and where it is zero there is nothing to solve. Compare distances only within
+# one series.
 
-# %%
-page.say(report.solvers(runs, name="sensitivity-solvers"))
+# %% tags=["remove-input"]
+page.say(option_tables.solvers(runs, name="sensitivity-solvers"))
 
 # %% [markdown]
 # ## The classes of Level II
 #
-# Level II sorts the age groups into classes, each with an index of its own, and a larger $p$ tends
-# to make fewer of them. The thesis chooses $p$ by the error in the window (its Table 5.12), where
-# more indices are nearly bound to fit better. The later years show whether they also forecast
-# better.
+# Level II sorts the age groups into classes, each with an index of its own. A larger proportion $p$
+# tends to make fewer classes. The thesis chooses $p$ by the error in the fitting window (its Table
+# 5.12), where more indices are nearly bound to do better. The last column shows whether they also
+# forecast better.
 
-# %%
-page.say(report.classes(runs, name="sensitivity-classes"))
-report.every_run(runs, name="sensitivity-runs")
+# %% tags=["remove-input"]
+page.say(option_tables.classes(runs, name="sensitivity-classes"))
+option_tables.every_run(runs, name="sensitivity-runs")
+page.say("## The answer", option_tables.answer(runs))
 
-# %%
-page.say("## The answer", report.answer(runs))
+# %% [markdown]
+# ## Exercises
+#
+# **1.** Choose $h$ with hindsight. Which of 0, 0.25, 0.5 and 0.75 comes closest to covering 95 % of
+# women's later death rates? Why would that be no fair result?
+
+# %% tags=["solution"]
+by_h = {}
+for h in (0, 0.25, 0.5, 0.75):
+    fit = fmm.FuzzyLeeCarter(h=h).fit(train)
+    by_h[f"h = {h}"] = fit.forecast(to=last_forecast, seed=seed)
+fmm.score(by_h, test, level=level).round(3)
+
+# %% [markdown] tags=["solution"]
+# The choice uses the outcomes that it is then judged on. A fair version would choose the width from
+# the errors of earlier forecasts, as {ref}`fmm's own methods <skill>` do.
+
+# %% [markdown]
+# **2.** Changes can interact. Combine the observed starting rates with a random walk with drift,
+# `index="M3"`, and compare the result with the first table of this chapter.
+
+# %% tags=["solution"]
+fit = fmm.FuzzyLeeCarter(start="observed", index="M3").fit(train)
+forecast = fit.forecast(to=last_forecast, seed=seed)
+fmm.score(forecast, test, level=level).round(3)

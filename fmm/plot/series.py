@@ -86,7 +86,7 @@ def forecast(
         subject = _subject(first.sel(cell), by_age)
         panel.set_title(", ".join(filter(None, [title, subject])).capitalize())
         style.value_axis(panel, style.unit(first), log)
-    return canvas.with_legend()
+    return canvas.with_legend(columns=5 if len(named) == 2 else 4)
 
 
 @house_style
@@ -154,7 +154,8 @@ def draw_over_time(
     if observed is not None:
         points(ax, middle_years(observed), observed)
         start = min(_first_year(one.center) for one in forecasts.values())
-        if _first_year(observed) < start:
+        # A population is projected from a base year, and has no fitting window.
+        if _first_year(observed) < start and observed.name != "population":
             style.window_end(ax, start - 0.5)
     style.year_axis(ax)
 

@@ -5,7 +5,7 @@ import fmm
 from fmm.errors import InputError
 from fmm.plot import population as plots
 from fmm.projection import project
-from fmm_book.papers.thesis.results.population_figures import age_share_trends
+from fmm_book.papers.thesis.results.figures import age_share_trends
 
 
 @pytest.fixture(scope="module")

@@ -25,8 +25,9 @@ def with_flows(folder, years):
 def test_a_gap_after_the_window_only_ends_the_years_to_score(tmp_path):
     country = with_flows(tmp_path, [*range(1990, 2009), 2013, 2014])
     flows = migration_flows(country, fit_from=1990, fit_until=2005)
-    assert list(flows) == ["emigration", "immigration"]
-    assert flows["emigration"].test.year.values.tolist() == [2006, 2007, 2008]
+    assert flows == ("emigration", "immigration")
+    emigration = compare(country, "emigration", fit_from=1990, fit_until=2005)
+    assert emigration.test.year.values.tolist() == [2006, 2007, 2008]
 
 
 def test_gross_flows_need_ten_years_to_fit(tmp_path):

@@ -10,8 +10,8 @@ from fmm.models.bayes import BayesianLeeCarter, Priors
 from fmm_book.papers.thesis.holdout import Holdout
 from fmm_book.papers.thesis.literature.bayesian_migration import net_migration_rates
 from fmm_book.papers.thesis.sensitivity import priors
+from fmm_book.papers.thesis.sensitivity.figures import prior_widths
 from fmm_book.papers.thesis.sensitivity.importance import smoothed_weights
-from fmm_book.papers.thesis.sensitivity.prior_figures import widths
 
 
 @pytest.fixture(scope="module")
@@ -68,7 +68,7 @@ def test_the_summaries_find_the_extremes_and_the_prior_that_matters():
     effects = priors.effects(design)
     assert effects.loc["k"].tolist() == pytest.approx([-10, 0, 10])
     assert effects.drop("k").to_numpy() == pytest.approx(0)
-    assert len(widths(design).axes) == 4
+    assert len(prior_widths(design).axes) == 4
 
 
 def test_net_migration_rates_show_known_movements():

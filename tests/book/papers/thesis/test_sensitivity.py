@@ -6,7 +6,7 @@ import pytest
 from fmm.demography.surface import surface
 from fmm_book.papers.thesis.holdout import Holdout
 from fmm_book.papers.thesis.sensitivity import option_tables as report
-from fmm_book.papers.thesis.sensitivity.option_figures import ranking
+from fmm_book.papers.thesis.sensitivity.figures import ranking
 from fmm_book.papers.thesis.sensitivity.options import largest_effects, sensitivity
 
 pytestmark = pytest.mark.filterwarnings("ignore::fmm.errors.RepairWarning")
@@ -52,7 +52,7 @@ def test_the_baseline_is_the_forecast_of_the_other_chapters(runs, fertility):
 def test_a_choice_that_cannot_matter_is_left_out(runs):
     absent = largest_effects(runs, "centre").isna()
     assert set(absent.index[absent.fertility]) == {"Proportion p", "Slope distance"}
-    assert set(absent.index[absent["net-migration"]]) == {"Repair of zeros", "Fitting window"}
+    assert set(absent.index[absent["net-migration"]]) == {"Treatment of zeros", "Fitting window"}
 
 
 def test_the_figure_and_the_answer_rank_a_large_fall_first(runs):

@@ -1,4 +1,4 @@
-"""The hold-out test that all chapters share: fit a window, then score what came after."""
+"""The hold-out test of the studies and the ledger: fit a window, then score what came after."""
 
 from __future__ import annotations
 
@@ -90,9 +90,7 @@ class Holdout:
 
     def fuzzy_fits(self, method: str | Model = "thesis") -> dict[str, FuzzyFit]:
         """A fuzzy method's fit to each sex."""
-        fit = self.fit(method)
-        parts = fit.parts if isinstance(fit, StackedFit) else (fit,)
-        return dict(zip(self.sexes, cast(tuple[FuzzyFit, ...], parts), strict=True))
+        return fits_by_sex(self.fit(method))
 
     def forecast(self, method: str | Model) -> Forecast:
         return self.fit(method).forecast(self.horizon, seed=self.seed)
@@ -155,11 +153,20 @@ class Holdout:
 
     def paired_tests(self, method: str | Model = "thesis") -> dict[str, PairedTest]:
         """For each sex, the fitted fuzzy numbers against the observations with their spreads."""
-        tests = {}
-        for sex, fit in self.fuzzy_fits(method).items():
-            values = to_scale(fit.data, fit.model.scale, fit.model.zeros)
-            tests[sex] = paired_test(FuzzyArray(values, fit.fuzzified.spread), fit.numbers)
-        return tests
+        return {sex: paired_test_of(fit) for sex, fit in self.fuzzy_fits(method).items()}
+
+
+def fits_by_sex(fit: Fit) -> dict[str, FuzzyFit]:
+    """Each sex's own part of a fuzzy fit. Fertility is that of women."""
+    if not isinstance(fit, StackedFit):
+        return {"female": cast(FuzzyFit, fit)}
+    return {sex: cast(FuzzyFit, fit[sex]) for sex in fit.data.sex.values.tolist()}
+
+
+def paired_test_of(fit: FuzzyFit) -> PairedTest:
+    """Test the fitted fuzzy numbers against the observations with their fuzzified spreads."""
+    values = to_scale(fit.data, fit.model.scale, fit.model.zeros)
+    return paired_test(FuzzyArray(values, fit.fuzzified.spread), fit.numbers)
 
 
 def _until(data: xr.DataArray, year: int) -> xr.DataArray:

@@ -74,7 +74,7 @@ class Finland:
         years = int(self.census.year[0]), int(self.census.year[-1])
         observed = self.country.population(years=years, step=5, open_age=OPEN_AGE)
         return Populations(
-            self.components, observed.sel(year=slice(BASES[0], None)), HORIZON, seed=self.seed
+            self.components, observed.sel(year=slice(BASES[0], None)), seed=self.seed
         )
 
     def replay(self, method: str, **options: str) -> list[PopulationForecast]:

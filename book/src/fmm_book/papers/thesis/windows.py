@@ -45,6 +45,36 @@ def compare(
     return Holdout(observed, last, test_until, horizon, level, seed)
 
 
+def thesis_series(
+    country: Country,
+    component: str,
+    fit_from: int | None = None,
+    fit_until: int | None = None,
+    horizon: int | None = None,
+) -> tuple[xr.DataArray, int, int]:
+    """A component in the thesis's age groups and years, as far as the data allow.
+
+    Returns
+    -------
+    observed : xarray.DataArray
+        The years to fit, followed by the years to score.
+    fit_until : int
+        The year at which `fmm.split` separates the two.
+    horizon : int
+        The last year to forecast.
+
+    Examples
+    --------
+    >>> import fmm
+    >>> rates, *years = thesis_series(fmm.load("FIN", data=[]), "fertility")
+    >>> int(rates.year[0]), int(rates.year[-1]), years
+    (1950, 2010, [1999, 2024])
+    """
+    one = compare(country, component, fit_from=fit_from, fit_until=fit_until, horizon=horizon)
+    periods = one.train.sizes["year"] + one.test.sizes["year"]
+    return one.observed.isel(year=slice(periods)), int(years_seen(one.train)[-1]), one.horizon
+
+
 def has_gross_flows(
     country: Country, fit_from: int | None = None, fit_until: int | None = None
 ) -> bool:
@@ -64,11 +94,11 @@ def has_gross_flows(
     )
 
 
-def migration_flows(country: Country, **options: Any) -> dict[str, Holdout]:
-    """Both flows if `has_gross_flows`, and otherwise net migration, with `compare`'s options."""
-    gross = has_gross_flows(country, options.get("fit_from"), options.get("fit_until"))
-    names = GROSS if gross else ("net-migration",)
-    return {name: compare(country, name, **options) for name in names}
+def migration_flows(
+    country: Country, fit_from: int | None = None, fit_until: int | None = None
+) -> tuple[str, ...]:
+    """Emigration and immigration if `has_gross_flows`, and otherwise net migration."""
+    return GROSS if has_gross_flows(country, fit_from, fit_until) else ("net-migration",)
 
 
 def on_thesis_grid(country: Country, component: str, first: int, last: int) -> xr.DataArray:

@@ -5,7 +5,7 @@ import pandas as pd
 import xarray as xr
 
 from fmm.demography.surface import with_years
-from fmm.evaluation.scores import mape
+from fmm.evaluation.scores import mape, score
 from fmm.fuzzy import paired_test
 from fmm.models.base import Model
 from fmm.models.factors import eigenvalues
@@ -17,6 +17,9 @@ from fmm.projection import project
 from fmm_book.ledger import printed_values
 from fmm_book.papers.thesis.holdout import Holdout
 from fmm_book.papers.thesis.inputs import Finland, as_printed, series_name
+
+#: The table with the intervals' widths, for each table of errors and coverage.
+WIDTH_TABLES = {"5.6": "5.7", "5.10": "5.11", "5.16": "5.17"}
 
 
 def _printed(table: str, quantity: str) -> float:
@@ -78,7 +81,7 @@ def empty_cell(finland: Finland) -> pd.DataFrame:
         largest = eigenvalues(np.log(repaired.values))[0]
         rows.append((label, mape(repaired, fitted), mape(one.train, fitted), largest))
     return pd.DataFrame(
-        rows, columns=["repair", "MAPE (%)", "MAPE without the cell (%)", "eigenvalue"]
+        rows, columns=["the zero counts as", "MAPE (%)", "MAPE without the cell (%)", "eigenvalue"]
     )
 
 
@@ -96,7 +99,7 @@ def explained_shares(finland: Finland) -> pd.DataFrame:
 
 
 def mortality_variants(finland: Finland) -> pd.DataFrame:
-    """Ways to forecast mortality in 2000–2014, honest and not, beside Table 5.6."""
+    """Ways to forecast mortality in 2000–2014, and two uses of hindsight, beside Table 5.6."""
     one = finland.mortality
     plain = one.thesis(index="M3", solver="none")
     seen = plain.fit(one.observed.sel(year=slice(None, one.test_until)))
@@ -142,12 +145,25 @@ def widths(finland: Finland) -> pd.DataFrame:
         "BMM": one.forecast("bayes"),
         "Lee–Carter": one.forecast("lee-carter"),
     }
-    ends = {label: forecast.interval() for label, forecast in forecasts.items()}
-    logs = {label: np.log(end.upper / end.lower) for label, end in ends.items()}
-    means = {
-        label: xr.DataArray(log).mean(["sex", "age"]).to_series() for label, log in logs.items()
-    }
+    means = {label: _log_width(forecast).to_series() for label, forecast in forecasts.items()}
     return pd.DataFrame(means).reset_index()
+
+
+def coverage_and_width(one: Holdout, forecasts: dict[str, Forecast]) -> pd.DataFrame:
+    """Each method's scores on the held-out death rates of all ages and both sexes.
+
+    ``relative_width`` is the mean width on log rates, as a multiple of the first method's.
+    """
+    logs = pd.Series(
+        {name: float(_log_width(f).sel(year=one.test.year).mean()) for name, f in forecasts.items()}
+    )
+    scores = score(forecasts, one.test)[["mape", "coverage"]]
+    return scores.assign(relative_width=logs / logs.iloc[0])
+
+
+def _log_width(forecast: Forecast) -> xr.DataArray:
+    lower, upper = forecast.interval()
+    return xr.DataArray(np.log(upper / lower)).mean(["sex", "age"])
 
 
 def statistics_at_the_centre(finland: Finland) -> pd.DataFrame:
@@ -223,14 +239,20 @@ def _by_index_models(one: Holdout) -> dict[str, Forecast]:
 
 
 def _beside(table: str, one: Holdout, variants: dict[str, Forecast]) -> pd.DataFrame:
-    scores = one.scores(variants)[["mape", "coverage"]].unstack("sex").loc[list(variants)]
-    printed = [
-        _printed(table, f"{series_name(one, sex)}, FMM, {measure.replace('mape', 'MAPE')}")
-        for measure, sex in scores.columns
-    ]
-    titles = [f"{'MAPE' if what == 'mape' else 'Coverage'}, {sex}" for what, sex in scores.columns]
-    rows = pd.DataFrame([printed, *scores.to_numpy()], ["The thesis's result", *variants], titles)
-    return rows.rename_axis("variant").reset_index()
+    """The printed scores of FMM and then the variants', followed by BMM's, printed and ours."""
+    forecasts = {**variants, "Our BMM": one.forecast("bayes")}
+    scores = one.scores(forecasts)[["mape", "coverage", "width"]].unstack("sex")
+    for label, method in (("The thesis's result", "FMM"), ("The thesis's BMM", "BMM")):
+        scores.loc[label] = [
+            _printed(
+                WIDTH_TABLES[table] if measure == "width" else table,
+                f"{series_name(one, sex)}, {method}, {measure.replace('mape', 'MAPE')}",
+            )
+            for measure, sex in scores.columns
+        ]
+    titles = [f"{what.capitalize().replace('Mape', 'MAPE')}, {sex}" for what, sex in scores.columns]
+    rows = scores.loc[["The thesis's result", *variants, "The thesis's BMM", "Our BMM"]]
+    return rows.set_axis(titles, axis=1).rename_axis("variant").reset_index()
 
 
 def _best_path(one: Holdout) -> Forecast:

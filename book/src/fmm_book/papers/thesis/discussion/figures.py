@@ -4,28 +4,31 @@ from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 from matplotlib.figure import Figure
 
 from fmm.models.forecast import Forecast
 from fmm.plot import series, style
 from fmm.plot.style import house_style, panels
-from fmm_book.papers.thesis.holdout import Holdout
 
 VERDICT_COLOURS = {"reproduced": style.BLUE, "differs": style.ORANGE, "needs-data": "#BBBBBB"}
 
 
 @house_style
 def side_by_side(
-    one: Holdout, forecasts: Mapping[str, Forecast], sex: str, age: int, first_year: int
+    forecasts: Mapping[str, Forecast], observed: xr.DataArray, scores: pd.DataFrame
 ) -> Figure:
-    """Each method's forecast of one series, under its coverage of all ages and both sexes."""
-    figure, axes = panels(1, len(forecasts), height=3.4, sharex=True, sharey=True)
-    coverage = one.scores(dict(forecasts)).coverage.groupby("method").mean()
-    observed = one.observed.sel(sex=sex, age=age, year=slice(first_year, None))
+    """Each method's forecast of one series, in a panel of its own.
+
+    The titles give the ``coverage`` and ``relative_width`` that ``scores`` has for each method.
+    """
+    figure, axes = panels(1, len(forecasts), height=3.6, sharex=True, sharey=True)
     for ax, (method, forecast) in zip(axes, forecasts.items(), strict=True):
-        series.draw_over_time(ax, {method: forecast.sel(sex=sex, age=age)}, observed)
-        ax.lines[0].set_label("")  # The heading names the method.
-        ax.set_title(f"{style.label(method)}\ncovers {coverage[method]:.0f} %", loc="left")
+        series.draw_over_time(ax, {method: forecast}, observed)
+        ax.lines[0].set_label("")  # The title names the method.
+        coverage, width = scores.loc[method, ["coverage", "relative_width"]]
+        title = f"{style.label(method)}\ncovers {coverage:.0f} %\nwidth {width:.1f} × FMM's"
+        ax.set_title(title, loc="left")
         ax.label_outer()
     style.value_axis(axes[0], style.unit(observed), log=True)
     style.legend(figure)
@@ -35,21 +38,12 @@ def side_by_side(
 @house_style
 def ledger_bars(counts: pd.DataFrame) -> Figure:
     """The share of each verdict, a bar for each row of counts."""
-    return _stacked(
+    return stacked_bars(
         100 * counts.div(counts.sum(axis=1), axis=0),
         counts,
         VERDICT_COLOURS,
         "Share of the printed numbers (%)",
     )
-
-
-@house_style
-def bands(shares: pd.DataFrame) -> Figure:
-    """The shares of the young, the working ages and the old, a bar for each year and source."""
-    named = shares.set_axis(["0–14", "15–64", "65+"], axis=1)
-    named.index = [f"{year}, {source}" for year, source in shares.index]
-    colours = dict(zip(named, ("#CFE3F0", "#DDDDDD", "#F3D9A4"), strict=True))
-    return _stacked(named, named.round(1), colours, "Share of the population (%)")
 
 
 @house_style
@@ -69,9 +63,10 @@ def since(table: pd.DataFrame) -> Figure:
     return figure
 
 
-def _stacked(
+def stacked_bars(
     shares: pd.DataFrame, labels: pd.DataFrame, colours: dict[str, str], title: str
 ) -> Figure:
+    """A bar for each row of percentages, with a labelled part for each column in ``colours``."""
     figure, (ax,) = panels(height=1.2 + 0.26 * len(shares))
     rows, left = np.arange(len(shares)), np.zeros(len(shares))
     for column, colour in colours.items():

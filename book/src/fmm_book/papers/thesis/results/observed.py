@@ -1,10 +1,29 @@
-"""A population in two tables, as in Tables 5.1 and 5.2 of Demirel (2019)."""
+"""What the chapter on the data shows: the series at hand, their checks, and Tables 5.1 and 5.2."""
+
+from collections.abc import Mapping
 
 import pandas as pd
 import xarray as xr
 
+from fmm.data.checks import check, totals_checked
+from fmm.data.inventory import inventory
+from fmm.data.shaping import coverage
 from fmm.demography.regroup import edges_of, group_ages, regroup
 from fmm.demography.surface import age_labels
+from fmm_book.markdown import listing
+from fmm_book.windows import default_windows
+
+__all__ = [
+    "age_distribution",
+    "broad_shares",
+    "check",
+    "coverage",
+    "default_windows",
+    "inventory",
+    "reliability",
+    "totals_by_year",
+    "totals_checked",
+]
 
 
 def totals_by_year(population: xr.DataArray, every: int = 5) -> pd.DataFrame:
@@ -49,3 +68,28 @@ def broad_shares(population: xr.DataArray, year: int) -> tuple[float, float, flo
     )
     young, working, old = (100 * counts / counts.sum(skipna=False)).values.tolist()
     return young, working, old
+
+
+def reliability(series: Mapping[str, xr.DataArray]) -> list[str]:
+    """Paragraphs on what these series cover, and on how far they can be trusted."""
+    named = {measure.replace("-", " "): values for measure, values in series.items()}
+    embedded = [name for name, one in named.items() if "(embedded)" in one.attrs["source"]]
+    from_un = [name for name, one in named.items() if "World Population" in one.attrs["publisher"]]
+    years = listing(f"{name} for {coverage(one, ages=False)}" for name, one in named.items())
+    paragraphs = [f"This book has {years or 'no component'}."]
+    if "net migration" in named and "basis" in named["net migration"].attrs:
+        paragraphs[0] += " Net migration is computed and not recorded, and is the least certain."
+    if from_un:
+        paragraphs.append(
+            f"The UN's estimates supply the {listing(from_un)}. They are partly modelled, and draw "
+            "on evidence from later years, so they can make a forecast look better than it would "
+            "have been at the time."
+        )
+    if not embedded:
+        return [*paragraphs, "All of it comes from the files that were given or fetched."]
+    which = "All these series" if len(embedded) == len(named) else f"The {listing(embedded)}"
+    return [
+        *paragraphs,
+        f"{which} came with fmm. {{ref}}`The manual <rerun>` shows how to put a statistical "
+        "office's own files in their place.",
+    ]

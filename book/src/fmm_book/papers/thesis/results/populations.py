@@ -1,8 +1,7 @@
-"""The thesis's population forecasts (section 5.4), from the comparisons of the components."""
+"""The thesis's population forecasts (section 5.4), and the inputs of its rerun."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,8 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from fmm.data.country import Country
-from fmm.demography.indicators import age_shares
-from fmm.demography.surface import RATES
+from fmm.demography.surface import RATES, last_year
 from fmm.evaluation.scores import score
 from fmm.models.base import Model
 from fmm.models.forecast import Forecast, FuzzyForecast, SimulatedForecast
@@ -30,23 +28,14 @@ class Populations:
 
     components: Mapping[str, Holdout]
     observed: xr.DataArray
-    horizon: int
     level: float = 0.95
     seed: int = 2019
-
-    @cached_property
-    def base_year(self) -> int:
-        """The first observed year, a round one if possible, that no fitting window reaches past."""
-        years, end = self.observed.year.values, max(c.fit_until for c in self.components.values())
-        later = years[years >= end]
-        later = later[later % 5 == 0] if (later[:2] % 5 == 0).any() else later
-        return int(later[0] if later.size else years[-1])
 
     def forecast(
         self,
         method: str | Mapping[str, Forecast],
-        base: int | None = None,
-        to: int | None = None,
+        base: int,
+        to: int,
         **options: Any,
     ) -> PopulationForecast:
         """Project the population of ``base`` in five-year steps.
@@ -54,10 +43,9 @@ class Populations:
         ``method`` is a name or the components' forecasts. Years inside a component's window take
         its fitted values, as they do in the thesis. The options are those of `project`.
         """
-        to = to or self.horizon
         forecasts = self.forecasts(method, to) if isinstance(method, str) else method
         parts: dict[str, Any] = {name.replace("-", "_"): one for name, one in forecasts.items()}
-        start = self.observed.sel(year=[base or self.base_year])
+        start = self.observed.sel(year=[base])
         return project(start, **parts, to=to, step=5, seed=self.seed, **options)
 
     def forecasts(self, method: str, to: int) -> dict[str, Forecast]:
@@ -75,30 +63,37 @@ class Populations:
         frame = total.to_frame(self.level).set_index("year")
         return frame.assign(observed=self.observed.sum(["sex", "age"]).to_series())
 
-    def widths(self, totals: Mapping[str, Forecast]) -> pd.DataFrame:
-        """The width of each total's interval, by year."""
-        frames = {label: self.totals(total) for label, total in totals.items()}
-        return pd.DataFrame({label: one.upper - one.lower for label, one in frames.items()})
+
+def training_sets(
+    country: Country, fit_from: int | None = None, fit_until: int | None = None
+) -> dict[str, xr.DataArray]:
+    """Each component of the population, in the years that its own chapter fits."""
+    flows = migration_flows(country, fit_from, fit_until) if country.has("net-migration") else ()
+    return {
+        name: compare(country, name, fit_from=fit_from, fit_until=fit_until).train
+        for name in (*RATES, *flows)
+    }
 
 
-def populations(
-    country: Country,
-    *,
-    fit_from: int | None = None,
-    fit_until: int | None = None,
-    horizon: int | None = None,
-    level: float = 0.95,
-    seed: int = 2019,
-) -> Populations:
-    """Set up the components and the observed populations. The options are those of `compare`."""
-    options: dict[str, Any] = {"fit_from": fit_from, "fit_until": fit_until, "level": level}
-    components = {name: compare(country, name, **options, seed=seed) for name in RATES}
-    if country.has("net-migration"):
-        components |= migration_flows(country, **options, seed=seed)
-    end = max(one.fit_until for one in components.values())
-    observed = _observed(country, end - 20)
-    made = Populations(components, observed, 0, level, seed)
-    return replace(made, horizon=horizon or made.base_year + 15)
+def observed_and_years(
+    country: Country, training: Mapping[str, xr.DataArray], horizon: int | None = None
+) -> tuple[xr.DataArray, int, int]:
+    """The observed populations in five-year age groups, and the years to project from and to.
+
+    The populations begin 20 years before the last training set ends. The projection starts from the
+    first of them that no training set reaches past, in a round year if possible. It takes whole
+    steps of five years: three by default, or as many as reach ``horizon``.
+    """
+    end = max(map(last_year, training.values()))
+    options: dict[str, Any] = {"years": (end - 20, None), "step": 5, "period": 1}
+    top = int(country.population(**options).age[-1])
+    observed = country.population(**options, open_age=min(top, OPEN_AGE))
+    years = observed.year.values
+    later = years[years >= end]
+    later = later[later % 5 == 0] if (later[:2] % 5 == 0).any() else later
+    start = int(later[0] if later.size else years[-1])
+    to = horizon or max(start + 15, end + 1)
+    return observed, start, to + (start - to) % 5
 
 
 def whole_span(holdout: Holdout, method: str | Model, to: int) -> Forecast:
@@ -128,23 +123,3 @@ def stepwise(parts: Sequence[PopulationForecast]) -> FuzzyForecast:
         xr.concat([getattr(c, end) for c in cuts], "year") for end in ("lower", "upper")
     )
     return FuzzyForecast(lower, upper)
-
-
-def shares(populations: Mapping[str, xr.DataArray], years: Sequence[int]) -> pd.DataFrame:
-    """The per cent of young, working and old ages in each population that has these years."""
-    frames = {
-        label: age_shares(one).reset_coords(drop=True).to_dataframe()
-        for label, one in populations.items()
-    }
-    table = pd.concat(frames, names=["source"]).swaplevel()
-    return table[table.index.get_level_values("year").isin(years)].sort_index(
-        level=0, sort_remaining=False
-    )
-
-
-def _observed(country: Country, first: int) -> xr.DataArray:
-    """The populations from ``first`` on, in five-year groups."""
-    options: dict[str, Any] = {"step": 5, "period": 1}
-    top = int(country.population(years=(first, None), **options).age[-1])
-    options["open_age"] = min(top, OPEN_AGE)
-    return country.population(years=(first, None), **options)

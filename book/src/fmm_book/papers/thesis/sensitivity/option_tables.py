@@ -30,7 +30,7 @@ DEFAULTS = {
     "Index priors": "the thesis's",
     "Starting rates": "fitted",
     "Fitting window": "all of it",
-    "Repair of zeros": "half an event, or half the smallest rate",
+    "Treatment of zeros": "half an event, or half the smallest rate",
     "Random seed": "the chapter's",
 }
 #: An effect below this many per cent counts as slight.
@@ -49,18 +49,18 @@ def centres(runs: pd.DataFrame, name: str) -> str:
     rows = of_choice(runs, "Index model", "Starting rates", "Fitting window", "Estimator")
     priors = of_choice(runs, "Index priors").centre.max()
     most = f"{priors:,.1f} % at most" if priors >= 0.1 else "less than 0.1 %"
-    finding = f"The priors that we tried shift the centre by {most}."
+    finding = f"Other priors for the six index models shift the centre by {most}."
     if rows.error.isna().all():
         _by_component(rows.centre, "The shift of the centre (%).", name)
         return finding
-    caption = "The error of the centre on the later years (%)."
+    caption = "The mean absolute percentage error of the centre on the later years."
     if "net-migration" in rows.index.unique("component"):
-        caption += " That of net migration is a share of its mean absolute value in the window."
+        caption += " For net migration it is relative to the mean size of a count in the window."
     _by_component(rows.error, caption, name)
     best = (_best(errors) for _, errors in rows.error.dropna().groupby("component", sort=False))
     return (
-        f"{finding} {' '.join(best)} That is hindsight, from one window. The "
-        "{ref}`backtests <skill>` are the fair test of a setting."
+        f"{' '.join(best)} We can pick these winners only with hindsight, and from one fitting "
+        f"window. {{ref}}`The backtests <skill>` are the fair test of a setting. {finding}"
     )
 
 
@@ -76,7 +76,9 @@ def widths(runs: pd.DataFrame, name: str) -> str:
     usual, doubled = (rows.coverage.xs(s, level="setting").mean() for s in (BASELINE[1], "h = 0.5"))
     return (
         f"{finding} The default cut holds {usual:.0f} % of the later observations, on average over "
-        f"the components. At $h = 0.5$ it is twice as wide and holds {doubled:.0f} %."
+        f"the series. At $h = 0.5$ it is twice as wide and holds {doubled:.0f} %. A wide enough "
+        "cut can always be found once the outcomes are known, but the method offers no way to "
+        "choose it beforehand. The thesis and the other chapters use $h = 0$."
     )
 
 
@@ -121,14 +123,14 @@ def answer(runs: pd.DataFrame) -> str:
     slight = centre.index[pd.concat([centre, width], axis=1).max(axis=1)[centre.index] < SLIGHT]
     text = (
         f"The centre depends most on {_leading(centre)}. The width depends most on "
-        f"{_leading(width)}. Each figure is the largest effect among the settings tried, as a mean "
-        "over the components."
+        f"{_leading(width)}. Each percentage is the largest effect among the settings that we "
+        "tried, averaged over the series."
     )
     if slight.empty:
         return text
     return (
-        f"{text} Centre and width both stay within {SLIGHT} % in every component under all our "
-        f"settings of {page.listing(map(_the, slight))}."
+        f"{text}\n\nThe choices that hardly matter are {page.listing(map(_the, slight))}. None of "
+        f"their settings moves a centre or a width by {SLIGHT} % or more."
     )
 
 

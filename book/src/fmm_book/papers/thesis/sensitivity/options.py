@@ -69,8 +69,8 @@ class _Run:
 def sensitivity(holdouts: Iterable[Holdout], sex: str = "female") -> pd.DataFrame:
     """Forecast each component again with one choice changed at a time.
 
-    A choice that cannot matter is left out: p and the slope distance with one level, the repair of
-    zeros where there are none, and a window of fewer than three periods.
+    A choice that cannot matter is left out: p and the slope distance with one level, the
+    treatment of zeros where there are none, and a window of fewer than three periods.
 
     Returns
     -------
@@ -158,7 +158,7 @@ def _changes(base: _Run) -> Iterator[tuple[str, str, _Run]]:
             yield "Fitting window", name, replace(base, data=shorter)
     if base.model.scale == "log" and (data == 0).any():
         for events in (0.1, 1.0):
-            yield "Repair of zeros", f"zero = {events:g} event", base.using(zeros=events)
+            yield "Treatment of zeros", f"zero = {events:g} event", base.using(zeros=events)
     for alpha in (0.0, 0.05, 0.2):
         if not np.isclose(base.level, 1 - alpha):
             yield "Cut α", f"α = {alpha:g}", replace(base, level=1 - alpha)

@@ -9,26 +9,26 @@ PRIORS = {"a": "level a", "b": "loading b", "k": "index k", "drift": "drift c"}
 
 
 def fits_needed(design: pd.DataFrame) -> str:
-    """How many settings could not borrow their draws."""
+    """How many settings needed a fit of their own."""
     settings = design.drop_duplicates(["component", *PARAMETERS])
     shape = settings.pareto_k[~settings.refitted].max()
     return (
-        f"Of the {len(settings)} forecasts, {settings.refitted.sum()} needed a fit of their own. "
-        f"Among the rest, the largest $\\hat k$ is {shape:.2f}."
+        f"Here {settings.refitted.sum()} fits were enough for {len(settings)} forecasts. Among the "
+        f"settings that reuse a fit, the largest $\\hat k$ is {shape:.2f}."
     )
 
 
 def show_extremes(design: pd.DataFrame, subject: str, level: float, name: str) -> None:
     """Show each series' narrowest and widest interval."""
     table, rates = extremes(design), (design.component == "mortality").all()
-    width = "Width (per 1,000)" if rates else "Width (persons)"
+    width = "Mean width" if rates else "Mean width (persons)"
     headings = {"coverage": "Coverage (%)", "width": width, "wider": "Wider than FMM (%)"}
     page.table(
-        table.assign(width=table.width * (1000 if rates else 1)).rename(columns=headings),
+        table.rename(columns=headings),
         f"The narrowest and the widest of the 81 intervals at {100 * level:g} %, for {subject}. "
         "This is the form of the thesis's Table 5.18.",
         name=name,
-        digits={"Coverage (%)": 1, width: int(rates), "Wider than FMM (%)": 0},
+        digits={"Coverage (%)": 1, width: 4 * int(rates), "Wider than FMM (%)": 0},
     )
 
 
@@ -36,10 +36,20 @@ def show_effects(design: pd.DataFrame, subject: str, name: str) -> None:
     """Show the mean width at each factor of each prior."""
     table = effects(design).rename(index=PRIORS, columns="Factor {:g}".format).rename_axis("Prior")
     caption = (
-        "The mean width at each factor of each prior, in per cent above the mean of all settings, "
-        f"for {subject}."
+        "BMM's mean width at each factor of each prior, in per cent above the mean of all "
+        f"settings, for {subject}."
     )
     page.table(table, caption, name=name, digits=1)
+
+
+def replicated(rows: pd.DataFrame) -> str:
+    """How much wider than FMM's cut BMM's intervals are, from the ledger's rows of Table 5.18."""
+    wider = rows.loc["wider"]
+    finding = "No setting makes" if wider.ours.min() > 0 else "Some settings make"
+    return (
+        f"{finding} BMM as narrow as FMM. Across the settings, flows and sexes, our BMM is "
+        f"{_span(wider.ours)} wider, and the thesis's is {_span(wider.printed)} wider."
+    )
 
 
 def answer(design: pd.DataFrame, subject: str) -> str:

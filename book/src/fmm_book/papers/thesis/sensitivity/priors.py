@@ -159,8 +159,8 @@ class _ReusableFit:
         places = np.stack([(below[:, :-1] < share).sum(axis=1) for share in shares], axis=1)
         quantiles = np.take_along_axis(self.values, places, axis=1).reshape(*self.outcome.shape, 3)
         for sex, cells, outcome in zip(self.sexes, quantiles, self.outcome, strict=True):
-            known = np.isfinite(outcome)
-            (lower, center, upper), outcome = cells[known].T, outcome[known]
+            # As in `fmm.score`, a missing outcome counts for the width alone.
+            lower, center, upper = cells.T
             yield {
                 "sex": sex,
                 "coverage": coverage(outcome, lower, upper),
