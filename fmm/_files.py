@@ -4,8 +4,9 @@ import hashlib
 import os
 import shutil
 import tempfile
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO, TYPE_CHECKING
 
@@ -58,16 +59,22 @@ def atomic_folder(folder: Path) -> Iterator[Path]:
     """Yield a scratch folder whose entries move into ``folder`` only if the block succeeds.
 
     Entries of the same name are replaced, but never a folder by a file. Whatever else the user
-    keeps in ``folder`` stays.
+    keeps in ``folder`` stays. The scratch folders that killed runs left there are removed.
     """
     created = [path for path in (folder, *folder.parents) if not os.path.lexists(path)]
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        scratch = Path(tempfile.mkdtemp(prefix=".fmm-", dir=folder))
-    except OSError as error:
-        raise InputError(f"{folder}: cannot write here ({error.strerror}).") from error
-    draft, previous = scratch / "draft", scratch / "previous"
-    try:
+    with ExitStack() as stack:
+        stack.callback(_remove_empty, created)
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            # Locked, so that no other run finds the new scratch folder before it is in use.
+            with _lock(folder, wait=True):
+                _remove_abandoned(folder)
+                scratch = Path(tempfile.mkdtemp(prefix=".fmm-", dir=folder))
+                stack.enter_context(_lock(scratch))
+        except OSError as error:
+            raise InputError(f"{folder}: cannot write here ({error.strerror}).") from error
+        stack.callback(shutil.rmtree, scratch, ignore_errors=True)
+        draft, previous = scratch / "draft", scratch / "previous"
         draft.mkdir()
         previous.mkdir()
         yield draft
@@ -75,11 +82,46 @@ def atomic_folder(folder: Path) -> Iterator[Path]:
             _swap(draft, folder, previous)
         except OSError as error:
             raise InputError(f"{folder}: cannot replace the output ({error.strerror}).") from error
-    finally:
-        shutil.rmtree(scratch, ignore_errors=True)
-        with suppress(OSError):  # only an empty folder can be removed
-            for path in created:
-                path.rmdir()
+
+
+def _remove_empty(folders: list[Path]) -> None:
+    with suppress(OSError):
+        for folder in folders:
+            folder.rmdir()
+
+
+@contextmanager
+def _lock(folder: Path, wait: bool = False) -> Iterator[bool]:
+    """Yield whether the folder could be locked. The system ends a lock when its process dies.
+
+    With ``wait`` it tries for a second. Windows and some network drives have no such locks.
+    """
+    with ExitStack() as stack:
+        locked = False
+        with suppress(ImportError, OSError):
+            import fcntl
+
+            handle = os.open(folder, os.O_RDONLY)
+            stack.callback(os.close, handle)
+            for _ in range(100 if wait else 1):
+                with suppress(BlockingIOError):
+                    fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                    locked = True
+                    break
+                time.sleep(0.01 * wait)
+        yield locked
+
+
+def _remove_abandoned(folder: Path) -> None:
+    """Remove the scratch folders that no process has locked, but save the earlier output."""
+    for scratch in folder.glob(".fmm-*"):
+        with suppress(OSError), _lock(scratch) as abandoned:
+            ours = {"draft", "previous"} >= {entry.name for entry in scratch.iterdir()}
+            if abandoned and ours and not scratch.is_symlink():
+                for earlier in scratch.glob("previous/*"):
+                    if not os.path.lexists(folder / earlier.name):
+                        earlier.rename(folder / earlier.name)
+                shutil.rmtree(scratch)
 
 
 def _swap(draft: Path, folder: Path, previous: Path) -> None:

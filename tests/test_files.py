@@ -1,6 +1,8 @@
 """Output reaches the disk whole or not at all, and text in a table stays text."""
 
 import io
+import subprocess
+import sys
 from pathlib import Path
 
 import pandas as pd
@@ -73,3 +75,28 @@ def test_formulas_are_written_as_text_and_numbers_as_numbers():
     frame = pd.DataFrame({"=label": pd.Categorical(["=1+1", "-x", None]), "n": [-1.5, 1 / 3, None]})
     write_csv(frame, text := io.StringIO(), digits=3)
     assert text.getvalue() == "'=label,n\n'=1+1,-1.5\n'-x,0.333\n,\n"
+
+
+def test_what_a_killed_run_left_is_removed_but_not_the_draft_of_a_running_one(out):
+    killed = (
+        "import os, pathlib, sys; from fmm._files import atomic_folder\n"
+        "with atomic_folder(pathlib.Path(sys.argv[1])) as draft:\n"
+        "    (draft / 'total.csv').write_text('half'); os._exit(1)"
+    )
+    write(out, {".fmm-notes/mine.txt": "mine"})
+    with atomic_folder(out) as running:
+        subprocess.run([sys.executable, "-c", killed, out], check=False)
+        assert len(list(out.glob(".fmm-*"))) == 3
+        with atomic_write(out / "other.csv") as draft:
+            draft.write_text("other")
+        write(running, {"total.csv": "new"})
+    new = {"total.csv": "new", "other.csv": "other", ".fmm-notes/mine.txt": "mine"}
+    assert contents(out) == EARLIER | new
+
+
+def test_output_that_a_killed_run_had_moved_aside_comes_back(out):
+    (out / ".fmm-killed/previous").mkdir(parents=True)
+    (out / "html").rename(out / ".fmm-killed/previous/html")
+    with atomic_folder(out):
+        pass
+    assert contents(out) == EARLIER
