@@ -1,5 +1,6 @@
 """The command line. Commands import the library only when they run, so that help is instant."""
 
+import io
 import sys
 import warnings
 
@@ -23,6 +24,9 @@ for _command in (book, forecast, reproduce, backtest, data, simulate, series, mo
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. A fault of the input is a short message and status 2, never a traceback."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # UTF-8 in every locale, as in the files written
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     with warnings.catch_warnings():
         warnings.simplefilter("default", RepairWarning)
         warnings.showwarning = lambda message, *_, **__: typer.echo(f"note: {message}", err=True)

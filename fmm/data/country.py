@@ -20,6 +20,7 @@ from fmm.data.series import Series, joined
 from fmm.data.shaping import Request, Shaped, Years, coverage
 from fmm.data.sources import sources_of
 from fmm.demography.surface import MEASURES
+from fmm.demography.surface import RATES
 from fmm.errors import InputError, MissingDataError, RepairWarning
 from fmm.io.countries import Place, is_known, iso3, resolve, unknown
 
@@ -64,6 +65,8 @@ class Country:
     _projections: tuple[Series, ...] = ()
     #: The files and folders that were searched, whose other countries make up the pool.
     _paths: tuple[Path, ...] = ()
+    #: For messages: the year that `until` cut at, and when the measures that it lost whole start.
+    _lost: str = ""
 
     def component(
         self,
@@ -156,7 +159,14 @@ class Country:
             one.between(-np.inf, year + (one.measure == "population" and one.date != "mid-year"))
             for one in self._series
         )
-        return replace(self, _series=tuple(one for one in cut if one.years.size))
+        kept = tuple(one for one in cut if one.years.size)
+        gone = {one.measure for one in self._series} - {one.measure for one in kept}
+        starts = [
+            f"{measure} in {min(one.years[0] for one in self._series if one.measure == measure)}"
+            for measure in sorted(gone)
+        ]
+        lost = f" up to {year}. The data start later: {', '.join(starts)}" if gone else self._lost
+        return replace(self, _series=kept, _lost=lost)
 
     def un_projection(
         self,
@@ -211,6 +221,8 @@ class Country:
             for shaped in candidates(measure, self._series, Request()):
                 sexes = " and ".join(np.atleast_1d(shaped.data.coords.get("sex", "female")))
                 return f"{lack} What is at hand covers {coverage(shaped.data)} ({sexes})."
+        if measure in self._lost or (measure in RATES and self._lost):
+            return f"There is no {whose} for {self.name}{self._lost}."
         needs = {
             "mortality": " It needs death rates, or deaths with their exposure or population.",
             "fertility": " It needs birth rates, or births by the mother's age with a population.",

@@ -35,7 +35,7 @@ def likely_base(measure: str, rates: np.ndarray, ages: np.ndarray) -> int | None
 
 def require_per_person(measure: str, data: xr.DataArray) -> None:
     """Refuse a surface of mortality or fertility that is per 1,000, and name the likely unit."""
-    if not (data.values > 1).any() or np.ptp(data.values) == 0:  # a constant is an exercise
+    if np.unique(data.values[data.values > 1]).size < 2:  # one high rate at all ages is an exercise
         return
     known = np.isfinite(data.values) & (data.values > 0)
     rates, ages = data.values[known], data.age.broadcast_like(data).values[known]

@@ -1,4 +1,7 @@
+import os
 import re
+import subprocess
+import sys
 
 import pytest
 
@@ -58,3 +61,19 @@ def test_the_manuals_template_reads(tmp_path):
     (tmp_path / "own.csv").write_text(re.search(r"```text\n(country,.*?)```", manual, re.S)[1])
     region = fmm.load("Northland", data=tmp_path)
     assert all(region.has(measure) for measure in ("mortality", "fertility", "population"))
+
+
+def test_output_is_utf_8_in_every_locale(tmp_path):
+    file = tmp_path / "deaths.csv"
+    file.write_text("country,year,age,deaths\nŁódź,2020,0,5\n", encoding="utf-8")
+    command = [sys.executable, "-m", "fmm", "data", "convert", file]
+    out = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
+    assert "Łódź,deaths,2020" in out.decode()
+
+
+@pytest.mark.parametrize("component", ["population", "mortality"])
+def test_a_window_before_the_data_says_when_they_start(run, tmp_path, component):
+    options = "--component", component, "--fit-until", 1900, "--to", 2030, "--out", tmp_path
+    status, _, err = run("forecast", "--country", "KEN", *options)
+    assert status == 2 and re.search(f"up to 1900. The data start .*{component} in 1950", err)
+    assert "--data" not in err
