@@ -153,7 +153,8 @@ def _version() -> str:
     """A digest of the code that turns files into series, which is part of the cache key."""
     here = Path(__file__).parent
     code = [
-        *sorted(here.parent.glob("io/reading/**/*.py")),
+        *sorted(here.parent.glob("io/reading/*.py")),
+        *sorted(here.parent.glob("io/**/*.toml")),
         here.parent / "demography" / "plausibility.py",
         here / "series.py",
         here.parent / "io" / "countries.py",

@@ -2,9 +2,11 @@
 
 import difflib
 import re
+import tomllib
 import unicodedata
 from collections.abc import Iterable
 from functools import cache, lru_cache
+from pathlib import Path
 from typing import NamedTuple
 
 from fmm.errors import InputError
@@ -19,71 +21,6 @@ class Place(NamedTuple):
 
 #: Codes of the Human Mortality and Fertility Databases for a whole country.
 NATIONAL = {"FRATNP": "FRA", "DEUTNP": "DEU", "GBR_NP": "GBR", "NZL_NP": "NZL"}
-
-# Places with no ISO code. They must not borrow the series of the country around them.
-_OTHERS = {
-    "DEUTE": "East Germany",
-    "DEUTW": "West Germany",
-    "FRACNP": "France, civilian population",
-    "GBRCENW": "England and Wales, civilian population",
-    "GBRTENW": "England and Wales",
-    "GBR_NIR": "Northern Ireland",
-    "GBR_SCO": "Scotland",
-    "NZL_MA": "New Zealand, Maori",
-    "NZL_NM": "New Zealand, non-Maori",
-    "XKX": "Kosovo",
-}
-
-_SHORT_NAMES = {
-    "BRN": "Brunei",
-    "COD": "Democratic Republic of the Congo",
-    "FSM": "Micronesia",
-    "PSE": "Palestine",
-    "RUS": "Russia",
-}
-
-# What the UN, Eurostat, the HMD and everyday speech say where ISO 3166 says otherwise.
-_ALIASES = {
-    "BES": ["Caribbean Netherlands"],
-    "CIV": ["Ivory Coast"],
-    "COD": ["DR Congo", "Dem. Republic of the Congo"],
-    "CPV": ["Cape Verde"],
-    "DEU": ["Deutschland", "Germany, total population", "DE_TOT", "Germany including former GDR"],
-    "FIN": ["Suomi"],
-    "FRO": ["Faeroe Islands"],
-    "FRATNP": ["France, total population"],
-    "FSM": ["Micronesia (Fed. States of)"],
-    "GBR": ["UK", "United Kingdom, total population"],
-    "GBRTENW": ["England and Wales, total population"],
-    "GRC": ["EL"],
-    "HKG": ["China, Hong Kong SAR"],
-    "KOR": ["Republic of Korea"],
-    "LAO": ["Lao PDR", "Lao People's Dem. Republic"],
-    "MAC": ["China, Macao SAR", "Macau"],
-    "MKD": ["TFYR Macedonia", "Macedonia"],
-    "NLD": ["Holland", "Nederland"],
-    "NOR": ["Norge"],
-    "PRK": ["Dem. People's Republic of Korea", "Dem. People's Rep. of Korea"],
-    "PSE": ["State of Palestine"],
-    "SHN": ["Saint Helena"],
-    "SWE": ["Sverige"],
-    "SWZ": ["Swaziland"],
-    "TUR": ["Turkey"],
-    "TWN": ["China, Taiwan Province of China"],
-    "VAT": ["Holy See"],
-    "VCT": ["St. Vincent and the Grenadines"],
-    "VIR": ["United States Virgin Islands"],
-    "WLF": ["Wallis and Futuna Islands"],
-    "XKX": ["XK", "Kosovo (under UNSC res. 1244)"],
-}
-
-# What a country's own statistics call it.
-_OWN_NAMES = (
-    "AUT Österreich, BEL België, BEL Belgique, BRA Brasil, CHE Schweiz, CHE Suisse, CHE Svizzera, "
-    "CZE Česká republika, CZE Česko, DNK Danmark, ESP España, EST Eesti, FRA France entière, "
-    "HRV Hrvatska, HUN Magyarország, ITA Italia, JPN 全国, LTU Lietuva, LVA Latvija, POL Polska, "
-    "SVK Slovensko, SVN Slovenija"
-)
 
 
 def resolve(label: str) -> Place:
@@ -146,7 +83,7 @@ def plain_name(label: str) -> str:
     >>> plain_name("09 Bayern"), plain_name("Texas (48)")
     ('Bayern', 'Texas')
     """
-    return re.sub(r"^\w*\d\w* +(?:- )?|^\W+| *\(\w+\)$", "", label)
+    return re.sub(r"^\w*\d\w*:? +(?:- )?|^[A-Z]+: |^\W+| *\(\w+\)$", "", label)
 
 
 def countries_around(label: str) -> frozenset[str]:
@@ -201,21 +138,20 @@ def _key(label: str) -> str:
 def _places() -> dict[str, Place]:
     import pycountry
 
+    listed = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
     places: dict[str, Place] = {}
     for country in pycountry.countries:
         names = [
             getattr(country, field, country.name) for field in ("common_name", "official_name")
         ]
-        place = Place(country.alpha_3, _SHORT_NAMES.get(country.alpha_3, names[0]))
+        place = Place(country.alpha_3, listed["short"].get(country.alpha_3, names[0]))
         places |= {_key(label): place for label in (*place, country.alpha_2, country.name, *names)}
-    for code, name in _OTHERS.items():
+    for code, name in listed["others"].items():
         places[_key(code)] = places[_key(name)] = Place(code, name)
     for code, whole in NATIONAL.items():
         places[_key(code)] = Place(code, places[_key(whole)].name)
-    for code, aliases in _ALIASES.items():
+    for code, aliases in listed["aliases"].items():
         places |= {_key(alias): places[_key(code)] for alias in aliases}
-    for entry in _OWN_NAMES.split(", "):
-        places[_key(entry[4:])] = places[_key(entry[:3])]
     return places
 
 

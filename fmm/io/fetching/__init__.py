@@ -114,8 +114,8 @@ def _from(
 
 def _get(publisher: Publisher, name: str, draft: Path) -> None:
     """Get a file, and refuse one that would trip up every later command."""
-    publisher.get(name, draft)
     try:
+        publisher.get(name, draft)
         readable = not publisher.tables or read(draft, country=publisher.code)
     except InputError as error:
         cause = str(error).replace(str(draft), name).rstrip(".")

@@ -26,7 +26,9 @@ class UnitedNations(Publisher):
     def names(self) -> list[str]:
         counts = ("Deaths", "PopulationExposure", "Population1January")
         by_sex = [f"WPP2024_{count}BySingleAgeSex_Medium_1950-2023.csv" for count in counts]
-        return [*by_sex, "WPP2024_Fertility_by_Age1.csv"]
+        # The last estimate, that of 1 January 2024, opens the file of projections.
+        latest = "WPP2024_Population1JanuaryBySingleAgeSex_Medium_2024-2100.csv"
+        return [*by_sex, latest, "WPP2024_Fertility_by_Age1.csv"]
 
     def get(self, name: str, target: Path) -> None:
         whole = self.root / ".un" / f"{name}.gz"

@@ -2,14 +2,14 @@
 
 import json
 import math
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from fmm.io.countries import alpha2, iso3
 from fmm.io.fetching.client import FetchError, TransientError
 from fmm.io.fetching.publisher import NotOfferedError, Publisher, json_body, whole_json
+from fmm.io.reading import read
 
 _EUROSTAT_AREAS = (
     "AD AL AM AT AZ BA BE BG BY CH CY CZ DE DK EE EL ES FI FR GE HR HU IE IS IT LI LT LU LV MC MD "
@@ -32,13 +32,18 @@ class Eurostat(Publisher):
     def get(self, name: str, target: Path) -> None:
         table = name.removesuffix(".json")
         query = {"format": "JSON", "lang": "EN", "geo": _geo(self.code)}
-        # Migrants' ages are in completed years or, failing that, reached in the year. Never both.
+        # Migrants' ages are in completed years, or those reached in the year. Both definitions
+        # give the total of all ages, so only the years by age tell which one a country reports.
         migration = [{"agedef": "COMPLET"}, {"agedef": "REACH"}]
+        replies = []
         for definition in migration if table.startswith("migr") else [{}]:
-            self.client.save(table, target, _eurostat_reply, params=query | definition)
-            if json_body(target).get("value"):
-                return
-        raise NotOfferedError("it has no values for this country")
+            with suppress(NotOfferedError):
+                self.client.save(table, target, _eurostat_reply, params=query | definition)
+                recency = max((one.recency for one in read(target)), default=0)
+                replies.append((recency, target.read_bytes()))
+        if not replies:
+            raise NotOfferedError("it has no values for this country")
+        target.write_bytes(max(replies, key=lambda reply: reply[0])[1])
 
 
 def _geo(code: str) -> str | None:
@@ -53,12 +58,16 @@ def _eurostat_reply(path: Path, status: int) -> None:
         if status < 400:
             raise
         return
-    fault = body.get("error") or body.get("warning")
-    if fault and not body.get("value"):
-        fault = fault[0] if isinstance(fault, list) else fault
-        label = str(fault.get("label", fault) if isinstance(fault, dict) else fault)[:200]
-        if "ASYNCHRONOUS" in label:
-            raise TransientError("Eurostat is still preparing the table")
+    if body.get("value"):
+        return
+    fault = body.get("error") or body.get("warning") or ""
+    fault = fault[0] if isinstance(fault, list) else fault
+    label = str(fault.get("label", fault) if isinstance(fault, dict) else fault)[:200]
+    if "ASYNCHRONOUS" in label:
+        raise TransientError("Eurostat is still preparing the table")
+    if "no results" in label.lower().replace("_", " ") or (status < 400 and not label):
+        raise NotOfferedError(label)
+    if label:
         raise FetchError(f"Eurostat refused the query: {label.rstrip('.')}", status)
 
 
@@ -84,10 +93,10 @@ class StatisticsFinland(Publisher):
             variables = json_body(target)["variables"]
             chosen = {variable["code"]: _selection(variable) for variable in variables}
             time = next(v["code"] for v in variables if _is_time(v))
-            whole = _concatenated(self._parts(table, target, chosen, time), time)
+            parts = self._parts(table, target, chosen, time)
         except (KeyError, TypeError, ValueError, StopIteration):
             raise FetchError("the table is not laid out as expected") from None
-        target.write_text(json.dumps(whole, ensure_ascii=False), encoding="utf-8")
+        target.write_text(json.dumps(parts, ensure_ascii=False), encoding="utf-8")
 
     def _parts(
         self, table: str, scratch: Path, chosen: dict[str, list[str]], time: str
@@ -125,22 +134,3 @@ def _selection(variable: dict[str, Any]) -> list[str]:
         return list(values)
     flows = [value for value in values if value.split("-")[-1] in ("vm41", "vm42")]
     return flows or (["SSS"] if "SSS" in values and "sukupuoli" not in label else list(values))
-
-
-def _concatenated(parts: list[dict[str, Any]], time: str) -> dict[str, Any]:
-    whole = parts[0]
-    if len(parts) == 1:
-        return whole
-    axis = whole["id"].index(time)
-    blocks = [np.array(part["value"], object).reshape(part["size"]) for part in parts]
-    values = np.concatenate(blocks, axis)
-    labels: dict[str, str] = {}
-    for part in parts:
-        category = part["dimension"][time]["category"]
-        index = category["index"]
-        order = sorted(index, key=index.__getitem__) if isinstance(index, dict) else index
-        labels |= {code: category.get("label", {}).get(code, code) for code in order}
-    index = {code: at for at, code in enumerate(labels)}
-    whole["dimension"][time]["category"] = {"index": index, "label": labels}
-    whole.pop("status", None)
-    return whole | {"size": list(values.shape), "value": values.ravel().tolist()}

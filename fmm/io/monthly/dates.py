@@ -9,28 +9,9 @@ from functools import lru_cache
 import numpy as np
 
 from fmm.errors import InputError
-from fmm.io.reading.words import fold
+from fmm.io.reading.words import MONTHLY, MONTHS, fold
 
 ORDERS = ("ymd", "dmy", "mdy")
-# How each month's name starts in English, German, French, Italian, Spanish, Portuguese, Dutch,
-# the Nordic languages, Finnish and Turkish, or else its Roman numeral.
-_NAMES = (
-    r"jan\w*|gen(naio)?|ene(ro)?|tammi\w*|oca(k)?|i",
-    r"fe[bv]\w*|helmi\w*|[sş]ub(at)?|ii",
-    r"mar(ch|s|z|zo|co|ts|t)?|maerz|mrz|mrt|maart|maalis\w*|iii",
-    r"a[pbv]r\w*|huhti\w*|nis(an)?|iv",
-    r"ma[yij]o?|may[iı]s|mag(gio)?|mei|touko\w*|v",
-    r"jun\w*|juin|giu(gno)?|kesa\w*|haz(iran)?|vi",
-    r"jul\w*|juil\w*|lug(lio)?|heina\w*|tem(muz)?|vii",
-    r"aug\w*|aout?|ago(sto)?|elo\w*|agu(stos)?|viii",
-    r"sep\w*|set\w*|syys\w*|eyl(ul)?|ix",
-    r"o[ckt]t\w*|out(ubro)?|loka\w*|eki(m)?|x",
-    r"nov\w*|marras\w*|kas([iı]m)?|xi",
-    r"de[czs]\w*|dic\w*|joulu\w*|ara(l[iı]k)?|xii",
-)
-_FILLERS = r"m|st|nd|rd|th|er|de|del|of|p|e|年|月|日|년|월|일"
-_WEEKDAY = r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\b"
-_CLOCK = r"(?:t| |, | at )\d\d?:\d\d.*$| \d\d\.\d\d\.\d\d$"
 _SPREADSHEET_DAY_ZERO = datetime.date(1899, 12, 30)
 
 Reading = tuple[int, int]  # a year, perhaps of two digits, and a month
@@ -46,7 +27,7 @@ def month_of(label: str) -> int | None:
     text = fold(label).strip(".*' ")
     if number := re.fullmatch(r"m?(0?[1-9]|1[0-2])(?:\.0)?", text):
         return int(number[1])
-    return next((at for at, name in enumerate(_NAMES, 1) if re.fullmatch(name, text)), None)
+    return next((int(at) for at, name in MONTHS.items() if re.fullmatch(name, text)), None)
 
 
 def year_of(label: str) -> int | None:
@@ -62,12 +43,13 @@ def readings(label: str) -> dict[str, Reading]:
     >>> readings("13.02.2024"), readings("02/01/2024")
     ({'dmy': (2024, 2)}, {'dmy': (2024, 1), 'mdy': (2024, 2)})
     """
-    text = re.sub(rf"{_WEEKDAY}|{_CLOCK}|\(\w\)$", "", fold(label)).strip("'* ")
+    text = re.sub(rf"{MONTHLY.weekday_or_clock}|\(\w\)$", "", fold(label)).strip("'* ")
     if re.fullmatch(r"[1-7]\d{4}(?:\.0+)?", text):
         text = str(_SPREADSHEET_DAY_ZERO + datetime.timedelta(int(text[:5])))
     elif packed := re.fullmatch(r"(\d{4})(\d\d)(\d\d)?", text):
         text = " ".join(filter(None, packed.groups()))
-    parts = [p for p in re.findall(r"[0-9]+|[^\W\d]+", text) if not re.fullmatch(_FILLERS, p)]
+    parts = re.findall(r"[0-9]+|[^\W\d]+", text)
+    parts = [part for part in parts if not re.fullmatch(MONTHLY.fillers, part)]
     if len(parts) not in (2, 3) or any(p.isdigit() and len(p) > 4 for p in parts):
         return {}
     found = {order: _read(parts, order) for order in ORDERS}

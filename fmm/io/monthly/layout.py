@@ -13,7 +13,6 @@ from fmm.io.reading import grids, numbers, sources, words
 from fmm.io.reading.header import trimmed
 
 MAX_CELLS = 5_000_000
-_MONTH = r"months?|mm?|mon|monat|mois|mese|mes|maand|manad|maned|kuukausi|ay"
 
 Rows = list[tuple[str, list[str]]]  # where each row stands, such as "line 7", and its cells
 
@@ -124,7 +123,7 @@ def _dated(frame: pd.DataFrame, where: str) -> tuple[pd.DataFrame, pd.Series]:
     months = [
         name
         for name in months
-        if re.fullmatch(_MONTH, words.fold(name))
+        if re.fullmatch(words.MONTHLY.column, words.fold(name))
         or set(frame[name].map(month_of)[:12]) == set(range(1, 13))
         or _share(frame[name], str.isalpha) > 0.5
     ]

@@ -130,7 +130,7 @@ def days(labels: list[str], date: str | None, title: str, notes: list[str]) -> Y
     if date is None and any(t and t.kind in ("year", "period") for t in times):
         notes.append("No day is given, so 1 January is assumed; the option date can say otherwise.")
     default = {"december": 12, "mid-year": 6}.get(date or "", 0)
-    at_start = words.has(r"first day|beginning|start|1\. i kvartalet|forste", words.fold(title))
+    at_start = words.has(words.WORDS.first_day, words.fold(title)) or date == "january"
 
     def month(time: Time) -> float:
         if time.kind in ("month", "quarter"):

@@ -22,13 +22,14 @@ from fmm.io.reading.labels import (
 )
 from fmm.io.reading.odd_ages import with_odd_ages_read
 from fmm.io.reading.options import SUM, UNNAMED, Options, advice
-from fmm.io.reading.words import fold, measure_of
+from fmm.io.reading.words import WORDS, fold, measure_of
 
 _PARSERS: dict[str, Callable[[str], object]] = {
     "time": time_of,
     "age": age_of,
     "sex": lambda label: sex_of(label, codes=True),
 }
+_SAME_ROLES = {"code": "country", "unit": "measure", "power": "measure"}
 _ZERO = "0 (of 0 and 1)"  # no convention says which sex is which
 _WANTED = {"time": "a year", "age": "an age", "sex": "a sex"}
 
@@ -42,6 +43,8 @@ def recognise(cube: Cube, options: Options) -> Cube:
     dimensions, titles, breaks = [], list(cube.titles), cube.breaks
     for dimension in cube.dimensions:
         labels = [options.renamed(unguarded(label), dimension.name) for label in dimension.labels]
+        if dimension.role == "power":  # SDMX gives the unit as a power of ten
+            labels = [{"3": "thousands", "6": "millions"}.get(label, label) for label in labels]
         if dimension.role in ("", "region"):  # "North" and "NORTH" are one
             spellings = {fold(label): label for label in reversed(labels)}
             labels = [spellings[fold(label)] for label in labels]
@@ -53,13 +56,15 @@ def recognise(cube: Cube, options: Options) -> Cube:
             flagged = [words.is_break(label) for label in dimension.labels]
             breaks = breaks | np.array(flagged, dtype=bool)[dimension.codes]
         elif dimension.role != "ignored":
-            role = {"code": "country", "unit": "measure"}.get(dimension.role, dimension.role)
+            role = _SAME_ROLES.get(dimension.role, dimension.role)
             dimensions.append(replace(dimension, role=role))
     dimensions = _by_labels(dimensions, " ".join(titles))
     dimensions = [part for dimension in dimensions for part in _apart(dimension, dimensions)]
     dimensions = [replace(d, role="measure") if _names_quantities(d) else d for d in dimensions]
     cube = replace(cube, dimensions=dimensions, titles=titles, breaks=breaks)
-    cube = _without_summaries(_selected(cube, options))
+    cube = _selected(cube, options)
+    for role in ("age", "sex"):
+        cube = _without_bystanders(cube, role, options)
     for role in (*_PARSERS, "country"):
         cube = _single(cube, role, options)
     return _with_widths(cube)
@@ -72,7 +77,7 @@ def _by_labels(dimensions: list[Dimension], title: str) -> list[Dimension]:
         if dimension.role in ("", "region", "measure"):
             role = _role_by_labels(dimension, taken)
             about = f"{dimension.name} {'' if dimension.role else title}"
-            if role in ("country", "region") and re.search(words.ABROAD, fold(about)):
+            if role in ("country", "region") and re.search(WORDS.abroad, fold(about)):
                 role = ""
             taken.add(role)
             dimension = replace(dimension, role=role or dimension.role)
@@ -103,10 +108,8 @@ def _role_by_labels(dimension: Dimension, taken: set[str]) -> str:
         if {"f", "m"} <= set(map(fold, labels)) <= {"f", "m", "b"}:
             return "sex"
     if "country" not in taken and dimension.role != "measure":
-        known = [
-            countries.is_known(label) and (len(label) > 3 or (len(label) == 3 and label.isupper()))
-            for label in labels
-        ]
+        spelt = [len(x) > 3 or (len(x) == 3 and x.isupper()) or not x.isascii() for x in labels]
+        known = np.logical_and(spelt, [countries.is_known(label) for label in labels])
         most = sum(known) > 0.6 * len(known) and len(labels) == len(dimension.labels)
         if most or (len(labels) > 1 and all(map(countries.is_known, labels))):
             return "country"
@@ -185,13 +188,24 @@ def _selected(cube: Cube, options: Options) -> Cube:
     return cube
 
 
-def _without_summaries(cube: Cube) -> Cube:
-    """Leave out rows among the ages such as "Median age"."""
-    for ages in cube.playing("age")[:1]:
-        other = np.array([not age_of(x) and measure_of(x) == words.OTHER for x in ages.labels])
-        if other.any() and not other.all():
-            cube = cube.take(~other[ages.codes])
-            cube.notes.append(f"Left out {listing(np.array(ages.labels)[other])}.")
+def _without_bystanders(cube: Cube, role: str, options: Options) -> Cube:
+    """Leave out what stands among the ages or beside the two sexes, and is none of them.
+
+    Examples are the rows "Median age" and, below age 0, "Under 28 days", or a column "Married".
+    """
+    for dimension in cube.playing(role)[:1]:
+        labels = [options.renamed(label, dimension.name) for label in dimension.labels]
+        if role == "sex":
+            both = dimension.across and {"female", "male"} <= set(map(sex_of, labels))
+            odd = np.array([both and not sex_of(x, codes=True) for x in labels])
+        else:
+            infants = any(age and age[:2] in ((0, 0), (0, 1)) for age in map(age_of, labels))
+            parts = [infants and words.has(WORDS.infancy, fold(x)) for x in labels]
+            other = np.array([measure_of(x) == words.OTHER for x in labels]) | parts
+            odd = other & [not age_of(x) for x in labels]
+        if odd.any() and not odd.all():
+            cube = cube.take(~odd[dimension.codes])
+            cube.notes.append(f"Left out {listing(np.array(labels)[odd])}.")
     return cube
 
 
@@ -228,8 +242,8 @@ def _single(cube: Cube, role: str, options: Options) -> Cube:
 
 
 def _readable(label: str, parse: Callable[[str], object], renamed: str) -> str:
-    """A label as it is, or renamed now that it stands alone, or without its footnotes' numbers."""
-    forms = (label, renamed, re.sub(r"(?<=\S)(?: \d\d?)+$", "", label))
+    """A label as it is, or renamed now that it stands alone, or without its code or footnotes."""
+    forms = (label, renamed, re.sub(r"^\w+: |(?<=\S)(?: \d\d?)+$", "", label))
     return next(filter(parse, forms), label)
 
 
@@ -295,7 +309,7 @@ def _with_length(length: str, start: str, size: str) -> str | None:
     if age.kind != "bare":
         return start
     if length == "open":  # with a dash, which also suits the youngest mothers' open group
-        return f"{age.first}-" if fold(size) in ("true", "t", "1", "yes", "wahr", "vrai") else start
+        return f"{age.first}-" if words.is_true(size) else start
     if length == "last" and size.isdecimal():
         return f"{age.first}-{size}" if int(size[:4]) < 120 else f"{age.first}+"
     if whole:

@@ -1,5 +1,6 @@
 """Dimensions beyond year, sex and age, such as regions: chosen from, or added up."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -138,7 +139,8 @@ def _without(
             f"{cube.place_of(extra, label)}: {label!r} is the sum of other labels of {name}, so "
             f"adding them all would count twice. {advice('select', choose)}"
         )
-    if not audit or not (told or extra.role == "region"):
+    marital = len(extra.labels) > 3 and re.search(words.WORDS.marital, words.fold(extra.name))
+    if not audit or not (told or marital or extra.role == "region"):
         why = ", or with another label"
         if not audit:
             why += "; rates cannot be added"

@@ -12,15 +12,9 @@ from fmm.io.reading.labels import age_of, sex_of, time_of
 from fmm.io.reading.numbers import is_value
 from fmm.io.reading.options import Options
 from fmm.io.reading.table import NotATableError
-from fmm.io.reading.words import fold, measure_of, role_of
+from fmm.io.reading.words import LX, QX, WORDS, fold, measure_of, role_of
 
 _KEYS = ("age", "time", "sex", "code", "country", "region", "measure")
-_UNIT = r"[(\[].*[)\]]|units?|years|no\.|-|x"
-_UN_NUMBER = r"(?:country|location|un|m49) code|loc ?id|m49"
-_REMARK = (
-    r"#|\*|.*[a-z]:$|(?:sources?|notes?|quelle|fuente|fonte|bron|kalla|lahde|stand|copyright"
-    r"|(?:last )?updated?|generated|exported|printed|downloaded)\b"
-)
 
 
 @dataclass(frozen=True)
@@ -53,7 +47,7 @@ def trimmed(cells: list[str]) -> list[str]:
 
 def is_remark(cell: str) -> bool:
     """Whether a row that opens with this cell is a remark, whatever numbers it holds."""
-    return re.match(_REMARK, fold(cell)) is not None
+    return re.match(WORDS.remark, fold(cell)) is not None
 
 
 def without_series_facts(head: list[Row]) -> list[Row]:
@@ -203,11 +197,10 @@ def _columns(
     stubs: dict[int, tuple[str, str]] = {}
     values: list[int] = []
     names = [_name(above) for above in zip(*header, strict=True)]
-    # Numbers to the left of a dimension's column, or of one called "value", are codes.
+    # Numbers to the left of a dimension's column, or beside the one called "value", are codes.
     roles = [role_of(name) for name in names]
     last_label = max((n for n, role in enumerate(roles[:40]) if role in _KEYS), default=0)
-    if roles.count("value") == 1 and fold(names[roles.index("value")]).endswith("value"):
-        last_label = max(last_label, roles.index("value"))
+    has_value = sum(bool(re.fullmatch(WORDS.only_value, fold(name))) for name in names) == 1
     for column, name in enumerate(names):
         cells = [row[column] for row in sample if len(row) > column and row[column]]
         numbers = sum(map(is_value, cells))
@@ -221,7 +214,9 @@ def _columns(
             holds_values = bool(numbers or not cells or (values and re.search(r"\d", str(cells))))
             role = "ignored" if values else ""  # flags, under the name of the values beside them
         else:
-            holds_values = (bool(values) or column > last_label) and 2 * numbers >= len(cells)
+            coded = has_value or column < last_label * (not values)
+            coded |= bool(re.fullmatch(WORDS.numbered, fold(name)))
+            holds_values = not coded and column > 0 and 2 * numbers >= len(cells)
         if holds_values:
             values.append(column)
         else:
@@ -232,19 +227,24 @@ def _columns(
 def _name(above: tuple[str, ...]) -> str:
     """A column's name: the lowest cell of its header, unless that is a unit."""
     names = [cell.split("\\")[0].strip() for cell in reversed(above) if cell] or [""]
-    return names[1] if len(names) > 1 and re.fullmatch(_UNIT, fold(names[0])) else names[0]
+    return (
+        names[1] if len(names) > 1 and re.fullmatch(WORDS.unit_cell, fold(names[0])) else names[0]
+    )
 
 
 def _role(name: str, names: list[str], cells: list[str]) -> str:
     """The role of a column, where its neighbours or its cells overrule its name."""
     if (name == "Type" and "Parent code" in names) or (name == "Observation value" and not cells):
         return "ignored"
-    if re.fullmatch(_UN_NUMBER, fold(name)) and cells and all(map(str.isdecimal, cells)):
+    if re.fullmatch(WORDS.un_number, fold(name)) and "".join(cells).isdecimal():
         return "un-number"
     if name == "name" and "country_code" in names:
         return "country"
     if name == "Code" and all(len(cell) > 2 and countries.is_known(cell) for cell in cells):
         return "code"
-    if fold(name) == "years" and not any(map(time_of, cells)):
+    if role_of(name) == "country" and {len(cell) for cell in cells} == {1}:
+        return "region"  # such as E and W for England and Wales
+    is_x = name == "x" and {QX, LX, "mortality"} & set(map(measure_of, names))  # of a life table
+    if is_x or (fold(name) == "years" and not any(map(time_of, cells))):
         return "age"
     return role_of(name)

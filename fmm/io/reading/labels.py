@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from fmm.io.reading import words
-from fmm.io.reading.words import fold, has
+from fmm.io.reading.words import SEXES, WORDS, fold, has
 
 OLDEST = 130
 
@@ -39,34 +39,20 @@ class Time(NamedTuple):
 
 ALL_AGES = Age(0, math.inf)
 
-_YEARS = (
-    r"years?|yrs?|y|old|olds|of|aged|jahren?|jahr|j|ans?|anos?|anni|anno|jaar|ar|aar|ara|v|vuotta"
-    r"|vuotiaat|lata?|roku?|let"
-)
-_TO = r"-|to|bis|a|au|al|till?|t/m|\.\.|/|~|〜"
-_UP = (
-    r"\+|plus|以上|(?:and|or|&|und|oder|et|ou|y|o|e|en|of|och|og|eller|ja|tai|i) "
-    r"(?:over|older|above|more|up|mehr|a?elter|alter|daruber|plus|\+|mas|piu'?|oltre|mais|ouder"
-    r"|meer|aldre|a?eldre|mer|derover|daruver|yli|enemman|wiecej)"
-)
-_UNDER = r"<|lt|under|below|less than|unter|moins d[e']|menos de|menores de|meno di|jonger dan|alle"
-_BELOW = r"(?:to|bis|-) ?(?:under|unter|less than|<)|tot"
-_OVER = r"over|above|>|gt|uber|plus de|mas de|oltre|yli"
 _FORMS: list[tuple[str, Callable[..., Age]]] = [
     (r"(\d+)(?:\.0+)?", lambda a: Age(a, a, "bare")),
-    (rf"(\d+) ?(?:{_BELOW}) ?(\d+)", lambda a, b: Age(a, b - 1)),
+    (rf"(\d+) ?(?:{WORDS.to_under}) ?(\d+)", lambda a, b: Age(a, b - 1)),
     (r"\[(\d+) ?[,;-] ?(\d+)[)\[]", lambda a, b: Age(a, b - 1)),
-    (rf"(?:from |de |von |da |van )?(\d+) ?(?:{_TO}| ) ?(\d+)", lambda a, b: Age(a, b, "range")),
-    (rf"(?:de )?(\d+) ?(?:{_UP})", lambda a: Age(a, math.inf)),
+    (rf"(?:{WORDS.since})?(\d+) ?(?:{WORDS.to}| ) ?(\d+)", lambda a, b: Age(a, b, "range")),
+    (rf"(?:de )?(\d+) ?(?:{WORDS.and_over})", lambda a: Age(a, math.inf)),
     (r"(?:ge|>=|≥) ?(\d+)", lambda a: Age(a, math.inf)),
-    (rf"(?:{_OVER}) ?(\d+)", lambda a: Age(a, math.inf, "over")),
+    (rf"(?:{WORDS.over}) ?(\d+)", lambda a: Age(a, math.inf, "over")),
     (r"(\d+) ?-", lambda a: Age(a, math.inf, "dash")),
-    (rf"(?:{_UNDER}) ?(\d+)", lambda a: Age(0, a - 1)),
+    (rf"(?:{WORDS.under}) ?(\d+)", lambda a: Age(0, a - 1)),
     (r"(?:-|<=|≤|le|up to|bis|fino a) ?(\d+)", lambda a: Age(0, a)),
     (r"(\d+) (?:and|or) (?:under|less|younger)", lambda a: Age(0, a)),
 ]  # fmt: skip
 _YEAR = r"(1[5-9]\d\d|2[0-3]\d\d)"
-_MONTHS = {1: "jan|ene|gen", 4: "a[pbv]r", 5: "ma[yijg]|mei", 9: "se[pt]", 10: "o[ckt]t"}
 
 
 def unguarded(label: str) -> str:
@@ -76,9 +62,8 @@ def unguarded(label: str) -> str:
 
 def _bare(label: str) -> str:
     """A folded label without its marks of footnotes and of text."""
-    return re.sub(
-        r"^'|(?: ?\*+| ?\((?:\d|[a-z])\)| ?\[[^\]]*\]|(?<![,;]) \d\))$", "", fold(label)
-    ).strip()
+    marks = rf"\*+|\((?:\d|[a-z]|{WORDS.provisional})\)|\[[^\]]*\]|(?<![,;]) \d\)"
+    return re.sub(rf"^'|^\.+(?=\w+\W)| ?(?:{marks})$", "", fold(label)).strip()
 
 
 @lru_cache(maxsize=2**14)
@@ -94,15 +79,13 @@ def age_of(label: str) -> Age | None:
     if text in ("y open", "open-ended age class"):
         return Age(0, math.inf, "rest")
     if not re.search(r"\d|\bone\b|\bun\b", text):
-        if has(words.UNKNOWN, text):
+        if has(WORDS.unknown, text):
             return Age(0, 0, "unknown")
         return ALL_AGES if words.is_total(text) else None
+    text = re.sub(rf"(?<=\d)(?=[a-z])|(?<=[a-z])(?=\d)|{WORDS.joined_years}", " ", text)
+    text = re.sub(rf"\b(?:{WORDS.years})\b\.?(?! (?:mas|ouder|meer))", " ", text)
     text = re.sub(
-        r"(?<=\d)(?=[a-z])|(?<=[a-z])(?=\d)|-(?=year|jahrige|vuotiaat|aringar)|歳", " ", text
-    )
-    text = re.sub(rf"\b(?:{_YEARS}|jahrige|aringar)\b\.?(?! (?:mas|ouder|meer))", " ", text)
-    text = re.sub(
-        rf"(?<!und )(?<!oder )\b(?:{words.AGE})\b|^x ", " ", re.sub(r"\b(?:one|un)\b", "1", text)
+        rf"(?<!und )(?<!oder )\b(?:{WORDS.age})\b|^x ", " ", re.sub(r"\b(?:one|un)\b", "1", text)
     )
     text = " ".join(text.split())
     for pattern, make in _FORMS:
@@ -125,7 +108,7 @@ def age_from_date(label: str) -> str | None:
     """
     text = fold(label)
     found = {int(number) % 100 for number in re.findall(r"\d+", text)}
-    found |= {month for month, name in _MONTHS.items() if re.search(rf"\b(?:{name})", text)}
+    found |= {int(month) for month, name in words.MONTHS.items() if has(name, text)}
     if not re.fullmatch(r"\w{1,4}(?:\. |[-/. ])\w{1,5}\.?(?:[-/.]\d{1,4})?", text):
         return None
     groups = ((1, 4), (5, 9), (10, 14), (5, 14))
@@ -144,7 +127,7 @@ def time_of(label: str) -> Time | None:
         return Time(int(match[1]), int(match[1]), "closing" if match[2] else "year")
     if match := re.fullmatch(rf"{_YEAR}/p(\d{{1,3}})y", text):
         return Time(int(match[1]), int(match[1]) + int(match[2]) - 1, "period")
-    if match := re.fullmatch(rf"x?{_YEAR} ?(?:{_TO}|\.) ?(\d{{4}}|\d\d)", text):
+    if match := re.fullmatch(rf"x?{_YEAR} ?(?:{WORDS.to}|\.) ?(\d{{4}}|\d\d)", text):
         first, last = int(match[1]), int(match[2])
         last += first // 100 * 100 if last < 100 else 0
         if last >= first:
@@ -153,7 +136,7 @@ def time_of(label: str) -> Time | None:
         quarter = match[2] in ("q", "k")
         year, month = int(match[1]), int(match[3]) * (3 if quarter else 1)
         return Time(year, year, "quarter" if quarter else "month", month) if month <= 12 else None
-    if match := re.fullmatch(rf"{_YEAR}[-/.](\d\d?)[-/.](\d\d?)", text):
+    if match := re.fullmatch(rf"{_YEAR}[-/.年](\d\d?)[-/.月](\d\d?)(?:日\w*)?", text):
         return _day(int(match[1]), int(match[2]), int(match[3]))
     if match := re.fullmatch(rf"(\d\d?)([-/.])(\d\d?)\2{_YEAR}", text):
         day, month = int(match[1]), int(match[3])
@@ -191,12 +174,12 @@ def sex_of(label: str, *, codes: bool = False) -> str | None:
     ('male', 'total', 'female')
     """
     text = _bare(label)
-    named = [sex for sex, w in (("female", words.FEMALE), ("male", words.MALE)) if has(w, text)]
+    named = [sex for sex, w in (("female", WORDS.female), ("male", WORDS.male)) if has(w, text)]
     if named:
         return named[0] if len(named) == 1 else "total"
     if words.is_total(text) or (codes and text in ("b", "mf", "hm", "0", "9")):
         return "total"
-    if has(f"{words.UNKNOWN}|divers|diverse|other", text):
+    if has(f"{WORDS.unknown}|divers|diverse|other", text):
         return "unknown"
     if codes and len(text) == 1:
         return "female" if text in "fwkvnz2" else "male" if text in "mh1" else None
@@ -221,21 +204,20 @@ def take_apart(label: str, roles: set[str], *, dashed: bool = False) -> dict[str
         return match[0].strip()
 
     # Days and units hold numbers that are neither ages nor years.
-    for phrase in (*words.DATES.values(), *(pattern for _, pattern in words.UNITS.values())):
-        if match := re.search(rf"(?:{phrase})\w*(?: (?:{words.FEMALE})\b(?<=women))?", text):
+    for phrase in (*words.DATES.values(), *words.UNITS.values()):
+        if match := re.search(rf"(?:{phrase})\w*(?: (?:{WORDS.female})\b(?<=women))?", text):
             year = re.search(_YEAR, match[0])
             kept.append(cut(match).replace(year[0] if year else "|", ""))
             text += f" {year[0]}" if year else ""
     if "time" in roles and (match := re.search(rf"\b{_YEAR}(?: ?- ?{_YEAR}| ?[mqk] \d+)?\b", text)):
         parts["time"] = re.sub(r"(?<=[mqk]) ", "", cut(match))
-    sex = f"{words.FEMALE}|{words.MALE}"
-    both = rf"\b(?:{sex})(?: \w{{1,3}} (?:{sex}))?\b|^[mf](?= )|(?<= )[mf]$"
+    both = rf"\b(?:{SEXES})(?: \w{{1,3}} (?:{SEXES}))?\b|^[mf](?= )|(?<= )[mf]$"
     if "sex" in roles and (match := re.search(both, text)):
         parts["sex"] = cut(match)
     text = re.sub(r"\|\s+- |(?<= )-\s+\|", " | ", text) if dashed else text
     if "age" in roles and (age := _longest_age(text)):
         parts["age"], text = age, text.replace(age, " | ", 1)
-    text = re.sub(rf"\b(?:{words.TOTAL}|sexes|sexos|{words.AGE})\b|[|,;:()\[\]]", " ", text)
+    text = re.sub(rf"\b(?:{WORDS.total}|sexes|sexos|{WORDS.age})\b|[|,;:()\[\]]", " ", text)
     parts["rest"] = " ".join([*text.split(), *kept]).strip(" -/.")
     return parts
 
@@ -244,7 +226,7 @@ def _longest_age(text: str) -> str | None:
     """The longest run of words that names an age."""
     tokens = list(re.finditer(r"[^\s,;:()]+", text))[:40]
     holding = [
-        n for n, token in enumerate(tokens) if re.search(rf"\d|^(?:{words.UNKNOWN})$", token[0])
+        n for n, token in enumerate(tokens) if re.search(rf"\d|^(?:{WORDS.unknown})$", token[0])
     ]
     for size in range(min(len(tokens), 7), 0, -1):
         for start in range(len(tokens) - size + 1):

@@ -3,6 +3,7 @@
 import re
 import sys
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from fmm.io.reading import numbers, sources
 from fmm.io.reading.cube import Cube, Dimension
 from fmm.io.reading.grids import SPACES, Grid, Row
 from fmm.io.reading.header import Header, is_remark, trimmed
-from fmm.io.reading.labels import age_of, time_of
+from fmm.io.reading.labels import age_of, sex_of, time_of
 from fmm.io.reading.options import UNNAMED, Options
 from fmm.io.reading.words import is_total, role_of, unit_of
 
@@ -58,8 +59,8 @@ def to_cube(
 
     usual = "." if grid.delimiter in (",", SPACES) else ""
     body = cells[:, header.values][is_data].ravel()
-    values, breaks, notes, faults = numbers.parse_leniently(
-        body, options.decimal, usual, place, others
+    values, breaks, notes, faults = numbers.parse(
+        body, options.decimal, usual, place, others, lenient=True
     )
     if faults is not None:
         for index in np.flatnonzero(faults != "").tolist():
@@ -69,7 +70,7 @@ def to_cube(
     dimensions = _down(labels, header)
     dimensions += _across(header, len(lines))
     for key, *stated in header.titles:  # rows such as "Sex: Females"
-        role = role_of(key)
+        role = "" if set(stated) & set(labels.get(-1, ())) else role_of(key)  # or of one section
         if len(stated) == 1 and role not in ("", "ignored", "value", *(d.role for d in dimensions)):
             dimensions.append(
                 Dimension(key.rstrip(":"), role, stated, np.zeros(len(values), np.int32))
@@ -163,11 +164,13 @@ def _stub_labels(cells: np.ndarray, is_data: np.ndarray, header: Header) -> dict
             if not is_remark(cells[row, filled[0]]):
                 sections[row] = " ".join(cells[row, filled])
             cells[row] = ""
+    if heads := _heads_of_sexes(cells[:, 0], is_data):
+        sections[0], sections[heads], cells[heads, 0] = "Total", cells[heads, 0], "Total"
     found = {}
     if (sections != "").any():
         sections = _filled(sections, sections == "")
         sections[sections == ""] = " ".join(header.titles[-1]) if header.titles else ""
-        found[-1] = sections[is_data]
+        found[-1] = np.array([x.split(" : ")[-1] for x in sections[is_data]], object)
 
     places = header.playing("code", "country")
     for other in places[1:]:  # the UN's regions have a name but no code
@@ -187,6 +190,14 @@ def _stub_labels(cells: np.ndarray, is_data: np.ndarray, header: Header) -> dict
         leading &= blank
         found[column] = labels[is_data]
     return found
+
+
+def _heads_of_sexes(labels: np.ndarray, is_data: np.ndarray) -> list[int]:
+    """Rows such as "Males" among the ages, which give a sex's total and open its run of ages."""
+    sexes = {x: sex_of(x) for x in set(labels) if not any(map(str.isdigit, x))}
+    rows = np.flatnonzero(is_data).tolist() if {"female", "male"} <= set(sexes.values()) else []
+    heads = [a for a, b in pairwise(rows) if sexes.get(labels[a]) and labels[b] not in sexes]
+    return heads if {"female", "male"} <= {sexes[labels[row]] for row in heads} else []
 
 
 def _filled(labels: np.ndarray, blank: np.ndarray) -> np.ndarray:

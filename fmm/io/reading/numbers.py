@@ -9,19 +9,14 @@ import pandas as pd
 
 from fmm.errors import InputError
 from fmm.io.reading.options import advice
+from fmm.io.reading.words import SIGNS
 
-_FLAG = r"(?: ?[*†¹²³]+\)?| [a-z]{1,4}|[bdeprsu]{1,3}| ?[(\[][a-zA-Z]{1,3}[)\]]| [EPR])"
-_MISSING = re.compile(
-    r"\.{1,7}|…|:(?: ?@?[a-z]+)?|#?n[/.]?[adp]\.?|nan|null|none|x|\[[cuwxz]\]|/|\*{1,3}|", re.I
-)
-# These also stand for a missing number, but only among numbers: elsewhere they may be labels.
-_WITHHELD = re.compile(
-    r"[CFS]|(?i:suppressed|unreliable|confidential|missing|not (?:applicable|available))"
-)
+_MISSING, _WITHHELD = re.compile(SIGNS.missing, re.I), re.compile(SIGNS.withheld)
 _NIL = re.compile(r"[-–—−]")
 _GAP = r"[ \u00a0\u202f\u2009'’]"
 _NUMBER = re.compile(
-    rf"'?([-+−–]?)((?:\d{{1,3}}(?:{_GAP}\d{{3}})+|\d*)[\d.,]*(?<=[\d.]))([eE][-+]?\d+)?({_FLAG})?"
+    rf"'?([-+−–]?)((?:\d{{1,3}}(?:{_GAP}\d{{3}})+|\d*)[\d.,]*(?<=[\d.]))([eE][-+]?\d+)?"
+    rf"({SIGNS.flag})?"
 )
 _LONGEST = 60  # characters
 _FORMS = {
@@ -52,33 +47,20 @@ def is_value(cell: str) -> bool:
 
 
 def parse(
-    cells: Sequence[str] | np.ndarray, decimal: str | None, usual: str, where: Callable[[int], str]
-) -> Numbers:
-    """Read cells under one convention, and stop at the first that is no number.
-
-    ``usual`` is the decimal mark that the format implies, if any, and ``where`` names the place
-    of a cell by its index.
-
-    >>> parse(["1.234,5", "12 p", ":"], None, "", str).values.tolist()
-    [1234.5, 12.0, nan]
-    """
-    numbers = parse_leniently(cells, decimal, usual, where)
-    if numbers.faults is not None:
-        index = int(np.argmax(numbers.faults != ""))
-        raise InputError(f"{where(index)}: {numbers.faults[index]}.")
-    return numbers
-
-
-def parse_leniently(
     cells: Sequence[str] | np.ndarray,
     decimal: str | None,
     usual: str,
     where: Callable[[int], str],
     others: Sequence[str] = (),
+    lenient: bool = False,
 ) -> Numbers:
-    """Like `parse`, but faults are returned, since they matter only in the cells that are used.
+    """Read cells under one convention. Unless ``lenient``, stop at the first that is no number.
 
-    ``others`` are further cells of the file, which may show its decimal mark.
+    ``usual`` is the decimal mark that the format implies, if any, and ``where`` names the place
+    of a cell by its index. ``others`` are further cells of the file, which may show its mark.
+
+    >>> parse(["1.234,5", "12 p", ":"], None, "", str).values.tolist()
+    [1234.5, 12.0, nan]
     """
     codes, unique = pd.factorize(np.asarray(cells, dtype=object))
 
@@ -111,6 +93,9 @@ def parse_leniently(
             breaks[index] = "b" in (match[4] or "")
     large = abs(values) > 1e18
     faults[large], values[large] = "the number is too large", np.nan
+    if any(faults) and not lenient:
+        first = np.argmax(faults != "")
+        raise InputError(f"{place(unique[first])}: {faults[first]}.")
     return Numbers(values[codes], breaks[codes], notes, faults[codes] if any(faults) else None)
 
 

@@ -43,6 +43,20 @@ def with_odd_ages_read(cube: Cube, dimension: Dimension) -> Dimension:
     return dimension.relabelled(labels)
 
 
+def with_open_group(labels: list[str], sums: np.ndarray, notes: list[str]) -> list[str]:
+    """The labels of counts. A last single age is open if it holds far more than the one before."""
+    single = {a.first: at for at, a in enumerate(map(age_of, labels)) if a and a.kind == "bare"}
+    last = max((a.first for a in map(age_of, labels) if a), default=0)
+    if (
+        last < 65
+        or not {last - 1, last} <= set(single)
+        or sums[single[last]] <= 2 * sums[single[last - 1]]
+    ):
+        return labels
+    notes.append(f"Read the last age as {last}+, since it holds far more than age {last - 1}.")
+    return [f"{last}+" if at == single[last] else label for at, label in enumerate(labels)]
+
+
 def _meaning(at: int, labels: list[str], sums: np.ndarray) -> str | None:
     """What the label at an index stands for, given the sum of the values under each label."""
     ages: dict[int, Age] = {

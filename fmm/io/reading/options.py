@@ -22,7 +22,7 @@ UNNAMED = "column"  # what the options call a dimension that has no name
 _CHOICES = {
     "measure": words.MEASURES,
     "decimal": (".", ","),
-    "unit": tuple(words.UNITS),
+    "unit": tuple(words.FACTORS),
     "sex": ("female", "male", "total"),
     "date": tuple(words.DATES),
 }

@@ -1,66 +1,26 @@
 """What a table's publisher, titles and file name say about it."""
 
 import re
+import tomllib
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 from fmm.demography.surface import RATES
 from fmm.io import countries
 from fmm.io.reading import words
 from fmm.io.reading.labels import sex_of
 from fmm.io.reading.table import NotATableError
-from fmm.io.reading.words import fold, has
+from fmm.io.reading.words import WORDS, fold, has
 
 UN = "United Nations, World Population Prospects"
-HMD = "Human Mortality Database"
-HFD = "Human Fertility Database"
-
-# Statistics Finland names an export after its table, such as 001_11rd_2022, or 11rd -- Title.
-_OFFICES = {
-    ("Statistics Finland", "FIN"): (
-        r"statistics finland|tilastokeskus|statistikcentralen|statfin|^1\d[a-z\d]{2} -- "
-        r"|^\d{3} 1\d[a-z\d]{2} \d{4}"
-    ),
-    ("Statistics Sweden", "SWE"): r"statistics sweden|statistiska centralbyran|\bscb\b",
-    ("Statistics Norway", "NOR"): r"statistics norway|statistisk sentralbyra|\bssb\b",
-    ("Statistics Denmark", "DNK"): r"statistics denmark|danmarks statistik",
-    ("Statistics Iceland", "ISL"): r"statistics iceland|hagstofa islands",
-    ("Statistics Greenland", "GRL"): r"statistics greenland|gronlands statistik",
-    ("Statistics Estonia", "EST"): r"statistics estonia|statistikaamet",
-    ("Statistics Netherlands", "NLD"): r"statistics netherlands|bron: cbs",
-    ("Destatis", "DEU"): r"destatis|statistisches bundesamt",
-    ("Swiss Federal Statistical Office", "CHE"): r"\bfso\b|\bbfs\b|^px-[xdf]-\d",
-    ("INSEE", "FRA"): r"\binsee\b",
-    ("ISTAT", "ITA"): r"\bistat\b",
-    ("Office for National Statistics", None): r"office for national statistics|\bons crown",
-    ("Statistics Canada", "CAN"): r"statistics canada|statistique canada|^dguid$",
-    ("Australian Bureau of Statistics", "AUS"): r"australian bureau of|commonwealth of australia",
-    ("Stats NZ", "NZL"): r"statistics new zealand|stats nz",
-    ("CDC WONDER", "USA"): r"wonder\.cdc\.gov",
-}
-# These offices count their people at mid-year, and their tables may not say so.
-_AT_MID_YEAR = ("Office for National", "Statistics Canada", "Australian Bureau", "CDC")
-_EUROSTAT = {
-    "migr imm": "immigration",
-    "migr emi": "emigration",
-    "demo magec": "deaths",
-    "demo pjan": "population",
-    "demo r pjan": "population",
-    "demo frate": "fertility",
-    "demo fagec": "births",
-    "demo fasec": "births",
-}
-# The last year that each revision of the UN's prospects estimates.
-_ESTIMATED = {2010: 2010, 2012: 2010, 2015: 2015, 2017: 2015, 2019: 2020, 2022: 2021, 2024: 2023}
+_KNOWN = tomllib.loads(Path(__file__).with_name("publishers.toml").read_text("utf-8"))
+_ESTIMATED = {int(revision): last for revision, last in _KNOWN["estimated"].items()}
 _UN_UNITS = dict.fromkeys(set(words.MEASURES) - set(RATES), "thousands")
 _UN_TABLES = {"mx": "mortality", "pop": "population", "migration": "net-migration"}
 _UN_COLUMNS = {"country_code", "country", "name", "age", "column", "last.observed"}
 _YEAR = r"\b(?:1[89]|2[01])\d\d(?:\b|(?=年))"
 _PERIOD = rf"{_YEAR}(?: ?(?:-|/|to) ?(?:{_YEAR}|\d\d\b(?![-/])))?"
-_HMD_TITLE = re.compile(
-    r"(.*?)[, ]*(Deaths|Death rates|Exposure to risk|Population size|Births|Life tables|Life exp)"
-)
-_HFD_TITLE = re.compile(r"(.*?)[, ]*(Period fertility rates|Live births|Female population expo)")
 
 
 @dataclass(frozen=True)
@@ -69,6 +29,7 @@ class Origin:
 
     ``named`` is the measure that the content states and ``hinted`` one that only the file's name
     suggests. ``shares`` marks percentages of a total fertility that lies in another file.
+    ``region`` is the place in the title, and ``fixed`` the options that a known table needs.
     """
 
     publisher: str = ""
@@ -82,24 +43,19 @@ class Origin:
     units: dict[str, str] = field(default_factory=dict)
     projected_from: int | None = None
     shares: bool = False
+    region: str | None = None
+    fixed: dict[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
 
 
 def from_first_lines(opening: str, where: str) -> Origin | None:
     """The origin of a file of the HMD or HFD, which its title gives in full."""
     title = " ".join(opening.lstrip().split("\n", 2)[:2])[:400].strip('"')
-    if "Last modified" not in title:
+    known = next((one for one in _KNOWN["databases"] if re.search(one["marks"], title)), None)
+    if not known or "Last modified" not in title:
         return None
-    if re.search(r"\((?:period|cohort|abridged|1-year|Lexis tri)|Protocol|MPv", title) and (
-        match := _HMD_TITLE.match(title)
-    ):
-        publisher, useless = HMD, r"cohort|Lexis|Life exp"
-    elif re.search("Lexis|fertility|births", title):
-        match = _HFD_TITLE.match(title)
-        publisher, useless = HFD, r"cohort|order|parity|triangles|parallelograms|month"
-    else:
-        return None
-    if not match or re.search(useless, title):
+    publisher, match = known["name"], re.match(known["title"], title)
+    if not match or re.search(known["useless"], title):
         raise NotATableError(f"{where}: a table of the {publisher} that is not by age and period.")
     subject = match[2].replace("Life tables", "Death rates").replace("expo", "exposure")
     place = re.sub(r",? Total Population|^U\.K\., ", "", match[1]).replace(" National", "")
@@ -123,7 +79,7 @@ def describe(
         return _un_package(name, columns, where)
     stem = fold(re.sub(r"(?<=[A-Za-z])(?=\d{4})|(?<=[a-z])(?=1J)|(?<=\d)(?=[A-Z])", " ", name.stem))
     stem = stem.replace(".", " ")
-    titles = [title for title in map(fold, titles) if title]
+    given, titles = titles[:8], [title for title in map(fold, titles) if title]
     notes = [line for text in footnotes for line in map(fold, text.splitlines()) if line]
     notes = [
         f"{a} {b}" if a.endswith(":") else a for a, b in zip(notes, [*notes, ""][1:], strict=True)
@@ -131,11 +87,11 @@ def describe(
     measures = [measure for measure in map(words.measure_of, titles) if measure]
     if words.QX in measures:
         measures = [words.QX]
-    elif "population" in measures[:1] and any(re.match(words.MEAN, title) for title in titles):
+    elif "population" in measures[:1] and any(re.match(WORDS.mean, title) for title in titles):
         measures = ["exposure"] if words.OTHER not in measures else measures
     # Of the footnotes, only those that state a unit or a day of reference speak for the table.
-    units = [line for line in notes if re.match(r"(?:units?|einheit|sort|enhet|yksikko)\b", line)]
-    days = [line for line in notes if re.match(r"referen|stichtag|viite", line)]
+    units = [line for line in notes if re.match(WORDS.unit_note, line)]
+    days = [line for line in notes if re.match(WORDS.day_note, line)]
     # So do those that repeat the query, such as "Year: 2020".
     query = {words.role_of(key): value for key, _, value in (x.partition(": ") for x in notes)}
     texts = (*titles, query.get("sex", ""), stem)
@@ -143,7 +99,7 @@ def describe(
     # A period in a title is that of a life table or of rates; in a file's name it proves nothing.
     years = [set(re.findall(_PERIOD, text)) for text in (*titles, query.get("time", ""))]
     years.append(set(re.findall(_YEAR, stem)))
-    state = next((x[8:] for x in notes if x.startswith("states: ")), None)  # CDC WONDER's query
+    state = next((countries.plain_name(x[8:]).title() for x in notes if x[:8] == "states: "), None)
     origin = Origin(
         named=next((m for m in measures if m != words.OTHER), measures[0] if measures else None),
         hinted=words.measure_of(stem) or ("mortality" if has("mx", stem) else None),
@@ -152,26 +108,34 @@ def describe(
         date=next(filter(None, map(words.date_of, (*titles, *days, stem))), None),
         unit=next(filter(None, map(words.unit_of, (*titles, *units))), None),
         projected_from=0
-        if any(re.search(words.PROJECTION, title) for title in titles[:2])
+        if any(re.search(WORDS.projection, title) for title in titles[:2])
         else None,
     )
+    if {"measure", "width"} <= set(columns):  # the tidy form, whatever file it is named after
+        return replace(origin, date="mid-year" if origin.date == "mid-year" else None)
     everything = "\n".join([*titles, *notes, stem, *map(fold, columns)])
     if re.search(r"\bwpp\b|world population prospects", everything) or "LocID" in columns:
         return _un(origin, everything, stem, columns, where)
-    if re.search(r"eurostat|\bestat\b|\b(?:demo|migr) [a-z]", everything) or (
-        "geo" in columns and {"unit", "agedef", "freq"} & set(columns)
-    ):
-        code = next((m for code, m in _EUROSTAT.items() if code in everything), None)
-        origin = replace(origin, publisher="Eurostat", date=origin.date or "january")
-        return replace(origin, hinted=code or origin.hinted)
-    offices = (office for office, marks in _OFFICES.items() if re.search(marks, everything, re.M))
-    publisher, country = next(offices, ("", None))
-    date = origin.date or ("mid-year" if publisher.startswith(_AT_MID_YEAR) else None)
-    if country == "SWE" or "folkmangd" in everything:  # Sweden counts at the end of the year
-        date = date or "december"
-    country = countries.plain_name(state).title() if state else country
-    country = country or _country_in(titles) or _country_of(name)
-    return replace(origin, publisher=publisher, country=country, date=date)
+    office = _marked(_KNOWN["offices"], everything)
+    table = _marked([t for t in _KNOWN["tables"] if t["office"] == office.get("name")], everything)
+    named = _country_in(titles)
+    # A title such as "Life table, Victoria, 2020" is that of a region, unless it names the country.
+    phrases = {x.strip() for title in given for x in re.split(r"[,:;()]| - |\d{4}", title)}
+    regions = {x for x in phrases if len(x) > 3 and countries.countries_around(x) and not sex_of(x)}
+    whole = _country_in([fold(x) for x in phrases - regions]) if len(regions) == 1 else named
+    return replace(
+        origin,
+        publisher=office.get("name", ""),
+        country=state or office.get("country") or named or _country_of(name),
+        region=whole or (regions.pop() if len(regions) == 1 else None),
+        date=origin.date or office.get("date"),
+        hinted=table.get("measure", origin.hinted),
+        fixed={key: table[key] for key in ("measure", "unit") if "unit" in table},
+    )
+
+
+def _marked(entries: list[dict[str, str]], text: str) -> dict[str, str]:
+    return next((entry for entry in entries if re.search(entry["marks"], text, re.M)), {})
 
 
 def _country_in(texts: list[str]) -> str | None:

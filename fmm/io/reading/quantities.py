@@ -4,15 +4,26 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fmm.demography.surface import RATES
 from fmm.errors import InputError
 from fmm.io.reading import extras, units
 from fmm.io.reading.cube import Cube, Dimension, listing
+from fmm.io.reading.labels import ALL_AGES, age_of
 from fmm.io.reading.options import Request, advice
 from fmm.io.reading.origin import Origin
 from fmm.io.reading.table import MEAN_AS_MID_YEAR, NotATableError
-from fmm.io.reading.words import LX, MEASURES, OTHER, QX, date_of, fold, measure_of
+from fmm.io.reading.words import (
+    LX,
+    MEASURES,
+    OTHER,
+    QX,
+    RATE_OF,
+    date_of,
+    fold,
+    measure_of,
+    unit_of,
+)
 
-_RATE_OF = {"deaths": "mortality", "births": "fertility"}
 _USEFUL = {*MEASURES, QX, LX}
 
 
@@ -59,10 +70,10 @@ def name_quantities(
 
 
 def _of_life_table(measures: list[str | None]) -> list[str | None]:
-    """Of mx, qx and lx keep the first at hand. A life table's counts are not of real people."""
-    best = next((one for one in ("mortality", QX, LX) if one in measures), None)
-    unused = _USEFUL if LX in measures or (QX in measures and "exposure" not in measures) else {QX}
-    return [OTHER if one in unused and one != best else one for one in measures]
+    """The measures without a life table's counts, which are not of real people."""
+    if LX in measures or (QX in measures and "exposure" not in measures):
+        return [one if one in (*RATES, QX, LX) else OTHER for one in measures]
+    return measures
 
 
 def _measures(
@@ -84,13 +95,17 @@ def _measures(
                     f"The measures are {', '.join(MEASURES)}."
                 )
         # A column "Deaths" below the title "Deaths per 1,000" holds rates.
-        rates = (measures[0], titled) in _RATE_OF.items() and str(origin.unit).startswith("per-")
+        rates = (measures[0], titled) in RATE_OF.items() and str(origin.unit).startswith("per-")
         if distinct == {"mortality"} and default == QX:
-            return (
-                measures
-                if any("mx" in fold(x) for text in texts for x in text)
-                else [QX] * len(texts)
-            )
+            return measures if "mx" in fold(str(texts)) else [QX] * len(texts)
+        # Beside a column "Rate per 1,000", one headed "Number" holds the counts.
+        units_ = [next(filter(None, map(unit_of, labels)), "") for labels in texts]
+        if "persons" in units_ and any(unit.startswith("per-") for unit in units_):
+            counts = {rate: count for count, rate in RATE_OF.items()}
+            return [
+                counts.get(m or "", m) if u == "persons" else m
+                for m, u in zip(measures, units_, strict=True)
+            ]
         if len(distinct) == 1 and (told or rates) and not distinct & {QX, LX}:
             return [default] * len(texts)
         # Beside the mean of the year, a column such as "As at" is the population itself.
@@ -101,9 +116,29 @@ def _measures(
     if default is None:
         raise InputError(
             f"{cube.where}: no title or column says what the numbers are. "
-            + advice("measure", MEASURES[0], why=f", or with one of {', '.join(MEASURES[1:])}")
+            + advice(
+                "measure",
+                _likely(cube),
+                why=f", if they are that. The measures are {', '.join(MEASURES)}",
+            )
         )
     return [default if len(distinct) == 1 else measure or default for measure in measures]
+
+
+def _likely(cube: Cube) -> str:
+    """The measure that the size of the values and their course over the ages suggest."""
+    age, values = cube.playing("age")[0], np.nan_to_num(cube.values)
+    starts = np.array([(age_of(label) or ALL_AGES).first for label in age.labels])[age.codes]
+    if 35 <= starts.max() <= 55 and not ((starts > 0) & (starts < 10)).any():
+        return "fertility" if values.max() < 1 else "births"
+    old = values[starts >= 60].sum() > values[(starts > 0) & (starts < 60)].sum()
+    return (
+        "mortality"
+        if np.median(values) < 1 and (values % 1).any()
+        else "deaths"
+        if old
+        else "population"
+    )
 
 
 def _measure(labels: list[str], default: str | None) -> str | None:

@@ -3,31 +3,24 @@
 import itertools
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 import numpy as np
 
 from fmm.errors import InputError
-from fmm.io import countries
 from fmm.io.reading import filters, grids, layout, series, sources, structured
 from fmm.io.reading.cube import Cube, listing
 from fmm.io.reading.dimensions import recognise
 from fmm.io.reading.header import Header, find_header, without_series_facts
 from fmm.io.reading.labels import age_of, take_apart, time_of
 from fmm.io.reading.merging import Part, merged
-from fmm.io.reading.options import (
-    SETTINGS,
-    Options,
-    Request,
-    check,
-    options_for,
-    settings_for,
-)
+from fmm.io.reading.options import SETTINGS, Options, Request, check, options_for, settings_for
 from fmm.io.reading.origin import Origin, describe, from_first_lines
 from fmm.io.reading.table import NotATableError, Table, take
-from fmm.io.reading.words import FEMALE, MALE, fold, has, measure_of, role_of
+from fmm.io.reading.words import SEXES, WORDS, fold, has, measure_of, role_of
 
 _HEAD_ROWS = 150
 
@@ -37,17 +30,7 @@ def read(
     *,
     measure: str | None = None,
     country: str | None = None,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    unit: str | None = None,
-    sex: str | None = None,
-    year: int | None = None,
-    span: int | None = None,
-    date: str | None = None,
-    projected_from: int | None = None,
-    sheet: str | None = None,
-    select: Mapping[str, str] | None = None,
-    rename: Mapping[str, str] | None = None,
+    **options: Any,
 ) -> list[Table]:
     """Read a file as its publisher offers it.
 
@@ -86,12 +69,14 @@ def read(
     """
     path = Path(path)
     check({"measure": measure}, path.name)
-    given = {"encoding": encoding, "decimal": decimal, "unit": unit, "sex": sex, "year": year}
-    given |= {"span": span, "date": date, "projected_from": projected_from, "sheet": sheet}
-    options = options_for(path, {**given, "select": select, "rename": rename})
-    if options.skip:
+    request = Request(path, country, measure, options_for(path, options))
+    if request.options.skip:
         raise NotATableError(f"{path}: skipped, as {SETTINGS} says.")
-    request = Request(path, country, measure, options)
+    return _read(request)
+
+
+def _read(request: Request, origin: Origin | None = None) -> list[Table]:
+    path, options = request.path, request.options
     found: list[Part] = []
     passed: list[NotATableError] = []
     with sources.reporting(str(path)):
@@ -101,7 +86,7 @@ def read(
                 continue
             try:
                 with sources.reporting(source.where):
-                    found += _parts(source, request)
+                    found += _parts(source, request, origin)
             except NotATableError as error:
                 passed.append(error)
     if not found:
@@ -119,7 +104,7 @@ def companions(path: Path) -> list[Path]:
     return [file for file in (settings_for(path), *beside) if file and file.is_file()]
 
 
-def _parts(source: sources.Source, request: Request) -> list[Part]:
+def _parts(source: sources.Source, request: Request, origin: Origin | None) -> list[Part]:
     """The tables of each sheet or data set in a file."""
     where, options, name = source.where, request.options, source.name
     if source.head == sources.WORKBOOK:
@@ -135,7 +120,7 @@ def _parts(source: sources.Source, request: Request) -> list[Part]:
             else [structured.pc_axis(text, where, options)]
         )
         return [Part(name.name, _of_cube(cube, _origin(cube, [], name), request)) for cube in cubes]
-    origin = from_first_lines(opening, where)
+    origin = origin or from_first_lines(opening, where)
     if origin and origin.country and not request.wants(options.country or origin.country):
         return [Part(name.name, [])]
     grid = grids.delimited(sources.lines(source, encoding), opening, where)
@@ -211,10 +196,11 @@ def _noted(parts: list[Part], notes: list[str]) -> list[Part]:
 def _in_workbook(own: Origin, whole: Origin, titles: list[str], request: Request) -> Origin:
     """A sheet's origin, filled in from its workbook's. The first title is the sheet's name."""
     is_asked = request.country and request.wants(titles[0])  # the sheet of a region
-    of_people = has(f"{FEMALE}|{MALE}|persons", fold(" ".join(titles[:2])))
+    of_people = has(f"{SEXES}|persons", fold(" ".join(titles[:2])))
     return replace(
         own,
         country=titles[0] if is_asked else own.country or whole.country,
+        region=own.region or whole.region,
         publisher=own.publisher or whole.publisher,
         date=own.date or whole.date,
         hinted=own.hinted or (whole.named if of_people else None),
@@ -290,6 +276,10 @@ def _origin(cube: Cube, columns: list[str], name: PurePosixPath) -> Origin:
 
 
 def _of_cube(cube: Cube, origin: Origin, request: Request) -> list[Table]:
+    if any(re.search(WORDS.cohort, fold(title)) for title in cube.titles[:3]):
+        raise NotATableError(f"{cube.where}: a table by cohort, not by age and period.")
+    fixed = {name: getattr(request.options, name) or value for name, value in origin.fixed.items()}
+    request = replace(request, options=replace(request.options, **fixed))
     tables = series.tables(recognise(cube, request.options), origin, request)
     return _from_shares(tables, request) if origin.shares else tables
 
@@ -299,26 +289,17 @@ def _from_shares(tables: list[Table], request: Request) -> list[Table]:
     files = _total_fertility_files(request.path)
     if not any("proj" not in file.name for file in files):
         raise NotATableError(f"{request.path}: percentages, of no use without tfr.txt beside them.")
-    total: dict[tuple[str, int, int], float] = {}
+    total: dict[tuple[object, ...], float] = {}
     for file in files:
         # How the numbers are written holds for both files, unless each has options of its own.
-        own, shared = options_for(file, {}), request.options
-        options = Options(decimal=own.decimal or shared.decimal, rename=shared.rename)
-        with sources.reporting(str(file)):
-            for source in sources.unpack(file):
-                encoding = sources.encoding_of(source, own.encoding or shared.encoding)
-                opening = sources.opening(source, encoding)
-                grid = grids.delimited(sources.lines(source, encoding), opening, source.where)
-                header, head = _header(list(itertools.islice(grid.rows, _HEAD_ROWS)), grid, options)
-                if cube := _cube(grid, header, head, replace(request, options=options), []):
-                    cube.require_numbers()
-                    total |= _by_place_and_period(recognise(cube, options))
+        decimal = options_for(file, {}).decimal or request.options.decimal
+        options = Options(decimal=decimal, rename=request.options.rename)
+        for table in _read(Request(file, request.country, None, options), Origin(named="births")):
+            pairs = zip(_keys(table), table.cells["value"], strict=True)
+            total |= {key: value for key, value in pairs if np.isfinite(value)}
     rates = []
     for table in tables:
-        cells = table.cells
-        place = table.definition.partition("country=")[2] or table.country
-        periods = zip(cells["year"].tolist(), cells["span"].tolist(), strict=True)
-        fertility = np.array([total.get((place, *period), np.nan) for period in periods])
+        cells, fertility = table.cells, np.array([total.get(key, np.nan) for key in _keys(table)])
         cells = cells | {"value": fertility * cells["value"] / (100 * cells["width"])}
         note = "The rates are the total fertility of tfr.txt, shared out by the percentages by age."
         if (known := np.isfinite(fertility)).any():
@@ -333,17 +314,6 @@ def _total_fertility_files(path: Path) -> list[Path]:
     return [file for file in files if file.is_file()]
 
 
-def _by_place_and_period(cube: Cube) -> dict[tuple[str, int, int], float]:
-    """The values of a cube by place (its label, and its code), first year and span."""
-    if len(cube.playing("country", "time")) < 2:
-        raise InputError(
-            f"{cube.where}: expected a row for each country and a column for each period."
-        )
-    places, times = cube.playing("country", "time")
-    found = {}
-    for place, time, value in zip(places.codes, times.codes, cube.values, strict=True):
-        label, period = places.labels[place], time_of(times.labels[time])
-        if period and np.isfinite(value):
-            when = period.year, 5 if period.last > period.year else 1
-            found[label, *when] = found[countries.resolve(label).code, *when] = value
-    return found
+def _keys(table: Table) -> list[tuple[object, ...]]:
+    periods = zip(table.cells["year"].tolist(), table.cells["span"].tolist(), strict=True)
+    return [(table.country, table.definition, *period) for period in periods]

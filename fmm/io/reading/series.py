@@ -1,8 +1,8 @@
 """From a cube of known dimensions to a table for each country, measure and definition."""
 
 import re
-from collections import Counter
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,17 +10,18 @@ import numpy as np
 from fmm.demography.surface import RATES
 from fmm.errors import InputError
 from fmm.io import countries
+from fmm.io.countries import plain_name, same_country
 from fmm.io.reading import axes, extras, lifetables, totals, units, words
 from fmm.io.reading.cube import Cube, Dimension, listing
 from fmm.io.reading.labels import sex_of, time_of
+from fmm.io.reading.odd_ages import with_open_group
 from fmm.io.reading.options import Options, Request, advice
 from fmm.io.reading.origin import UN, Origin
 from fmm.io.reading.quantities import Quantity, name_quantities
 from fmm.io.reading.table import NotATableError, Table, implied_span, take
-from fmm.io.reading.words import fold, measure_of
+from fmm.io.reading.words import LX, QX, RATE_OF, WORDS, fold, measure_of
 
 NO_COUNTRY = "unknown"
-_PREFERRED = r"^$|complet"  # the plain series, or age in completed years
 
 
 def tables(cube: Cube, origin: Origin, request: Request) -> list[Table]:
@@ -28,22 +29,40 @@ def tables(cube: Cube, origin: Origin, request: Request) -> list[Table]:
     cube = _complete(cube, origin, request)
     cube, quantities = name_quantities(cube, origin, request)
     cube, assumed = _places(cube, origin, request)
-    cube.require_numbers()
     spellings = Counter(countries.resolve(x).code for x in cube.playing("country")[0].labels)
     found = []
-    for part in _split(cube):
-        keys = part.playing("country", "quantity", "definition")
-        place, quantity, definition = (key.labels[0] for key in keys)
-        table = _table(part, quantities[quantity], origin, request)
-        if table is None or not len(table.cells["value"]):
-            continue
-        label = f"country={place}" if spellings[table.country] > 1 else ""
-        stated = ", ".join(filter(None, [definition, table.definition, label]))
-        # Of two labels for a country, its code or else the fuller one wins: DE_TOT before DE.
-        rank = not re.search(_PREFERRED, fold(definition)), place != table.country, -len(place)
-        table = replace(table, definition=stated, assumed_country=assumed)
-        found.append(((table.country, *rank, table.date == "mid-year"), table))
+    for (place, definition), parts in _split(cube, quantities).items():
+        for table in _usable(parts, origin, request):
+            label = f"country={place}" if spellings[table.country] > 1 else ""
+            stated = ", ".join(filter(None, [definition, table.definition, label]))
+            # Of Eurostat's definitions of age, the one with more recent years by age comes first.
+            rank = definition != "", -table.recency if definition else 0, "REACH" in stated.upper()
+            # Of two labels for a country, its code or else the fuller one wins: DE_TOT before DE.
+            key = table.country, rank, place != table.country, -len(place), table.date == "mid-year"
+            found.append((key, replace(table, definition=stated, assumed_country=assumed)))
     return [table for _, table in sorted(found, key=lambda pair: pair[0])]
+
+
+def _usable(parts: list[tuple[Quantity, Cube]], origin: Origin, request: Request) -> list[Table]:
+    """The tables of one place. Of a life table's mx, qx and lx, the first that can be read counts.
+
+    A column of rates that cannot be read is passed over, if its counts stand beside it.
+    """
+    found: list[Table] = []
+    faults: list[tuple[str, InputError]] = []
+    for quantity, cube in sorted(parts, key=lambda part: (None, QX, LX).index(part[0].column)):
+        if quantity.column and any(table.measure == "mortality" for table in found):
+            continue
+        try:
+            found += filter(None, [_table(cube, quantity, origin, request)])
+        except InputError as error:
+            faults.append((quantity.measure, error))
+    for measure, fault in faults:
+        if measure not in {RATE_OF.get(table.measure, table.measure) for table in found} & {*RATES}:
+            raise fault
+        note = f"Passed over a column of {measure}: {fault}"
+        found = [replace(table, notes=(*table.notes, note)) for table in found]
+    return [table for table in found if len(table.cells["value"])]
 
 
 def _constant(cube: Cube, role: str, label: str) -> Cube:
@@ -101,8 +120,14 @@ def _places(cube: Cube, origin: Origin, request: Request) -> tuple[Cube, bool]:
         regions = cube.playing("region") if len(cube.values) else []
         nation = next(filter(None, (extras.nation(region, cube) for region in regions)), "")
         around = (_country_around(region.labels) for region in regions)
-        label = request.options.country or origin.country or countries.plain_name(nation)
+        label = request.options.country or origin.country or plain_name(nation)
         label = label or next(filter(None, around), "")
+        if not request.options.country:
+            alone = [region.labels[0] for region in regions if len(region.labels) == 1]
+            label = (
+                _region_within(label or request.country, alone if regions else [origin.region])
+                or label
+            )
         if not label and not request.country:
             cube.notes.append("The file names no country; the option country gives it one.")
         if not label:
@@ -119,15 +144,14 @@ def _region_asked(cube: Cube, place: str) -> Cube | None:
     if countries.alpha2(place):  # so that the state of Georgia never stands for the country
         return None
     for regions in cube.playing("region", ""):
-        names = [
-            fold(name) for label in regions.labels for name in (label, countries.plain_name(label))
-        ]
-        asked = (
-            np.array([countries.same_country(x, fold(place)) for x in names])
-            .reshape(-1, 2)
-            .any(axis=1)
+        asked = np.array(
+            [
+                fold(place) in (fold(x), fold(plain_name(x))) or same_country(x, place)
+                for x in regions.labels
+            ],
+            bool,
         )
-        if asked.any() and not re.search(words.ABROAD, fold(regions.name)):
+        if asked.any() and not re.search(WORDS.abroad, fold(regions.name)):
             part = cube.take(asked[regions.codes])
             # Its code, its kind and its country no longer tell anything apart.
             kept = [
@@ -142,6 +166,16 @@ def _region_asked(cube: Cube, place: str) -> Cube | None:
             ]
             return _constant(replace(part, dimensions=kept), "country", place)
     return None
+
+
+def _region_within(country: str | None, labels: Sequence[str | None]) -> str | None:
+    """The state or province of a country that a table is confined to, which is not that country."""
+    names = (plain_name(label) for label in labels if label and country)
+    code = countries.iso3(country or "")
+    return next(
+        (x for x in names if code in countries.countries_around(x) and not countries.is_known(x)),
+        None,
+    )
 
 
 def _country_around(regions: list[str]) -> str | None:
@@ -165,13 +199,17 @@ def _one_spelling(cube: Cube) -> Cube:
     return replace(cube, dimensions=[*others, places.relabelled(labels)])
 
 
-def _split(cube: Cube) -> Iterator[Cube]:
-    if not len(cube.values):
-        return
+def _split(
+    cube: Cube, quantities: dict[str, Quantity]
+) -> dict[tuple[str, str], list[tuple[Quantity, Cube]]]:
+    """The values of each quantity, by place and definition."""
     key = extras.key_of(cube, cube.playing("country", "quantity", "definition"))
-    order = np.argsort(key, kind="stable")
-    for indices in np.split(order, np.flatnonzero(np.diff(key[order])) + 1):
-        yield cube.take(indices)
+    order, found = np.argsort(key, kind="stable"), defaultdict(list)
+    for indices in filter(len, np.split(order, np.flatnonzero(np.diff(key[order])) + 1)):
+        part = cube.take(indices)
+        place, definition, quantity = part.playing("country", "definition", "quantity")
+        found[place.labels[0], definition.labels[0]].append((quantities[quantity.labels[0]], part))
+    return found
 
 
 def _is_tidy(cube: Cube) -> bool:
@@ -207,7 +245,9 @@ def _settled(
     names = [sex_of(label, codes=True) or "" for label in sexes.labels]
     if measure == "fertility" and set(names) == {"total"}:
         names = ["female"] * len(names)
-    starts, widths = axes.age_groups(age.labels, measure, notes)
+    sums = np.bincount(age.codes, np.nan_to_num(cube.values))
+    labels = age.labels if measure in RATES else with_open_group(age.labels, sums, notes)
+    starts, widths = axes.age_groups(labels, measure, notes)
     periods = np.column_stack([years.year, years.span, years.closing])
     settled = [
         time.relabelled([f"{year} {span} {closing}" for year, span, closing in periods]),
@@ -226,11 +266,12 @@ def _table(cube: Cube, quantity: Quantity, origin: Origin, request: Request) -> 
     measure, options = quantity.measure, request.options
     country = countries.resolve(cube.playing("country")[0].labels[0]).code
     tidy = _is_tidy(cube)
+    cube.require_numbers()
     cube, date = _settled(cube, quantity, origin, options)
     if not len(cube.values):
         return None
     marked = _marked_as_projected(cube)
-    factor = words.UNITS[quantity.unit or "persons"][0]
+    factor = words.FACTORS[quantity.unit or "persons"]
     audit = totals.Audit(totals.resolution_of(cube.values) * factor)
     counts = None if measure in RATES else audit
     if factor != 1:
@@ -275,7 +316,7 @@ def _marked_as_projected(cube: Cube) -> list[int]:
     """The years that a column ``projected`` marks."""
     time = cube.playing("time")[0]
     pairs = [pair for column in cube.playing("projected") for pair in time.joined(column)[1]]
-    return [int(year.split()[0]) for year, mark in pairs if fold(mark) in ("true", "1", "yes")]
+    return [int(year.split()[0]) for year, mark in pairs if words.is_true(mark)]
 
 
 def _projected(

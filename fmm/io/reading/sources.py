@@ -201,7 +201,7 @@ def encoding_of(source: Source, given: str | None) -> tuple[str, str]:
         if len(re.findall(rb"[\x80-\xff]{4}", head)) > 2 and b"\0" not in head:  # not Latin letters
             import charset_normalizer
 
-            if best := charset_normalizer.from_bytes(head).best():
+            if best := charset_normalizer.from_bytes(head.rsplit(b"\n", 1)[0]).best():
                 return best.encoding, "replace"
         return "cp1252", "replace"
     return "utf-8", "fmm-western"

@@ -57,16 +57,16 @@ def _dataset(dataset: dict[str, Any], where: str, options: Options) -> Cube:
     described = dataset["dimension"]
     frame = dataset if "id" in dataset else described  # version 1 keeps these among the dimensions
     sizes, cells = [int(size) for size in frame["size"]], dataset["value"]
-    if isinstance(cells, dict):
-        positions, cells = np.array(list(cells), dtype=np.int64), list(cells.values())
-    else:
-        _expect(len(cells), sizes, where)
-        positions = np.arange(len(cells))
-    sources.refuse_beyond(len(cells), sources.MAX_CELLS, "cells", where)
-    if not cells:
-        raise InputError(f"{where}: the table holds no values.")
+    sources.refuse_beyond(math.prod(sizes), sources.MAX_CELLS, "cells", where)
+    if isinstance(cells, dict):  # sparse: a cell that is left out is missing
+        given, cells = cells, np.full(math.prod(sizes), None)
+        cells[np.array(list(given), np.uint32)] = list(map(str, given.values()))
+    _expect(len(cells), sizes, where)
     texts = ["" if cell is None else str(cell) for cell in cells]
-    values, _, notes, _ = numbers.parse(texts, ".", ".", lambda i: f"{where}, value {positions[i]}")
+    if not any(texts):
+        raise InputError(f"{where}: the table holds no values.")
+    values, _, notes, _ = numbers.parse(texts, ".", ".", lambda i: f"{where}, value {i}")
+    positions = np.arange(len(cells))
     status = dataset.get("status", {})
     status = dict(enumerate(status)) if isinstance(status, list) else status
     flags = status.items() if isinstance(status, dict) else ()
@@ -74,6 +74,7 @@ def _dataset(dataset: dict[str, Any], where: str, options: Options) -> Cube:
     roles = {key: role for role, keys in frame.get("role", {}).items() for key in keys or ()}
 
     dimensions, footnotes = [], [f"Source: {dataset.get('source', '')}"]
+    footnotes.append(str(dataset.get("extension", {}).get("px", {}).get("tableid", "")))
     axes = zip(frame["id"], sizes, np.unravel_index(positions, sizes), strict=True)
     for key, size, codes in axes:
         category, extension = described[key]["category"], described[key].get("extension", {})
@@ -102,7 +103,6 @@ def _dataset(dataset: dict[str, Any], where: str, options: Options) -> Cube:
 
 
 def _expect(count: int, sizes: list[int], where: str) -> None:
-    sources.refuse_beyond(math.prod(sizes), sources.MAX_CELLS, "cells", where)
     if count != math.prod(sizes):
         raise InputError(
             f"{where}: it has {count:,} values where its dimensions need {math.prod(sizes):,}. "
@@ -157,6 +157,6 @@ def pc_axis(text: str, where: str, options: Options) -> Cube:
         dimensions.append(Dimension(name, role, labels, codes, total=total).relabelled(labels))
     titles = [said(keyword) for keyword in ("CONTENTS", "TITLE", "DESCRIPTION")]
     days = [" ".join(day) for (keyword, _), day in keywords.items() if keyword == "REFPERIOD"]
-    footnotes = [f"Units: {said('UNITS')}", f"Source: {said('SOURCE')}"]
+    footnotes = [f"Units: {said('UNITS')}", f"Source: {said('SOURCE')}", said("TABLEID")]
     footnotes += [f"Reference period: {day}" for day in days]
     return Cube(where, dimensions, values, breaks, None, titles, footnotes, notes)

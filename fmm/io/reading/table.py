@@ -80,6 +80,13 @@ class Table:
         """Whether it holds more than totals of all ages."""
         return bool(self.cells["age"].any() or np.isfinite(self.cells["width"]).any())
 
+    @property
+    def recency(self) -> float:
+        """A score of its years by age, in which each counts a quarter more than the one before."""
+        cells = self.cells
+        years = np.unique(cells["year"][(cells["age"] > 0) & ~np.isnan(cells["value"])])
+        return float(np.sum(1.25 ** (years - 2000.0)))
+
     def _as_frame(self, cells: Cells) -> pd.DataFrame:
         return pd.DataFrame({"country": self.country, "measure": self.measure, **cells})[COLUMNS]
 

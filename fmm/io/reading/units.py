@@ -16,7 +16,9 @@ def stated(measure: str, labels: list[str], origin: Origin, options: Options) ->
 
     A unit of rates never applies to counts, nor the reverse.
     """
-    found = [options.unit, *map(words.unit_of, labels), origin.unit, origin.units.get(measure)]
+    # "Persons" beside "Thousands" says what is counted, not how many.
+    labelled = sorted(map(words.unit_of, labels), key=lambda unit: unit == "persons")
+    found = [options.unit, *labelled, origin.unit, origin.units.get(measure)]
     suited = (u for u in found if u and u.startswith("per-") == (measure in RATES))
     return next(suited, None)
 
@@ -44,7 +46,7 @@ def check(cube: Cube, measure: str, unit: str | None, column: str | None, tidy: 
             )
     if measure not in RATES or column == words.LX:
         return
-    factor, ages, rates = words.UNITS[unit or "per-1"][0], starts[known], values[known]
+    factor, ages, rates = words.FACTORS[unit or "per-1"], starts[known], values[known]
     # No chance of dying, and no birth rate, is above 1.
     above_one = rates.max() > 1 and (measure == "fertility" or column is not None)
     if above_one or (unit != "per-1" and are_too_high(measure, rates, ages)):

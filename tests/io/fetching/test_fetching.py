@@ -1,195 +1,15 @@
-"""Downloads, from a server on loopback that behaves as the publishers' are documented to."""
+"""Downloads, from the server on loopback."""
 
 import gzip
-import json
-import math
 import socket
-import threading
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from types import SimpleNamespace
-from urllib.parse import parse_qs, unquote, urlsplit
 
 import httpx
+import pandas as pd
 import pytest
 
 import fmm
 from fmm.io.fetching import PUBLISHERS, client, fetch
 from fmm.io.fetching.offices import StatisticsFinland
-
-YEARS = ["2000", "2001", "2002", "2003"]
-PASSWORD = "s3cret&word"
-LOGIN = (
-    '<!DOCTYPE html><html><form><input name="Email"><input type="password" name="Password">'
-    '<input value="token-1" type="hidden" name="__RequestVerificationToken"></form></html>'
-)
-
-
-def json_stat(label, source, dimensions, value):
-    return {
-        "version": "2.0",
-        "class": "dataset",
-        "label": label,
-        "source": source,
-        "id": list(dimensions),
-        "size": [len(labels) for _, labels in dimensions.values()],
-        "dimension": {
-            code: {
-                "label": name,
-                "category": {"index": {key: at for at, key in enumerate(labels)}, "label": labels},
-            }
-            for code, (name, labels) in dimensions.items()
-        },
-        "value": value,
-    }
-
-
-def eurostat(request):
-    ages = {"Y_LT1": "Less than 1 year", "Y1": "1 year", "Y_GE2": "2 years or over"}
-    dimensions = {
-        "agedef": (
-            "Age definition",
-            dict.fromkeys(request.query.get("agedef", ["COMPLET"]), "Age"),
-        ),
-        "age": ("Age class", ages),
-        "sex": ("Sex", {"M": "Males", "F": "Females"}),
-        "geo": ("Geopolitical entity (reporting)", {code: code for code in request.query["geo"]}),
-        "time": ("Time", {year: year for year in YEARS}),
-    }
-    title = {"migr_imm8": "Immigration", "migr_emi2": "Emigration"}.get(request.path, "")
-    offered = title == "Immigration" or request.query.get("agedef") == ["REACH"]
-    value = {str(at): 7 for at in range(24)} if offered else {}
-    return 200, json_stat(f"{title} by age and sex", "ESTAT", dimensions, value)
-
-
-def statfin(request):
-    contents = {"muutl-vm41": "Immigration to Finland", "muutl-vm42": "Emigration from Finland"}
-    variables = {
-        "alue_23_20270101": ("Area", {"SSS": "WHOLE COUNTRY", "KU020": "Akaa"}),
-        "sukupuoli_9_20180101": ("Sex", {"1": "Males", "2": "Females"}),
-        "timeperiod_y": ("Year", {year: year for year in YEARS}),
-        "ikaryhma_10_20180101": ("Age", {"0-4": "0 - 4", "5-9": "5 - 9", "10-": "10 -"}),
-        "contentscode": ("Information", contents | {"muutl-vm43": "Intermunicipal in-migration"}),
-    }
-    if request.method == "GET":
-        listed = [{"code": c, "text": t, "values": list(v)} for c, (t, v) in variables.items()]
-        return 200, {"title": "Migration", "variables": listed}
-    asked = {q["code"]: q["selection"]["values"] for q in json.loads(request.body)["query"]}
-    if math.prod(map(len, asked.values())) > 24:
-        return 403, ""
-    chosen = {c: (t, {key: v[key] for key in asked[c]}) for c, (t, v) in variables.items()}
-    value = [
-        int(y) - 1999 + flow for _ in "mf" for y in asked["timeperiod_y"] for flow in [100, 0] * 3
-    ]
-    return 200, json_stat("Migration by age, sex and area", "Statistics Finland", chosen, value)
-
-
-def database(request):
-    """The HMD and the HFD, which answer anyone not logged in with the login page."""
-    if request.method == "POST":
-        form = {"Email": ["me@example.org"], "Password": [PASSWORD]}
-        if parse_qs(request.body.decode()) == form | {"__RequestVerificationToken": ["token-1"]}:
-            return 302, "", {"Set-Cookie": "Authorization=yes; Path=/", "Location": "/"}
-    if "Authorization=yes" not in request.headers.get("Cookie", ""):
-        return 200, LOGIN
-    if request.path == "Country/Country":
-        return 200, r'<html><a href="/File/GetDocument/Files\FIN\20240517\FINasfrRR.txt"></html>'
-    item = request.path.rsplit("/", 1)[-1]
-    if request.path.startswith("File/GetDocument/Files/FIN/20240517/"):
-        births = "births" in item
-        what = "Live births" if births else "Female population exposure"
-        rows = [f"{y} {age} {5 if births else 100}.00" for y in YEARS for age in ("12-", 13, "14+")]
-        title = (
-            f"Finland, {what} by calendar year and age (Lexis squares)\nLast modified: 17/05/2024"
-        )
-        return 200, "\n".join([title, f"Year Age {'Total' if births else 'Exposure'}", *rows, ""])
-    what, count = {
-        "Deaths_1x1.txt": ("Deaths", 2),
-        "Exposures_1x1.txt": ("Exposure to risk", 100),
-    }.get(item, (None, 0))
-    if not what or "/FIN/STATS/" not in request.path:
-        return 404, ""
-    rows = [
-        f"{y} {age} {count}.00 {count}.00 {2 * count}.00" for y in YEARS for age in (0, 1, "2+")
-    ]
-    title = (
-        f"Finland, {what} (period 1x1), \tLast modified: 01 Jan 2024;  Methods Protocol: v6 (2017)"
-    )
-    return 200, "\n".join([title, "", "Year Age Female Male Total", *rows, ""])
-
-
-def un(request):
-    if "Fertility" in request.path:
-        columns, values, ages = "ASFR,PASFR,Births", "80,50,1.5", ["15", "16"]
-    elif "Deaths" in request.path:
-        columns, values, ages = (
-            "DeathMale,DeathFemale,DeathTotal",
-            "0.03,0.02,0.05",
-            ["0", "1", "2+"],
-        )
-    else:
-        columns, values, ages = "PopMale,PopFemale,PopTotal", "1,1,2", ["0", "1", "2+"]
-    rows = [
-        f"{place},{variant},{y},{age},{age.strip('+')},{-1 if '+' in age else 1},{values}"
-        for place in ("404,KEN,Kenya,Country/Area", "800,UGA,Uganda,Country/Area")
-        for variant in ("Medium", "High")
-        for y in YEARS
-        for age in ages
-    ]
-    header = (
-        f"LocID,ISO3_code,Location,LocTypeName,Variant,Time,AgeGrp,AgeGrpStart,AgeGrpSpan,{columns}"
-    )
-    return 200, gzip.compress("\n".join([header, *rows, ""]).encode())
-
-
-ROUTES = {"eurostat": eurostat, "statfin": statfin, "hmd": database, "hfd": database, "un": un}
-ROUTES["swiss-monthly"] = lambda request: (200, "Year,Date,Month,x\n1981,1981-01-01,1,10\n")
-
-
-class Handler(BaseHTTPRequestHandler):
-    def do_GET(self):
-        url = urlsplit(self.path)
-        _, key, path = unquote(url.path).split("/", 2)
-        body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
-        facts = {"method": self.command, "headers": self.headers, "query": parse_qs(url.query)}
-        request = SimpleNamespace(path=path, body=body, **facts)
-        self.server.requests.append(request)
-        fault = self.server.faults.pop(0) if self.server.faults else None
-        if fault == "silence":
-            self.rfile.read(1)  # Until the client gives up.
-            return
-        status, body, *headers = fault or ROUTES[key](request)
-        body = json.dumps(body) if isinstance(body, dict) else body
-        body = body.encode() if isinstance(body, str) else body
-        self.send_response(status)
-        for name, value in ({"Content-Length": len(body)} | dict(*headers)).items():
-            self.send_header(name, value)
-        self.end_headers()
-        self.wfile.write(body)
-
-    do_POST = do_GET
-
-    def log_message(self, *_):
-        pass
-
-
-@pytest.fixture(autouse=True)
-def server(monkeypatch, tmp_path):
-    """Every publisher's address leads here. ``faults`` are served first, and pauses only noted."""
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.requests, server.faults, server.pauses, server.folder = [], [], [], tmp_path
-        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        for key, kind in PUBLISHERS.items():
-            monkeypatch.setenv(kind.variable(), f"http://127.0.0.1:{server.server_port}/{key}")
-        for prefix in ("HMD", "HFD"):
-            monkeypatch.setenv(f"{prefix}_USER", "me@example.org")
-            monkeypatch.setenv(f"{prefix}_PASSWORD", PASSWORD)
-        monkeypatch.setenv("no_proxy", "*")
-        monkeypatch.setenv("FMM_DOWNLOADS", str(tmp_path))
-        monkeypatch.setattr(
-            client, "time", SimpleNamespace(sleep=server.pauses.append, monotonic=lambda: 0)
-        )
-        yield server
-        server.shutdown()
 
 
 def statuses(*arguments, **options):
@@ -212,6 +32,48 @@ def test_eurostat_is_used_later_and_its_definitions_are_not_mixed(server):
     assert not fmm.load("SWE").has("immigration")
 
 
+@pytest.mark.parametrize(
+    ("code", "definition", "first", "last"),
+    [
+        ("DEU", "REACH", 1995, 2022),  # in completed years only to 2008
+        ("FRA", "REACH", 2006, 2022),  # in completed years only the total
+        ("EST", "REACH", 2000, 2021),  # in completed years only 2022
+        ("ITA", "REACH", 1990, 2022),  # in completed years only from 2013
+        ("ESP", "COMPLET", 1990, 2022),  # in both ways throughout
+    ],
+)
+def test_eurostats_definition_with_more_recent_years_by_age_is_kept(
+    real_eurostat, code, definition, first, last
+):
+    assert statuses(code, ["eurostat"]) == [
+        *["fetched"] * 2,
+        *["skipped"] * 2,
+        "fetched",
+        "skipped",
+    ]
+    flow = fmm.load(code).immigration()
+    assert f"agedef={definition}" in flow.attrs["source"]
+    assert (flow.year[0], flow.year[-1]) == (first, last)
+
+
+def test_a_download_forecasts_as_the_bulk_files_do(real_eurostat, reference_data, run, tmp_path):
+    def totals(*data):
+        out = tmp_path / f".{len(data)}"
+        options = "--method", "naive", "--to", 2030, "--out", out
+        assert run("forecast", "--country", "DEU", *options, *data)[0] == 0
+        return pd.read_csv(out / "total.csv")["center"].tolist()
+
+    embedded, bulk = totals(), totals("--data", reference_data / "eurostat")
+    assert run("data", "fetch", "DEU", "--source", "eurostat")[0] == 0
+    assert totals() == pytest.approx(bulk) != embedded
+
+
+def test_statfins_fertility_is_per_thousand_whatever_its_unit_says(monkeypatch):
+    monkeypatch.setattr(StatisticsFinland, "_tables", ("synt/12ds",))
+    assert statuses("FIN", ["statfin"]) == ["fetched"]
+    assert fmm.load("FIN").fertility().sel(year=2003).values.tolist() == [0.0805, 0.099]
+
+
 @pytest.mark.parametrize(("most_cells", "posts"), [(120_000, 3), (24, 2)])
 def test_statfin_is_asked_in_parts_when_too_large(server, monkeypatch, most_cells, posts):
     monkeypatch.setattr(StatisticsFinland, "_tables", ("muutl/11a7",))
@@ -227,7 +89,7 @@ def test_the_databases_with_an_account(server):
     assert statuses("FIN", ["hmd", "hfd"]) == ["fetched"] * 2 + ["skipped"] * 2 + ["fetched"] * 2
     finland = fmm.load("FIN")
     assert (finland.mortality() == 0.02).all() and (finland.fertility() == 0.05).all()
-    assert not any(PASSWORD.encode() in content for content in files(server.folder).values())
+    assert not any(server.password.encode() in content for content in files(server.folder).values())
 
 
 def test_a_failed_login_is_tried_once_and_keeps_the_password_secret(server, monkeypatch, run):
@@ -253,12 +115,13 @@ def test_without_an_account_the_rest_is_fetched(monkeypatch, run):
 
 
 def test_the_un_is_downloaded_once_for_all_countries(server):
-    assert statuses("KEN", ["un"]) == statuses("UGA", ["un"]) == ["fetched"] * 4
-    assert len(server.requests) == 4
+    assert statuses("KEN", ["un"]) == statuses("UGA", ["un"]) == ["fetched"] * 5
+    assert len(server.requests) == 5
     kenya = fmm.load("KEN")
     assert kenya.mortality("male").values == pytest.approx(0.03)
     assert kenya.fertility().values == pytest.approx(0.08)
     assert (kenya.population() == 1000).all() and kenya.population().attrs["date"] == "january"
+    assert kenya.population().year[-1] == 2024 and kenya.un_projection().year[0] == 2025
 
 
 def test_the_cache_goes_by_checksum(server):
@@ -321,7 +184,7 @@ def test_a_failure_leaves_the_earlier_file(server, faults, message):
 
 def test_a_damaged_archive_is_fetched_again(server):
     server.faults.append((200, gzip.compress(b"ISO3_code,Variant\n" * 99)[:-9]))
-    assert statuses("KEN", ["un"]) == ["fetched"] * 4 and server.pauses == [1]
+    assert statuses("KEN", ["un"]) == ["fetched"] * 5 and server.pauses == [1]
 
 
 def test_the_calls_of_a_minute_are_limited(server, monkeypatch):
