@@ -289,5 +289,6 @@ for estimator in ("column-sums", "svd"):
     print(f"{estimator}: error {error:.2f} %, mean spread {spread:.3f}")
 
 # %% [markdown] tags=["solution"]
-# It matters little as long as mortality moves in the same direction at most ages. The column sums are
-# then a good approximation to the index that the SVD finds.
+# It matters little if all ages move together, because the column sums then come close to the index
+# that the SVD finds. If some ages rise while others fall, as in an epidemic among young adults, they
+# partly cancel in the sums, and the SVD fits better.

@@ -183,7 +183,8 @@ page.origin(swiss)
 # roughly a quarter.
 #
 # {numref}`fig-monthly-migration-short` shows the short run. Look at the right of each panel, where the
-# forecast begins. The more flexible a model is, the faster its band widens.
+# forecast begins. Four of the models carry on much as before. The NPM fits the past most closely, but
+# its forecast runs away.
 
 # %% tags=["remove-input"]
 page.figure(
@@ -333,7 +334,7 @@ tables.show_scores(
     "monthly-migration-ages",
 )
 page.say(
-    """Our errors are somewhat smaller than those in print. For these models the authors' code computes the
+    """For the three flexible models, our errors are smaller than those in print. In this test the authors' code computes the
     waves from each row's number instead of its month, which leaves them without a season. Ours have one.""",
     """{numref}`fig-monthly-migration-ages` shows why the linear models do so badly here. Arrivals peak in the
     late twenties, and no straight line in age can follow that.""",
@@ -365,8 +366,8 @@ page.table(
 page.say(
     f"""At a lag of 12 months the autocorrelation is {checks["lag 12"]["LMI"]:.2f} for the LMI and
     {checks["lag 12"]["AMI"]:.2f} for the AMI. So two waves with a fixed phase leave much of the season
-    unexplained. The last panel of {{numref}}`fig-monthly-migration-diagnostics` shows the same as spikes at 12
-    and 24 months. Its other panels check that the residuals have a constant spread and a normal distribution."""
+    unexplained. The last panel of {{numref}}`fig-monthly-migration-diagnostics` shows the same as spikes at
+    multiples of six months. Its other panels check that the residuals have a constant spread and a normal distribution."""
 )
 page.figure(
     swiss["diagnostics"],
@@ -477,5 +478,6 @@ for name, forecast in forecasts.items():
     print(f"{name}: {float(inside.mean()):.0%} of the months are inside")
 
 # %% [markdown] tags=["solution"]
-# Both fall far short of 95 %. The simulated trend curves upwards at random, while both models are sure that it
-# is a straight line. An interval allows only for the kinds of error that its model knows about.
+# Both fall far short of 95 %. The simulated trend bends at random and the swings follow it, while both
+# models are sure that the trend is a straight line.
+# An interval allows only for the kinds of error that its model knows about.

@@ -405,13 +405,12 @@ for kappa in (0, 1):
 # cancels. The same scale can therefore mean a modest error or a huge one.
 
 # %% [markdown]
-# **2.** What is the chance that the population is smaller in the last year than at the start? And that it
-# is smaller in at least one year? Use `fmm.chance`.
+# **2.** What is the chance that total fertility is below 1.5 in the last year? And that it falls below 1.5
+# in at least one year? Use `fmm.chance`.
 
 # %% tags=["solution"]
-today = float(fit.base.sum())
-at_the_end = fmm.chance(paths.total, below=today)[-1]
-at_some_time = fmm.chance(paths.total, below=today, ever=True)[-1]
+at_the_end = fmm.chance(paths.total_fertility, below=1.5)[-1]
+at_some_time = fmm.chance(paths.total_fertility, below=1.5, ever=True)[-1]
 print(f"In {end}: {float(at_the_end):.0%}")
 print(f"In some year up to {end}: {float(at_some_time):.0%}")
 

@@ -87,7 +87,7 @@ def simulated_series() -> Figure:
     for number, ax in enumerate(axes, 1):
         series = simulate(number)
         ax.plot(middle_years(series), series, color=style.INK, linewidth=0.6)
-        ax.set_title(f"{number}: {INTERACTIONS[(number - 1) % 3]} interaction", fontsize=9)
+        ax.set_title(f"{number}: {INTERACTIONS[(number - 1) % 3]}\ninteraction", fontsize=9)
         style.year_axis(ax, "Year" if number > 3 else "")
         style.value_axis(ax, "")
     figure.supylabel("Simulated value", fontsize="medium")
