@@ -97,7 +97,9 @@ class Grid:
         eta = np.zeros(self.shape)
         eta[self.used] = self.likelihood.link(outcome[self.used], size[self.used])
         level = eta.sum(axis=2, keepdims=True) / np.maximum(self.used.sum(axis=2, keepdims=True), 1)
-        centred = (eta - level) * self.used
+        # A zero where many deaths are due would take the first singular vectors for itself.
+        outlier = np.logical_not(self._eventful) & (size * np.exp(level) > 20)
+        centred = (eta - level) * (self.used & ~outlier)
         rest, start = centred.mean(axis=0), {}
         for term in self.terms:
             for name, axis in term.loadings:

@@ -293,12 +293,12 @@ class _System:
     def solve(self) -> Effects:
         """The change in each effect, or NaN if the equations are singular."""
         try:
-            inverse = np.linalg.inv(self.a)
-            schur = self.d - _quadratic_form(inverse, self.b)[:-1]
+            reduced = np.linalg.inv(self.a) @ self.b
+            schur = self.d - _product(self.b[..., :-1], reduced)
             outer = np.linalg.solve(schur[:, :-1], schur[:, -1])
         except np.linalg.LinAlgError:
-            inverse, outer = self.a, np.full(len(self.d), np.nan)
-        inner = (inverse @ (self.b @ np.append(-outer, 1))[..., None])[..., 0]
+            reduced, outer = self.b * np.nan, np.full(len(self.d), np.nan)
+        inner = reduced[..., -1] - reduced[..., :-1] @ outer
         changes = {name: inner[:, row] for name, row in self.inner.items()}
         return changes | {name: outer[rows] for name, rows in self.outer.items()}
 
@@ -309,14 +309,14 @@ class _System:
             self.d[self.outer[name], column] = values
 
 
-def _quadratic_form(blocks: np.ndarray, b: np.ndarray) -> np.ndarray:
-    """``Bᵀ M B`` for a block-diagonal M. A run of ages or years meets only a band of cohorts."""
-    columns = b.shape[2]
-    if len(b) < LARGE or b.any(axis=1).mean() > 0.5:
-        return b.reshape(-1, columns).T @ (blocks @ b).reshape(-1, columns)
-    total = np.zeros((columns, columns))
-    for first in range(0, len(b), LARGE // 2):
-        run = slice(first, first + LARGE // 2)
-        met = np.flatnonzero(b[run].any(axis=(0, 1)))
-        total[np.ix_(met, met)] += _quadratic_form(blocks[run], b[run][..., met])
+def _product(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """``leftᵀ right`` for rows in stacks. A run of ages or years meets only a band of cohorts."""
+    if len(left) < LARGE or 2 * np.count_nonzero(left[0]) >= left[0].size:
+        rows = left.shape[0] * left.shape[1]
+        return left.reshape(rows, left.shape[2]).T @ right.reshape(rows, right.shape[2])
+    total = np.zeros((left.shape[2], right.shape[2]))
+    for first in range(0, len(left), LARGE // 2):
+        runs = left[first : first + LARGE // 2], right[first : first + LARGE // 2]
+        rows, columns = (np.flatnonzero(run.any(axis=(0, 1))) for run in runs)
+        total[np.ix_(rows, columns)] += _product(runs[0][..., rows], runs[1][..., columns])
     return total
