@@ -205,7 +205,7 @@ def _columns(
         cells = [row[column] for row in sample if len(row) > column and row[column]]
         numbers = sum(map(is_value, cells))
         role = _role(name, header[-1], cells)
-        if role:
+        if role or re.fullmatch(WORDS.labels, fold(name)):
             holds_values = role == "value"
         elif not name:  # labels in the margin, or flags beside their values
             holds_values = bool(values) and 2 * numbers > len(cells) and len(header) > 1
@@ -214,9 +214,8 @@ def _columns(
             holds_values = bool(numbers or not cells or (values and re.search(r"\d", str(cells))))
             role = "ignored" if values else ""  # flags, under the name of the values beside them
         else:
-            coded = has_value or column < last_label * (not values)
-            coded |= bool(re.fullmatch(WORDS.numbered, fold(name)))
-            holds_values = not coded and column > 0 and 2 * numbers >= len(cells)
+            placed = not has_value and (bool(values) or column > last_label)
+            holds_values = placed and 2 * numbers >= len(cells)
         if holds_values:
             values.append(column)
         else:

@@ -49,7 +49,7 @@ def to_cube(
     cells[grand], is_data = "", is_data & ~grand
     end = len(is_data) - int(np.argmax(is_data[::-1]))
     footnotes = [" ".join(filter(None, row)) for row in cells[end:]]
-    titles = [" ".join(row) for row in header.titles]
+    titles = ["  ".join(row) for row in header.titles]
     labels = _stub_labels(cells[:end], is_data[:end], header)
     lines, count = lines[is_data], len(header.values)
 

@@ -120,7 +120,7 @@ def describe(
     table = _marked([t for t in _KNOWN["tables"] if t["office"] == office.get("name")], everything)
     named = _country_in(titles)
     # A title such as "Life table, Victoria, 2020" is that of a region, unless it names the country.
-    phrases = {x.strip() for title in given for x in re.split(r"[,:;()]| - |\d{4}", title)}
+    phrases = {x.strip() for title in given for x in re.split(r"[,:;()]| - |  |\d{4}", title)}
     regions = {x for x in phrases if len(x) > 3 and countries.countries_around(x) and not sex_of(x)}
     whole = _country_in([fold(x) for x in phrases - regions]) if len(regions) == 1 else named
     return replace(

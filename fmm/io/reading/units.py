@@ -47,6 +47,11 @@ def check(cube: Cube, measure: str, unit: str | None, column: str | None, tidy: 
     if measure not in RATES or column == words.LX:
         return
     factor, ages, rates = words.FACTORS[unit or "per-1"], starts[known], values[known]
+    if factor < 1 and measure == "fertility" and 25 in ages and rates.max() < 0.001:
+        raise InputError(
+            f"{cube.where}: at most {rates.max():g} births to a woman is too low, so the rates "
+            f"are not {str(unit).replace('-', ' ')}. {advice('unit', 'per-1')}"
+        )
     # No chance of dying, and no birth rate, is above 1.
     above_one = rates.max() > 1 and (measure == "fertility" or column is not None)
     if above_one or (unit != "per-1" and are_too_high(measure, rates, ages)):

@@ -115,7 +115,7 @@ def measure_of(label: str, of: str | None = None) -> str | None:
     if len(found) > 1 and "population" in found and not has("immigrants?", subject):
         found.remove("population")
     if re.search(WORDS.rate, text) or set(found) & set(RATES):
-        found = list({RATE_OF.get(name, name) for name in found or [of or ""] if name})
+        found = list({RATE_OF.get(name, name) for name in found or ([of] if of else [])})
         found = [name if name in (*RATES, QX) else OTHER for name in found]
     elif not found and of and (role_of(label) == "value" or unit_of(label)):
         return of

@@ -181,3 +181,30 @@ def test_faults_in_the_options(write, settings, match):
 def test_a_file_with_no_country_says_that_it_was_assumed(one):
     assert one(TABLE, country="Kenya").assumed_country
     assert not one(TABLE, "kenya/a.csv", country="KEN").assumed_country
+
+
+def test_blank_lines_count_toward_a_limit(write):
+    with pytest.raises(InputError, match="beyond the limit of 2,000,000 blank lines"):
+        read(write(gzip.compress(TABLE.encode() + b"\n" * 3_000_000), "a.csv.gz"))
+
+
+def test_rows_that_are_not_selected_do_not_count_as_cells(write, monkeypatch):
+    rows = (f"Parish {n},2000,{age},{n}\n" for n in range(200) for age in range(5))
+    path = write("region,year,age,deaths\n" + "".join(rows))
+    monkeypatch.setattr(sources, "MAX_CELLS", 100)
+    assert read(path, select={"region": "Parish 7"})[0].frame["value"].tolist() == [7] * 5
+    with pytest.raises(InputError, match="beyond the limit of 100 cells"):
+        read(path)
+
+
+def test_an_open_document_spreadsheet(one, cells):
+    def row(*texts):
+        cell = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'
+        return f"<table:table-row>{''.join(map(cell.format, texts))}</table:table-row>"
+
+    rows, content = row("Deaths") + row("Age", 2000) + row(0, 7), io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+        archive.writestr("content.xml", f'<table:table table:name="A">{rows}</table:table>')
+    assert cells(one(content.getvalue(), "a.ods")) == {(2000, "t", 0, 1): 7}
