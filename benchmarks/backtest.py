@@ -1,5 +1,6 @@
 """How a backtest scales with its workers and with its countries."""
 
+import time
 from functools import partial
 
 import fmm
@@ -14,9 +15,11 @@ def run() -> list[Comparison]:
     rates = {code: fmm.load(code, data=[]).mortality() for code in embedded_countries()[:MANY]}
     few = dict(list(rates.items())[:FEW])
     test = partial(backtest, component="mortality", method=("calibrated", "thesis", "lee-carter"))
-    small, _ = timed(lambda: test(few, workers=1), repeats=2)
-    one, alone = timed(lambda: test(rates, workers=1), repeats=1)
-    two, shared = timed(lambda: test(rates, workers=2), repeats=1)
+    once = partial(timed, repeats=1, clock=time.perf_counter)
+    test(dict(list(rates.items())[-1:]), workers=1)  # Loads the modules.
+    small, _ = once(lambda: test(few, workers=1))
+    one, alone = once(lambda: test(rates, workers=1))
+    two, shared = once(lambda: test(rates, workers=2))
     same = alone.cells.equals(shared.cells) and alone.failures.empty
     trials = alone.cells.groupby(["country", "origin", "method"], observed=True).ngroups
     return [

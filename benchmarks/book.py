@@ -1,22 +1,27 @@
-"""The budgets of the book: from an empty cache, and again with nothing changed."""
+"""The open edition from an empty cache, beside the last release's, and with nothing changed."""
 
 import shutil
-from pathlib import Path
+import tempfile
 
-from benchmarks.commands import FMM, budget, measured, open_edition
-from benchmarks.harness import Comparison
+from benchmarks.harness import Comparison, budget
+from benchmarks.release import beside_release, versions
 
-SCRATCH = Path(__file__).parents[1] / "_build" / "benchmarks" / "edition"
+WORK = "The open edition from an empty cache"
 
 
 def run() -> list[Comparison]:
-    """PyTensor keeps its own cache of compiled code, which is left as it is."""
-    shutil.rmtree(SCRATCH, ignore_errors=True)
-    command, environment = [FMM, "book", "--out", f"{SCRATCH}/book"], open_edition(str(SCRATCH))
-    cold, memory = measured(command, environment)
-    warm, _ = measured(command, environment)
+    """The release first builds two chapters untimed, so that it has compiled its PyMC models."""
+    with tempfile.TemporaryDirectory() as scratch:
+        ours, release = versions(scratch)
+        release.run("book", "--chapter", "bayesian-migration", "--chapter", "fertility")
+        shutil.rmtree(release.folder)
+        before, cold, warm = release.run("book"), ours.run("book"), ours.run("book")
+    how = (
+        "One run each, of each version's own chapters. The release's time leaves out the "
+        "compilation of its PyMC models."
+    )
     return [
-        budget("The open edition from an empty cache", cold, 600),
-        budget("The open edition when nothing changed", warm, 30),
-        budget("The largest process of the book", memory, 2, "GB"),
+        beside_release(WORK, cold, before, 0.6, how),
+        budget("The open edition when nothing changed", warm.seconds, 30),
+        budget("The largest process of the book", cold.memory, 2, "GB"),
     ]

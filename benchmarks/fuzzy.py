@@ -1,4 +1,4 @@
-"""FMM's Level I beside the thesis's procedure, and at ten times the ages and years."""
+"""FMM's Level I beside our own version of the thesis's procedure, and at ten times the ages and years."""
 
 import tracemalloc
 from collections.abc import Callable
@@ -9,14 +9,15 @@ import numpy as np
 from scipy.optimize import linprog
 
 import fmm
-from benchmarks.harness import Comparison, timed
+from benchmarks.harness import Comparison, speed_up, timed
 from fmm.models.factors import rank_one
 from fmm.models.fuzzy_lee_carter.estimation import nelder_mead, starting_values
-from fmm.models.fuzzy_lee_carter.fuzzification import Fuzzification
+from fmm.models.fuzzy_lee_carter.fuzzification import Fuzzification, fuzzify
 from fmm.models.fuzzy_lee_carter.levels import FuzzyTerm, fit_term
 from fmm_book.papers.thesis.methodology.appendices import appendix_b
 
 AGES, YEARS = 101, 70
+OUR_OWN = "Our own reimplementation of the thesis in SciPy"
 
 
 def run() -> list[Comparison]:
@@ -25,8 +26,8 @@ def run() -> list[Comparison]:
     rng = np.random.default_rng(2019)
     small = printed.center + printed.spread * rng.uniform(-1, 1, printed.shape)
     return [
-        beside_thesis(small, "Appendix B's size", repeats=3),
-        beside_thesis(log_rates(AGES, YEARS), "simulated death rates", repeats=1),
+        fuzzification(log_rates(AGES, YEARS)),
+        estimation(small),
         *scaling(10 * AGES, YEARS, "ten times the ages"),
         *scaling(AGES, 10 * YEARS, "ten times the years"),
     ]
@@ -46,35 +47,48 @@ def level_one(values: np.ndarray) -> FuzzyTerm:
     return fit_term(values, np.arange(len(values)), "column-sums", 0, "exact")
 
 
-def thesis_procedure(values: np.ndarray) -> FuzzyTerm:
-    """A linear programme for each age (4.16–4.19), then Nelder–Mead with MATLAB's budget."""
+def linear_programmes(values: np.ndarray) -> Fuzzification:
+    """The thesis's fuzzification: a linear programme for each age (4.16–4.19)."""
     c0, c1, f = rank_one(values, "column-sums")
     terms = np.column_stack([np.ones(f.size), np.abs(f)])
     residuals = values - c0[:, None] - np.outer(c1, f)
     spreads = [linprog(terms.sum(axis=0), -terms, -np.abs(row)).x for row in residuals]
     s0, s1 = np.transpose(spreads).clip(min=0)
-    fuzzified = Fuzzification(c0, c1, s0, s1, f)
+    return Fuzzification(c0, c1, s0, s1, f)
+
+
+def thesis_procedure(values: np.ndarray) -> FuzzyTerm:
+    """The linear programmes, and then Nelder–Mead with MATLAB's budget of evaluations."""
+    fuzzified = linear_programmes(values)
     found = nelder_mead(fuzzified.numbers, starting_values(fuzzified))
     return FuzzyTerm(np.arange(len(values)), fuzzified, found, estimated=True)
 
 
-def beside_thesis(values: np.ndarray, name: str, repeats: int) -> Comparison:
-    """Both sides go from the same array of logarithms to the fuzzy parameters."""
-    our_time, ours = timed(lambda: level_one(values), repeats=10)
-    their_time, theirs = timed(lambda: thesis_procedure(values), repeats)
-    gap = np.abs(ours.fuzzification.numbers.spread - theirs.fuzzification.numbers.spread).max()
-    return Comparison(
-        work=f"FMM Level I on {name}, {values.shape[0]} ages × {values.shape[1]} years",
-        beside="A linear programme per age, then Nelder–Mead with MATLAB's budget",
-        ours=our_time,
-        theirs=their_time,
-        ratio=their_time / our_time,
-        target="≥ 50 × faster, at an objective no higher",
-        met=bool(their_time >= 50 * our_time and ours.objective <= theirs.objective and gap < 1e-6),
-        answers=(
-            f"The objective is {ours.objective:.4f} against {theirs.objective:.4f}, and the "
-            f"fuzzified spreads differ by at most {gap:.0e}."
-        ),
+def fuzzification(values: np.ndarray) -> Comparison:
+    """Both sides go from the same logarithms to the fuzzified data."""
+    our_time, ours = timed(lambda: fuzzify(values))
+    their_time, theirs = timed(lambda: linear_programmes(values))
+    return speed_up(
+        f"FMM's fuzzification, {values.shape[0]} ages × {values.shape[1]} years",
+        f"{OUR_OWN}: a linear programme for each age",
+        (our_time, their_time),
+        (ours.numbers.spread.sum(), theirs.numbers.spread.sum()),
+        "sum of the spreads",
+        50,
+    )
+
+
+def estimation(values: np.ndarray) -> Comparison:
+    """Both sides go from the same logarithms to the fuzzy parameters."""
+    our_time, ours = timed(lambda: level_one(values))
+    their_time, theirs = timed(lambda: thesis_procedure(values))
+    return speed_up(
+        f"The whole of FMM's Level I, {values.shape[0]} ages × {values.shape[1]} years",
+        f"{OUR_OWN}: the linear programmes, then Nelder–Mead",
+        (our_time, their_time),
+        (ours.objective, theirs.objective),
+        "distance from the data",
+        50,
     )
 
 

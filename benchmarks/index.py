@@ -1,7 +1,7 @@
 """Choosing among the six index models and forecasting, beside JAGS on the same models.
 
 JAGS gives draws but no marginal likelihood. Its draws therefore guide an importance sampler, whose
-time is not counted against it.
+time is not counted against it. Both sides report their best processor time of three runs.
 """
 
 import subprocess
@@ -13,7 +13,7 @@ import pandas as pd
 from scipy import stats
 from scipy.special import logsumexp
 
-from benchmarks.harness import Comparison, timed
+from benchmarks.harness import PEERS, Comparison, timed
 from fmm.models.index import FORMS, IndexFit, IndexModel
 from fmm_book.papers.thesis.methodology.appendices import appendix_b
 
@@ -30,11 +30,10 @@ def run() -> list[Comparison]:
         fit.forecast(to=series.size - 1 + STEPS).interval()
         return fit
 
-    our_time, fit = timed(choose_and_forecast, repeats=10)
+    our_time, fit = timed(choose_and_forecast)
     with tempfile.TemporaryDirectory() as scratch:
         np.savetxt(Path(scratch, "series.csv"), series)
-        script = Path(__file__).parent / "peers" / "index_jags.R"
-        command = ["Rscript", script, scratch, str(STEPS), str(DRAWS)]
+        command = ["Rscript", PEERS / "index_jags.R", scratch, str(STEPS), str(DRAWS)]
         their_time = float(subprocess.run(command, check=True, capture_output=True).stdout)
         jags = {name: pd.read_csv(Path(scratch, f"{name}.csv")) for name in FORMS}
 
@@ -47,7 +46,7 @@ def run() -> list[Comparison]:
     return [
         Comparison(
             work=f"Choosing among the six index models on {series.size} years, and forecasting",
-            beside=f"JAGS on the same models, {DRAWS:,} draws each",
+            beside=f"JAGS, on our own code for the same models, {DRAWS:,} draws each",
             ours=our_time,
             theirs=their_time,
             ratio=their_time / our_time,

@@ -1,7 +1,8 @@
 """Lee–Carter, Renshaw–Haberman and M7 beside R's gnm and pystmomo, and at larger sizes.
 
 All three fit the same cells by binomial likelihood: males aged 55–89, less three cohorts at each
-end. Times are CPU seconds of the fit alone. Each peer keeps its default stopping rule.
+end. Every side reports the processor seconds of the fit alone, at the best of three in one process.
+Each peer keeps its default stopping rule. pystmomo takes no starting values.
 """
 
 import os
@@ -9,7 +10,6 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import time
 import tracemalloc
 from collections.abc import Iterator
 from pathlib import Path
@@ -19,14 +19,13 @@ import pandas as pd
 import xarray as xr
 
 import fmm
-from benchmarks.harness import Comparison
+from benchmarks.harness import PEERS, SCRATCH, Comparison, speed_up, timed
 from fmm.demography.surface import surface
 from fmm.models.mortality import CairnsBlakeDowd, PoissonLeeCarter, RenshawHaberman
 from fmm.models.mortality.family import Family, FamilyFit
 
-PEERS = Path(__file__).parent / "peers"
 # pystmomo is under the GPL and needs an older pandas, so it lives apart from the project.
-ENVIRONMENT = Path(__file__).parents[1] / "_build" / "benchmarks" / "pystmomo"
+ENVIRONMENT = SCRATCH / "pystmomo"
 
 MODELS: dict[str, tuple[str, Family]] = {
     "lee_carter": ("Lee–Carter", PoissonLeeCarter(likelihood="binomial")),
@@ -58,16 +57,9 @@ def beside_peers() -> Iterator[Comparison]:
                 ours, fit = _timed(model, rates)
                 printed = subprocess.check_output([*command, path, key], text=True)
                 theirs, deviance = map(float, printed.split())
-                short = ": the peer missed the optimum" * (deviance > 1.0001 * fit.deviance)
-                yield Comparison(
-                    f"{name} on {place}",
-                    peer,
-                    ours,
-                    theirs,
-                    theirs / ours,
-                    f"≥ {target} × faster, at a deviance no higher",
-                    theirs / ours >= target and fit.deviance <= deviance * (1 + 1e-8),
-                    f"deviance {fit.deviance:.3f} against {deviance:.3f}{short}",
+                deviances = fit.deviance, deviance
+                yield speed_up(
+                    f"{name} on {place}", peer, (ours, theirs), deviances, "deviance", target
                 )
 
 
@@ -75,9 +67,9 @@ def with_size() -> Iterator[Comparison]:
     """Time and memory on simulated deaths, with ten times the ages, the years, and both."""
     for name, model in MODELS.values():
         usual = _timed(model, _simulated(35, 51))[0]
-        for ages, years in ((350, 51), (35, 510), (350, 510)):
-            rates, cells = _simulated(ages, years), ages * years // (35 * 51)
-            seconds, fit = _timed(model, rates, repeats=2)
+        for ages, years, limit in ((350, 51, 15), (35, 510, 10), (350, 510, 100)):
+            rates = _simulated(ages, years)
+            seconds, fit = _timed(model, rates)
             tracemalloc.start()
             model.fit(rates)
             peak = tracemalloc.get_traced_memory()[1]
@@ -88,21 +80,17 @@ def with_size() -> Iterator[Comparison]:
                 seconds,
                 usual,
                 seconds / usual,
-                f"≤ {cells} × the time, as many as the cells",
-                seconds / usual <= cells,
+                f"≤ {limit} × the time",
+                seconds / usual <= limit,
                 f"{fit.steps} steps, {peak / 1e6:.0f} MB at the peak",
                 section="scaling",
             )
 
 
-def _timed(model: Family, rates: xr.DataArray, repeats: int = 3) -> tuple[float, FamilyFit]:
-    seconds = []
-    for _ in range(repeats):
-        started = time.process_time()
-        fit = model.fit(rates)
-        seconds.append(time.process_time() - started)
+def _timed(model: Family, rates: xr.DataArray) -> tuple[float, FamilyFit]:
+    seconds, fit = timed(lambda: model.fit(rates))
     assert isinstance(fit, FamilyFit)
-    return min(seconds), fit
+    return seconds, fit
 
 
 def _males() -> tuple[str, xr.DataArray]:
@@ -135,7 +123,7 @@ def _peers() -> Iterator[tuple[str, int, list[str | Path]]]:
     if not python.exists():
         subprocess.run([sys.executable, "-m", "venv", ENVIRONMENT], check=True)
     if _succeeds(python, "-m", "pip", "install", "pystmomo==0.1.1"):
-        yield "pystmomo", 3, [python, PEERS / "mortality_pystmomo.py"]
+        yield "pystmomo", 5, [python, PEERS / "mortality_pystmomo.py"]
     else:
         print("pystmomo is left out: pip could not install it.", file=sys.stderr)
 

@@ -2,8 +2,8 @@
 
 import os
 
-from benchmarks.commands import budget, measured
-from benchmarks.harness import Comparison
+from benchmarks.harness import Comparison, budget
+from benchmarks.release import measured
 
 
 def run() -> list[Comparison]:

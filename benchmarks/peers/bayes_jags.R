@@ -1,5 +1,5 @@
 # Usage: Rscript bayes_jags.R MODEL FOLDER WALK
-# Reads FOLDER/counts.csv and direction.csv, writes draws.csv, and prints the seconds that
+# Reads FOLDER/counts.csv and direction.csv, writes draws.csv, and prints the CPU seconds that
 # warm-up and sampling took once the model was compiled.
 suppressMessages(library(rjags))
 arguments <- commandArgs(trailingOnly = TRUE)
@@ -15,13 +15,13 @@ starts <- lapply(1:4, function(chain) list(
   raw_k = c(NA, (colMeans(logs) - mean(logs[, 1]))[-1]), noise = 0.1, shock = 0.1
 ))
 model <- jags.model(arguments[1], data, starts, n.chains = 4, n.adapt = 0, quiet = TRUE)
-seconds <- system.time({
+seconds <- sum(system.time({
   adapt(model, 300, progress.bar = "none", end.adaptation = TRUE)
   # The worst parameter needs this many draws to reach a few hundred effective ones.
   update(model, 700, progress.bar = "none")
   draws <- coda.samples(
     model, c("a", "b", "k", "drift", "slope", "shock", "noise"), 10000, progress.bar = "none"
   )
-})[["elapsed"]]
+})[c("user.self", "sys.self")])
 write.csv(as.matrix(draws), path("draws.csv"), row.names = FALSE)
 cat(seconds)

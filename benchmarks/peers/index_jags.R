@@ -1,6 +1,6 @@
 # Usage: Rscript index_jags.R FOLDER STEPS DRAWS
 # Reads FOLDER/series.csv, writes the draws of each index model to FOLDER/M1.csv to M6.csv, and
-# prints the seconds that compiling, warm-up and sampling took.
+# prints the CPU seconds that compiling, warm-up and sampling took, at the best of three runs.
 suppressMessages(library(rjags))
 arguments <- commandArgs(trailingOnly = TRUE)
 path <- function(name) file.path(arguments[1], name)
@@ -38,22 +38,22 @@ moving_average <- "
   }"
 
 steps <- as.integer(arguments[2])
-seconds <- 0
-for (name in names(means)) {
+seconds <- numeric(3)
+for (run in 1:3) for (name in names(means)) {
   body <- if (name %in% c("M5", "M6")) moving_average else white_noise
   body <- sub("PAST", sub("LAST", "y[t - 1]", means[name]), body)
   body <- sub("FUTURE", sub("LAST", "z[t - 1]", means[name]), body)
   used <- Filter(function(term) grepl(term, body), names(priors))
   code <- paste(c("model {", paste(used, "~", priors[used]), "z[N] <- y[N]", body, "}"), collapse = "\n")
   start <- list(.RNG.name = "base::Mersenne-Twister", .RNG.seed = 2019)
-  seconds <- seconds + system.time({
+  seconds[run] <- seconds[run] + sum(system.time({
     model <- jags.model(
       textConnection(code), list(y = y, N = length(y), H = steps), start, n.adapt = 500, quiet = TRUE
     )
     update(model, 500, progress.bar = "none")
     watched <- c(used, sprintf("z[%d:%d]", length(y) + 1, length(y) + steps))
     draws <- coda.samples(model, watched, as.integer(arguments[3]), progress.bar = "none")
-  })[["elapsed"]]
+  })[c("user.self", "sys.self")])
   write.csv(as.matrix(draws), path(paste0(name, ".csv")), row.names = FALSE)
 }
-cat(seconds)
+cat(min(seconds))

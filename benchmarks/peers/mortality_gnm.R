@@ -1,4 +1,4 @@
-# Fit one mortality model with gnm, and print the CPU seconds and the deviance.
+# Fit one mortality model with gnm, and print the best CPU seconds of three fits and the deviance.
 # Usage: Rscript mortality_gnm.R CELLS.csv MODEL, with the columns age, year, deaths, lives, weight.
 suppressMessages(library(gnm))
 arguments <- commandArgs(trailingOnly = TRUE)
@@ -25,6 +25,10 @@ m7 <- function() {
       data = cells, verbose = FALSE)
 }
 
-set.seed(1)
-used <- system.time(fit <- get(arguments[2])())
-cat(sprintf("%.6f %.6f\n", used[["user.self"]] + used[["sys.self"]], deviance(fit)))
+seconds <- Inf
+for (run in 1:3) {
+  set.seed(1)
+  used <- system.time(fit <- get(arguments[2])())
+  seconds <- min(seconds, used[["user.self"]] + used[["sys.self"]])
+}
+cat(sprintf("%.6f %.6f\n", seconds, deviance(fit)))
