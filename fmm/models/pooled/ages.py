@@ -8,14 +8,13 @@ import xarray as xr
 
 from fmm.demography.lifetable import person_years
 from fmm.demography.surface import finite_widths, midpoints
+from fmm.models.pooled import constants
 from fmm.models.pooled.spreads import correlated_normals
 
-#: The years of age over which the correlation of two errors falls by a factor e.
-AGE_CORRELATION = 12.0
-#: How strongly the log death rate of each age responds when life expectancy departs from its trend.
-RESPONSE = {0: 1.4, 15: 1.3, 40: 1.0, 75: 1.0, 100: 0.35}
-#: The ages between which a country's own pattern of net migration fades to nothing.
-LAST_MIGRANTS = (60, 80)
+
+def interpolate(table: dict, at: np.ndarray | float) -> np.ndarray:
+    """The values of a table between its keys."""
+    return np.interp(at, list(table), list(table.values()))
 
 
 def age_scores(
@@ -25,7 +24,7 @@ def age_scores(
     ages, sexes = midpoints(data), data.sizes.get("sex", 1)
     scores = correlated_normals(correlations, (draws, sexes, ages.size), rng)
     between = np.kron(
-        (1 + np.eye(sexes)) / 2, np.exp(-np.abs(ages[:, None] - ages) / AGE_CORRELATION)
+        (1 + np.eye(sexes)) / 2, np.exp(-np.abs(ages[:, None] - ages) / constants.AGE_CORRELATION)
     )
     cells = np.moveaxis(scores, -1, 0).reshape(-1, len(between)) @ np.linalg.cholesky(between).T
     return np.moveaxis(cells.reshape(-1, *scores.shape[:-1]), 0, -1)
@@ -39,7 +38,8 @@ def with_life_expectancy(
     ``logs`` is by sex, age and year, and ``targets`` by path, sex and year. The ``noise`` changes
     each path's age pattern, and its effect on life expectancy is taken out to first order.
     """
-    response = np.interp(midpoints(data), list(RESPONSE), list(RESPONSE.values()))
+    low, high = (interpolate(table, midpoints(data)) for table in constants.RESPONSE.values())
+    response = low + (high - low) * np.interp(targets[0].mean(), list(constants.RESPONSE), (0, 1))
     rates, widths = np.exp(np.moveaxis(logs, -1, -2)), data.age_width.values
     shifts = np.sinh(np.linspace(2.2, -2.2, 23))
     lived = person_years(rates[..., None, :] * np.exp(shifts[:, None] * response), widths)
@@ -51,9 +51,8 @@ def with_life_expectancy(
     lost = rates * finite_widths(data) * (lived[..., ::-1].cumsum(axis=-1)[..., ::-1] - lived / 2)
     lost = np.moveaxis(lost / (lost @ response)[..., None], -1, -2)
     if np.ndim(noise):
-        needed -= np.log(
-            np.einsum("psay,say->psy", np.exp(noise), lost) / lost.sum(axis=1)
-        ) * lost.sum(axis=1)
+        total = lost.sum(axis=1)
+        needed -= total * np.log(np.einsum("psay,say->psy", np.exp(noise), lost) / total)
     # The interpolation leaves a small error, which Newton's method takes from the centre.
     for _ in range(2):
         center = rates * np.exp(needed[0, ..., None] * response)
@@ -97,7 +96,7 @@ def migration_pattern(
     ages, widths, schedule = midpoints(data), finite_widths(data), migration_schedule(data)
     kernel = np.exp(-0.5 * ((ages[:, None] - ages) / 2) ** 2) * widths[:, None]
     kernel /= kernel.sum(axis=0)
-    fading = np.interp(ages, LAST_MIGRANTS, (1, 0))
+    fading = np.interp(ages, constants.LAST_MIGRANTS, (1, 0))
     departures = rates - rates.sum(axis=(0, 1)) * schedule[..., None]
     mean = np.average(departures, axis=-1, weights=weights) @ kernel.T * fading
     mean -= mean.sum() * schedule

@@ -5,16 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fmm.models.pooled import constants
+
 #: The years in a step of the regression.
 STEP = 5
 #: The years in which any shortfall of life expectancy is put down to the COVID-19 pandemic.
 PANDEMIC = (2020, 2022)
-#: A sudden fall of life expectancy is a crisis from this many years, in yearly and coarser data.
-YEARLY_FALL, PERIOD_FALL = 1.5, 3.0
-#: The share of its earlier pace at which life expectancy is taken to rise beneath a crisis.
-PACE_IN_CRISIS = 0.6
-#: Net migration is a wave if it lies this far from its earlier median, per 1,000 a year.
-WAVE = 10.0
 
 
 class LevelHistory(NamedTuple):
@@ -75,19 +71,16 @@ def without_mortality_crises(years: np.ndarray, width: int, values: np.ndarray) 
     underlying, normal = values.copy(), 0
     for at in range(1, years.size):
         first = min(int(np.searchsorted(years, years[normal] - 20)), max(normal - 1, 0))
-        pace = (underlying[normal] - underlying[first]) / max(years[normal] - years[first], 1)
-        since = years[at] - years[normal]
-        expected = underlying[normal] + PACE_IN_CRISIS * min(max(pace, 0), 0.4) * since
-        fall = underlying[normal] - values[at]
+        gain = (underlying[normal] - underlying[first]) / max(years[normal] - years[first], 1)
+        since, fall = years[at] - years[normal], underlying[normal] - values[at]
+        expected = underlying[normal] + constants.GAIN_IN_CRISIS * min(max(gain, 0), 0.4) * since
         if years[at] - years[at - 1] < STEP:
-            sudden = fall > YEARLY_FALL and since <= STEP
             # In a small population, chance alone moves life expectancy from year to year.
-            sudden = sudden and fall > 4 * np.abs(np.diff(underlying[first:at])).sum() / (
-                at - first
-            )
+            chance = 4 * np.abs(np.diff(underlying[first:at])).sum() / (at - first)
+            sudden = fall > max(constants.CRISIS_FALL[0], chance) and since <= STEP
         else:
             rose = normal == 0 or values[normal] >= values[normal - 1]
-            sudden = fall > PERIOD_FALL and normal == at - 1 and rose
+            sudden = fall > constants.CRISIS_FALL[1] and normal == at - 1 and rose
         if sudden or (in_pandemic(years[at], width) and values[at] < expected):
             underlying[at] = expected
         else:
@@ -101,7 +94,8 @@ def without_migration_waves(years: np.ndarray, width: int, values: np.ndarray) -
     for at in range(2, years.size):
         earlier = values[min(int(np.searchsorted(years, years[at] - 20)), at - 2) : at].tolist()
         usual = median(earlier)
-        if abs(values[at] - usual) > max(WAVE, 4 * median(abs(one - usual) for one in earlier)):
+        spread = median(abs(one - usual) for one in earlier)
+        if abs(values[at] - usual) > max(constants.WAVE, 4 * spread):
             underlying[at] = usual
     return LevelHistory(years, width, values, underlying)
 

@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from fmm.data.pool import Pool, cached_arrays
+from fmm.models.pooled import constants
 from fmm.models.pooled.history import (
     STEP,
     LevelHistory,
@@ -17,13 +18,11 @@ from fmm.models.pooled.history import (
     without_migration_waves,
     without_mortality_crises,
 )
-from fmm.models.pooled.regression import LEVELS, extrapolate, fit_coefficients, state_of
+from fmm.models.pooled.regression import extrapolate, fit_coefficients, state_of
 from fmm.models.pooled.spreads import Spreads, fit_spreads
 
 #: Net migration is balanced over the pool if it holds this many countries, for so many steps.
 WORLD, BALANCED = 150, 20
-#: The years in which a country's growth falls by a factor e, when it is weighted in the balance.
-GROWTH_FADES = 60.0
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -33,7 +32,7 @@ class LevelFit:
     Attributes
     ----------
     name : str
-        A key of ``LEVELS``.
+        A key of ``PREDICTORS``.
     learnt : dict
         The regression's ``coefficients``, the fields of `Spreads` under ``error_…``, the number
         of ``countries``, their ``record``, and for migration the ``balance``
@@ -51,29 +50,29 @@ class LevelFit:
         """The fit, or None if the pool holds too little up to the year ``until``."""
         learnt = learn(pool, name, until)
         return (
-            cls(name=name, learnt=learnt, past=np.array(_steps(name, history))) if learnt else None
+            cls(name=name, learnt=learnt, past=np.array(steps_of(name, history))) if learnt else None
         )
 
     def center(self, years_ahead: np.ndarray) -> np.ndarray:
         """The underlying level so many years ahead, or for a flow its sum over those years."""
-        level, count = LEVELS[self.name], int(np.ceil(years_ahead[-1] / STEP))
+        level, count = self.name, int(np.ceil(years_ahead[-1] / STEP))
         state = state_of(level, Steps(*self.past))
         record = float(self.learnt["record"])
         path = extrapolate(level, state, self.learnt["coefficients"], count, record)[0]
-        if level.is_flow:
+        if level == "migration":
             balance = self.learnt["balance"][np.minimum(np.arange(count), BALANCED - 1)]
             path = STEP * np.cumsum(path - balance)
-        start = 0 if level.is_flow else state.recent[0, 0]
+        start = 0 if level == "migration" else state.recent[0, 0]
         return np.interp(years_ahead, STEP * np.arange(count + 1), np.append(start, path))
 
     def errors(
         self, years_ahead: np.ndarray, center: np.ndarray, draws: int, rng: np.random.Generator
     ) -> np.ndarray:
         """Paths of the errors of ``center``, with a row for each."""
-        level, ahead = LEVELS[self.name], years_ahead / STEP
+        level, ahead = self.name, years_ahead / STEP
         spreads = Spreads(*(self.learnt[f"error_{field}"] for field in Spreads._fields))
         scale = spreads.scale(level, Steps(*self.past), ahead, center)
-        return (STEP if level.is_flow else 1) * scale * spreads.draw(ahead, draws, rng)
+        return (STEP if level == "migration" else 1) * scale * spreads.draw(level, ahead, draws, rng)
 
 
 @lru_cache(maxsize=128)
@@ -83,21 +82,20 @@ def learn(pool: Pool, name: str, until: int) -> dict[str, np.ndarray]:
 
 
 def _learn(pool: Pool, name: str, until: int) -> dict[str, np.ndarray]:
-    level, histories = LEVELS[name], _histories(pool, name, until)
-    if not histories:
+    if not (histories := histories_of(pool, name, until)):
         return {}
     ends = np.array([one.years[-1] + one.width for one in histories.values()])
     lags = np.round((np.median(ends) - ends) / STEP).astype(int)
-    steps = aligned([_steps(name, one) for one in histories.values()], list(lags - lags.min()))
-    fits = fit_coefficients(level, steps)
-    if fits[-1] is None or (spreads := fit_spreads(level, steps, fits)) is None:
+    steps = aligned([steps_of(name, one) for one in histories.values()], list(lags - lags.min()))
+    fits = fit_coefficients(name, steps)
+    if fits[-1] is None or (spreads := fit_spreads(name, steps, fits)) is None:
         return {}
     learnt = {
         "coefficients": fits[-1],
         "countries": np.array(len(histories)),
         "record": np.nanmax(steps.underlying),
     }
-    if level.is_flow:
+    if name == "migration":
         learnt["balance"] = _balance(list(histories.values()), fits[-1])
     return learnt | {f"error_{field}": value for field, value in spreads._asdict().items()}
 
@@ -106,12 +104,13 @@ def _balance(histories: list[LevelHistory], coefficients: np.ndarray) -> np.ndar
     """The world's net migration rate at each step, if each country followed the regression."""
     if len(histories) < WORLD:
         return np.zeros(BALANCED)
-    level = LEVELS["migration"]
+    level = "migration"
     steps = aligned([rates_in_steps(one) for one in histories], [0] * len(histories))
     rates = extrapolate(level, state_of(level, steps), coefficients, BALANCED, np.inf)
     earlier, people = steps.population[:, -3], steps.population[:, -1]
     growth = np.nan_to_num(np.log(people / earlier) / (2 * STEP)).clip(max=0.03)
-    years = -GROWTH_FADES * np.expm1(-STEP * np.arange(2, BALANCED + 2) / GROWTH_FADES)
+    fades = constants.GROWTH_FADES
+    years = -fades * np.expm1(-STEP * np.arange(2, BALANCED + 2) / fades)
     return np.average(rates, axis=0, weights=people[:, None] * np.exp(growth[:, None] * years))
 
 
@@ -127,7 +126,8 @@ def history_of(name: str, years: np.ndarray, width: int, values: np.ndarray) -> 
     return without_mortality_crises(years, width, values)
 
 
-def _histories(pool: Pool, name: str, until: int) -> dict[str, LevelHistory]:
+def histories_of(pool: Pool, name: str, until: int) -> dict[str, LevelHistory]:
+    """Each country's history of a level, as the pool knew it in the year ``until``."""
     series = pool.series(name if name in ("fertility", "migration") else "female", until)
     if name == "gap":
         for code, men in pool.series("male", until).items():
@@ -140,7 +140,8 @@ def _histories(pool: Pool, name: str, until: int) -> dict[str, LevelHistory]:
     }
 
 
-def _steps(name: str, history: LevelHistory) -> Steps:
-    if LEVELS[name].is_flow:
+def steps_of(name: str, history: LevelHistory) -> Steps:
+    """A level's history at the steps of the regression."""
+    if name == "migration":
         return rates_in_steps(history)
     return levels_in_steps(history, smooth=name != "fertility")

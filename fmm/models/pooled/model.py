@@ -30,11 +30,11 @@ from fmm.models.fuzzy_lee_carter import FuzzyLeeCarter
 from fmm.models.fuzzy_lee_carter.calibration import PRESETS
 from fmm.models.fuzzy_lee_carter.history import History
 from fmm.models.joint import PathForecast
-from fmm.models.pooled import ages
+from fmm.models.pooled import ages, constants
 from fmm.models.pooled.history import STEP, LevelHistory, in_pandemic
 from fmm.models.pooled.levels import LevelFit, history_of
-from fmm.models.pooled.regression import USUAL_GAP
 from fmm.models.pooled.revisions import is_estimate, revisions
+from fmm.models.pooled.spreads import with_errors
 
 #: The levels that are forecast for each component.
 LEVELS_OF = {
@@ -42,14 +42,6 @@ LEVELS_OF = {
     "fertility": ("fertility",),
     "net-migration": ("migration",),
 }
-#: The weight of the country's own trends by age in the centre of a level.
-OWN_TREND = {"mortality": 0.0, "fertility": 0.0}
-#: The error of the age pattern alone, as a multiple of the mean error of ``calibrated``.
-PATTERN_ERROR = {"mortality": 1.0, "fertility": 1.0}
-#: The years in which a crisis, and a country's own age pattern of migration, fade by a factor e.
-CRISIS_FADES, PATTERN_FADES = 1.2, 30.0
-#: Where the population is unknown, the mean net migration is taken to be this many per 1,000.
-USUAL_RATE = 3.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -158,7 +150,9 @@ class PooledFit(Fit):
         errors = level.errors(ahead, center, self.model.draws, rng)
         if level.name != "migration" and is_estimate(self.data):
             start = float(np.ravel(self.parameters["underlying"].values[..., -1]).max())
-            errors += revisions(level.name, start, self.model.draws, rng)
+            # On the scale of the errors, a relative change of high fertility is larger.
+            share = start / constants.FERTILITY_CEILING if level.name == "fertility" else 0
+            errors += revisions(level.name, start, self.model.draws, rng) / (1 - share)
         return np.vstack([np.zeros(ahead.size), errors])
 
     def _age_trends(
@@ -174,7 +168,8 @@ class PooledFit(Fit):
         usual = spreads._typical_error(history, last, ahead.size)[..., 0, :]
         usual = usual[..., np.minimum(np.arange(ahead.size), 30 // step)]
         size = (
-            PATTERN_ERROR[self.model.component] * spreads.calibrate(history, trend).ratio[..., None]
+            constants.PATTERN_ERROR[self.model.component]
+            * spreads.calibrate(history, trend).ratio[..., None]
         )
         variance = (size * usual) ** 2
         if "exposure" in self.data.coords and not is_estimate(self.data):
@@ -225,12 +220,10 @@ class MortalityFit(PooledFit):
         center = np.array(
             [centers[0] - _below_women(self.data), *(centers[0] - x for x in centers[1:])]
         )
-        own = levels_of(
-            with_years(self.data, np.exp(logs).reshape(*self.data.shape[:-1], -1), ahead)
-        )
-        center += OWN_TREND["mortality"] * (own - center)
         shortfall = (self.parameters["underlying"] - self.parameters["observed"]).values[..., -1:]
-        center -= shortfall * np.exp(-ahead / max(CRISIS_FADES, int(self.data.year_width[-1]) / 2))
+        center -= shortfall * np.exp(
+            -ahead / max(constants.CRISIS_FADES, int(self.data.year_width[-1]) / 2)
+        )
         targets = center + np.stack([errors[0], *(errors[0] - gap for gap in errors[1:])], axis=1)
         logs = ages.with_life_expectancy(logs, self.data, center[None])[0]
         return np.exp(ages.with_life_expectancy(logs, self.data, targets, noise))
@@ -247,8 +240,8 @@ class FertilityFit(PooledFit):
         rates = smooth_rates(data)
         observed = levels_of(rates)
         assert observed is not None
-        if observed.min() > 20:
-            raise _CannotPoolError("is too high for rates per woman")
+        if observed[-1] > 0.95 * constants.FERTILITY_CEILING:
+            raise _CannotPoolError("is higher than that of any country")
         history = history_of("fertility", data.year.values, int(data.year_width[-1]), observed)
         levels = (model._level("fertility", history, data),)
         return cls(
@@ -260,8 +253,7 @@ class FertilityFit(PooledFit):
         rates, level = np.exp(logs + noise), self.levels[0]
         totals = finite_widths(self.data) @ rates[:, 0]
         center = level.center(ahead)
-        center += OWN_TREND["fertility"] * (np.log(totals[0]) - center)
-        targets = np.exp(center + self._errors(level, ahead, center, rng))
+        targets = np.exp(with_errors(level.name, center, self._errors(level, ahead, center, rng)))
         return rates * (targets / totals)[:, None, None]
 
 
@@ -281,7 +273,7 @@ class MigrationFit(PooledFit):
             people = data.population.values
         else:
             people = np.full(years.size, max(np.abs(flows).sum(axis=(0, 1)).mean(), 1e-9))
-            people *= 1000 / USUAL_RATE
+            people *= 1000 / constants.USUAL_RATE
         rates = 1000 * flows / people
         history = history_of("migration", years, width, rates.sum(axis=(0, 1)))
         history = history._replace(population=people if "population" in data.coords else None)
@@ -332,18 +324,20 @@ class MigrationFit(PooledFit):
             for name in ("schedule", "pattern", "deviation")
         )
         # The age pattern of a large flow shrinks with the flow.
-        size = (np.abs(rates[0]) + USUAL_RATE) / (float(self.parameters["past_rate"]) + USUAL_RATE)
+        size = (np.abs(rates[0]) + constants.USUAL_RATE) / (
+            float(self.parameters["past_rate"]) + constants.USUAL_RATE
+        )
         size = np.minimum(size, 1)
         noise = ages.age_scores(self.data, kept, draws + 1, rng) * deviation * np.sqrt(size)
         noise[0] = 0
         cells = (rates - noise.sum(axis=(1, 2)))[:, None, None] * schedule + noise
-        cells += pattern * size * np.exp(-(ahead - width / 2) / PATTERN_FADES)
+        cells += pattern * size * np.exp(-(ahead - width / 2) / constants.PATTERN_FADES)
         return cells * (width * float(self.parameters["latest_population"]) / 1000)
 
     def _yearly_departures(self, ahead: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """How single years differ from their five-year mean: the last one fades, new ones come."""
         observed, underlying = (self.parameters[x].values for x in ("observed", "underlying"))
-        fading = (observed[-1] - underlying[-1]) * np.exp(-ahead / CRISIS_FADES)
+        fading = (observed[-1] - underlying[-1]) * np.exp(-ahead / constants.CRISIS_FADES)
         fading += (underlying[-1] - underlying[-STEP:].mean()) * np.exp(-ahead / 2)
         size = np.abs(np.diff(observed[-20:], prepend=observed[-20:][0])).mean() * np.sqrt(0.5)
         return fading + np.vstack([0 * ahead, rng.normal(0, size, (self.model.draws, ahead.size))])
@@ -352,7 +346,7 @@ class MigrationFit(PooledFit):
 def _below_women(data: xr.DataArray) -> float:
     """The years by which the life expectancy of a surface's first sex usually trails women's."""
     sex = np.ravel(data.coords.get("sex", "total"))[0]
-    return USUAL_GAP * {"female": 0, "male": 1}.get(sex, 0.5)
+    return constants.USUAL_GAP * {"female": 0, "male": 1}.get(sex, 0.5)
 
 
 def _fitted_rates(

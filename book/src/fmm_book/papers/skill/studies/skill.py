@@ -15,7 +15,7 @@ from fmm.evaluation.backtest import Backtest, backtest
 from fmm.models.fuzzy_lee_carter import FuzzyLeeCarter
 from fmm.models.fuzzy_lee_carter.trends import MortalityTrend
 from fmm_book.papers.skill.ranking import league, pooled
-from fmm_book.papers.skill.studies.contest import revision
+from fmm_book.papers.skill.un_tables import revision
 
 MAIN = ("calibrated", "thesis", "lee-carter")
 #: The literature's models of all ages, and those that suit the old only.
@@ -91,9 +91,13 @@ def _mortality(countries: dict[str, Country]) -> dict[str, Backtest]:
 
 
 def _fertility(countries: dict[str, Country]) -> dict[str, Backtest]:
+    return {"fertility": _run(long_fertility(countries), "fertility", method=MAIN, **FERTILITY)}
+
+
+def long_fertility(countries: dict[str, Country]) -> dict[str, xr.DataArray]:
+    """The HFD's series that start by 1980."""
     rates = surfaces(countries, "fertility", "Human Fertility")
-    rates = {code: x for code, x in rates.items() if code not in OVERLAPPING and x.year[0] <= 1980}
-    return {"fertility": _run(rates, "fertility", method=MAIN, **FERTILITY)}
+    return {code: x for code, x in rates.items() if code not in OVERLAPPING and x.year[0] <= 1980}
 
 
 def _migration(countries: dict[str, Country]) -> dict[str, Backtest]:
