@@ -16,8 +16,8 @@ def run() -> list[Comparison]:
         ours, release = zip(*([one.run(*command) for one in both] for _ in range(5)), strict=True)
         helped = min(both[0].run("forecast", "--help") for _ in range(3))
     how = (
-        "The best of five runs each, with each version's default method and outputs. The first "
-        f"run, from an empty cache, took {ours[0].seconds:.1f} s against {release[0].seconds:.1f} s."
+        "The best of five runs each, with each version's default method and outputs. From an "
+        f"empty cache, the first took {ours[0].seconds:.1f} s against {release[0].seconds:.1f} s."
     )
     return [
         beside_release(WORK, min(ours), min(release), 1, how),

@@ -1,4 +1,4 @@
-"""FMM's Level I beside our own version of the thesis's procedure, and at ten times the ages and years."""
+"""FMM's Level I beside our own version of the thesis's procedure, and at ten times the size."""
 
 import tracemalloc
 from collections.abc import Callable

@@ -34,9 +34,9 @@ TYPES = {
     "pool": "data.pool.Pool",
     "pooled": "models.pooled.model.Pooled",
     "pooled-level": "models.pooled.levels.LevelFit",
-    "pooled-mortality-fit": "models.pooled.model.MortalityFit",
-    "pooled-fertility-fit": "models.pooled.model.FertilityFit",
-    "pooled-migration-fit": "models.pooled.model.MigrationFit",
+    "pooled-mortality-fit": "models.pooled.rates.MortalityFit",
+    "pooled-fertility-fit": "models.pooled.rates.FertilityFit",
+    "pooled-migration-fit": "models.pooled.migration.MigrationFit",
     # Classical and naive
     "lee-carter": "models.classical.LeeCarter",
     "lee-miller": "models.classical.LeeMiller",

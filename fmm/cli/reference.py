@@ -29,7 +29,8 @@ def reference(
     from fmm_book import reference as stored
     from fmm_book import studies
 
-    names, paths, faults = study or studies.names(), data_paths(data or None), []
+    names = [studies.RENAMED.get(name, name) for name in study or studies.names()]
+    paths, faults = data_paths(data or None), []
     with progress("reference") as report:
         for done, name in enumerate(names):
             report(done, len(names), name)

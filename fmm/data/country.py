@@ -19,8 +19,7 @@ from fmm.data.mothers import with_mothers
 from fmm.data.series import Series, joined
 from fmm.data.shaping import Request, Shaped, Years, coverage
 from fmm.data.sources import sources_of
-from fmm.demography.surface import MEASURES
-from fmm.demography.surface import RATES
+from fmm.demography.surface import MEASURES, RATES
 from fmm.errors import InputError, MissingDataError, RepairWarning
 from fmm.io.countries import Place, is_known, iso3, resolve, unknown
 

@@ -24,7 +24,7 @@ def life_table(rates: SurfaceLike, *, radix: float = 100_000) -> xr.Dataset:
     The years lived are ``L = d / m``, so the table has the rates that it was given.
 
     A table that starts above age 0 is conditional on reaching its first age. Those who outlive a
-    closed last group, such as 95–99, go on dying at its rate.
+    closed last group go on dying at its rate, with a warning if it ends before age 100.
 
     Parameters
     ----------
@@ -186,9 +186,10 @@ def _checked_rates(rates: SurfaceLike) -> xr.DataArray:
         )
     require_per_person("mortality", data)
     last = data.isel(age=[-1])
-    if np.isfinite(last.age_width[0]) and last.age[0] < OLD_AGE:
-        end = int(last.age[0] + last.age_width[0])
-        note = f"{describe(data)} ends at age {end}, so life expectancy counts the years up to it."
+    if (end := float(last.age[0] + last.age_width[0])) < 100:
+        young = last.age[0] < OLD_AGE
+        effect = "life expectancy counts the years up to it" if young else "it is taken as open"
+        note = f"{describe(data)} has a last group that ends at age {end:.0f}, so {effect}."
         warnings.warn(note, RepairWarning, stacklevel=3)
     elif (last == 0).any():
         note = (

@@ -91,6 +91,18 @@ def countries_around(label: str) -> frozenset[str]:
     return _subdivisions().get(_key(plain_name(label)), frozenset())
 
 
+def region_number(label: str) -> int:
+    """A number that the countries of one world region share, or 0 for any other place.
+
+    Examples
+    --------
+    >>> region_number("FIN") == region_number("Sweden") > region_number("Uusimaa")
+    True
+    """
+    code, regions = iso3(label), enumerate(_listed()["regions"].values(), 1)
+    return next((number for number, codes in regions if code in codes.split()), 0)
+
+
 def alpha2(label: str) -> str | None:
     """The two-letter ISO code, if the place has one."""
     import pycountry
@@ -135,10 +147,15 @@ def _key(label: str) -> str:
 
 
 @cache
+def _listed() -> dict[str, dict]:
+    return tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
+
+
+@cache
 def _places() -> dict[str, Place]:
     import pycountry
 
-    listed = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
+    listed = _listed()
     places: dict[str, Place] = {}
     for country in pycountry.countries:
         names = [

@@ -76,7 +76,7 @@ def forecast_component(
     step = step or model.usual_step
     known = _known(country, fit_from, fit_until)
     if isinstance(model, Pooled):
-        model = replace(model, pool=pool or pool_of(known, report))
+        model = replace(model, pool=pool or pool_of(known, report), country=known.code)
         known = _updated(known, component, to) if component in RATES else known
     if isinstance(model, Pooled) and component == "net-migration":
         data = _net_migration(known, step, fit_from)
@@ -173,7 +173,8 @@ def forecast_population(
     count = DRAWS if draws is None else draws
     models = {name: model_for(method, name) for name in observed}
     if pooled:
-        models |= {name: Pooled(component=name, pool=pool, draws=count) for name in LEVELS_OF}
+        model = Pooled(pool=pool, country=known.code, draws=count)
+        models |= {name: replace(model, component=name) for name in LEVELS_OF}
     forecasts: dict[str, Any] = {}
     report, stages = report or silent, len(observed) + 1
     for done, (name, data) in enumerate(observed.items()):

@@ -21,17 +21,20 @@ FORMAT_VERSION = 1
 
 #: Each study's module, inside this package.
 MODULES = {
-    "contest": "papers.skill.studies.contest",
+    "against_un": "papers.skill.studies.against_un",
     "curves": "papers.thesis.studies.curves",
     "explorer": "papers.skill.studies.explorer",
     "ledger": "ledger_study",
     "modified": "papers.demirel_basak.study",
     "monthly": "papers.milivinti_benini.study",
+    "pooled": "papers.skill.studies.pooled",
     "priors": "papers.thesis.studies.priors",
     "skill": "papers.skill.studies.skill",
     "skill_bayes": "papers.skill.studies.skill_bayes",
     "thesis": "papers.thesis.studies.thesis",
 }
+#: Earlier names that `fmm reference --study` still takes.
+RENAMED = {"contest": "against_un"}
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """From a country's data to the trials of a backtest: the windows, and what is held out."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -67,6 +67,8 @@ class Design:
             for method, model in models.items():
                 shared: dict[str, Any] = {"country": label, "method": method, "origin": int(origin)}
                 shared |= {"outcome": _columns(data, later), "level": self.level, "seed": self.seed}
+                if isinstance(model, Pooled):
+                    model = replace(model, country=model.country or str(label))
                 if self.component != "population":
                     yield ComponentTrial(model=model, past=_columns(data, ends <= origin), **shared)
                 elif isinstance(source, Country):

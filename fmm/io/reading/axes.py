@@ -78,7 +78,7 @@ def age_groups(labels: list[str], measure: str, notes: list[str]) -> tuple[np.nd
 
 def _chained(ranges: list[tuple[int, float]], starts: set[int]) -> bool:
     """Whether ranges end where others start, as 0-5, 5-10 do, so that their ends are exclusive."""
-    inner = [(first, last) for first, last in ranges if first < max(starts)]
+    inner = [(first, last) for first, last in ranges if first < max(starts, default=0)]
     return 2 * sum(last in starts and last > first for first, last in inner) > len(inner)
 
 

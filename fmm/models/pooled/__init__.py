@@ -3,7 +3,8 @@
 from fmm.demography.surface import COMPONENTS
 from fmm.models.base import Method, Model
 from fmm.models.fuzzy_lee_carter import FuzzyLeeCarter
-from fmm.models.pooled.model import LEVELS_OF, Pooled, PooledFit
+from fmm.models.pooled.fit import PooledFit
+from fmm.models.pooled.model import LEVELS_OF, Pooled
 
 
 def _pooled(component: str) -> Model:

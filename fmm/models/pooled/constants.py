@@ -28,7 +28,7 @@ MODERATE_RATE = 5.0
 #: The sudden fall of life expectancy that is a crisis, in yearly data and in coarser data.
 CRISIS_FALL = (1.5, 3.0)
 #: The share of its earlier yearly gain by which life expectancy rises beneath a crisis.
-GAIN_IN_CRISIS = 0.3
+GAIN_IN_CRISIS = 0.1
 #: The years in which the effect of a crisis falls by a factor e.
 CRISIS_FADES = 1.15
 #: A net migration rate is a wave if it lies this far from its earlier median.

@@ -16,7 +16,8 @@ PANDEMIC = (2020, 2022)
 class LevelHistory(NamedTuple):
     """A level in each period, as observed and as it would have been without a crisis.
 
-    ``population`` is that at each period's start, for migration alone.
+    ``population`` is that at each period's start, for migration alone. ``region`` is the number of
+    the country's world region, or 0.
     """
 
     years: np.ndarray
@@ -24,6 +25,7 @@ class LevelHistory(NamedTuple):
     observed: np.ndarray
     underlying: np.ndarray
     population: np.ndarray | None = None
+    region: int = 0
 
     @property
     def yearly(self) -> bool:
@@ -43,6 +45,10 @@ class Steps(NamedTuple):
         1 where a value was observed, and 0 where it was interpolated between two that were.
     population : ndarray
         As in `LevelHistory`, or 0 where it is unknown.
+    region : ndarray
+        As in `LevelHistory`.
+    pandemic : ndarray
+        Above 0 where a level rests on a year of the COVID-19 pandemic.
     """
 
     observed: np.ndarray
@@ -50,6 +56,8 @@ class Steps(NamedTuple):
     momentum: np.ndarray
     measured: np.ndarray
     population: np.ndarray
+    region: np.ndarray
+    pandemic: np.ndarray
 
     def until(self, end: int) -> "Steps":
         """The columns before ``end``."""
@@ -110,7 +118,7 @@ def levels_in_steps(history: LevelHistory, *, smooth: bool) -> Steps:
 
     With ``smooth``, a yearly value gives way to the line through the last five years.
     """
-    years, _, observed, underlying, _ = history
+    years, width, observed, underlying, _, region = history
     dates = np.arange(years[-1], years[0] - 1, -STEP)[::-1]
 
     def at(values: np.ndarray, earlier: int = 0) -> np.ndarray:
@@ -123,21 +131,25 @@ def levels_in_steps(history: LevelHistory, *, smooth: bool) -> Steps:
         if smooth:
             line = sum(w * at(underlying, lag) for lag, w in enumerate((0.6, 0.4, 0.2, 0, -0.2)))
             level = np.where(full, line, level)
-    return Steps(
-        *np.atleast_2d(at(observed), level, momentum, np.isin(dates, years) * 1.0, 0.0 * dates)
-    )
+    pandemic = at(np.array([in_pandemic(year, width) for year in years], float))
+    fields = at(observed), level, momentum, np.isin(dates, years), 0, region, pandemic
+    return _one_row(*fields)
 
 
 def rates_in_steps(history: LevelHistory) -> Steps:
     """The mean of a rate over each five years, counted back from the end of its last period."""
-    years, width, observed, underlying, people = history
+    years, width, observed, underlying, people, region = history
     ends = np.arange(years[-1] + width, years[0], -STEP)[::-1]
     columns = np.maximum(
         np.searchsorted(years, ends[:, None] - 1 - np.arange(STEP), "right") - 1, 0
     )
     means = observed[columns].mean(axis=1), underlying[columns].mean(axis=1)
-    sizes = 0.0 * ends if people is None else people[columns[:, 0]]
-    return Steps(*np.atleast_2d(*means, 0.0 * ends, np.isin(ends, years + width) * 1.0, sizes))
+    sizes = 0 if people is None else people[columns[:, 0]]
+    return _one_row(*means, 0, np.isin(ends, years + width), sizes, region, 0)
+
+
+def _one_row(*fields: np.ndarray | int) -> Steps:
+    return Steps(*np.array(np.broadcast_arrays(*fields), float)[:, None])
 
 
 def aligned(steps: list[Steps], lags: list[int]) -> Steps:

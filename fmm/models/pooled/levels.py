@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from fmm.data.pool import Pool, cached_arrays
+from fmm.io.countries import iso3, region_number
 from fmm.models.pooled import constants
 from fmm.models.pooled.history import (
     STEP,
@@ -39,24 +40,31 @@ class LevelFit:
         by which their forecasts fail to sum to zero.
     past : ndarray
         The fields of `Steps` for the country.
+    neighbours : ndarray
+        The same for the other countries of its region, where the regression looks at them.
     """
 
     name: str
     learnt: dict[str, np.ndarray]
     past: np.ndarray
+    neighbours: np.ndarray
 
     @classmethod
-    def of(cls, name: str, history: LevelHistory, pool: Pool, until: int) -> Self | None:
-        """The fit, or None if the pool holds too little up to the year ``until``."""
-        learnt = learn(pool, name, until)
-        return (
-            cls(name=name, learnt=learnt, past=np.array(steps_of(name, history))) if learnt else None
-        )
+    def of(cls, name: str, history: LevelHistory, pool: Pool, until: int, code: str) -> Self | None:
+        """The fit for a country, or None if the pool holds too little up to the year ``until``."""
+        if not (learnt := dict(learn(pool, name, until))):
+            return None
+        region = region_number(code) if name == "fertility" else 0
+        codes, latest = learnt.pop("codes"), learnt.pop("latest")
+        around = (Steps(*latest).region[:, -1] == region) & (codes != iso3(code)) & (region > 0)
+        past = np.array(steps_of(name, history._replace(region=region)))
+        return cls(name=name, learnt=learnt, past=past, neighbours=latest[:, around])
 
     def center(self, years_ahead: np.ndarray) -> np.ndarray:
         """The underlying level so many years ahead, or for a flow its sum over those years."""
         level, count = self.name, int(np.ceil(years_ahead[-1] / STEP))
-        state = state_of(level, Steps(*self.past))
+        rows = [self.past, *np.moveaxis(self.neighbours, 1, 0)[:, :, None]]
+        state = state_of(level, aligned([Steps(*row) for row in rows], [0] * len(rows)))
         record = float(self.learnt["record"])
         path = extrapolate(level, state, self.learnt["coefficients"], count, record)[0]
         if level == "migration":
@@ -72,12 +80,17 @@ class LevelFit:
         level, ahead = self.name, years_ahead / STEP
         spreads = Spreads(*(self.learnt[f"error_{field}"] for field in Spreads._fields))
         scale = spreads.scale(level, Steps(*self.past), ahead, center)
-        return (STEP if level == "migration" else 1) * scale * spreads.draw(level, ahead, draws, rng)
+        return (
+            (STEP if level == "migration" else 1) * scale * spreads.draw(level, ahead, draws, rng)
+        )
 
 
 @lru_cache(maxsize=128)
 def learn(pool: Pool, name: str, until: int) -> dict[str, np.ndarray]:
-    """What the pool taught about a level in the year ``until``, as `LevelFit` describes it."""
+    """What the pool taught about a level in the year ``until``, as `LevelFit` describes it.
+
+    It also holds the countries' ``codes`` and their ``latest`` steps.
+    """
     return cached_arrays((pool.digest, name, until), lambda: _learn(pool, name, until))
 
 
@@ -86,7 +99,8 @@ def _learn(pool: Pool, name: str, until: int) -> dict[str, np.ndarray]:
         return {}
     ends = np.array([one.years[-1] + one.width for one in histories.values()])
     lags = np.round((np.median(ends) - ends) / STEP).astype(int)
-    steps = aligned([steps_of(name, one) for one in histories.values()], list(lags - lags.min()))
+    rows = [steps_of(name, one) for one in histories.values()]
+    steps, latest = aligned(rows, list(lags - lags.min())), aligned(rows, [0] * len(rows))
     fits = fit_coefficients(name, steps)
     if fits[-1] is None or (spreads := fit_spreads(name, steps, fits)) is None:
         return {}
@@ -94,18 +108,19 @@ def _learn(pool: Pool, name: str, until: int) -> dict[str, np.ndarray]:
         "coefficients": fits[-1],
         "countries": np.array(len(histories)),
         "record": np.nanmax(steps.underlying),
+        "codes": np.array(list(histories)),
+        "latest": np.array(latest)[..., -5:],
     }
     if name == "migration":
-        learnt["balance"] = _balance(list(histories.values()), fits[-1])
+        learnt["balance"] = _balance(latest, fits[-1])
     return learnt | {f"error_{field}": value for field, value in spreads._asdict().items()}
 
 
-def _balance(histories: list[LevelHistory], coefficients: np.ndarray) -> np.ndarray:
+def _balance(steps: Steps, coefficients: np.ndarray) -> np.ndarray:
     """The world's net migration rate at each step, if each country followed the regression."""
-    if len(histories) < WORLD:
+    if len(steps.observed) < WORLD:
         return np.zeros(BALANCED)
     level = "migration"
-    steps = aligned([rates_in_steps(one) for one in histories], [0] * len(histories))
     rates = extrapolate(level, state_of(level, steps), coefficients, BALANCED, np.inf)
     earlier, people = steps.population[:, -3], steps.population[:, -1]
     growth = np.nan_to_num(np.log(people / earlier) / (2 * STEP)).clip(max=0.03)
@@ -134,7 +149,7 @@ def histories_of(pool: Pool, name: str, until: int) -> dict[str, LevelHistory]:
             series[code]["value"] = np.array([series[code]["value"], men["value"]])
     return {
         code: history_of(name, rows["year"], int(rows["width"][-1]), rows["value"])._replace(
-            population=rows["population"]
+            population=rows["population"], region=region_number(code)
         )
         for code, rows in series.items()
     }

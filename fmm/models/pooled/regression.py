@@ -1,5 +1,6 @@
 """The regressions that carry a level five years on, and their repeated use as a forecast."""
 
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
@@ -21,12 +22,15 @@ class State(NamedTuple):
         The median of the last four levels that were observed. A forecast leaves it as it is.
     momentum : ndarray
         As in `Steps`. It is 0 after a forecast's first step.
+    region : ndarray
+        As in `Steps`.
     """
 
     recent: np.ndarray
     record: np.ndarray
     usual: np.ndarray
     momentum: np.ndarray
+    region: np.ndarray
 
     @property
     def changes(self) -> np.ndarray:
@@ -58,7 +62,18 @@ def _fertility(state: State) -> dict[str, np.ndarray]:
         "change before": changes[1],
         "median change": _median_of_four(changes),
         "momentum": state.momentum.clip(-0.2, 0.2),
+        "region's lead in level": _regional_lead(level, state.region),
+        "region's lead in change": _regional_lead(changes[0], state.region),
     }
+
+
+def _regional_lead(values: np.ndarray, regions: np.ndarray) -> np.ndarray:
+    """The median of each country's region less its own value, or 0 if it has no region."""
+    lead, known = np.zeros(values.size), (regions > 0) & np.isfinite(values)
+    for region in np.unique(regions[known]):
+        members = known & (regions == region)
+        lead[members] = median(values[members].tolist()) - values[members]
+    return lead
 
 
 def _life_expectancy(state: State) -> dict[str, np.ndarray]:
@@ -87,8 +102,8 @@ def _gap(state: State) -> dict[str, np.ndarray]:
 
 def _migration(state: State) -> dict[str, np.ndarray]:
     rates = np.array([state.recent[0], state.usual, _median_of_four(state.recent[:4])])
-    last, usual, median = constants.MODERATE_RATE * np.tanh(rates / constants.MODERATE_RATE)
-    return {"last rate": last, "usual rate": usual, "excess of the median rate": rates[2] - median}
+    last, usual, middle = constants.MODERATE_RATE * np.tanh(rates / constants.MODERATE_RATE)
+    return {"last rate": last, "usual rate": usual, "excess of the median rate": rates[2] - middle}
 
 
 #: The named predictors of each level: of the next change in log total fertility, in women's life
@@ -110,7 +125,8 @@ def state_of(level: str, steps: Steps) -> State:
         trend = recent[lag - 1] - recent[lag - 2] if lag > 1 and level != "migration" else 0
         recent[lag] = np.where(np.isnan(recent[lag]), recent[lag - 1] + trend, recent[lag])
     record = np.fmax.reduce(values, axis=1)
-    return State(recent, record, _median_of_four(recent[:4]), steps.momentum[:, -1])
+    usual = _median_of_four(recent[:4])
+    return State(recent, record, usual, steps.momentum[:, -1], steps.region[:, -1])
 
 
 def fit_coefficients(level: str, steps: Steps) -> list[np.ndarray | None]:
@@ -120,9 +136,11 @@ def fit_coefficients(level: str, steps: Steps) -> list[np.ndarray | None]:
     for end in range(2, steps.observed.shape[1]):
         state = state_of(level, steps.until(end))
         target = steps.underlying[:, end] - (0 if level == "migration" else state.recent[0])
-        usable = (steps.measured[:, end - 1] == 1) & np.isfinite(
-            target + steps.observed[:, end - 2]
-        )
+        usable = np.isfinite(target + steps.observed[:, end - 2])
+        usable &= steps.measured[:, end - 1] == 1
+        if level != "fertility":
+            # The pandemic hid the trend of mortality everywhere at once, so it teaches no trend.
+            usable &= steps.pandemic[:, end] == 0
         rows.append((_design(level, state)[usable], target[usable], np.full(usable.sum(), end)))
         design, targets, dates = map(np.concatenate, zip(*rows, strict=True))
         enough = targets.size >= 10 * design.shape[1]
@@ -164,7 +182,7 @@ def extrapolate(
             value *= np.exp(-np.maximum(now - record, 0) / constants.BEYOND_RECORD)
         path[:, ahead] = value = value if level == "migration" else now + value
         recent = np.vstack([value, state.recent[:-1]])
-        state = State(recent, np.maximum(state.record, value), state.usual, 0 * value)
+        state = State(recent, np.maximum(state.record, value), state.usual, 0 * value, state.region)
     return path
 
 

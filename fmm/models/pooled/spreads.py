@@ -41,7 +41,9 @@ class Spreads(NamedTuple):
         """The scale of the errors of a country's forecasts, which lie ``ahead`` steps away."""
         tested, volatility = ahead.clip(1, TESTED - 2), _volatility(level, past) / self.volatility
         design = _design(level, tested, center, volatility, past.population[:, -1], np.zeros(1))
-        growth = np.where(ahead < 1, constants.FIRST_GROWTH.get(level, 1), constants.LATE_GROWTH[level])
+        growth = np.where(
+            ahead < 1, constants.FIRST_GROWTH.get(level, 1), constants.LATE_GROWTH[level]
+        )
         return np.exp(design @ self.coefficients) * (ahead / tested) ** growth
 
     def draw(

@@ -1,4 +1,4 @@
-"""League tables, targets and the contest with the UN, on figures small enough to check by hand."""
+"""Rankings and the backtest against the UN, on figures small enough to check by hand."""
 
 import warnings
 
@@ -9,11 +9,7 @@ import pytest
 import fmm
 from fmm.errors import RepairWarning
 from fmm.evaluation.backtest import backtest
-from fmm_book import studies
-from fmm_book.papers.skill import contest
-from fmm_book.papers.skill import figures as skill
-from fmm_book.papers.skill import ranking as league
-from fmm_book.papers.skill import tables as leagues
+from fmm_book.papers.skill import against_un, figures, ranking, tables, un_tables
 
 
 def flows(component, last):
@@ -22,39 +18,41 @@ def flows(component, last):
     return backtest(series, component, method="naive", origins=[2002], workers=1)
 
 
-def test_a_league_pools_flows_and_keeps_the_held_out_countries_apart():
+def test_a_ranking_combines_flows_and_keeps_the_held_out_countries_apart():
     found = flows("immigration", {"AUT": 20, "SWE": 10}), flows("emigration", {"AUT": 5, "SWE": 8})
-    table = league.league(league.pooled(found)).set_index("part")
+    table = ranking.rank_methods(ranking.combined(found)).set_index("part")
     assert table["mape"].to_dict() == pytest.approx({"all": 43.75, "held out": 75, "tuning": 12.5})
     assert table["cells"].tolist() == [4, 2, 2]
 
 
-def test_a_target_is_missed_if_one_part_misses_it():
-    leagues = studies.stored("skill")["leagues"].assign(coverage=95.0)
-    standings = studies.stored("contest")["standings"]
-    leagues.loc[(leagues["test"] == "fertility") & (leagues["part"] == "held out"), "coverage"] = 99
-    verdicts = league.targets(leagues, standings).set_index("Test")["Verdict"]
-    assert verdicts["Fertility: Coverage (%)"] == "missed"
-    assert verdicts["Mortality: Coverage (%)"] == "met"
+def test_an_outcome_a_quarter_above_a_projection_is_an_error_of_a_fifth():
+    projected = fmm.load("KEN", data=[]).un_projection(years=(2030, 2030))
+    errors = against_un.errors_by_age(projected, 1.25 * projected)
+    assert errors == pytest.approx({"error": 20, "total_error": 20})
 
 
-def test_an_outcome_a_quarter_above_the_uns_projection_is_an_error_of_a_fifth():
-    kenya = fmm.load("KEN", data=[])
-    outcome = kenya.un_projection(years=(2030, 2030))
-    rows = contest.contest({"KEN": kenya}, {"KEN": 1.25 * outcome}, ["naive"], 2020)
-    table = contest.standings(rows).set_index(["part", "method"]).loc["all"]
-    assert table.loc["un", ["error", "total_error"]].tolist() == pytest.approx([20, 20])
-    assert table.loc["naive", "error"] > 10
-    assert contest.calibration(rows, "ages")["coverage"].is_monotonic_increasing
+def test_scores_are_ratios_to_the_uns_on_the_same_outcomes():
+    rows = pd.DataFrame(
+        [("un", -1, 1, 2.0), ("pooled", -4, 4, -1.0)], columns=["method", "lower", "upper", "error"]
+    ).assign(country="FIN", series="male", year=2015, observed=2, indicator="life expectancy")
+    ours = against_un.scores(rows).set_index("method").loc["pooled"]
+    assert ours["error_ratio"] == 0.5
+    assert ours["interval_score_ratio"] == pytest.approx(8 / (2 + 1 / 0.025))
+    assert ours["coverage"] == 100
+
+
+def test_the_latest_totals_add_up_to_the_worlds_published_population(reference_data):
+    totals = un_tables.latest_totals([reference_data])
+    assert totals.loc["World", 2023] == pytest.approx(8_091_735_000, rel=1e-5)
 
 
 def test_figures_draw_the_scores_that_they_are_given():
     found = flows("immigration", {"AUT": 20, "SWE": 10})
-    drawn = skill.calibration({"Flows": found.calibration()}).axes[0].lines[-1]
+    drawn = figures.calibration({"Flows": found.calibration()}).axes[0].lines[-1]
     np.testing.assert_allclose(drawn.get_ydata(), found.calibration()["coverage"])
-    error = skill.profiles({"Flows": found.scores("horizon")}, "horizon").axes[0].lines[0]
+    error = figures.profiles({"Flows": found.scores("horizon")}, "horizon").axes[0].lines[0]
     assert error.get_ydata() == pytest.approx(25)
-    assert leagues.table(found.scores()).iloc[0, :2].tolist() == ["Naive", pytest.approx(25)]
+    assert tables.table(found.scores()).iloc[0, :2].tolist() == ["Naive", pytest.approx(25)]
 
 
 def test_mortality_meets_its_targets_on_countries_that_set_no_constant(reference_data):

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from fmm_book import page
-from fmm_book.papers.skill import tables as leagues
+from fmm_book.papers.skill import tables
 
 
 @pytest.mark.parametrize(
@@ -18,7 +18,7 @@ def test_the_leaders_are_named_and_variants_do_not_compete(monkeypatch, mape, sa
     scores = pd.DataFrame(
         {"method": ["level-2", "naive", "plat"], "mape": [1, 10, mape], "interval_score": [1, 2, 3]}
     ).assign(test="old ages", coverage=90.0, width=0.5, countries=4, failed=[0, 0, 2])
-    leagues.show_rivals(scores, {"old ages": "Old ages"})
+    tables.show_rivals(scores, {"old ages": "Old ages"})
     table, sentence = shown
     assert sentence == said
     assert "Old ages, 4 countries. 2 fits failed" in table

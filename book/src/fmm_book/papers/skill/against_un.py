@@ -128,7 +128,7 @@ def scores(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def errors_by_age(forecast: xr.DataArray, outcome: xr.DataArray) -> dict[str, float]:
-    """``Σ|forecast − outcome| / Σ outcome`` over sex and age, and the total's error, in per cent."""
+    """``Σ|forecast − outcome| / Σ outcome`` over sex and age, and the total's error, in %."""
     outcome = group_ages(outcome, edges_of(forecast))
     gap, total = forecast.values - outcome.values, outcome.values.sum()
     return {

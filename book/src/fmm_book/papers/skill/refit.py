@@ -66,7 +66,9 @@ def search(name: str, losses: Losses) -> tuple[Any, float]:
     kind, levels, factor = SEARCHED[name]
     value, gain = getattr(constants, name), 0.0
     for path in _paths(value):
-        loss = partial(getattr(losses, kind), levels or tuple(k for k in path if isinstance(k, str)))
+        loss = partial(
+            getattr(losses, kind), levels or tuple(k for k in path if isinstance(k, str))
+        )
         with patch.object(constants, name, value):
             least = first = loss()
         for step in (factor, 1 / factor):
@@ -117,7 +119,9 @@ def revisions(data: list[Path]) -> dict[str, dict[float, float]]:
     tables[0]["age group"] = _revised_shares(data).loc[:, :55].mean(axis=1)
     table = pd.concat(tables).abs()
     return {
-        name: _through_knots(table["births" if name == "fertility" else "years"], table[name], knots)
+        name: _through_knots(
+            table["births" if name == "fertility" else "years"], table[name], knots
+        )
         for name, knots in constants.REVISIONS.items()
     }
 

@@ -6,10 +6,10 @@ import pandas as pd
 
 from fmm.data.country import load
 from fmm.evaluation.backtest import backtest
-from fmm_book.papers.skill.ranking import league
+from fmm_book.papers.skill.ranking import rank_methods
 from fmm_book.papers.skill.studies import skill
 
-#: None of them had a say in the calibrated method's constants.
+#: None of them helped to set the constants of our methods' age patterns.
 COUNTRIES = ("DNK", "ESP", "FIN")
 
 
@@ -20,10 +20,11 @@ def compute(data: list[Path]) -> dict[str, pd.DataFrame]:
         "fertility": ("Human Fertility", {}, skill.FERTILITY),
         "immigration": ("Eurostat", skill.FLOWS, skill.MIGRATION),
     }
-    leagues = {}
+    rankings = {}
     for component, (publisher, grid, design) in tests.items():
         observed = skill.surfaces(countries, component, publisher, **grid)
         latest = design | {"origins": design["origins"][-1:]}
-        table = league(backtest(observed, component, method=(*skill.MAIN, "bayes"), **latest))
-        leagues[component] = table[table["part"] == "all"]
-    return {"leagues": skill.stacked(leagues)}
+        methods = (*(skill.ALONE if component == "immigration" else skill.MAIN), "bayes")
+        table = rank_methods(backtest(observed, component, method=methods, data=data, **latest))
+        rankings[component] = table[table["part"] == "all"]
+    return {"rankings": skill.stacked(rankings)}
