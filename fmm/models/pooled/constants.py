@@ -20,6 +20,8 @@ LIFE_KNOTS = (40.0, 60.0, 75.0, 80.0)
 LARGEST_CHANGE = {"fertility": (0.4, 0.25), "life-expectancy": (20.0, 4.0), "gap": (1.0, 1.0)}
 #: Beyond the pool's record, gains in life expectancy fall by a factor e for every so many years.
 BEYOND_RECORD = 10.0
+#: The weight of the life expectancy that the ages' own trends lead to, beside the regression's.
+OWN_TREND = 0.35
 #: The years by which women usually outlive men, to which the gap returns.
 USUAL_GAP = 4.5
 #: A net migration rate is carried on nearly in full only well below this size.
@@ -63,7 +65,7 @@ RESPONSE = {
     75: {0: 0.9, 15: 0.8, 40: 0.7, 75: 1.1, 100: 0.3},
 }
 #: The error of the age pattern alone, as a multiple of the mean error of the calibrated method.
-PATTERN_ERROR = {"mortality": 0.65, "fertility": 1.0}
+PATTERN_ERROR = {"mortality": 0.8, "fertility": 1.0}
 #: The years of age over which the correlation of two errors falls by a factor e.
 AGE_CORRELATION = 12.0
 #: The years in which a country's own age pattern of net migration fades by a factor e.

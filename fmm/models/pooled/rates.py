@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from fmm.data.pool import levels_of
+from fmm.demography.lifetable import person_years
 from fmm.demography.smoothing import smooth_rates
 from fmm.demography.surface import (
     SEXES,
@@ -28,6 +29,9 @@ from fmm.models.pooled.spreads import with_errors
 
 if TYPE_CHECKING:
     from fmm.models.pooled.model import Pooled
+
+#: The horizon up to which the ages' own trends were tested. After it their effect stays the same.
+TESTED_YEARS = 25
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -66,6 +70,11 @@ class MortalityFit(PooledFit):
         errors = [self._errors(level, ahead, centers[0], rng) for level in self.levels]
         center = np.array(
             [centers[0] - _below_women(self.data), *(centers[0] - x for x in centers[1:])]
+        )
+        own = person_years(np.exp(np.moveaxis(logs, -1, -2)), self.data.age_width.values).sum(-1)
+        within = np.minimum(ahead, TESTED_YEARS)
+        center += constants.OWN_TREND * np.array(
+            [np.interp(within, ahead, x) for x in own - center]
         )
         shortfall = (self.parameters["underlying"] - self.parameters["observed"]).values[..., -1:]
         center -= shortfall * np.exp(

@@ -159,7 +159,8 @@ def _design(
     if level == "fertility":
         terms += [in_transition(center), (center - 1.3).clip(0, 0.6)]
     if level == "life-expectancy":
-        terms.append((center.clip(50, 85) - 70) / 10)
+        # Errors shrink ever faster as life expectancy rises, since crises become rare.
+        terms.append(2 * np.log((92 - center.clip(60, 84)) / 22))
     return np.column_stack(np.broadcast_arrays(*terms))
 
 

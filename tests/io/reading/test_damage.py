@@ -6,7 +6,8 @@ from fmm.errors import InputError
 from fmm.io.reading import read
 
 FINDINGS = {
-    "only an open age group": b",Pop ; Male ; 5+\nUnit,Persons\n2020-01-01,11,12\n",
+    "a lone range of ages": b",Pop ;\xff\xff\xff\xffale ; 5+\nUnit,Perwons,Persons,Pezsons,"
+    b"Persons\nSeries Typa,Original,Oy,A3,A4\n2020-0\xdb1-01,11,12,21,2]2\n",
 }
 
 

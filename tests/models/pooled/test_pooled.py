@@ -1,7 +1,5 @@
 """The pooled method: what it may see, what it learns, and what it promises of any country."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -105,14 +103,19 @@ def test_a_pool_of_random_walks_teaches_their_drift_and_spread():
     assert upper - lower == pytest.approx(2 * 1.96 * 0.04 * np.sqrt(4), rel=0.25)
 
 
-def test_fertility_is_drawn_towards_that_of_the_region():
-    rates = fmm.load("KEN", []).fertility()
-    model = fmm.Pooled(component="fertility", draws=2)
-    among_high, alone, among_low = (
-        fmm.total_fertility(replace(model, country=code).fit(rates).forecast(2050).center)[-1]
-        for code in ("TCD", "Northland", "KOR")
-    )
-    assert among_high > alone > among_low
+def test_fertility_follows_a_fall_in_its_region():
+    rates, pool = fmm.load("KEN", []).fertility(), fmm.load_pool([])
+    table = pool.table.copy()
+    neighbours = table["country"].isin("BDI ETH MDG MOZ MWI RWA SOM SSD TZA UGA ZMB ZWE".split())
+    table.loc[neighbours & (table["level"] == "fertility") & (table["year"] > 2016), "value"] *= 0.8
+
+    def change(country):
+        models = (fmm.Pooled(component="fertility", pool=x, country=country) for x in pools)
+        before, after = (x.fit(rates).forecast(2030).center[:, -1].sum() for x in models)
+        return float(after / before - 1)
+
+    pools = pool, fmm.Pool(table)
+    assert change("KEN") < change("Northland") - 0.02
 
 
 @pytest.mark.parametrize(
@@ -136,7 +139,7 @@ def test_a_small_population_gets_its_true_life_expectancy(size, allowed):
     assert life_expectancy(sample, 2020) == pytest.approx(life_expectancy(true, 2020), abs=allowed)
 
 
-@pytest.mark.parametrize("code", ["KOR", "MDA", "SYR", "QAT", "SOM"])
+@pytest.mark.parametrize("code", ["KOR", "MDA", "SYR", "QAT", "TCD"])
 def test_extreme_countries_stay_within_what_is_possible(code):
     result = fmm.forecast_population(fmm.load(code, []), to=2100, step=5)
     table = fmm.indicator_table(result).set_index(["indicator", "year"]).sort_index()
@@ -174,5 +177,5 @@ def test_a_saved_fit_forecasts_as_before(tmp_path):
     model = fmm.Pooled(component="fertility", country="KEN", draws=20)
     fit = model.fit(fmm.load("KEN", []).fertility())
     fmm.save(fit, tmp_path / "fit")
-    opened = fmm.open_result(tmp_path / "fit")
+    opened = fmm.restore(tmp_path / "fit")
     pd.testing.assert_frame_equal(*(x.forecast(2040, seed=1).to_frame() for x in (fit, opened)))

@@ -43,7 +43,7 @@ def test_scores_are_ratios_to_the_uns_on_the_same_outcomes():
 
 def test_the_latest_totals_add_up_to_the_worlds_published_population(reference_data):
     totals = un_tables.latest_totals([reference_data])
-    assert totals.loc["World", 2023] == pytest.approx(8_091_735_000, rel=1e-5)
+    assert totals.loc["900", 2023] == pytest.approx(8_091_735_000, rel=1e-5)
 
 
 def test_figures_draw_the_scores_that_they_are_given():

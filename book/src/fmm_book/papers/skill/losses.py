@@ -1,6 +1,7 @@
 """The losses by which the pooled method's constants are set. Every origin is 2005 or earlier."""
 
 from functools import cached_property
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -8,9 +9,11 @@ import xarray as xr
 
 from fmm.data.country import Country, load_all
 from fmm.data.pool import load_pool
+from fmm.demography import life_expectancy
+from fmm.demography.surface import last_year
 from fmm.evaluation.backtest import backtest
 from fmm.evaluation.backtest.result import interval_score
-from fmm.models.pooled import levels, spreads
+from fmm.models.pooled import Pooled, levels, spreads
 from fmm.models.pooled.history import Steps, aligned
 from fmm.models.pooled.regression import PREDICTORS, extrapolate, fit_coefficients, state_of
 from fmm_book.papers.skill import un_tables
@@ -38,6 +41,14 @@ class Losses:
         """The scores of the levels' 95 % intervals."""
         return float(np.mean([np.log(self._level(name, True)) for name in names or PREDICTORS]))
 
+    def lives(self, names: tuple[str, ...]) -> float:
+        """The mean absolute error of life expectancy in the whole model of mortality."""
+        model, errors = Pooled(pool=self.pool, draws=2), []
+        for rates, origin in product(self._death_rates, ORIGINS):
+            center = model.fit(rates[..., : origin + 1]).forecast(last_year(rates)).center
+            errors.append(abs(life_expectancy(center) - life_expectancy(rates)).values.ravel())
+        return float(np.log(np.concatenate(errors).mean()))
+
     def ages(self, names: tuple[str, ...]) -> float:
         """The interval score of rates by age, in the tuning countries and a sample of the UN's."""
         if "fertility" in names:
@@ -58,6 +69,11 @@ class Losses:
     def _countries(self) -> dict[str, Country]:
         countries = un_tables.populous(un_tables.revision(self.data, REVISION), 1990)
         return dict(list(countries.items())[::8])
+
+    @cached_property
+    def _death_rates(self) -> list[xr.DataArray]:
+        countries = un_tables.revision(self.data, REVISION, ("mxF", "mxM", "popF", "popM"))
+        return [one.mortality() for one in un_tables.populous(countries, 1990).values()]
 
     @cached_property
     def _rates(self) -> dict[str, dict[str, xr.DataArray]]:

@@ -39,6 +39,7 @@ SEARCHED: dict[str, tuple[str, tuple[str, ...], float]] = {
     "LIFE_KNOTS": ("centers", ("life-expectancy",), 1.03),
     "LARGEST_CHANGE": ("centers", (), 1.5),
     "BEYOND_RECORD": ("centers", ("life-expectancy",), 1.5),
+    "OWN_TREND": ("lives", (), 1.3),
     "USUAL_GAP": ("centers", ("gap",), 1.1),
     "MODERATE_RATE": ("centers", ("migration",), 1.5),
     "CRISIS_FALL": ("centers", ("life-expectancy",), 1.5),
