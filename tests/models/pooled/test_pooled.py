@@ -106,7 +106,9 @@ def test_a_pool_of_random_walks_teaches_their_drift_and_spread():
 def test_fertility_follows_a_fall_in_its_region():
     rates, pool = fmm.load("KEN", []).fertility(), fmm.load_pool([])
     table = pool.table.copy()
-    neighbours = table["country"].isin("BDI ETH MDG MOZ MWI RWA SOM SSD TZA UGA ZMB ZWE".split())
+    neighbours = table["country"].isin(
+        ["BDI", "ETH", "MDG", "MOZ", "MWI", "RWA", "SOM", "SSD", "TZA", "UGA", "ZMB", "ZWE"]
+    )
     table.loc[neighbours & (table["level"] == "fertility") & (table["year"] > 2016), "value"] *= 0.8
 
     def change(country):
