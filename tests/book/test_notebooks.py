@@ -18,7 +18,7 @@ CHAPTERS = {chapter.name: chapter for chapter in choose(resource())}
 BOOK_CACHE = cache() if os.environ.get("FMM_BOOK") else None
 
 #: The page helpers and the stored results, which every chapter may import.
-SHARED = ("page", "studies", "ledger_tables", "counterparts", "windows")
+SHARED = ("page", "studies", "ledger_tables", "counterparts", "windows", "verdicts")
 #: The paper of each chapter that does not belong to the thesis.
 PAPERS = {
     "stochastic-forecast": "yanulevskaya",

@@ -10,6 +10,7 @@ def test_a_missed_target_is_told_with_the_figure_that_missed_it():
         ("Start", "budgets", 4.118, "s", 1.37, "≤ 3 s", False, ""),
         ("Sample", "peers", 449, "ESS/s", 141.17, "≥ 5 ×", False, "The means differ."),
         ("Fit", "scaling", 0.04, "s", 3.2, "≤ 10 ×", True, "3 steps"),
+        ("Not comparable", "peers", 1, "s", None, "≥ 5 ×", None, ""),
     ]
     assert Timings(pd.DataFrame(rows, columns=COLUMNS), "").verdict().splitlines() == [
         "Of the 3 targets, fmm meets 1. These are missed:",
@@ -20,4 +21,4 @@ def test_a_missed_target_is_told_with_the_figure_that_missed_it():
 
 
 def test_every_stored_row_has_a_table_on_the_page():
-    assert set(stored().rows.section) == {"peers", "budgets", "scaling"}
+    assert set(stored().rows.section) == {"peers", "release", "budgets", "scaling"}

@@ -1,4 +1,4 @@
-"""Figures of skill out of sample: calibration, errors by horizon and age, and a contest."""
+"""Figures of skill out of sample: calibration, errors by horizon and age, and the UN."""
 
 from collections.abc import Mapping
 
@@ -28,7 +28,7 @@ def calibration(tables: Mapping[str, pd.DataFrame]) -> Figure:
         _lines(ax, table, "level", "coverage")
         ax.set(title=title, xlabel="Nominal level (%)", xlim=(0, 102), ylim=(0, 102))
     axes[0].set_ylabel("Outcomes in the interval (%)")
-    style.legend(figure, columns=5)
+    style.legend(figure, columns=6)
     return figure
 
 
@@ -47,31 +47,31 @@ def profiles(tables: Mapping[str, pd.DataFrame], by: str) -> Figure:
             ax.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
     axes[0].set_ylabel(TITLES["mape"])
     axes[len(tables)].set_ylabel(TITLES["coverage"])
-    style.legend(figure, columns=5)
+    style.legend(figure, columns=6)
     return figure
 
 
 @house_style
 def against_the_un(errors: pd.DataFrame, named: int = 2) -> Figure:
-    """Each country's error under the calibrated method and under the UN's projection.
+    """Each country's error under the pooled method and under the UN's projection.
 
-    ``errors`` has the columns ``country``, ``calibrated`` and ``un``. The ``named`` largest wins
+    ``errors`` has the columns ``country``, ``pooled`` and ``un``. The ``named`` largest wins
     and losses are labelled.
     """
     figure, (ax,) = panels(height=4.6)
-    both = errors[["un", "calibrated"]].to_numpy()
+    both = errors[["un", "pooled"]].to_numpy()
     ends = 0.8 * both.min(), 1.25 * both.max()
     ax.plot(ends, ends, color=style.INK, linewidth=0.8, linestyle="--", label="Equal errors")
-    ratio = errors["calibrated"] / errors["un"]
-    for method, won in (("calibrated", ratio < 1), ("un", ratio >= 1)):
+    ratio = errors["pooled"] / errors["un"]
+    for method, won in (("pooled", ratio < 1), ("un", ratio >= 1)):
         closer = f"{style.label(method)} closer"
         ax.plot(*both[won].T, "o", color=style.colour(method), markersize=4.5, label=closer)
     for extremes, offset in ((ratio.nsmallest(named), (4, -9)), (ratio.nlargest(named), (-4, 5))):
         for row in errors.loc[extremes.index].itertuples():
-            place, point = resolve(row.country), (row.un, row.calibrated)
+            place, point = resolve(row.country), (row.un, row.pooled)
             ax.annotate(place.name, point, offset, textcoords="offset points", size=8)
     ax.set(xscale="log", xlim=ends, ylim=ends, xlabel="Error of the UN's projection (%)")
-    style.value_axis(ax, "Error of the calibrated method (%)", log=True)
+    style.value_axis(ax, "Error of the pooled method (%)", log=True)
     ticks = [tick for tick in ax.get_yticks() if ends[0] <= tick <= ends[1]]
     ax.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
     ax.minorticks_off()

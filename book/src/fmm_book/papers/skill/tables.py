@@ -1,20 +1,22 @@
-"""Backtests' scores as the book's league tables."""
+"""Backtests' scores as the book's tables."""
 
 from collections.abc import Sequence
+from dataclasses import asdict
 
 import pandas as pd
 
+from fmm.models.fuzzy_lee_carter.calibration import PRESETS
 from fmm.plot import style
 from fmm_book import page
 from fmm_book.papers.skill.figures import TITLES
 
-#: FMM with one change at a time. They stay out of the leagues of rivals.
+#: FMM with one change at a time. They stay out of the rankings of rivals.
 VARIANTS = {
     "level-1": "FMM, Level I only",
     "level-2": "FMM, with Level II",
     "observed-start": "FMM, from observed rates",
     "trend-only": "FMM, with the calibrated trend",
-    "own-pace-only": "The calibrated method, own pace only",
+    "own-decline-only": "Calibrated, with the country's own decline alone",
 }
 _LITERATURE = {
     "apc": "Age–period–cohort",
@@ -46,7 +48,7 @@ _USUAL = ("mape", "coverage", "width", "interval_score")
 
 
 def label(method: str) -> str:
-    """What a league table calls a method."""
+    """What a ranking calls a method."""
     return (VARIANTS | _LITERATURE).get(method, style.label(method))
 
 
@@ -73,20 +75,42 @@ def show(
 
 
 def show_rivals(scores: pd.DataFrame, subjects: dict[str, str]) -> None:
-    """Show the league of each test in ``subjects``, and say who leads them."""
-    leaders = {}
+    """Show the ranking of each test in ``subjects``, and say who leads it."""
     for test, subject in subjects.items():
         rows = scores[(scores.test == test) & ~scores.method.isin(VARIANTS)]
         failed = f" {rows.failed.sum()} fits failed, and are left out." * rows.failed.any().item()
+        centre, interval = (
+            label(rows.method[rows[x].idxmin()]) for x in ("mape", "interval_score")
+        )
+        lead = f"*{centre}* has the smallest error, and *{interval}* the best interval score."
+        if centre == interval:
+            lead = f"*{centre}* has both the smallest error and the best interval score."
+        page.say(f"**{subject}.** {lead}")
         show(rows, f"{subject}, {rows.countries.max()} countries.{failed}", test.replace(" ", "-"))
-        leaders[test] = [label(rows.method[rows[by].idxmin()]) for by in ("mape", "interval_score")]
-    only, *others = {method for pair in leaders.values() for method in pair}
-    lines = (
-        f"- For {test}, *{centre}* has the least MAPE, and *{interval}* the best interval score."
-        for test, (centre, interval) in leaders.items()
+
+
+def beside_the_un(scores: pd.DataFrame) -> pd.DataFrame:
+    """The pooled method's scores beside the UN's, a row for each indicator and revision."""
+    rows = scores.assign(indicator=scores["indicator"].str.capitalize())
+    rows = (
+        rows.astype({"revision": str}).set_index(["method", "indicator", "revision"]).sort_index()
     )
-    page.say(
-        "\n".join(lines)
-        if others
-        else f"{only} has the least MAPE and the best interval score in each of these tables."
-    )
+    ours, un = rows.loc["pooled"], rows.loc["un"]
+    columns = {
+        "Error / UN's": ours["error_ratio"],
+        "Width / UN's": ours["width"] / un["width"],
+        "Coverage (%)": ours["coverage"],
+        "UN's coverage (%)": un["coverage"],
+        "Interval score / UN's": ours["interval_score_ratio"],
+    }
+    return pd.DataFrame(columns).rename_axis(["Indicator", "Revision"])
+
+
+def calibrated_constants() -> pd.DataFrame:
+    """The constants of the calibrated method, as the code has them."""
+    rows = [
+        (component, part, ", ".join(f"{name} = {value}" for name, value in asdict(rule).items()))
+        for component, rules in PRESETS.items()
+        for part, rule in zip(("trend", "spreads"), rules, strict=True)
+    ]
+    return pd.DataFrame(rows, columns=["Component", "Part", "Constants"])

@@ -35,8 +35,9 @@ class Timings:
 
     def verdict(self) -> str:
         """How many targets were met, and which were not."""
-        missed = [_miss(row) for _, row in self.rows[~self.rows.met].iterrows()]
-        text = f"Of the {len(self.rows)} targets, fmm meets {self.rows.met.sum()}."
+        rows = self.rows.dropna(subset="met")
+        missed = [_miss(row) for _, row in rows.iterrows() if not row.met]
+        text = f"Of the {len(rows)} targets, fmm meets {len(rows) - len(missed)}."
         return "\n".join([f"{text} These are missed:\n", *missed]) if missed else text
 
 
@@ -44,7 +45,9 @@ def stored() -> Timings:
     """What ``make bench`` last wrote."""
     report = json.loads(resource("book", "reference", "benchmarks.json").read_text("utf-8"))
     rows = pd.DataFrame([row for part in report["benchmarks"].values() for row in part])
-    setting = f"Measured on {report['date']} with Python {report['python']} on {report['machine']}."
+    runs = pd.DataFrame(report["runs"].values())
+    dates, python, machine = (page.listing(runs[x].unique()) for x in ("date", "python", "machine"))
+    setting = f"Measured on {dates} with Python {python} on {machine}."
     return Timings(rows, setting)
 
 
@@ -56,6 +59,8 @@ def _cells(row: pd.Series) -> dict[str, page.Markup]:
         "ratio": rounded(row.ratio),
         "target": f"{page.escape(row.target)}: {'met' if row.met else '**missed**'}",
     }
+    if pd.isna(row.ratio):
+        cells |= {"ratio": "–", "target": "not comparable"}
     return {title: page.Markup(text) for title, text in cells.items()}
 
 
