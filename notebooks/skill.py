@@ -24,6 +24,10 @@ data = None  # a path or a list of paths; None means FMM_DATA
 alpha = 0.05
 seed = 2019
 
+# %% tags=["remove-cell"]
+from fmm_book import page, studies, verdicts
+from fmm_book.papers.skill import figures, refit, tables, targets
+
 # %% [markdown]
 # ## A backtest
 #
@@ -63,9 +67,6 @@ backtest = fmm.backtest(
 own = backtest.scores().sort_values("interval_score")
 
 # %% tags=["remove-input"]
-from fmm_book import page, studies, verdicts
-from fmm_book.papers.skill import figures, refit, tables, targets
-
 name = page.named(place)
 origins = page.listing([str(x) for x in sorted(set(backtest.cells.origin))])
 tables.show(
@@ -362,7 +363,7 @@ page.table(
 world = checks["world"]
 elsewhere = score.mape_ratio.xs("pooled", level="method")
 page.say(
-    f"""The intervals for 2050 are wider than the target allows. We keep them, because narrower ones would
+    """The intervals for 2050 are wider than the target allows. We keep them, because narrower ones would
     have held too few outcomes 30 years ahead. They also start from 2020, four years before the UN's.""",
     f"""The countries add up. In 2100 their forecasts sum to
     {world.total_2100.sum() / world.un_total_2100.sum():.2f} times the UN's total for the same countries. In

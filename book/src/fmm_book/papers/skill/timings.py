@@ -30,7 +30,7 @@ class Timings:
 
     def of(self, work: str) -> str:
         """Our figure for one piece of work, with its unit."""
-        row = self.rows.set_index("work").loc[work]
+        row = self.rows[self.rows.work == work].iloc[0]
         return with_unit(row.ours, row.unit)
 
     def verdict(self) -> str:
