@@ -25,8 +25,11 @@ alpha = 0.05
 seed = 2019
 
 # %% tags=["remove-cell"]
+import fmm
 from fmm_book import page, studies, verdicts
 from fmm_book.papers.skill import figures, refit, tables, targets
+
+name = page.named(fmm.load(country, data))
 
 # %% [markdown]
 # ## A backtest
@@ -67,7 +70,6 @@ backtest = fmm.backtest(
 own = backtest.scores().sort_values("interval_score")
 
 # %% tags=["remove-input"]
-name = page.named(place)
 origins = page.listing([str(x) for x in sorted(set(backtest.cells.origin))])
 tables.show(
     own,

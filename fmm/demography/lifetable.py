@@ -188,7 +188,9 @@ def _checked_rates(rates: SurfaceLike) -> xr.DataArray:
     last = data.isel(age=[-1])
     if (end := float(last.age[0] + last.age_width[0])) < 100:
         young = last.age[0] < OLD_AGE
-        effect = "life expectancy counts the years up to it" if young else "it is taken as open"
+        effect = (
+            "life expectancy counts the years up to it" if young else "that group is taken as open"
+        )
         note = f"{describe(data)} has a last group that ends at age {end:.0f}, so {effect}."
         warnings.warn(note, RepairWarning, stacklevel=3)
     elif (last == 0).any():

@@ -34,8 +34,9 @@ def test_a_wrong_shared_option_or_flag_is_named(model):
 @pytest.mark.parametrize("kind", PUBLIC, ids=lambda kind: kind.__name__)
 def test_text_in_place_of_any_option_is_an_input_error(kind):
     for field in fields(kind):
+        wrong = 246 if field.name == "country" else "nonsense"  # Any text is a label.
         with pytest.raises(fmm.InputError, match=re.escape(field.name)):
-            kind(**{field.name: "nonsense"})
+            kind(**{field.name: wrong})
 
 
 @pytest.mark.parametrize(

@@ -118,10 +118,9 @@ def backtest(
     )
     sources = _sources(country, data)
     first = next(iter(sources.values()), None)
-    from_country = data is None and isinstance(first, Country)
-    pool = (
-        partial(pool_of, first, report) if from_country else partial(load_pool, data, report=report)
-    )
+    pool: Callable[[], Pool] = partial(load_pool, data, report=report)
+    if data is None and isinstance(first, Country):
+        pool = partial(pool_of, first, report)
     models = _models(method, design, pool)
     if step is None and all(isinstance(source, Country) for source in sources.values()):
         design = replace(design, step=_usual_step(models))

@@ -110,7 +110,9 @@ def measure_of(label: str, of: str | None = None) -> str | None:
         return OTHER if has("error|limit|interval for|variance|margin", subject) else found[0]
     if found and found[0] in (OTHER, "net-migration"):
         return OTHER if re.search(WORDS.rate, text) else found[0]
-    if (found or [of]) == ["population"] and re.search(WORDS.mean, text):
+    if (found == ["population"] or (not found and of == "population")) and re.search(
+        WORDS.mean, text
+    ):
         return "exposure"
     if len(found) > 1 and "population" in found and not has("immigrants?", subject):
         found.remove("population")

@@ -74,7 +74,7 @@ def migration_schedule(data: xr.DataArray) -> np.ndarray:
     >>> import fmm
     >>> flows = fmm.surface(np.zeros((4, 1)), [0, 15, 40, 65], [2000], last_width=np.inf)
     >>> migration_schedule(flows).round(2)
-    array([[0.26, 0.64, 0.09, 0.01]])
+    array([[0.23, 0.65, 0.11, 0.01]])
     """
     x = np.arange(0.25, 120, 0.5)
     rates = 0.003 + 0.02 * np.exp(-0.1 * x) + 0.06 * np.exp(2 - 0.1 * x - np.exp(8 - 0.4 * x))

@@ -49,7 +49,7 @@ MIRRORED = 0.5
 #: The total fertility that no path reaches: errors are added to the logit of the share of it.
 FERTILITY_CEILING = 10.0
 #: The mean absolute revision of a last estimate, by total fertility or women's life expectancy.
-REVISIONS = {
+REVISIONS: dict[str, dict[float, float]] = {
     "fertility": {1.5: 0.051, 6: 0.047},
     "life-expectancy": {55: 3.0, 75: 1.2, 84: 0.26},
     "gap": {55: 1.3, 75: 0.76, 84: 0.21},

@@ -69,6 +69,8 @@ class Pooled(Model):
     def __post_init__(self) -> None:
         require_choice("component", self.component, tuple(LEVELS_OF))
         require_count("draws", self.draws, 2)
+        if not isinstance(self.country, str):
+            raise InputError(f"country must be a code or a name, not {self.country!r}.")
         if not isinstance(self.pool, Pool | None):
             raise InputError(f"pool must come from fmm.load_pool, not be {self.pool!r}.")
 

@@ -157,5 +157,5 @@ def test_a_forecast_from_the_few_deaths_of_five_thousand_people(write):
     ]
     town = fmm.load("Town", data=write("year,sex,age,deaths,exposure\n" + "".join(rows)))
     forecast = fmm.forecast_component(town, "mortality", to=2025).center.isel(year=-1)
-    true = fmm.life_expectancy(fmm.surface(rates[:, None], ages, [2025])).item()
+    true = fmm.life_expectancy(fmm.surface(rates[:, None], ages, [2025], last_width=inf)).item()
     assert fmm.life_expectancy(forecast).values == pytest.approx(true, abs=2.5)

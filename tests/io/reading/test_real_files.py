@@ -81,6 +81,6 @@ def test_fertility_per_ten_thousand(office):
 def test_an_xls_workbook_reads_to_its_own_totals(office):
     table = office("pyramides-des-ages")
     rows = CalamineWorkbook.from_path(table.path).get_sheet_by_name("France").to_python()
-    printed = {cell for row in rows for cell in row if isinstance(cell, float) and cell > 10**7}
+    printed = {cell for row in rows for cell in row if isinstance(cell, int) and cell > 10**7}
     sums = set(table.frame.groupby(["year", "sex"])["value"].sum())
     assert len(sums) == 60 and sums <= printed

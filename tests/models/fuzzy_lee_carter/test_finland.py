@@ -52,7 +52,7 @@ def test_errors_in_the_window(finland, component, options, expected):
 @pytest.mark.parametrize(("zeros", "error", "first"), [(0.5, 24.85, 62.75), (1, 24.01, 59.78)])
 def test_fertility_with_the_repaired_zero_counted_as_observed(finland, zeros, error, first):
     with pytest.warns(RepairWarning, match=r"age 50\+ in 1980–1984"):
-        rates = repair_zeros(finland["fertility"].data, zeros)
+        rates = repair_zeros(finland["fertility"].train, zeros)
     assert mape(rates, fmm.FuzzyLeeCarter().fit(rates).fitted) == pytest.approx(error, abs=0.05)
     assert eigenvalues(np.log(rates.values))[0] == pytest.approx(first, abs=0.05)
 
@@ -68,7 +68,7 @@ def test_singular_vectors_in_the_second_level_alone(finland):
 
 
 def test_the_eigenvalues_of_mortality_are_those_of_table_6_1(finland):
-    values = np.array([eigenvalues(sex) for sex in np.log(finland["mortality"].data.values)])
+    values = np.array([eigenvalues(sex) for sex in np.log(finland["mortality"].train.values)])
     np.testing.assert_allclose(values[:, 0], [90.10, 78.97], rtol=0.01)
     np.testing.assert_allclose(values[:, 0] / values.sum(axis=1), [0.958, 0.914], atol=0.002)
 

@@ -7,7 +7,7 @@ import xarray as xr
 from fmm.demography.surface import surface, year_labels
 from fmm.errors import InputError, RepairWarning
 from fmm.models.fuzzy_lee_carter import FuzzyLeeCarter, KoissiShapiro
-from fmm_book.papers.thesis.holdout import Comparison
+from fmm_book.papers.thesis.holdout import Holdout
 
 AGES, YEARS = [0, 1, 5, 10], np.arange(1950, 2000, 5)
 A, B = np.array([-4.0, -6, -7, -7.5]), np.array([0.4, 0.3, 0.2, 0.1])
@@ -90,7 +90,7 @@ def test_a_seed_fixes_the_forecast():
 
 def test_held_out_values_change_nothing():
     first, second = (
-        Comparison(data, fit_until=1984, test_until=1999, horizon=1999).forecast("thesis")
+        Holdout(data, fit_until=1984, test_until=1999, horizon=1999).forecast("thesis")
         for data in (rates(), rates() * np.where(YEARS > 1984, 3, 1))
     )
     assert first.to_frame().equals(second.to_frame())

@@ -5,7 +5,6 @@ import pytest
 from scipy import stats
 from scipy.special import logsumexp
 
-from fmm.models.bayes.sampling import sample
 from fmm.models.index import FORMS, IndexPriors
 from fmm.models.index.posterior import Posterior
 
@@ -78,17 +77,15 @@ def test_a_moving_average_remembers_one_step():
     np.testing.assert_allclose(np.corrcoef(paths.T)[1, 2:], [-0.8 / 1.64, 0], atol=0.02)
 
 
-def autoregression(previous, following):
+def test_the_quadrature_agrees_with_pymc():
     import pymc as pm
 
-    constant, phi = pm.Normal("constant", 0, 100), pm.Normal("phi", 0.5, 1)
-    tau = pm.Gamma("tau", 0.5, 0.5)
-    pm.Normal("following", constant + phi * previous, tau=tau, observed=following)
-
-
-def test_the_quadrature_agrees_with_pymc():
-    data = {"previous": SERIES[:-1], "following": SERIES[1:]}
-    drawn = sample(autoregression, data, report=["constant", "phi", "tau"], draws=4000)
+    with pm.Model():
+        constant, phi = pm.Normal("constant", 0, 100), pm.Normal("phi", 0.5, 1)
+        tau = pm.Gamma("tau", 0.5, 0.5)
+        pm.Normal("following", constant + phi * SERIES[:-1], tau=tau, observed=SERIES[1:])
+        trace = pm.sample(2000, chains=2, cores=1, random_seed=0, progressbar=False)
+    drawn = {name: trace.posterior[name].values.ravel() for name in ("constant", "phi", "tau")}
     posterior = Posterior(SERIES, FORMS["M4"], IndexPriors())
     theirs = {"constant": drawn["constant"], "phi": drawn["phi"], "sigma": drawn["tau"] ** -0.5}
     for name, mean in posterior.means().items():

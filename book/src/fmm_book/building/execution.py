@@ -53,9 +53,7 @@ def execute(jobs: list[Job], workers: int, report: Callable[[int, int, str], Non
     if waiting:  # on a new machine this lists the fonts and says so, which would fail a chapter
         import_module("matplotlib.font_manager")
     # The slow chapters start first, so that the workers finish together.
-    waiting.sort(
-        key=lambda job: not re.search("bayes|BMM", job.chapter.path.read_text("utf-8"))
-    )
+    waiting.sort(key=lambda job: not re.search("bayes|BMM", job.chapter.path.read_text("utf-8")))
     with process_pool(workers) as pool:
         futures = {pool.submit(_run, job): job for job in waiting}
         try:

@@ -10,7 +10,7 @@ from fmm.data.embedded import embedded_countries
 from fmm.data.pool import load_pool
 from fmm.demography import life_expectancy
 from fmm.demography.lifetable import person_years
-from fmm.demography.surface import SEXES, surface
+from fmm.demography.surface import SEXES
 from fmm.models.methods import model_for
 from fmm.projection import forecast_component, forecast_population
 from fmm_book.papers.skill import against_un, un_tables
@@ -71,7 +71,7 @@ def small_populations(data: list[Path]) -> pd.DataFrame:
     The error is that of the next year's life expectancy, against a forecast from the true rates.
     """
     true = load("SWE", un_tables.find(data, "recent/hmd")).mortality(years=(1990, 2019))
-    true = true.drop_vars("exposure")
+    true = true.drop_vars("exposure").drop_attrs()
     lived = np.moveaxis(person_years(np.moveaxis(true.values, 1, 2), true.age_width), 2, 1)
     rng, rows = np.random.default_rng(0), []
     for method in ("pooled", "calibrated"):
@@ -80,8 +80,7 @@ def small_populations(data: list[Path]) -> pd.DataFrame:
         for size in np.repeat(SIZES, REPEATS):
             exposure = size * lived / lived.sum(axis=(0, 1))
             rates = rng.poisson(true.values * exposure) / exposure
-            labels = {"measure": "mortality", "last_width": np.inf, "sexes": SEXES}
-            sample = surface(rates, true.age, true.year, exposure=exposure, **labels)
+            sample = true.copy(data=rates).assign_coords(exposure=(true.dims, exposure))
             errors = life_expectancy(model.fit(sample).forecast(2020).center).values - expected
             rows += [(method, size, error, abs(error)) for error in errors.ravel()]
     table = pd.DataFrame(rows, columns=["method", "size", "bias", "error"])

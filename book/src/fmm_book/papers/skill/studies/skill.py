@@ -1,6 +1,7 @@
 """Rankings of every method out of sample, for mortality, fertility and gross migration."""
 
 import warnings
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -78,7 +79,7 @@ def _mortality(countries: dict[str, Country], data: list[Path]) -> dict[str, Bac
         raise MissingDataError(
             f"The backtests need the HMD's deaths and exposures of {missing[0]}."
         )
-    run = partial(backtest, component="mortality", data=data, **MORTALITY)
+    run: Callable[..., Backtest] = partial(backtest, component="mortality", data=data, **MORTALITY)
     eleven = {code: rates[code] for code in HMD}
     ours = FuzzyLeeCarter.calibrated("mortality")
     variants = {
