@@ -1,7 +1,7 @@
 """Lee–Carter, Renshaw–Haberman and M7 beside R's gnm and pystmomo, and at larger sizes.
 
 All three fit the same cells by binomial likelihood: males aged 55–89, less three cohorts at each
-end. Every side reports the processor seconds of the fit alone, at the best of three in one process.
+end. Every side reports the processor seconds of the fit alone, as the best of ten in one process.
 Each peer keeps its default stopping rule. pystmomo takes no starting values.
 """
 
@@ -26,6 +26,7 @@ from fmm.models.mortality.family import Family, FamilyFit
 
 # pystmomo is under the GPL and needs an older pandas, so it lives apart from the project.
 ENVIRONMENT = SCRATCH / "pystmomo"
+REPEATS = 10
 
 MODELS: dict[str, tuple[str, Family]] = {
     "lee_carter": ("Lee–Carter", PoissonLeeCarter(likelihood="binomial")),
@@ -88,7 +89,7 @@ def with_size() -> Iterator[Comparison]:
 
 
 def _timed(model: Family, rates: xr.DataArray) -> tuple[float, FamilyFit]:
-    seconds, fit = timed(lambda: model.fit(rates))
+    seconds, fit = timed(lambda: model.fit(rates), REPEATS)
     assert isinstance(fit, FamilyFit)
     return seconds, fit
 

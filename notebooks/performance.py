@@ -17,7 +17,7 @@
 # `make bench` measures everything again, with the scripts in `benchmarks/`.
 #
 # Both sides of a comparison are timed in the same run and in the same way, with one thread for linear
-# algebra. Model fits are timed in processor seconds, mostly as the best of three. Whole commands are timed
+# algebra. Model fits are timed in processor seconds, as the best of several runs. Whole commands are timed
 # by the clock. Times vary from run to run, so read the ratios as rough.
 #
 # fmm itself needs none of the other software. The benchmarks need R with gnm and rjags, and JAGS (in Debian,

@@ -1,4 +1,4 @@
-# Fit one mortality model with gnm, and print the best CPU seconds of three fits and the deviance.
+# Fit one mortality model with gnm, and print the best CPU seconds of ten fits and the deviance.
 # Usage: Rscript mortality_gnm.R CELLS.csv MODEL, with the columns age, year, deaths, lives, weight.
 suppressMessages(library(gnm))
 arguments <- commandArgs(trailingOnly = TRUE)
@@ -26,7 +26,7 @@ m7 <- function() {
 }
 
 seconds <- Inf
-for (run in 1:3) {
+for (run in 1:10) {
   set.seed(1)
   used <- system.time(fit <- get(arguments[2])())
   seconds <- min(seconds, used[["user.self"]] + used[["sys.self"]])

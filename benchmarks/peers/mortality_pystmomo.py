@@ -24,7 +24,7 @@ if __name__ == "__main__":
     deaths, lives, weight = (cells[name].to_numpy(float) for name in ("deaths", "lives", "weight"))
     ages, years = cells.index.to_numpy(), cells["deaths"].columns.to_numpy()
     seconds: list[float] = []
-    for _ in range(3):
+    for _ in range(10):
         started = time.process_time()
         fit = MODELS[sys.argv[2]].fit(deaths, lives, ages, years, wxt=weight)
         seconds.append(time.process_time() - started)

@@ -98,10 +98,10 @@ class Model(ABC):
                 f"{self.min_periods}. Widen the window or take a shorter step."
             )
         year_step(data)
-        unusable = data.copy(data=np.isinf(data) if self.allows_missing else ~np.isfinite(data))
+        unusable = np.isinf(data.values) if self.allows_missing else ~np.isfinite(data.values)
         if unusable.any():
             raise MissingDataError(
-                f"{describe(data)} has no finite value at {locate(unusable)}. "
+                f"{describe(data)} has no finite value at {locate(data.copy(data=unusable))}. "
                 "Choose a window or an age range without the gap."
             )
 
@@ -226,6 +226,7 @@ class Method(NamedTuple):
 
 def labelled(data: xr.DataArray, **parameters: Any) -> xr.Dataset:
     """Parameters, each a pair of dimensions and values, with the labels of ``data``."""
-    return xr.Dataset(
-        parameters, {k: c.variable for k, c in data.coords.items() if c.ndim < 2 and k != "weight"}
-    )
+    # Sharing the coordinates of the data saves building their indexes again.
+    by_cell = [name for name, one in data.coords.variables.items() if one.ndim > 1]
+    coords = data.coords.to_dataset().drop_vars([*by_cell, "weight"], errors="ignore").coords
+    return xr.Dataset(parameters, coords)
