@@ -130,11 +130,11 @@ class FuzzyForecast(Forecast):
         weight = np.clip((alpha - stored[below]) / (stored[below + 1] - stored[below]), 0, 1)
 
         def between(ends: xr.DataArray) -> xr.DataArray:
-            outer, inner = (ends.isel(alpha=at, drop=True) for at in (below, below + 1))
-            a, b = outer.values, inner.values
+            a, b = np.moveaxis(ends.values, ends.get_axis_num("alpha"), 0)[below : below + 2]
             mixed = a ** (1 - weight) * b**weight if self.scale == "log" else a + weight * (b - a)
             # Rounding must not carry an end past its neighbours.
-            return outer.copy(data=np.clip(mixed, np.minimum(a, b), np.maximum(a, b)))
+            mixed = np.clip(mixed, np.minimum(a, b), np.maximum(a, b))
+            return self.center.copy(deep=False, data=mixed)
 
         return Interval(between(self.lower), between(self.upper))
 
@@ -181,8 +181,8 @@ class SimulatedForecast(Forecast):
         lower, upper = self._quantiles((1 - _checked(level)) / 2, (1 + level) / 2)
         center = self.center.transpose(*lower.dims).values
         return Interval(
-            lower.copy(data=np.minimum(lower.values, center)),
-            upper.copy(data=np.maximum(upper.values, center)),
+            lower.copy(deep=False, data=np.minimum(lower.values, center)),
+            upper.copy(deep=False, data=np.maximum(upper.values, center)),
         )
 
     def map(self, change: Callable[[xr.DataArray], xr.DataArray]) -> Self:
@@ -197,7 +197,8 @@ class SimulatedForecast(Forecast):
 
     def _quantiles(self, *shares: float) -> list[xr.DataArray]:
         values = np.quantile(self.draws.values, shares, axis=self.draws.get_axis_num("draw"))
-        return [self.draws.isel(draw=0, drop=True).copy(data=value) for value in values]
+        labels = self.draws.isel(draw=0, drop=True)
+        return [labels.copy(deep=False, data=value) for value in values]
 
 
 def stack(parts: Sequence[Any], along: xr.DataArray) -> Any:

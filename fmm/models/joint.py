@@ -40,7 +40,8 @@ def cuts_of(paths: SimulatedForecast, scale: Scale = "identity") -> FuzzyForecas
     lower, upper = np.minimum(lower, center.values), np.maximum(upper, center.values)
     lower[-1] = upper[-1] = center.values
     labels = center.expand_dims(alpha=ALPHAS)
-    return FuzzyForecast(labels.copy(data=lower), labels.copy(data=upper), scale)
+    lower, upper = (labels.copy(deep=False, data=end) for end in (lower, upper))
+    return FuzzyForecast(lower, upper, scale)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
