@@ -122,7 +122,7 @@ held = {
     for method in ("thesis", "lee-carter", "calibrated")
 }
 page.say(
-    f"""For mortality, fertility and migration, FMM's widest cut holds {held["thesis"]} of the outcomes.
+    f"""For mortality, fertility and migration, FMM's cut at α = 0.05 holds {held["thesis"]} of the outcomes.
     Lee–Carter's 95 % interval holds {held["lee-carter"]}, and the calibrated method's
     {held["calibrated"]}. Lee–Carter's usual interval allows for the uncertain trend, but not for the
     ways in which each age departs from that trend.""",

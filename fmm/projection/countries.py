@@ -13,18 +13,18 @@ from fmm._reporting import Report, capture_warnings, reissue_warnings, silent
 from fmm.data.country import Country
 from fmm.data.latest import sex_ratio_at_birth, up_to_date
 from fmm.data.pool import Pool, levels_of, pool_of, with_population
-from fmm.data.windows import FEWEST_YEARS, FIRST_YEAR
+from fmm.data.windows import FEWEST_YEARS, FIRST_YEAR, years_seen
 from fmm.demography.grid import Grid
 from fmm.demography.surface import COMPONENTS, RATES, SEXES, describe, last_year, year_step
 from fmm.errors import InputError, MissingDataError, RepairWarning
 from fmm.models.base import Model
 from fmm.models.forecast import Forecast
-from fmm.models.joint import PathForecast
 from fmm.models.methods import model_for
 from fmm.models.pooled import LEVELS_OF, Pooled
+from fmm.models.pooled.levels import learn
 from fmm.models.pooled.revisions import is_estimate, revised_population
 from fmm.projection.inputs import after_observed, as_net, lay_out, migrants, require_within_reach
-from fmm.projection.migration import gross_flows, spread_totals
+from fmm.projection.migration import on_common_ages, spread_totals, with_pooled_balance
 from fmm.projection.model import DRAWS, project
 from fmm.projection.result import PopulationForecast
 from fmm.projection.scenarios import Scenario
@@ -169,7 +169,9 @@ def forecast_population(
         observed["fertility"] = known.with_exposure(observed["fertility"])
     with capture_warnings():
         _, grid = lay_out(base, observed["mortality"], to, step)
-    observed |= _flows(known, step, fit_from, migration, method)
+    observed |= _flows(known, step, fit_from, migration, method, pool)
+    if pooled and "emigration" in observed:
+        observed |= on_common_ages({name: observed[name] for name in ("immigration", "emigration")})
     count = DRAWS if draws is None else draws
     models = {name: model_for(method, name) for name in observed}
     if pooled:
@@ -190,9 +192,10 @@ def forecast_population(
     rng = np.random.default_rng([seed, len(COMPONENTS)])
     if pooled:
         if "emigration" in forecasts:
-            forecasts |= _with_pooled_balance(
+            flows, past = with_pooled_balance(
                 known, observed, forecasts, models["net-migration"], rng
             )
+            forecasts, options["observed"] = forecasts | flows, observed | past
         options["sex_ratio"] = sex_ratio_at_birth(known)
         if is_estimate(base) and (levels := levels_of(observed["mortality"][..., -1:])) is not None:
             options["base_paths"] = revised_population(base, float(levels[0, 0]), count, rng)
@@ -271,7 +274,12 @@ def _net_migration(country: Country, step: int | None, fit_from: int | None) -> 
 
 
 def _flows(
-    country: Country, step: int, fit_from: int | None, migration: Migration, method: str
+    country: Country,
+    step: int,
+    fit_from: int | None,
+    migration: Migration,
+    method: str,
+    pool: Pool | None,
 ) -> dict[str, xr.DataArray]:
     """The migration to model: the kind asked for, or else the best at hand."""
 
@@ -291,8 +299,11 @@ def _flows(
         except MissingDataError:
             return {}, []
         model = model_for(method, kinds[kind][0])
-        least = (len(SEXES), 2, 1 if isinstance(model, Pooled) else model.min_periods)
         for data in flows.values():
+            # One period is enough where the pool has something to teach.
+            until = int(years_seen(data)[-1])
+            learns = isinstance(model, Pooled) and pool and learn(pool, "migration", until)
+            least = (len(SEXES), 2, 1 if learns else model.min_periods)
             if np.less(data.shape, least).any() or data.isnull().any():
                 return {}, []
         return flows, notes
@@ -305,26 +316,6 @@ def _flows(
     if not flows:
         _note("The data hold too little migration by sex and age, so the population is closed.")
     return flows
-
-
-def _with_pooled_balance(
-    country: Country,
-    observed: dict[str, xr.DataArray],
-    forecasts: dict[str, Any],
-    model: Model,
-    rng: np.random.Generator,
-) -> dict[str, Forecast]:
-    """The gross flows, made to differ by the pooled forecast of their observed difference."""
-    arriving, leaving = observed["immigration"], observed["emigration"]
-    if arriving.shape[:-1] != leaving.shape[:-1] or last_year(arriving) != last_year(leaving):
-        _note("The two flows differ in their ages or last year, so each is forecast alone.")
-        return {}
-    net = with_population((arriving - leaving).rename("net-migration"), country._series)
-    balance = model.fit(net).forecast(last_year(forecasts["emigration"].center), seed=rng)
-    if not isinstance(balance, PathForecast):
-        return {}
-    emigration = forecasts["emigration"].simulate(balance.paths.draws.sizes["draw"], seed=rng)
-    return gross_flows(balance, emigration, arriving)
 
 
 def _forecast(data: xr.DataArray, to: int, model: Model, seed: int) -> Forecast:

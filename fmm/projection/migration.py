@@ -2,20 +2,24 @@
 
 import warnings
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from fmm.data.choosing import candidates
 from fmm.data.country import Country
+from fmm.data.pool import with_population
 from fmm.data.shaping import Request, coverage
 from fmm.demography.cohort import advance
-from fmm.demography.surface import SEXES, last_year, surface
+from fmm.demography.regroup import edges_of, group_ages
+from fmm.demography.surface import SEXES, describe, last_year, surface, year_step
 from fmm.errors import InputError, RepairWarning
+from fmm.models.base import Model
 from fmm.models.forecast import Forecast, SimulatedForecast
 from fmm.models.joint import PathForecast
 from fmm.models.pooled.ages import migration_schedule
-from fmm.projection.inputs import SIGNS
+from fmm.projection.inputs import SIGNS, after_observed
 from fmm.projection.run import Run
 
 #: The largest share of a cohort that can leave, net, within five years.
@@ -60,12 +64,51 @@ def spread_totals(
         f"The totals of {coverage(totals, ages=False)} have no {lacking}, and are spread by a "
         "standard age schedule that is the same for women and men."
     )
-    warnings.warn(f"Net migration: {note}", RepairWarning, stacklevel=4)
+    _note(f"Net migration: {note}")
     flows = flows.copy(data=flows.values + totals.values * shares)
     return flows.assign_attrs(totals.attrs, source=f"{totals.attrs['source']} {note}")
 
 
-def gross_flows(
+def on_common_ages(flows: dict[str, xr.DataArray]) -> dict[str, xr.DataArray]:
+    """Both flows in the age groups that they share, if they span the same ages."""
+    first, second = map(edges_of, flows.values())
+    if np.array_equal(first, second) or (first[[0, -1]] != second[[0, -1]]).any():
+        return flows
+    return {name: group_ages(one, np.intersect1d(first, second)) for name, one in flows.items()}
+
+
+def with_pooled_balance(
+    country: Country,
+    observed: dict[str, xr.DataArray],
+    forecasts: dict[str, Any],
+    model: Model,
+    rng: np.random.Generator,
+) -> tuple[dict[str, Forecast], dict[str, xr.DataArray]]:
+    """The gross flows, made to differ by the pooled forecast of their difference, and their past.
+
+    A flow that ends before the other is first carried on by the centre of its own forecast.
+    """
+    past = {name: observed[name] for name in ("immigration", "emigration")}
+    if len({(one.shape[:-1], year_step(one)) for one in past.values()}) > 1:
+        _note("The two flows differ in their ages or periods, so each is forecast alone.")
+        return {}, {}
+    end = max(map(last_year, past.values()))
+    for name, data in past.items():
+        if last_year(data) < end:
+            _note(f"{describe(data)} ends in {last_year(data)}, and is forecast up to {end} alone.")
+            missing = forecasts[name].center.sel(year=slice(None, end))
+            past[name] = after_observed(missing, data, int(data.year[0]))
+    net = (past["immigration"] - past["emigration"]).rename("net-migration")
+    to = last_year(forecasts["emigration"].center)
+    balance = model.fit(with_population(net, country._series)).forecast(max(to, end + 1), seed=rng)
+    if not isinstance(balance, PathForecast) or to <= end:
+        return {}, {}
+    emigration = forecasts["emigration"].simulate(balance.paths.draws.sizes["draw"], seed=rng)
+    emigration = emigration.sel(year=balance.center.year.values)
+    return _gross_flows(balance, emigration, observed["immigration"]), past
+
+
+def _gross_flows(
     net: PathForecast, emigration: SimulatedForecast, immigration: xr.DataArray
 ) -> dict[str, Forecast]:
     """Immigration and emigration that differ by the ``net`` flow on every path.
@@ -127,3 +170,7 @@ def _stacked(part: Forecast) -> xr.DataArray:
     center = part.center.values[None]
     values = np.concatenate([center, part.draws]) if isinstance(part, SimulatedForecast) else center
     return part.center.expand_dims(draw=len(values)).copy(data=values)
+
+
+def _note(message: str) -> None:
+    warnings.warn(message, RepairWarning, stacklevel=5)

@@ -77,10 +77,15 @@ class MigrationFit(PooledFit):
         knots = STEP * np.arange(1, -(-ahead[-1] // STEP) + 1)
         center = level.center(knots)
         in_steps = np.diff(center + self._errors(level, knots, center, rng), prepend=0) / STEP
-        rates = in_steps[:, (ahead[:, None] - 1 - np.arange(width)) // STEP].mean(axis=-1)
-        kept = np.exp(-np.diff(ahead) / STEP)
+        years = (ahead[:, None] - 1 - np.arange(width))[None]
+        if width < STEP:
+            # Each path changes its rate in other years, so that no year is special.
+            years = years + np.append(0, rng.integers(-2, 3, draws))[:, None, None]
+        steps = np.clip(years // STEP, 0, knots.size - 1)
+        rates = in_steps[np.arange(draws + 1)[:, None, None], steps].mean(axis=-1)
         if width < STEP:
             rates += self._yearly_departures(ahead, rng)
+        kept = np.exp(-np.diff(ahead) / STEP)
         schedule, pattern, deviation = (
             self.parameters[name].values.reshape(-1, self.data.sizes["age"], 1)
             for name in ("schedule", "pattern", "deviation")

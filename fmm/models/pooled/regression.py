@@ -159,7 +159,9 @@ def huber_regression(design: np.ndarray, target: np.ndarray, weights: np.ndarray
     >>> huber_regression(x[:, None], y, np.ones(2000)).round(1)
     array([3.])
     """
-    size = np.sqrt(np.average(design**2, axis=0, weights=weights)) + 1e-9
+    size = np.sqrt(np.average(design**2, axis=0, weights=weights))
+    # A predictor that has hardly ever left zero must not be magnified, or the ridge would miss it.
+    size = np.maximum(size, np.median(np.abs(target)) / 2) + 1e-9
     scaled, robust = design / size, weights
     for _ in range(12):
         weighted = scaled.T * robust

@@ -181,3 +181,37 @@ def test_a_saved_fit_forecasts_as_before(tmp_path):
     fmm.save(fit, tmp_path / "fit")
     opened = fmm.restore(tmp_path / "fit")
     pd.testing.assert_frame_equal(*(x.forecast(2040, seed=1).to_frame() for x in (fit, opened)))
+
+
+def test_flows_with_other_last_years_and_ages_still_differ_by_the_pooled_balance(tmp_path):
+    rows = [
+        f"KEN,{flow},{year},{sex},{age},{5 if age < oldest else ''},{count + year % 3}\n"
+        for flow, count, last, oldest in (
+            ("immigration", 9000, 2020, 80),
+            ("emigration", 900, 2015, 70),
+        )
+        for year in range(2000, last + 1)
+        for sex in SEXES
+        for age in range(0, oldest + 1, 5)
+    ]
+    (tmp_path / "a.csv").write_text("country,measure,year,sex,age,width,value\n" + "".join(rows))
+    with pytest.warns(RepairWarning, match="Emigration ends in 2015"):
+        result = fmm.forecast_population(fmm.load("KEN", tmp_path), to=2050, draws=20)
+    arriving, leaving = (result.components[x].center for x in ("immigration", "emigration"))
+    net = (arriving - leaving).sum(["sex", "age"])
+    # A steady inflow is carried on in part, where a forecast of each flow alone would keep it all.
+    assert 0 < net.sel(year=2049) < 0.8 * (17 * 2 * 9000 - 15 * 2 * 900)
+
+
+def test_too_little_migration_for_the_pool_gives_a_closed_population():
+    with pytest.warns(RepairWarning, match="population is closed"):
+        result = fmm.forecast_population(fmm.load("KEN", []), to=2000, fit_until=1972)
+    assert not result.accounts["migration"].any()
+
+
+@pytest.mark.parametrize("until", [1965, 1970, 1975, 1980])
+def test_fertility_below_any_that_the_pool_has_seen_does_not_run_away(until):
+    finland = fmm.load("FIN", [])
+    forecast = fmm.forecast_component(finland, "fertility", to=2040, fit_until=until)
+    totals = fmm.total_fertility(forecast.center)
+    assert totals.min() > 0.7 and totals.max() < 3

@@ -132,6 +132,8 @@ class Outlook:
         figure, (ax,) = style.panels(height=4.4)
         center = self.result.center.isel(year=[-1])
         pyramid({"pooled": self.result}, self.result.base, level=self.level, ax=ax)
+        for line in ax.lines:  # The base may be an estimate.
+            line.set_label(str(line.get_label()).replace("Observed", "Base population"))
         un = self.projections.get("population")
         if un is not None and center.year.item() in un.year:
             edges = np.intersect1d(edges_of(un), edges_of(center))
