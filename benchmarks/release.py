@@ -73,5 +73,5 @@ def beside_release(work: str, ours: Cost, theirs: Cost, share: float, how: str) 
     ratio, target = ours.seconds / theirs.seconds, f"≤ {share:g} × its time"
     figures = ours.seconds, theirs.seconds, ratio
     return Comparison(
-        work, f"Commit {RELEASE}", *figures, target, ratio <= share, how, section="release"
+        work, f"First release ({RELEASE})", *figures, target, ratio <= share, how, section="release"
     )

@@ -48,7 +48,7 @@ page.say(verdicts.default_method())
 # %% [markdown]
 # ## Three lessons
 #
-# 1. **A good fit is not a good forecast.** A model with more parameters always follows the past more
+# 1. **A good fit is not a good forecast.** A model with more parameters usually follows the past more
 #    closely. Only a {term}`backtest <Backtest>`, on years that the model has not seen, says whether it
 #    forecasts better.
 # 2. **Read width and {term}`coverage <Coverage>` together.** A narrow interval is a merit only if the

@@ -14,7 +14,8 @@
 #
 # The first column of each table below has the thesis's own numbering, and the links lead to this
 # book's version, which is computed afresh. One of our figures often holds several of the thesis's, a
-# panel for each sex or scale. {ref}`The ledger <ledger>` has the printed numbers themselves.
+# panel for each sex or scale. A linked table shows the rerun, on the country and data of this build.
+# {ref}`The ledger <ledger>` has the printed numbers beside our replication of them.
 
 # %% tags=["remove-input"]
 from fmm_book import counterparts, page

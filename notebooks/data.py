@@ -64,7 +64,9 @@ measures += ["immigration", "emigration", "net-migration"]
 series = {name: place.component(name) for name in measures if place.has(name)}
 
 # %% [markdown]
-# Several sources may offer the same measure. fmm always takes one of them, and never joins two. Your own
+# Several sources may offer the same measure. For a fit, fmm takes one of them. Only the default
+# forecast, in {ref}`the outlook <outlook>`, extends an old series with a newer one, and says so.
+# Your own
 # files come before the embedded series, and then the source that covers most of the years that you ask
 # for. {ref}`The manual <rerun>` has the whole rule. The first box below lists the sources that were
 # chosen, and the second lists all that were found. Where the oldest ages have too few people to model,
@@ -123,7 +125,10 @@ page.say(
         f"They compared {totals:,} totals with their parts."
         if totals
         else "The data state no totals that could be checked."
-    )
+    ),
+    """The checks look at one series at a time. They cannot tell whether the populations and the death rates
+    agree with each other, which {ref}`the chapter on migration <migration>` examines. And where the source
+    is the UN, “observed” means estimated by the UN, which can differ from a census by millions.""",
 )
 if len(findings):
     page.table(

@@ -10,7 +10,7 @@
 # (discussion)=
 # # What held, and what did not
 #
-# *Does the thesis's case for fuzzy forecasts survive a rerun on its own data?*
+# *Does the thesis's case for fuzzy forecasts survive a replication on its own data?*
 #
 # The thesis makes three claims about its fuzzy method, {term}`FMM`.
 #
@@ -20,7 +20,7 @@
 #    narrower bands.
 #
 # This chapter tests them on the thesis's own Finnish data, whatever country the other chapters were run
-# for. That is possible only because the thesis prints its code and much of its working.
+# for. That is possible only because the thesis prints parts of its code and much of its working.
 
 # %% tags=["parameters"]
 data = None  # a path or a list of paths; None means FMM_DATA
@@ -154,7 +154,8 @@ page.table(
 # {term}`random walk <Random walk>` wins for all nine series of its Appendix C.
 #
 # The tables below therefore give two forecasts of ours. “Printed index models” uses the models that the
-# thesis names, and is the replication that opens the results chapters. “Computed index models” uses
+# thesis names, and is what the Finnish edition's results chapters call the replication.
+# “Computed index models” uses
 # those that we find most probable, as the reruns in those chapters do.
 #
 # ## The forecasts hold in part
@@ -182,7 +183,8 @@ def show(component, caption, width_digits):
 show(
     "migration",
     "Forecasts of migration from 2011, with widths in persons. The thesis's Tables 5.16 and 5.17 "
-    "score both flows to 2016.",
+    "score both flows to 2016. Our emigration ends in 2015, so its widths here leave out a year that "
+    "the chapter on migration counts.",
     0,
 )
 page.say(

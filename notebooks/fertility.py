@@ -20,7 +20,7 @@
 #
 # Two things make fertility harder than mortality. First, birth rates can fall at one age while they
 # rise at another, and then turn around. A single {term}`index <Index>` cannot follow that. Second, the
-# youngest and the oldest mothers have so few births that their rates are mostly noise, yet each of
+# youngest and the oldest mothers have so few births that their rates are unreliable, yet each of
 # those age groups counts as much in a score as any other.
 
 # %% tags=["parameters"]
@@ -58,7 +58,7 @@ if finland:
         that women of 50 and over had no births in 1980–1984. Zero has no logarithm, and the thesis does
         not say what it did there. Nor does it give all the details of BMM, so ours is a
         reconstruction.""",
-        f"""**Nor does the forecast.** FMM's cuts have the printed width, but their centre is off by
+        f"""**The forecast does not replicate either.** FMM's cuts have the printed width, but their centre is off by
         {ours["error", "FMM"]:.1f} %, where the thesis prints {printed["error", "FMM"]:.1f} %."""
         f" {replication.width_and_coverage(rows)} We have not found the cause.",
     )
@@ -148,6 +148,7 @@ page.say(
     <methodology-indices>`. """
     + sentences.index_models(fits["FMM"]),
     """BMM's index is {term}`autoregressive <Autoregression>`: it tends back towards a long-run level.
+    After a long fall in fertility that level lies in the past, so BMM can forecast a rise.
     Both methods start from their fitted rates, not from the last observed ones, so a forecast can
     begin with a jump.""",
 )
@@ -224,8 +225,8 @@ page.say(sentences.rerun_answer(place, train, best_fit, verdict))
 # %% [markdown]
 # ## Exercises
 #
-# **1.** Most children are born to women aged 20 to 39. Score the forecasts on those ages alone. How
-# much of the error came from the other age groups?
+# **1.** Most children are born to women aged 20 to 39. Score the forecasts on those ages alone. Are
+# these ages forecast better or worse than the rest?
 
 # %% tags=["solution"]
 main_ages = test.sel(age=slice(20, 39))

@@ -28,16 +28,19 @@ from fmm_book import ledger_tables, page, studies, verdicts
 place = fmm.load(country, data)
 page.say(
     "## The verdict",
-    """**Not by the thesis's method.** Its intervals are narrow because they leave out the uncertainty
+    """**Not by the thesis's method.** The method's intervals are narrow because they leave out the uncertainty
     of the trend, and its forecasts start from fitted rates that can lie far from the latest ones. """
     + verdicts.thesis(),
+    """Death rates are not the whole story. For Finnish immigration the fuzzy method does as well as the
+    thesis reports, and in {ref}`other countries <skill>` the Bayesian rival falls short too.""",
 )
 page.figure(
     studies.stored("thesis")["front"],
     """The death rate of Finnish women aged 65–69, forecast from 1940–1999 by the thesis's fuzzy method
     (FMM), by its Bayesian rival (BMM) and by our default method (Pooled). We show an age at which FMM
     misses. Each panel's title gives the share of the death rates of 2000–2014 inside the outer band,
-    over all ages and both sexes. A reliable method would score 95 %.""",
+    over all ages and both sexes. A reliable method would score about 95 %, so the pooled band is wider
+    than it needed to be here. Darker shades are narrower intervals.""",
     alt="""Three forecasts of a falling death rate. The later observations drop below the narrow band
     of the thesis's method, and stay inside that of the pooled method.""",
     name="front-verdict",

@@ -35,8 +35,8 @@ from fmm_book import page
 page.say(
     f"""The code below loads the data for {page.named(fmm.load(country, data))}, the country that
     this copy of the book was built for. It draws the number of people of each age, with one line for
-    each year that the data have. A large generation is a hump that moves to the right as the years
-    pass. That is why much of the future can be read from the present."""
+    each year that the data have. Each generation moves to the right as it ages, and
+    stays large or small all its life. That is why much of the future can be read from the present."""
 )
 
 # %%
@@ -105,6 +105,10 @@ page.sources(fmm.load(country, data), population)
 # {ref}`the fuzzy method <methodology>` come its results for each component and for
 # {ref}`the population <population>`, tests of how much they depend on its settings, and
 # {ref}`a discussion <discussion>`.
+#
+# We use two words with care. The *replication* repeats the thesis's calculations on its own Finnish
+# data. The *rerun* applies the same methods to the data of this build, so its numbers differ. Those data
+# are your own files, or else the *embedded* ones, which are supplied with the book.
 #
 # The last chapters go beyond the papers. They {ref}`test the methods on many countries <skill>`, and
 # give {ref}`our own forecast <outlook>` for the chosen country. {ref}`The conclusion <conclusion>`

@@ -336,8 +336,8 @@ page.say(
     emigration, and reports AR or MA models for most. We get the random walk for
     {"all nine" if walks == 9 else walks}. The priors expect errors of about 1, but these series have a
     standard deviation of at most {printed.std().max():.2f}. That is too small to tell the models
-    apart, so the simplest one wins. The thesis's program cannot settle the matter, because the
-    variable that selects its model is never linked to the data, and so only returns its prior.""",
+    apart, so the simplest one wins. The thesis's printed program cannot check our choice. It never uses
+    the data when it picks a model, so it returns the prior weights unchanged.""",
     """The index of net migration has the opposite problem, since it counts persons. The library
     divides that index by its standard deviation before it compares the models.""",
 )
@@ -360,9 +360,10 @@ page.caption(
     name="methodology-forecast",
 )
 page.say(
-    f"""The band hardly widens with time, although the forecast of the index grows ever less certain.
+    f"""The band widens only because its spread is a multiple of the index, which moves away from zero.
+    The growing uncertainty of that index never enters it.
     Over all ages, it contains {fmm.score(forecast, test).coverage.item():.0f} % of the rates observed
-    in 2000–2009. {{ref}}`The mortality chapter <mortality>` makes this test on the thesis's own years
+    in 2000–2009. {{ref}}`The discussion <discussion>` makes this test on the thesis's own years
     and ages, for both sexes."""
 )
 
@@ -406,7 +407,9 @@ page.say(
 #
 # ## The answer
 #
-# FMM is a Lee–Carter model with a band around it. The centre is that of the classical model. The band
+# FMM is a Lee–Carter model with a band around it. The centre is close to the classical model's when all
+# ages move together, as they do in mortality. For fertility the two can differ widely.
+# The band
 # is just wide enough for the errors of the fit, and a time series model carries both into the future.
 # The band makes no allowance for that time series model being wrong.
 #

@@ -123,7 +123,7 @@ page.figure(
 )
 page.say(
     f"""Migration usually peaks among young adults, with a smaller peak for the children who move with
-    them. In {{numref}}`fig-migration-{kind}-profiles`, see whether the lines keep one shape and only
+    them. Where more people leave than arrive, the peak of net migration is a trough. In {{numref}}`fig-migration-{kind}-profiles`, see whether the lines keep one shape and only
     rise and fall together. If they do, Level I is enough. Level II is for the ages that move
     differently from the rest.""",
     sentences.residual_caveat(counts[first]),
@@ -197,8 +197,9 @@ page.figure(
 # smaller $p$ gives more classes, each with an index of its own, and so as a rule a closer fit. This
 # chapter uses $p = 0.2$, close to the thesis's 0.2157. The table tries other values.
 #
-# The rule can break at the largest $p$, where all ages form one class. The thesis's way of estimating
-# an index then gives zero, so fmm uses the singular value decomposition, which can fit better.
+# The error usually rises with $p$, but may fall again at the largest $p$. All ages then form one class,
+# where the thesis's estimator of the index gives zero. fmm takes the singular value decomposition
+# instead, which can fit better.
 
 # %% tags=["remove-input"]
 error = "mean absolute error in persons" if net else "MAPE in per cent"
@@ -273,7 +274,7 @@ page.say(
 )
 page.figure(
     figures.flow_forecasts(forecasts, counts, example_age, level),
-    f"Forecasts of migrants aged {group}, and what happened.",
+    f"Forecasts of migrants aged {group}, and the later data.",
     alt="Observed migrants, continued by FMM's shaded band and BMM's dashed bounds.",
     name=f"migration-{kind}-forecasts",
 )
@@ -308,8 +309,9 @@ if net:
         name="migration-flows-levels",
     )
     page.say(
-        """The forecasts use the index models that the thesis names. FMM's shaded cut widens more
-        slowly than BMM's interval, above all for emigration."""
+        """The forecasts use the index models that the thesis names. In most panels FMM's shaded cut widens
+        more slowly than BMM's interval. BMM has a small advantage, because we chose its index model after
+        seeing these years."""
     )
     page.figure(
         stored["migration-forecasts"],
@@ -328,7 +330,13 @@ if finland:
     )
 page.say(
     sentences.rerun_answer(
-        place, train[first], best_fit, level_verdict, verdict
+        place,
+        train[first],
+        best_fit,
+        level_verdict,
+        verdict,
+        "These scores say little about the methods, because errors in the data weigh on this residual."
+        * bool(sentences.residual_caveat(counts[first])),
     )
 )
 

@@ -171,8 +171,8 @@ page.sources(
 comparison = Comparison(koissi_shapiro, modified, lee_carter)
 page.say(
     """Like the paper's Figures 2 and 3, {numref}`fig-modified-centres` follows two age groups. Koissi
-    and Shapiro's centres are a straight line. The other two bend with the data, and are so alike that
-    one may hide the other."""
+    and Shapiro's centres are a straight line. The other two bend, but a single index cannot follow
+    every age. Where they are alike, one line hides the other."""
 )
 page.figure(
     figures.fitted_centres(comparison),

@@ -197,8 +197,8 @@ table = tables.swiss_errors(swiss["backtests"])
 short, long = table.Ours["short"], table.Ours["long"]
 naive = swiss["naive"].set_index("run")["RMSFE"]
 page.say(
-    f"""{{numref}}`tab-monthly-migration-backtests` puts the paper's errors beside ours. The smallest is that of
-    the {short.idxmin()} in the short run, and of the {long.idxmin()} in the long run. For comparison, simply
+    f"""{{numref}}`tab-monthly-migration-backtests` puts the paper's errors beside ours. In the short run the
+    {short.idxmin()} has the smallest error. In the long run the {long.idxmin()} has. For comparison, simply
     repeating the last fitted year scores {naive["short"]:.3f} and {naive["long"]:.3f}. Only for the NPM do we
     differ much from print, and we could not find the cause."""
 )

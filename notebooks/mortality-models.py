@@ -238,7 +238,8 @@ tables.mortality_scores(
 # is forecast as a random walk with drift. The others are {term}`autoregressions <Autoregression>`,
 # which return to their means, so a forecast can rise before it falls.
 #
-# The thesis asks for a concave curve, which suits fertility. For mortality we require instead that
+# The thesis requires each smoothed curve to be hump-shaped, which suits birth rates.
+# For mortality we require instead that
 # the curve does not fall after age 65.
 
 # %%
@@ -522,4 +523,4 @@ by_age.nlargest(3, "mape")[["mape", "coverage"]].round(1)
 
 # %% [markdown] tags=["solution"]
 # Percentage errors tend to be largest where deaths are few, or where the trend has changed since the
-# fitted years. The MAPE weighs all ages equally, although most deaths occur among the old.
+# fitted years. The MAPE weighs all ages equally, however many people die at each.

@@ -99,7 +99,8 @@ page.say(
     """Each line in {numref}`fig-mortality-profiles` is one period, and lighter lines are later. Look at
     how the lines move. All four methods assume that each age takes a fixed share of every rise or fall.
     They cannot follow ages that improve at different times, or a hump that comes and goes, as a war or
-    an epidemic makes among young adults.""",
+    an epidemic makes among young adults. """
+    + sentences.reversal(train),
     sentences.years_used(train, test, last_forecast),
     replication.why_the_rerun_differs(train) if finland else "",
 )
@@ -132,10 +133,10 @@ tables.caption_scores(
 )
 best_fit = sentences.best_fit(fit_scores)
 page.say(
-    f"""{best_fit} The fuzzy methods' coverage says little here. Their bands are made just wide enough
-    to reach every observation, and a cut above α = 0 then leaves out those on the very edge. What tells
-    the two apart is how wide they have to be. The next figure shows this for ages
-    {sentences.age_group(rates, example_age)}."""
+    f"""{best_fit} The fuzzy methods' coverage says little here. Their bands are fitted to these very
+    observations, and so hold nearly all of them. What tells the two apart is their width. The table's
+    mean width is dominated by the oldest ages, where rates are highest. At a single age the order can be
+    different, as the next figure may show for ages {sentences.age_group(rates, example_age)}."""
 )
 
 # %%
@@ -213,10 +214,11 @@ page.caption(
 )
 
 # %% [markdown]
-# To the right of the dotted line, see whether the points stay inside the bands, and how fast the bands
-# widen. BMM's interval allows for the index to stray from its expected path, which it can do further
-# with every period. FMM's cut follows a single path of the index, and makes no such allowance. One age
-# group can mislead, so the table scores them all.
+# To the right of the dotted line, see whether the points stay inside the bands.
+# BMM's interval allows for the index to stray from its expected path, which it can do further
+# with every period. FMM's cut follows a single path of the index, and makes no such allowance. It
+# widens only because its spread is a multiple of the index, so at some ages it is as wide as BMM's
+# interval, and at others thinner than its own line. The table scores all ages.
 
 # %%
 scores = fmm.score(forecasts, test, level=level, by="sex")

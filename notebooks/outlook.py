@@ -135,7 +135,9 @@ page.say(
     "## Migration",
     f"""Net migration is immigration less emigration, so a negative number means that more people
     leave than arrive. It is the least predictable component. In people a year, our forecast
-    {outlook_of("net-migration", None, page.persons)}""",
+    {outlook_of("net-migration", None, page.persons)} That interval can be far wider than the country's own
+    past suggests. It draws on the errors in all countries, and calm histories have often ended in a wave of
+    migrants or refugees.""",
     """Where migration is not recorded, the past values are {term}`cohort residuals <Cohort residual>`:
     the change in the population that births and deaths do not explain."""
     + " The data at hand do not include the UN's assumption on migration."
@@ -192,7 +194,7 @@ page.say(
     f"""By {total.year} the population of {name} will most likely {"grow" if change > 0 else "shrink"}
     by {abs(change):.0f} %, to {page.persons(total.center)}. """
     + (
-        "The whole interval agrees on that direction."
+        "Even the far end of the interval lies on that side of today's population."
         if certain
         else "The interval allows both growth and decline."
     )

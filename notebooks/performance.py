@@ -21,7 +21,8 @@
 # by the clock. Times vary from run to run, so read the ratios as rough.
 #
 # fmm itself needs none of the other software. The benchmarks need R with gnm and rjags, and JAGS (in Debian,
-# `r-cran-gnm`, `r-cran-rjags` and `jags`), and `FMM_DATA`. They install pystmomo into an environment
+# `r-cran-gnm`, `r-cran-rjags` and `jags`), and the publishers' files in the folder that `FMM_DATA` names.
+# They install pystmomo into an environment
 # of its own.
 
 # %% tags=["remove-input"]
@@ -35,8 +36,9 @@ page.note(page.escape(stored.setting), "Stored results", "tip")
 # ## Beside other software
 #
 # A speed-up counts only if both sides find the same answer. Where the other program stopped short of the
-# optimum, the row is marked as not comparable and has no ratio. The thesis's own programs are not
-# published, so the fuzzy method is compared with *our own reimplementation* of its procedure.
+# optimum, the row is marked as not comparable and has no ratio. Otherwise the ratio says how many
+# times faster fmm is. The thesis prints parts of its code, but no
+# program that we can run, so the fuzzy method is compared with *our own reimplementation* of its procedure.
 #
 # The gains come from the algorithms. The thesis's optimisation problems have exact solutions, its time
 # series models need only a grid of values, and the mortality models share one fitter that knows their
@@ -53,7 +55,8 @@ stored.show(
 # ## Whole commands
 #
 # The first table compares three commands with the first release of fmm. Each release runs its own default
-# method and its own chapters, so the present one does more work. The second table sets commands beside the
+# method and its own chapters, so the present one does more work. Here the ratio is our time divided by
+# the first release's, so lower is better. The second table sets commands beside the
 # time and memory that we allow them.
 
 # %% tags=["remove-input"]

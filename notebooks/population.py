@@ -144,9 +144,9 @@ page.caption(
 )
 page.say(
     f"""The next figure follows one age group, {sentences.age_group(observed, example_age)}, through
-    the years. Its size rises and falls with the size of the generations that pass through it, which
-    both methods know from the starting population. They differ in the deaths and migrants that they
-    expect."""
+    the years. Its size follows that of the generations that pass through it. Both methods know those
+    from the starting population, and differ only in the deaths and migrants that they expect. So the two
+    forecasts lie close together until a generation arrives that was not yet born at the start."""
 )
 
 # %%
@@ -302,7 +302,8 @@ if finland:
     page.say(
         f"""**On the thesis's inputs, FMM's population is close to the observed one.** Ten years ahead,
         it misses the size of an age group by {ours["error", "FMM"]:.1f} % on average, and BMM by
-        {ours["error", "BMM"]:.1f} %. {replication.width_and_coverage(rows)}"""
+        {ours["error", "BMM"]:.1f} %. The migrants of 2005–2010 lie inside the fitting window, which
+        flatters both methods. {replication.width_and_coverage(rows)}"""
     )
 page.say(
     sentences.rerun_answer(
@@ -316,7 +317,7 @@ page.say(
 covered = scores.coverage.groupby("method").mean()
 if finland or covered["FMM"] > covered["BMM"] - 10:
     page.say(
-        """FMM does better here, beside BMM, than it does for death rates on {ref}`the front page
+        """Compared with BMM, FMM does better for the population than for death rates on {ref}`the front page
         <front>`. There are two reasons. Over a few steps, the size of most age groups depends less on
         death rates than on the starting population and on migration. And fuzzy arithmetic adds up the
         widths of all components and steps as if everything went wrong together, which makes up for some

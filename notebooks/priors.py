@@ -235,5 +235,5 @@ table["FMM"] = fmm.score(both["FMM"], test, level=level)
 pd.concat(table).droplevel("method")[["coverage", "width"]].round(4)
 
 # %% [markdown] tags=["solution"]
-# At the same mean width, FMM can cover more than BMM, because it puts its width at the ages that need
-# it. Its weakness lies elsewhere: nothing tells its user how much the cut will cover.
+# Find the row of BMM whose width is nearest to FMM's, and compare the two coverages. Either may be the
+# higher. FMM's real weakness is that nothing tells its user beforehand how much the cut will cover.

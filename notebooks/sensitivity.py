@@ -85,7 +85,8 @@ holdouts = [
 ]
 page.say(
     """The table gives the mean absolute percentage error ({term}`MAPE`) of the centre, and the
-    {term}`coverage <Coverage>` and width of the cut. The first two options can move the centre. The third
+    {term}`coverage <Coverage>` and width of the cut. The first two options can move the centre,
+    unless the default had already chosen a random walk. The third
     leaves the centre alone and doubles the width.""",
     f"""The rest of the chapter does this for every choice, and for three series: women's mortality,
     fertility, and women's {flow.replace("-", " ")}. These are the data of the reruns in the results
@@ -104,7 +105,8 @@ runs = sensitivity(holdouts)
 option_tables.show_settings(runs, alpha, name="sensitivity-settings")
 
 # %% [markdown]
-# The proportion $p$ and the slope distance belong to {term}`Level II <Level I, Level II>`, and so to
+# The proportion $p$ and the slope distance, which is the dissimilarity of two ages in
+# {eq}`eq-methodology-slopes`, belong to {term}`Level II <Level I, Level II>`, and so to
 # migration alone. The treatment of zeros is varied only for a series that has a zero.
 #
 # ## The ranking
@@ -144,7 +146,8 @@ page.figure(
 # of {ref}`six <methodology-indices>`. In the table we impose a linear trend, a random walk or a random
 # walk with drift on the index of Level I, or we average all six models for every index and spread.
 # The other rows change the starting rates, the fitting window, and the way in which the index is
-# estimated.
+# estimated. A setting can shift the centre and yet leave the error alone, if it gains at some ages what it
+# loses at others.
 
 # %% tags=["remove-input"]
 page.say(option_tables.centres(runs, name="sensitivity-centres"))

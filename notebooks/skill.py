@@ -226,8 +226,9 @@ page.say(
 # %% [markdown]
 # ## Two methods of our own
 #
-# Neither method uses the thesis's fuzzy arithmetic. Both size their intervals by the errors of past
-# forecasts, and both give the result as nested α-cuts, with {term}`sample paths <Sample path>` behind them.
+# Neither method uses the thesis's fuzzy arithmetic. Both give ordinary prediction intervals, sized by
+# the errors of past forecasts, with {term}`sample paths <Sample path>` behind them. The library can show
+# these as α-cuts: the cut at α is the interval of level 1 − α.
 #
 # ### The calibrated method
 #
@@ -284,8 +285,8 @@ page.say(
 # on what the 2024 revision says happened, up to 2023, in every country of over a million people.
 #
 # The pandemic years 2020–2022 are left out for life expectancy. For the population, the error is that of
-# its growth up to 2023, and the interval is that of the total. The 2012 revision is tested up to 13 years
-# ahead, but the 2019 revision only on the year 2023 or, for the total, up to it.
+# its growth up to 2023, and the interval is that of the total. The 2012 forecasts are tested up to 13 years
+# ahead. The 2019 forecasts are tested only on 2023 and on the totals since 2020.
 
 # %% tags=["remove-input"]
 page.table(
@@ -354,8 +355,14 @@ page.figure(
 # ## The targets
 #
 # These targets were set before the pooled method was built. Where a comparison with the UN has two
-# figures, they are those of the 2012 and the 2019 revision. The last rows are no backtests. They check that
-# the forecasts of all embedded countries stay within what is possible.
+# figures, they are those of the 2012 and the 2019 revision. Three further checks need a word:
+#
+# - **The pandemic.** We fit nine countries of the HMD up to 2021. Their life expectancy should have recovered
+#   by 2023, and their forecast for 2050 should be close to that from a fit which ends in 2019.
+# - **Small populations.** We simulate the few deaths of a small town from Sweden's death rates, and compare
+#   its forecast with that from the true rates.
+# - **Possible values.** The last rows are no backtests. They check that no country's interval reaches
+#   values that cannot happen.
 
 # %% tags=["remove-input"]
 reached = targets.table()
@@ -387,8 +394,8 @@ page.say(
 # revision, which ends in 2010. The command `python -m fmm_book.papers.skill.refit DATA` estimates them
 # again. The test against the UN is still not perfectly blind:
 #
-# - `REVISIONS` and `REVISION_BY_AGE` measure how far the starting values of the two tested revisions were
-#   later revised. They widen the intervals, and leave the centre alone.
+# - We measured the error of the starting values by how far those of the two tested revisions were later
+#   revised. That widens the intervals, and leaves the centre alone.
 # - The constants of the age patterns saw the tuning countries named below, up to 2019.
 # - The method knows that 2020–2022 were the years of a pandemic, and we developed its handling of them
 #   with the data up to 2023 in view.
@@ -399,12 +406,11 @@ page.say(
 # revision, at origins from 1974 on. The tuning years overlap those of the tests, so even a held-out country
 # gains a little from hindsight about other countries.
 #
-# The trends' `signal`, `bandwidth` and `memory` for rates, fertility's `momentum`, `transition` and
-# `reversion`, and the spreads' `usual` and `growth` are rounded minimisers of the error or the interval
-# score. The rest are judgements, mostly about horizons that no backtest reaches. Three of them overrule a
-# fit: mortality's `own` (fitted as 0.05, which would ignore the country for decades), and fertility's
-# `persistence` and `ultimate` (76 and 0.7, which would carry a decline on without end). The usual decline
-# of mortality is the median of rich and Eastern European countries from 1965–69 to 2005–09.
+# Most of its constants were chosen to minimise the error or the interval score, and then rounded. Others
+# are judgements, mostly about horizons that no backtest reaches. Three overrule what the data preferred. The
+# weight of a country's own decline in mortality is 0.25 and not 0.05, which would ignore the country for
+# decades. A fall in fertility fades over 25 years towards 1.7 children, and not over 76 years towards 0.7.
+# The usual decline of mortality is the median of rich and Eastern European countries from 1965 to 2009.
 
 # %% tags=["remove-input"]
 page.table(
@@ -414,7 +420,7 @@ page.table(
 )
 page.table(
     tables.calibrated_constants(),
-    "The constants of the calibrated method. Times are in years.",
+    "The constants of the calibrated method. Times are in years, and Python's help on a model's trend and spreads explains each name.",
     folded=True,
 )
 count = reached.Verdict.value_counts()

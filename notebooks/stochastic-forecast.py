@@ -194,23 +194,27 @@ page.table(
     folded=True,
 )
 page.say(
+    """One assumption in that table matters most where fertility is still falling. The method lets the fall
+    go on at its recent pace until it reaches replacement, which can be far sooner than the UN or
+    {ref}`our own outlook <outlook>` expects.""",
     """{numref}`tab-stochastic-forecast-measures` gives the starting point. The *net reproduction rate* is
     the number of daughters that a newborn girl can expect, allowing for her risk of dying first. Below 1,
-    each generation is smaller than the last."""
+    each generation is smaller than the last.""",
 )
 page.table(
     tables.recent_measures(
         place.until(start - (fit.base.attrs["date"] == "january"))
     ),
     "The measures before the forecast starts. Fertility and reproduction are per woman, and ages are "
-    "in years. Infant deaths are a plain mean over the sexes, and the decline over sexes and ages.",
+    "in years. Infant mortality is averaged over the sexes. The decline of mortality is averaged over sexes and ages.",
     name="stochastic-forecast-measures",
 )
 page.say(
     """{numref}`fig-stochastic-forecast-rates` shows what the assumptions mean age by age. The dotted lines
     are the best guess for the forecast's first year, and the solid lines for its last. Where migration is
     a {term}`cohort residual <Cohort residual>`, its value at age 0 also absorbs any error in the number
-    of births and in their sex ratio."""
+    of births and in their sex ratio. A flow at the oldest ages is mostly such error too. This method
+    carries it on, so read its results for the old with care."""
 )
 page.figure(
     figures.assumed_rates(fit, end),
@@ -385,7 +389,7 @@ if un is not None:
 if not since.empty:
     inside = since["Observed"].between(since["Lower"], since["Upper"])
     page.say(
-        f"""The intervals contain {inside.sum()} of the {len(since)} later observations. One country's
+        f"""Later observations: {len(since)}, with {inside.sum()} inside the intervals. One country's
         history is too little to say whether they are as wide as they should be."""
     )
 

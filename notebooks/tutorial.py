@@ -48,7 +48,7 @@ table.loc[2050].set_index(["indicator", "sex"])
 
 # %% tags=["remove-input"]
 page.caption(
-    "Kenya in 2050. Births, deaths and migration are in people a year.",
+    "Kenya in 2050. Births, deaths and migration are in people a year, and shares are fractions of one.",
     name="tutorial-indicators",
 )
 

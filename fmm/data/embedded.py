@@ -23,7 +23,7 @@ _UN = "UN World Population Prospects"
 _EXTRACTS = {
     "statfin-mortality": _Extract(
         "Statistics Finland",
-        "The rates before 1986 appear smoothed, and that of ages 100+ repeats that of age 99.",
+        "The rates before 1986 appear smoothed, and the rate at 100+ is a copy of that at 99.",
     ),
     "statfin-population": _Extract(
         "Statistics Finland", "It is the mean of the populations at the year's start and end."

@@ -207,6 +207,8 @@ def _drop_gaps(data: xr.DataArray, request: Request, repairs: list[str]) -> xr.D
 def _weighting_note(data: xr.DataArray) -> str:
     rule = "life-table weights" if data.name == "mortality" else "equal weights"
     if "exposure" not in data.coords or np.isnan(data.exposure.values).all():
-        return f"Rates are grouped with {rule}, for want of exposure."
+        return f"The source has no exposures, so its rates are averaged with {rule}."
     known = data.year.values[np.isfinite(data.exposure.values).all(axis=(0, 1))]
-    return f"Rates are grouped by exposure in {year_ranges(known)}, and with {rule} otherwise."
+    return (
+        f"Rates are averaged with exposures as weights in {year_ranges(known)}, else with {rule}."
+    )

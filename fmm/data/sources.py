@@ -189,5 +189,5 @@ def _with_exposure(rates: xr.DataArray, population: xr.DataArray) -> xr.DataArra
         lived = life_table_weights(rates)[..., :2, :]
         shared = exposure[..., :1, :] * lived / lived.sum(axis=-2, keepdims=True)
         exposure = np.concatenate([shared, exposure[..., 1:, :]], axis=-2)
-        rates = rates.assign_attrs(note="The exposure of ages 0–4 is split by the life table.")
+        rates = rates.assign_attrs(note="A life table divides those under 5 into ages 0 and 1–4.")
     return rates.assign_coords(exposure=(rates.dims, exposure))

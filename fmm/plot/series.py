@@ -86,7 +86,9 @@ def forecast(
         subject = _subject(first.sel(cell), by_age)
         panel.set_title(", ".join(filter(None, [title, subject])).capitalize())
         style.value_axis(panel, style.unit(first), log)
-    return canvas.with_legend(columns=5 if len(named) == 2 else 4)
+    # The five entries of two forecasts fit on one line only if their names are short.
+    one_line = len(named) == 2 and len("".join(named)) <= 10
+    return canvas.with_legend(columns=5 if one_line else 4)
 
 
 @house_style
@@ -156,7 +158,7 @@ def draw_over_time(
         start = min(_first_year(one.center) for one in forecasts.values())
         # A population is projected from a base year, and has no fitting window.
         if _first_year(observed) < start and observed.name != "population":
-            style.window_end(ax, start - 0.5)
+            style.window_end(ax, _end_before(observed, start) - 0.5)
     style.year_axis(ax)
 
 
@@ -172,7 +174,9 @@ def band(
     shade, name = style.colour(method), style.label(method)
     # A single point is drawn a little wide, so that its interval shows.
     across = x if len(x) > 1 else x[0] + np.array([-0.4, 0.4])
-    ax.plot(across, np.broadcast_to(forecast.center, across.shape), color=shade, label=name)
+    center = np.broadcast_to(forecast.center, across.shape)
+    # A thinner line leaves a centre beneath it in view.
+    ax.plot(across, center, color=shade, label=name, linewidth=0.9 if outline else None)
     nested = isinstance(forecast, FuzzyForecast) and not outline
     for share in (level, level * 2 / 3, level / 3) if nested else (level,):
         lower, upper = (np.broadcast_to(end, across.shape) for end in forecast.interval(share))
@@ -202,6 +206,14 @@ def middle_years(data: xr.DataArray) -> np.ndarray:
         return (data.month.dt.year + (data.month.dt.month - 0.5) / 12).values
     width = data.year_width.values if "year_width" in data.coords else 1
     return np.atleast_1d(data.year.values + (width - 1) / 2)
+
+
+def _end_before(observed: xr.DataArray, start: float) -> float:
+    """The end of the last observed period before a forecast, which may start years after it."""
+    if "year_width" not in observed.coords:
+        return start
+    ends = np.atleast_1d(observed.year.values + observed.year_width.values)
+    return float(max(ends[ends <= start], default=start))
 
 
 def _first_year(data: xr.DataArray) -> float:

@@ -24,7 +24,9 @@ def by_group(rows: pd.DataFrame) -> pd.DataFrame:
 
 def verdict(rows: pd.DataFrame) -> str:
     """The overall result in a few sentences."""
-    subjects, kinds = by_subject(rows), ledger.with_kinds(rows)
+    kinds = ledger.with_kinds(rows)
+    subjects = by_subject(rows[kinds.group != "test statistics"])
+    statistics = kinds[(kinds.paper == "thesis") & (kinds.group == "test statistics")]
 
     def tally(counts: pd.DataFrame) -> str:
         return f"{counts.reproduced.sum():,} of {counts[['reproduced', 'differs']].sum().sum():,}"
@@ -37,13 +39,13 @@ def verdict(rows: pd.DataFrame) -> str:
     return (
         "**The replication is partial.** Of the numbers that the thesis prints, we reproduce "
         f"{of_thesis('Worked examples')} in its worked examples and "
-        f"{of_thesis('Errors in the window')} in its fits, but only "
-        f"{of_thesis('Choice of index models', 'Numbers in the text')} in its choices of model and "
-        f"its text, and {of_thesis('Component forecasts', 'Population forecasts')} in its "
-        f"forecasts. In its statistical tests, {of_thesis('Paired tests')} numbers agree in sign "
-        f"and decision. In the four companion papers we reproduce "
-        f"{tally(ledger.counts(companions))} results. Observed data and convergence checks are "
-        "not counted here."
+        f"{of_thesis('Errors in the window')} in its fits to the past, but only "
+        f"{of_thesis('Component forecasts', 'Population forecasts')} in its forecasts. Of its "
+        f"other results we reproduce "
+        f"{of_thesis('Choice of index models', 'Numbers in the text', 'Paired tests')}. Of its "
+        f"test statistics, {tally(ledger.counts(statistics))} have the same sign and lead to the "
+        "same decision as ours. In the four companion papers we reproduce "
+        f"{tally(ledger.counts(companions))} results."
         + (f" Another {lacking} numbers need data that we lack." * bool(lacking))
     )
 

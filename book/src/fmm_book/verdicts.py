@@ -11,11 +11,12 @@ def thesis() -> str:
     )
     rival = results["front_scores"].set_index("method").loc["bayes"]
     return (
-        "With the time series models that the thesis names, its intervals hold "
-        f"{covered['Printed index models']:.0f} % of Finland's death rates in 2000–2014, where it "
-        f"""reports {covered["The thesis's result"]:.0f} %. That gap is unexplained: the """
-        "intervals' widths reproduce, and their centre does not. The Bayesian rival's intervals "
-        f"are {rival.relative_width:.1f} times as wide, and hold {rival.coverage:.0f} %."
+        "When we repeat the thesis's forecast, its intervals hold "
+        f"{covered['Printed index models']:.0f} % of Finland's death rates in 2000–2014. The thesis "
+        f"""reports {covered["The thesis's result"]:.0f} %, and that gap is unexplained: our """
+        "intervals are as wide as the thesis's, but have another centre. On a log scale the "
+        f"Bayesian rival's intervals are {rival.relative_width:.1f} times as wide, and hold "
+        f"{rival.coverage:.0f} %."
     )
 
 
@@ -24,15 +25,20 @@ def default_method() -> str:
     results = studies.stored("against_un")
     scores, ages = results["scores"], results["ages"].set_index("method")
     ours, un = (scores[scores["method"] == method] for method in ("pooled", "un"))
-    ratios = ours["error_ratio"].map("{:.2f}".format).groupby(ours["indicator"]).agg(" and ".join)
+    ratios = ours["error_ratio"].groupby(ours["indicator"]).agg(list)
+    fertility, lives, growth = (
+        "{:.2f} and {:.2f}".format(*ratios[name])
+        for name in ("total fertility", "life expectancy", "population")
+    )
     return (
-        "Given only what the UN knew in 2012 and in 2019, the default method's error was "
-        f"{ratios['total fertility']} times the UN's for total fertility, "
-        f"{ratios['life expectancy']} times for life expectancy, and {ratios['population']} times "
-        "for the growth of the population. Its 95 % intervals held between "
-        f"{ours['coverage'].min():.0f} % and {ours['coverage'].max():.0f} % of the outcomes, and "
-        f"the UN's between {un['coverage'].min():.0f} % and {un['coverage'].max():.0f} %. For the "
-        f"population of 2020 by age and sex, its median error was {ages.error['pooled']:.1f} % "
-        f"against the UN's {ages.error['un']:.1f} %, and its intervals held "
-        f"{ages.coverage['pooled']:.0f} % of the age groups."
+        "We fitted the default method to the UN's estimates of 2012, and again to those of 2019. "
+        f"In the two tests its error was {fertility} times the UN's for total fertility, {lives} "
+        f"times for life expectancy, and {growth} times for the growth of the population. Its 95 % "
+        f"intervals held between {ours['coverage'].min():.0f} % and {ours['coverage'].max():.0f} % "
+        f"of the outcomes, and the UN's between {un['coverage'].min():.0f} % and "
+        f"{un['coverage'].max():.0f} %. That comparison favours us, because we sized a part of our "
+        "intervals by the later revisions of these same estimates. For the population of 2020 by "
+        f"age and sex, our median error was {ages.error['pooled']:.1f} % against the UN's "
+        f"{ages.error['un']:.1f} %, and our intervals held {ages.coverage['pooled']:.0f} % of the "
+        "age groups."
     )

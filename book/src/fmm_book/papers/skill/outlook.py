@@ -99,7 +99,7 @@ class Outlook:
             who = {"female": ", women", "male": ", men"}.get(sex, "") * (name == "life-expectancy")
             values = factor * end[["latest", "center", "lower", "upper", "un"]].astype(float)
             rows[f"{TITLES[name]}{who} ({unit.lower()})"] = values.tolist()
-        columns = ["Latest observed", "Forecast", "Lower", "Upper", "UN"]
+        columns = ["Latest estimate", "Forecast", "Lower", "Upper", "UN"]
         return pd.DataFrame.from_dict(rows, orient="index", columns=columns)
 
     @style.house_style

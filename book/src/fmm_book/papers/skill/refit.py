@@ -185,7 +185,7 @@ def _through_knots(x: pd.Series, y: pd.Series, knots: dict) -> dict[float, float
 def shipped() -> pd.DataFrame:
     """Each constant's value, its meaning as the code gives it, and how it is set."""
     meanings = re.findall(r"^#: (.*)\n([A-Z_]+)\b", getsource(constants), re.MULTILINE)
-    how = {name: f"search, on {kind}".replace("_", " ") for name, (kind, *_) in SEARCHED.items()}
+    how = dict.fromkeys(SEARCHED, "by backtest")
     how |= dict.fromkeys(MEASURED, "measured") | dict.fromkeys(JUDGED, "judgement")
     rows = [(name, getattr(constants, name), meaning, how[name]) for meaning, name in meanings]
     return pd.DataFrame(rows, columns=["constant", "value", "meaning", "set"])

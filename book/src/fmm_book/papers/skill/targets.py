@@ -71,11 +71,11 @@ def _checks() -> Iterator[Target]:
     name = "Life expectancy from a fit to 2021"
     yield Target(f"{name}: mean error in 2023 (years)", [pandemic["error"].mean()], most=0.5)
     yield Target(
-        f"{name}: largest gap in 2050 to a fit to 2019 (years)", [pandemic["shift"].max()], most=1
+        f"{name}: largest shift of the 2050 forecast (years)", [pandemic["shift"].max()], most=1
     )
     errors = results["small"].query("method == 'pooled'").set_index("size")["error"]
     for size, most in {5_000: 2, 30_000: 1, 300_000: 0.5}.items():
-        name = f"Life expectancy of {size:,} simulated people: mean error (years)"
+        name = f"Life expectancy in a town of {size:,}: mean error (years)"
         yield Target(name, [errors[size]], most=most)
 
 

@@ -176,7 +176,7 @@ def statistics_at_the_centre(finland: Finland) -> pd.DataFrame:
             tests = exact[sex], paired_test(fit.fuzzified, fit.numbers)
             printed = _printed(table, f"{name}, Level I, t_lower, alpha 1")
             rows.append((name, printed, *(test.statistics.t_lower[1] for test in tests)))
-    columns = ["series", "printed", "Observed against exact", "Fuzzified against Nelder–Mead"]
+    columns = ["series", "printed", "Observed against fitted", "Step 1 against step 2"]
     return pd.DataFrame(rows, columns=columns)
 
 

@@ -9,7 +9,8 @@ import xarray as xr
 
 from fmm.data.country import Country
 from fmm.demography import age_shares, surface
-from fmm.demography.surface import age_labels, last_year, year_labels
+from fmm.demography.lifetable import person_years
+from fmm.demography.surface import age_labels, last_year, year_labels, year_step
 from fmm.models.base import Fit
 from fmm.models.index import FORMS
 from fmm.projection import PopulationForecast
@@ -28,6 +29,8 @@ def years_used(train: xr.DataArray, test: xr.DataArray, horizon: int) -> str:
     what = str(train.name).replace("-", " ").capitalize()
     scored = f"scored on {span(test)}" if test.size else "has no later year to be scored on"
     fitted = f"{span(train)} ({train.sizes['year']} periods)"
+    if (gap := year_step(train)) > train.year_width[0]:
+        fitted = f"{train.sizes['year']} single years of {span(train)}, {gap} years apart"
     return f"{what} is fitted to {fitted}, forecast to {horizon} and {scored}."
 
 
@@ -59,6 +62,20 @@ def best_fit(scores: pd.DataFrame, net: bool = False) -> str:
     return (
         f"In the fitting window {page.listing(best.index)} {verb}, with a mean error of "
         f"{_error(best.mean(), net)}{f', against {others}' if others else ''}."
+    )
+
+
+def reversal(train: xr.DataArray) -> str:
+    """A remark if life expectancy fell, by a year or more, towards the end of a fitting window."""
+    lives = person_years(np.moveaxis(train.values, -1, -2), train.age_width.values).sum(axis=-1)
+    lives = lives.reshape(-1, train.sizes["year"]).mean(axis=0)
+    if not (fall := lives.max() - lives[-1]) >= 1:
+        return ""
+    labels = year_labels(train)
+    return (
+        f"That matters here. Life expectancy fell by {fall:.1f} years between "
+        f"{labels[int(lives.argmax())]} and {labels[-1]}, the end of the fitting window. A method "
+        "that takes such a setback for the new normal will forecast too many deaths if it passes."
     )
 
 
@@ -179,7 +196,7 @@ def totals(table: pd.DataFrame, start: int, people: float) -> str:
         return text
     year = checked.index[-1]
     return (
-        f"{text} The observed total of {year} was {page.persons(checked[year])}. FMM was "
+        f"{text} The data give {page.persons(checked[year])} for {year}. FMM was "
         f"{_total_error(fuzzy.loc[year], 'cut')}. BMM was "
         f"{_total_error(bayes.loc[year], 'interval')}."
     )
@@ -196,14 +213,15 @@ def misses(forecasts: Mapping[str, PopulationForecast], later: xr.DataArray, lev
         sides.append(f"{name}'s band is too low for {above} and too high for {below}")
         step = forecast.accounts.iloc[0]
         expected.append(
-            f"{name} expects {page.persons(step.deaths)} deaths and a net "
+            f"{name} expects {page.persons(step.births)} births, {page.persons(step.deaths)} "
+            "deaths and a net "
             f"{'gain' if step.migration >= 0 else 'loss'} of {page.persons(abs(step.migration))} "
             "migrants"
         )
     return (
         f"Of the {later.size} observed values, {', and '.join(sides)}. These misses are not "
-        "independent, because one wrong forecast of migration or deaths moves many age groups at "
-        f"once. In the first step, {', while '.join(expected)}."
+        "independent, because one wrong forecast of births, deaths or migration moves many age "
+        f"groups at once. In the first step, {', while '.join(expected)}."
     )
 
 

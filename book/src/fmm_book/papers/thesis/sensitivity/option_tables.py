@@ -124,7 +124,7 @@ def answer(runs: pd.DataFrame) -> str:
     text = (
         f"The centre depends most on {_leading(centre)}. The width depends most on "
         f"{_leading(width)}. Each percentage is the largest effect among the settings that we "
-        "tried, averaged over the series."
+        f"tried, averaged over the series. The series differ: {_leader_of_each(centre)}."
     )
     if slight.empty:
         return text
@@ -148,6 +148,11 @@ def _best(errors: pd.Series) -> str:
 def _leading(effects: pd.DataFrame) -> str:
     means = effects.mean(axis=1)[:3]
     return page.listing(f"{_the(str(choice))} ({size:,.0f} %)" for choice, size in means.items())
+
+
+def _leader_of_each(effects: pd.DataFrame) -> str:
+    leaders = effects.idxmax().items()
+    return page.listing(f"{_the(choice)} matters most for {_words(x)}" for x, choice in leaders)
 
 
 def _the(choice: str) -> str:
