@@ -176,7 +176,7 @@ def labelled_array(
         if labels.dtype.kind not in "iufU":
             return xr.DataArray(values, coords, dims, name, attrs)
         grid.append((key, along, labels.shape, labels.dtype.str, labels.tobytes()))
-    result = _blank_array(tuple(grid), dims, values.shape).copy(deep=False, data=values)
+    result = _blank_array(tuple(grid), dims, values.shape).copy(data=values)
     result.name, result.attrs = name, attrs or {}
     return result
 

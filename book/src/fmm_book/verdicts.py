@@ -12,9 +12,9 @@ def thesis() -> str:
     rival = results["front_scores"].set_index("method").loc["bayes"]
     return (
         "When we repeat the thesis's forecast, its intervals hold "
-        f"{covered['Printed index models']:.0f} % of Finland's death rates in 2000–2014. The thesis "
-        f"""reports {covered["The thesis's result"]:.0f} %, and that gap is unexplained: our """
-        "intervals are as wide as the thesis's, but have another centre. On a log scale the "
+        f"{covered['Printed index models']:.0f} % of Finland's death rates in 2000–2014. The "
+        f"""thesis reports {covered["The thesis's result"]:.0f} %, and that gap is unexplained: """
+        "our intervals are as wide as the thesis's, but have another centre. On a log scale the "
         f"Bayesian rival's intervals are {rival.relative_width:.1f} times as wide, and hold "
         f"{rival.coverage:.0f} %."
     )
