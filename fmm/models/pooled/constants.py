@@ -57,7 +57,7 @@ REVISIONS: dict[str, dict[float, float]] = {
     "age group": {55: 0.039, 75: 0.038, 84: 0.016},
 }
 #: The revision of an age group's population by age, as a multiple of that below age 60.
-REVISION_BY_AGE = {60: 1.0, 80: 2.5, 100: 5.0}
+REVISION_BY_AGE = {55: 1.0, 85: 2.1, 100: 9.8}
 
 #: How each age's log death rate moves with life expectancy, where that is low and where it is high.
 RESPONSE = {

@@ -3,8 +3,8 @@
     python -m fmm_book.papers.skill.refit DATA [CONSTANT]...
 
 ``DATA`` is the folder of the publishers' files. A constant is either measured directly, or moved
-one number at a time for as long as a loss of `Losses` falls. Most losses are flat, so a shipped
-value stays unless the search gains over 3 %. The whole run takes about five minutes.
+one number at a time for as long as a loss of `Losses` falls. The losses are flat, so the
+values that ship are round ones that lose little. The whole run takes about five minutes.
 """
 
 import re
@@ -130,8 +130,8 @@ def revisions(data: list[Path]) -> dict[str, dict[float, float]]:
 def revision_by_age(data: list[Path]) -> dict[float, float]:
     """How much more the old were revised than the young, from the 2012 to the 2019 revision."""
     sizes = _revised_shares(data).median()
-    young, old = sizes.loc[:55].mean(), sizes.loc[60:]
-    return _through_knots(old.index.to_series() + 2.5, old / young, constants.REVISION_BY_AGE)
+    sizes /= sizes.loc[:55].mean()
+    return _through_knots(sizes.index.to_series() + 2.5, sizes, constants.REVISION_BY_AGE)
 
 
 def crisis_fades(data: list[Path]) -> float:
