@@ -42,7 +42,9 @@ class Version:
             "PYTENSOR_FLAGS": f"base_compiledir={SCRATCH / 'pytensor'}",
         }
         program = [sys.executable, "-P", "-c", "from fmm.cli import main; main()"]
-        return measured([*program, *arguments, "--out", str(self.folder / "out")], environment)
+        # Outside the sources, since a notebook's kernel drops its working folder from the path.
+        self.folder.mkdir(parents=True, exist_ok=True)
+        return measured([*program, *arguments, "--out", "out"], environment, self.folder)
 
 
 def versions(scratch: str) -> tuple[Version, Version]:
@@ -58,10 +60,10 @@ def versions(scratch: str) -> tuple[Version, Version]:
     return Version(ROOT, Path(scratch, "ours")), Version(release, Path(scratch, "release"))
 
 
-def measured(command: list[str], environment: dict[str, str]) -> Cost:
+def measured(command: list[str], environment: dict[str, str], folder: Path = ROOT) -> Cost:
     """Run a command to its end."""
     start = time.perf_counter()
-    process = subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL)
+    process = subprocess.Popen(command, env=environment, cwd=folder, stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise RuntimeError(f"{' '.join(command)} failed.")
