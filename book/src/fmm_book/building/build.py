@@ -20,7 +20,7 @@ from fmm_book import fingerprint
 from fmm_book.building import chapters as notebooks
 from fmm_book.building import output
 from fmm_book.building.colophon import colophon, versions
-from fmm_book.building.execution import Job, execute
+from fmm_book.building.execution import QUICK_START, Job, execute
 from fmm_book.building.repository import checked, with_true_paths
 from fmm_book.building.staging import stage_chapter, stage_pages
 
@@ -159,7 +159,8 @@ def _assemble(
 
 def _jupyter_book(stage: Path, strict_links: bool) -> None:
     """Build the pages, with warnings as errors."""
-    program = [sys.executable, "-P", "-c", "from jupyter_book.cli.main import main; main()"]
+    start = f"{QUICK_START}; from jupyter_book.cli.main import main; main()"
+    program = [sys.executable, "-P", "-c", start]
     flags = ["-W", "--keep-going", "--all", "-q", *["-n"] * strict_links]
     run = subprocess.run([*program, "build", stage, *flags], capture_output=True, text=True)
     if run.returncode:

@@ -24,6 +24,9 @@ from fmm_book.building.chapters import Chapter
 from fmm_book.building.incomplete import end_early
 
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
+#: What a short-lived process runs first. xarray would import Dask, which no chapter uses, and
+#: Python would search its many new objects for garbage again and again.
+QUICK_START = "import gc, sys; sys.modules['dask'] = None; gc.set_threshold(200_000)"
 
 
 class ChapterError(FmmError):
@@ -85,6 +88,7 @@ def _run(job: Job) -> float:
                 dict(job.parameters),
                 progress_bar=False,
                 request_save_on_cell_execute=False,
+                shutdown_kernel="immediate",
             )
         except papermill.PapermillExecutionError as error:
             if error.ename not in _error_names(MissingDataError) | _error_names(ConvergenceError):
@@ -111,7 +115,8 @@ def _prepare_kernel(scratch: Path, settings: Mapping[str, str]) -> None:
     """Make ``python3`` mean this very interpreter, with these settings in its environment."""
     spec = scratch / "kernels" / KERNEL["name"] / "kernel.json"
     spec.parent.mkdir(parents=True)
-    launch = ["-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+    start = "from ipykernel.kernelapp import launch_new_instance; launch_new_instance()"
+    launch = ["-P", "-c", f"{QUICK_START}; {start}", "-f", "{connection_file}"]
     quiet = ["--HistoryManager.enabled=False", "--log-level=CRITICAL"]
     threads = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
     settings = {**threads, "MPLBACKEND": "module://matplotlib_inline.backend_inline", **settings}
