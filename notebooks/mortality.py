@@ -134,7 +134,7 @@ tables.caption_scores(
 best_fit = sentences.best_fit(fit_scores)
 page.say(
     f"""{best_fit} The fuzzy methods' coverage says little here. Their bands are fitted to these very
-    observations, and so hold nearly all of them. What tells the two apart is their width. The table's
+    observations, and so hold most of them. What tells the two apart is their width. The table's
     mean width is dominated by the oldest ages, where rates are highest. At a single age the order can be
     different, as the next figure may show for ages {sentences.age_group(rates, example_age)}."""
 )

@@ -37,7 +37,8 @@ page.note(page.escape(stored.setting), "Stored results", "tip")
 #
 # A speed-up counts only if both sides find the same answer. Where the other program stopped short of the
 # optimum, the row is marked as not comparable and has no ratio. Otherwise the ratio says how many
-# times faster fmm is. The thesis prints parts of its code, but no
+# times faster fmm is, except in the row that sets a simulation beside its random numbers alone.
+# The thesis prints parts of its code, but no
 # program that we can run, so the fuzzy method is compared with *our own reimplementation* of its procedure.
 #
 # The gains come from the algorithms. The thesis's optimisation problems have exact solutions, its time
