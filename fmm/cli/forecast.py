@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from fmm._tuning import tuned_process
 from fmm.cli._common import (
     COUNTRY,
     ComponentOption,
@@ -20,7 +21,6 @@ from fmm.cli._common import (
     option,
     progress,
 )
-from fmm.cli._tuning import tuned_process
 
 
 def register(app: typer.Typer) -> None:

@@ -24,9 +24,8 @@ from fmm_book.building.chapters import Chapter
 from fmm_book.building.incomplete import end_early
 
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
-#: What a short-lived process runs first. xarray would import Dask, which no chapter uses, and
-#: Python would search its many new objects for garbage again and again.
-QUICK_START = "import gc, sys; sys.modules['dask'] = None; gc.set_threshold(200_000)"
+#: What a kernel, and the process that builds the pages, run first.
+QUICK_START = "from fmm._tuning import tune; tune()"
 
 
 class ChapterError(FmmError):
