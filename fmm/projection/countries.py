@@ -23,7 +23,13 @@ from fmm.models.methods import model_for
 from fmm.models.pooled import LEVELS_OF, Pooled
 from fmm.models.pooled.levels import learn
 from fmm.models.pooled.revisions import is_estimate, revised_population
-from fmm.projection.inputs import after_observed, as_net, lay_out, migrants, require_within_reach
+from fmm.projection.inputs import (
+    after_observed,
+    as_net,
+    migrants,
+    prepare_base_and_grid,
+    require_within_reach,
+)
 from fmm.projection.migration import on_common_ages, spread_totals, with_pooled_balance
 from fmm.projection.model import DRAWS, project
 from fmm.projection.result import PopulationForecast
@@ -91,7 +97,7 @@ def forecast_component(
     data = known.with_exposure(data) if method == "bayes" else data
     forecast = _forecast(data, to, model, seed)
     if step is not None and year_step(data) > step:
-        forecast = _refined(forecast, data, step, to)
+        forecast = _interpolate_forecast(forecast, data, step, to)
     if (end := last_year(forecast.center)) > to:
         _note(f"The steps pass {to}, so the forecast runs to {end}.")
     return forecast if scenario is None else scenario.apply(forecast, component, seed=seed)
@@ -168,7 +174,7 @@ def forecast_population(
     if method == "bayes":
         observed["fertility"] = known.with_exposure(observed["fertility"])
     with capture_warnings():
-        _, grid = lay_out(base, observed["mortality"], to, step)
+        _, grid = prepare_base_and_grid(base, observed["mortality"], to, step)
     observed |= _flows(known, step, fit_from, migration, method, pool)
     if pooled and "emigration" in observed:
         observed |= on_common_ages({name: observed[name] for name in ("immigration", "emigration")})
@@ -328,7 +334,7 @@ def _forecast(data: xr.DataArray, to: int, model: Model, seed: int) -> Forecast:
     return forecast.map(lambda array: array.assign_attrs(data.attrs))
 
 
-def _refined(forecast: Forecast, data: xr.DataArray, step: int, to: int) -> Forecast:
+def _interpolate_forecast(forecast: Forecast, data: xr.DataArray, step: int, to: int) -> Forecast:
     """A coarse forecast at every ``step`` years: rates interpolated, and counts shared out."""
     _note(f"The model has steps of {year_step(data)} years, and its forecast is interpolated.")
     width = min(int(data.year_width[-1]), step)

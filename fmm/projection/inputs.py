@@ -38,7 +38,7 @@ def as_forecast(part: Component, name: str) -> Forecast:
     return part
 
 
-def lay_out(
+def prepare_base_and_grid(
     base: xr.DataArray, mortality: xr.DataArray, to: int, step: int | None
 ) -> tuple[xr.DataArray, Grid]:
     """The base population in the projection's age groups, and the steps that reach ``to``."""

@@ -16,7 +16,7 @@ from fmm.errors import InputError
 from fmm.fuzzy.numbers import Norm
 from fmm.models.forecast import Forecast, FuzzyForecast, SimulatedForecast
 from fmm.models.joint import JointForecast, PathForecast, cuts_of
-from fmm.projection.inputs import Component, as_forecast, in_steps, lay_out, shocked
+from fmm.projection.inputs import Component, as_forecast, in_steps, prepare_base_and_grid, shocked
 from fmm.projection.migration import in_proportion
 from fmm.projection.result import PopulationForecast
 from fmm.projection.run import Run
@@ -99,7 +99,7 @@ def project(
     named |= {"emigration": emigration, "net-migration": net_migration}
     given = {name: part for name, part in named.items() if part is not None}
     components = {name: as_forecast(part, name) for name, part in given.items()}
-    base, grid = lay_out(base, components["mortality"].center, to, step)
+    base, grid = prepare_base_and_grid(base, components["mortality"].center, to, step)
     rng = generator(seed)
 
     uncertain = {n: components[n] for n, part in given.items() if isinstance(part, Forecast)}
