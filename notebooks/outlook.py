@@ -194,7 +194,7 @@ page.say(
     f"""By {total.year} the population of {name} will most likely {"grow" if change > 0 else "shrink"}
     by {abs(change):.0f} %, to {page.persons(total.center)}. """
     + (
-        "Even the far end of the interval lies on that side of today's population."
+        "Even the far end of the interval lies on that side of the starting population."
         if certain
         else "The interval allows both growth and decline."
     )

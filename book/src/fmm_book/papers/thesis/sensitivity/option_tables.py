@@ -124,7 +124,7 @@ def answer(runs: pd.DataFrame) -> str:
     text = (
         f"The centre depends most on {_leading(centre)}. The width depends most on "
         f"{_leading(width)}. Each percentage is the largest effect among the settings that we "
-        f"tried, averaged over the series. The series differ: {_leader_of_each(centre)}."
+        f"tried, averaged over the series. The centre moves most with {_leader_of_each(centre)}."
     )
     if slight.empty:
         return text
@@ -152,7 +152,7 @@ def _leading(effects: pd.DataFrame) -> str:
 
 def _leader_of_each(effects: pd.DataFrame) -> str:
     leaders = effects.idxmax().items()
-    return page.listing(f"{_the(choice)} matters most for {_words(x)}" for x, choice in leaders)
+    return page.listing(f"{_the(choice)} for {_words(x)}" for x, choice in leaders)
 
 
 def _the(choice: str) -> str:
