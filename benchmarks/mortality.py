@@ -21,7 +21,7 @@ import xarray as xr
 import fmm
 from benchmarks.harness import PEERS, SCRATCH, Comparison, speed_up, timed
 from fmm.demography.surface import surface
-from fmm.models.mortality import CairnsBlakeDowd, PoissonLeeCarter, RenshawHaberman
+from fmm.models.mortality.declarations import CairnsBlakeDowd, PoissonLeeCarter, RenshawHaberman
 from fmm.models.mortality.family import Family, FamilyFit
 
 # pystmomo is under the GPL and needs an older pandas, so it lives apart from the project.

@@ -13,8 +13,7 @@ import numpy as np
 import fmm
 from benchmarks.harness import Comparison, timed
 from fmm.errors import RepairWarning
-from fmm.projection.stochastic import StochasticFit
-from fmm.projection.stochastic.model import simulation_of
+from fmm.projection.stochastic.model import StochasticFit, simulation_of
 from fmm_book.papers.yanulevskaya import inputs as examples
 
 PATHS, YEARS, START = 1500, 50, 2004

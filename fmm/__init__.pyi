@@ -2,13 +2,9 @@ from . import models, plot
 from .data.country import Country, load
 from .data.embedded import embedded_countries
 from .data.pool import Pool, load_pool
-from .demography import (
-    leslie_matrix,
-    life_expectancy,
-    life_table,
-    stable_population,
-    total_fertility,
-)
+from .demography.indicators import total_fertility
+from .demography.leslie import leslie_matrix, stable_population
+from .demography.lifetable import life_expectancy, life_table
 from .demography.regroup import regroup
 from .demography.surface import surface
 from .errors import ConvergenceError, FmmError, InputError, MissingDataError, RepairWarning
@@ -16,38 +12,30 @@ from .evaluation.backtest import Backtest, backtest
 from .evaluation.scores import score
 from .evaluation.split import split
 from .fuzzy import FuzzyArray, diamond_distance, paired_test
-from .io.monthly import read_monthly
+from .io.monthly.own import read_monthly
 from .models.base import Fit, Model
-from .models.bayes import BayesianLeeCarter
+from .models.bayes.lee_carter import BayesianLeeCarter
 from .models.classical import LeeCarter
-from .models.fertility import FertilityCurve
+from .models.fertility.parametric import FertilityCurve
 from .models.forecast import Forecast, FuzzyForecast, SimulatedForecast
-from .models.fuzzy_lee_carter import FuzzyLeeCarter, KoissiShapiro
+from .models.fuzzy_lee_carter.model import FuzzyLeeCarter, KoissiShapiro
 from .models.fuzzy_time_series import FuzzyTimeSeries
-from .models.index import IndexModel
+from .models.index.model import IndexModel
 from .models.joint import JointForecast
 from .models.methods import model_for
-from .models.migration import RogersCastro
-from .models.monthly import TrendSeason
-from .models.mortality import (
-    CairnsBlakeDowd,
-    HyndmanUllah,
-    LiLee,
-    Plat,
-    PoissonLeeCarter,
-    RenshawHaberman,
-)
-from .models.pooled import Pooled
-from .projection import (
-    PopulationForecast,
-    Scenario,
-    Shock,
-    forecast_component,
-    forecast_population,
-    project,
-)
+from .models.migration.rogers_castro import RogersCastro
+from .models.monthly.model import TrendSeason
+from .models.mortality.declarations import CairnsBlakeDowd, Plat, PoissonLeeCarter, RenshawHaberman
+from .models.mortality.hyndman_ullah import HyndmanUllah
+from .models.mortality.populations import LiLee
+from .models.pooled.model import Pooled
+from .projection.countries import forecast_component, forecast_population
 from .projection.indicators import indicator_table, observed_indicators
-from .projection.stochastic import Paths, StochasticModel, chance
+from .projection.model import project
+from .projection.result import PopulationForecast
+from .projection.scenarios import Scenario, Shock
+from .projection.stochastic.model import StochasticModel
+from .projection.stochastic.paths import Paths, chance
 from .storage import restore, save
 
 __version__: str

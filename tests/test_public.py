@@ -14,6 +14,7 @@ import typer
 import fmm
 from fmm._files import resource
 from fmm.cli import app
+from fmm.demography.surface import COMPONENTS
 from fmm.models.methods import methods
 
 PROMISED = Path(__file__).with_name("promised.txt")
@@ -90,7 +91,7 @@ def test_the_manual_documents_exactly_the_public_names():
 
 
 def test_every_model_that_a_method_names_is_among_the_model_classes():
-    built = {type(entry.build(entry.components[0])).__name__ for _, entry in methods()}
+    built = {type(build(c)).__name__ for c in COMPONENTS for build in methods(c).values()}
     assert built <= {*fmm.models.__all__}
 
 

@@ -16,7 +16,7 @@ from fmm.data.country import Country
 from fmm.data.latest import CONTINUED
 from fmm.errors import RepairWarning
 from fmm.plot import fan_chart, pyramid, style
-from fmm.projection import PopulationForecast
+from fmm.projection.result import PopulationForecast
 
 _backgrounds: dict[tuple, Any] = {}
 

@@ -23,8 +23,10 @@ from fmm.demography.surface import COMPONENTS, RATES
 from fmm.errors import FmmError, InputError, RepairWarning
 from fmm.models.forecast import Forecast
 from fmm.models.methods import model_for
-from fmm.projection import PopulationForecast, Scenario, forecast_component, forecast_population
+from fmm.projection.countries import forecast_component, forecast_population
 from fmm.projection.indicators import band_name, observed_indicators, with_total
+from fmm.projection.result import PopulationForecast
+from fmm.projection.scenarios import Scenario
 
 LEVEL = 0.95
 COLUMNS = ["country", "year", "sex", "age", "width", "lower", "center", "upper"]

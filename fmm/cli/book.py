@@ -5,13 +5,7 @@ from typing import Annotated
 
 import typer
 
-from fmm.cli._common import (
-    CountryOption,
-    DataOption,
-    WorkersOption,
-    option,
-    progress,
-)
+from fmm.cli._common import CountryOption, DataOption, WorkersOption, option, progress
 
 
 def book(

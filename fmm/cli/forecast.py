@@ -61,7 +61,7 @@ def forecast(
     with tuned_process(), progress("forecast") as report:
         from fmm.cli._forecasting import Job, run_many
         from fmm.data.country import load
-        from fmm.projection import Scenario
+        from fmm.projection.scenarios import Scenario
 
         shocks = Scenario.read(scenario) if scenario else None
         job = Job(**fields_given(context, Job, scenario=shocks))

@@ -65,8 +65,8 @@ def monthly(
     from fmm.cli._manifest import write_manifest
     from fmm.errors import InputError
     from fmm.evaluation import monthly as evaluation
-    from fmm.io.monthly import read_monthly
-    from fmm.models.monthly import TrendSeason
+    from fmm.io.monthly.own import read_monthly
+    from fmm.models.monthly.model import TrendSeason
     from fmm.models.monthly.series import month_label, month_number, month_numbers, span, window
     from fmm.plot import monthly as plots
 

@@ -5,11 +5,7 @@ from typing import Annotated
 
 import typer
 
-from fmm.cli._common import (
-    DataOption,
-    option,
-    progress,
-)
+from fmm.cli._common import DataOption, option, progress
 
 
 def reference(

@@ -4,13 +4,7 @@ from typing import Annotated
 
 import typer
 
-from fmm.cli._common import (
-    DataOption,
-    OutOption,
-    SeedOption,
-    option,
-    progress,
-)
+from fmm.cli._common import DataOption, OutOption, SeedOption, option, progress
 
 PAPERS = "thesis, demirel-basak, abbasov-mamedova, yanulevskaya or milivinti-benini"
 

@@ -25,7 +25,8 @@ from fmm.cli._common import (
 from fmm.errors import InputError
 
 if TYPE_CHECKING:
-    from fmm.projection.stochastic import Paths, StochasticFit
+    from fmm.projection.stochastic.model import StochasticFit
+    from fmm.projection.stochastic.paths import Paths
 
 PathsArgument = Annotated[
     Path, typer.Argument(metavar="FILE", help="A paths.nc from fmm simulate, or its folder.")
@@ -64,7 +65,7 @@ def simulate(
     import fmm
     from fmm._files import atomic_folder
     from fmm.cli._manifest import write_manifest
-    from fmm.projection.stochastic import StochasticModel
+    from fmm.projection.stochastic.model import StochasticModel
 
     if country is None and assumptions is None:
         raise InputError("Give --country, or --assumptions with every initial value.")
@@ -113,7 +114,7 @@ def query(
 ) -> None:
     """Print a count or a ratio for each year as CSV, with its interval and its chances."""
     from fmm._files import write_csv
-    from fmm.projection.stochastic import chance
+    from fmm.projection.stochastic.paths import chance
 
     if per_sex and not per:
         raise InputError("--per-sex chooses among the people of --per. Give both.")
@@ -150,7 +151,7 @@ def _write_tables(fit: "StochasticFit", paths: "Paths", folder: Path) -> str:
 
 
 def _open_paths(file: Path) -> "Paths":
-    from fmm.projection.stochastic import Paths
+    from fmm.projection.stochastic.paths import Paths
 
     return Paths.open(file / "paths.nc" if file.is_dir() else file)
 

@@ -1,18 +1,15 @@
 """The series in a user's files and in what was fetched. Each file is parsed once, then cached."""
 
-import hashlib
 import json
 import os
-import zipfile
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
-from functools import cache
 from pathlib import Path
 
 import numpy as np
 
 from fmm import _files
+from fmm._cache import Arrays, cached_arrays
 from fmm._files import downloads
 from fmm.data.series import Origin, Series, from_table
 from fmm.errors import InputError
@@ -133,55 +130,32 @@ def _parse_file(file: Path, checksum: str, country: str | None) -> tuple[list[Se
     from fmm.io.reading import NotATableError, companions, read
 
     beside = [_files.checksum(path) for path in companions(file) if path.is_file()]
-    key = json.dumps([_version(), str(file.absolute()), checksum, beside, country])
-    name = f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.npz"
-    # The cache is a convenience: an entry that is absent, damaged or unwritable costs only time.
-    with suppress(OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
-        return _read_cache(_files.cache("tables") / name)
-    try:
-        tables, reason = read(file, country=country), ""
-    except NotATableError as error:
-        tables, reason = [], str(error)
-    series = [one for table in tables for one in from_table(table)]
-    with suppress(OSError, InputError):
-        _write_cache(_files.cache("tables") / name, series, reason)
-    return series, reason
+
+    def parse() -> Arrays:
+        try:
+            tables = read(file, country=country)
+        except NotATableError as error:
+            return _packed([], str(error))
+        return _packed([one for table in tables for one in from_table(table)], "")
+
+    return _unpacked(cached_arrays("tables", (file.absolute(), checksum, beside, country), parse))
 
 
-@cache
-def _version() -> str:
-    """A digest of the code that turns files into series, which is part of the cache key."""
-    here = Path(__file__).parent
-    code = [
-        *sorted(here.parent.glob("io/reading/*.py")),
-        *sorted(here.parent.glob("io/**/*.toml")),
-        here.parent / "demography" / "plausibility.py",
-        here / "series.py",
-        here.parent / "io" / "countries.py",
-        Path(__file__),
-    ]
-    return hashlib.sha256(b"".join(path.read_bytes() for path in code)).hexdigest()
-
-
-def _write_cache(path: Path, series: list[Series], reason: str) -> None:
-    """Cache a file's series: all arrays joined into one, and the other fields as JSON."""
+def _packed(series: list[Series], reason: str) -> Arrays:
+    """A file's series for the cache: all arrays joined into one, and the other fields as JSON."""
     plain = [one.name for one in fields(Series) if one.name not in _ARRAYS]
     facts = [{name: getattr(one, name) for name in plain} for one in series]
     shapes = [one.values.shape for one in series]
     numbers = [getattr(one, name).ravel() for one in series for name in _ARRAYS]
     text = json.dumps([facts, shapes, reason], default=lambda number: number.item())
-    with _files.atomic_write(path) as draft:
-        np.savez(
-            draft,
-            facts=np.frombuffer(text.encode(), np.uint8),
-            numbers=np.concatenate([np.empty(0), *numbers]),
-        )
+    return {
+        "facts": np.frombuffer(text.encode(), np.uint8),
+        "numbers": np.concatenate([np.empty(0), *numbers]),
+    }
 
 
-def _read_cache(path: Path) -> tuple[list[Series], str]:
-    with path.open("rb") as stream, np.load(stream, allow_pickle=False) as stored:
-        facts, shapes, reason = json.loads(stored["facts"].tobytes())
-        numbers = stored["numbers"]
+def _unpacked(stored: Arrays) -> tuple[list[Series], str]:
+    (facts, shapes, reason), numbers = json.loads(stored["facts"].tobytes()), stored["numbers"]
     for one, (sexes, ages, years) in zip(facts, shapes, strict=True):
         *parts, numbers = np.split(numbers, np.cumsum([sexes * ages * years, ages, ages, years]))
         one["values"], one["widths"] = parts[0].reshape(sexes, ages, years), parts[2]

@@ -1,11 +1,10 @@
 """The pool: life expectancy, total fertility and the net migration rate of every country."""
 
 import hashlib
-import zipfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
-from functools import cache, cached_property, lru_cache
+from dataclasses import dataclass
+from functools import cache, cached_property
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -15,6 +14,7 @@ import pandas as pd
 import xarray as xr
 
 from fmm import _files
+from fmm._cache import cached_arrays
 from fmm._reporting import Report, silent
 from fmm.data.country import Country
 from fmm.data.embedded import embedded_series
@@ -99,8 +99,13 @@ def load_pool(data: Data = None, *, embedded: bool = True, report: Report | None
             with suppress(OSError):
                 status = file.stat()
                 stamps.append((file.absolute(), status.st_size, status.st_ctime_ns))
-    columns = cached_arrays(stamps, lambda: _read(paths, report or silent)) if stamps else {}
-    return _pool(_Columns(columns, repr(stamps)), embedded)
+    own = cached_arrays("pool", stamps, lambda: _read(paths, report or silent)) if stamps else {}
+    if not own and not embedded:
+        raise InputError("The files hold no mortality, fertility or net migration of any country.")
+    if not own:
+        return _embedded_pool()
+    tables = [pd.DataFrame(own), *([_embedded_pool().table] if embedded else [])]
+    return Pool(pd.concat(tables, ignore_index=True))
 
 
 def pool_of(country: Country, report: Report | None = None) -> Pool:
@@ -166,35 +171,9 @@ def level_rows(country: str, origin: Origin, data: xr.DataArray) -> Iterator[tup
             yield country, name, int(origin), *periods[at], values[at], people[at]
 
 
-def cached_arrays(key: object, compute: Callable[[], dict[str, Any]]) -> dict[str, np.ndarray]:
-    """The arrays stored under ``key`` by this version of the code, or else those of ``compute``."""
-    name = hashlib.sha256(repr((_code_version(), key)).encode()).hexdigest()[:32] + ".npz"
-    # An entry that is absent, damaged or unwritable costs only time.
-    damage = OSError, ValueError, EOFError, zipfile.BadZipFile
-    with suppress(*damage), (_files.cache("pool") / name).open("rb") as stream:
-        return dict(np.load(stream, allow_pickle=False))
-    arrays = compute()
-    with suppress(OSError, InputError), _files.atomic_write(_files.cache("pool") / name) as draft:
-        np.savez(draft, **arrays)
-    return arrays
-
-
-@dataclass(frozen=True)
-class _Columns:
-    """The columns that some files give, compared by the files' names, sizes and dates."""
-
-    arrays: dict[str, np.ndarray] = field(compare=False)
-    stamps: str
-
-
-@lru_cache(maxsize=4)
-def _pool(own: _Columns, embedded: bool) -> Pool:
-    parts = [pd.DataFrame(own.arrays)] if own.arrays else []
-    if embedded:
-        parts.append(pd.read_csv(_files.resource("data", "pool.csv"), keep_default_na=False))
-    if not parts:
-        raise InputError("The files hold no mortality, fertility or net migration of any country.")
-    return Pool(pd.concat(parts, ignore_index=True))
+@cache
+def _embedded_pool() -> Pool:
+    return Pool(pd.read_csv(_files.resource("data", "pool.csv"), keep_default_na=False))
 
 
 def _read(paths: list[Path], report: Report) -> dict[str, np.ndarray]:
@@ -232,11 +211,3 @@ def _surfaces(code: str, series: list[Series]) -> Iterator[xr.DataArray]:
             data = with_population(data, series + estimates)
         if data is not None and (measure != "net-migration" or "population" in data.coords):
             yield data
-
-
-@cache
-def _code_version() -> str:
-    """A digest of the code that reads and fits the pool, so that a change retires the cache."""
-    folders = ("io/reading", "data", "demography", "models/pooled")
-    files = sorted(file for name in folders for file in (_files.PACKAGE / name).glob("*.py"))
-    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()

@@ -1,36 +1,29 @@
-from .bayes import AzoseRaftery, BayesianLeeCarter
+from .bayes.hierarchical import AzoseRaftery
+from .bayes.lee_carter import BayesianLeeCarter
 from .classical import BoothMaindonaldSmith, LeeCarter, LeeMiller
-from .fertility import Brass, FertilityCurve, Logistic, PantazisClark, Polynomial, Spline, Topals
-from .fuzzy_lee_carter import FuzzyLeeCarter, KoissiShapiro
+from .fertility.parametric import FertilityCurve
+from .fertility.polynomials import Logistic, Polynomial, Spline
+from .fertility.relational import Brass, PantazisClark, Topals
+from .fuzzy_lee_carter.model import FuzzyLeeCarter, KoissiShapiro
 from .fuzzy_time_series import FuzzyTimeSeries
-from .index import IndexModel
-from .migration import (
-    BSpline,
-    GenerationDistribution,
-    KernelRegression,
-    LogLinear,
-    MultiplicativeComponents,
-    RogersCastro,
-)
-from .monthly import TrendSeason
-from .mortality import (
+from .index.model import IndexModel
+from .migration.flows import GenerationDistribution, LogLinear, MultiplicativeComponents
+from .migration.rogers_castro import RogersCastro
+from .migration.smoothers import BSpline, KernelRegression
+from .monthly.model import TrendSeason
+from .mortality.de_jong_tickle import DeJongTickle
+from .mortality.declarations import (
     AgePeriodCohort,
-    Arima,
     CairnsBlakeDowd,
-    Debon,
-    DeJongTickle,
-    Gravity,
-    HyndmanUllah,
-    LiHardy,
-    LiLee,
-    LinearTrend,
     Plat,
     PoissonLeeCarter,
     RenshawHaberman,
-    RussolilloGiordanoHaberman,
 )
+from .mortality.hyndman_ullah import HyndmanUllah
+from .mortality.per_age import Arima, LinearTrend
+from .mortality.populations import Debon, Gravity, LiHardy, LiLee, RussolilloGiordanoHaberman
 from .naive import RandomWalk
-from .pooled import Pooled
+from .pooled.model import Pooled
 
 __all__ = [
     "AgePeriodCohort",

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -210,18 +209,6 @@ class StackedFit(Fit):
     def summary(self) -> pd.DataFrame:
         table = pd.concat([part.summary() for part in self.parts], axis=1)
         return table.set_axis(self._along.values.tolist(), axis=1)
-
-
-class Method(NamedTuple):
-    """What a ``--method`` name stands for: the components it covers, and its model for each."""
-
-    components: tuple[str, ...]
-    build: Callable[[str], Model]
-
-    @classmethod
-    def of(cls, model: Model, *components: str) -> Method:
-        """The method that has one model for all of its components."""
-        return cls(components, lambda component: model)
 
 
 def labelled(data: xr.DataArray, **parameters: Any) -> xr.Dataset:

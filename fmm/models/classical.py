@@ -9,15 +9,15 @@ import numpy as np
 import xarray as xr
 
 from fmm._options import require_choice, require_count
-from fmm.demography.surface import COMPONENTS, with_years, year_step
+from fmm.demography.surface import with_years, year_step
 from fmm.errors import InputError
 from fmm.models.adjustments import Adjustment, index_adjustment
-from fmm.models.base import Fit, Method, Model
+from fmm.models.base import Fit, Model
 from fmm.models.exposure import required_exposure
 from fmm.models.factors import Estimator, rank_one
 from fmm.models.forecast import Scale, SimulatedForecast
 from fmm.models.options import Start, check_shared
-from fmm.models.scale import Zeros, from_scale, natural_scale, to_scale
+from fmm.models.scale import Zeros, from_scale, to_scale
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -183,13 +183,3 @@ class LeeCarterFit(Fit):
         facts = {name: float(np.ravel(self.parameters[name])[0]) for name in ("drift", "sigma")}
         fitted = self.data.year.values[np.isfinite(self.fitted.values[0])]
         return facts | ({"fitted from": int(fitted[0])} if fitted[0] > self.data.year[0] else {})
-
-
-METHODS = {
-    "lee-carter": Method(COMPONENTS, lambda name: LeeCarter(scale=natural_scale(name))),
-    "lee-carter-2": Method(
-        COMPONENTS, lambda name: LeeCarter(factors=2, scale=natural_scale(name))
-    ),
-    "lee-miller": Method(("mortality",), lambda name: LeeMiller()),
-    "booth-maindonald-smith": Method(("mortality",), lambda name: BoothMaindonaldSmith()),
-}

@@ -1,8 +1,8 @@
-"""Abbasov and Mamedova's fuzzy time series, and the wholly fuzzy method that it completes."""
+"""Abbasov and Mamedova's fuzzy time series."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,12 +11,11 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from fmm._options import require_count, require_number
-from fmm.demography.surface import COMPONENTS, age_group, with_years, year_step
+from fmm.demography.surface import age_group, with_years, year_step
 from fmm.errors import InputError
 from fmm.fuzzy import FuzzyArray
-from fmm.models.base import Fit, Method, Model
+from fmm.models.base import Fit, Model
 from fmm.models.forecast import FuzzyForecast
-from fmm.models.fuzzy_lee_carter import FuzzyLeeCarter
 from fmm.models.options import check_shared
 
 #: The paper's window; its C times the width of an interval (0.0001 × 8,000); and the mean of its
@@ -109,7 +108,8 @@ class FuzzyTimeSeries(Model):
 
     It can also forecast the indices of the fuzzy Lee–Carter model:
 
-    >>> model = FuzzyLeeCarter(index=FuzzyTimeSeries(), spread_index=FuzzyTimeSeries())
+    >>> import fmm
+    >>> model = fmm.FuzzyLeeCarter(index=FuzzyTimeSeries(), spread_index=FuzzyTimeSeries())
     """
 
     window: int | None = None
@@ -230,17 +230,3 @@ class FuzzyTimeSeriesFit(Fit):
 
     def _facts(self) -> dict[str, Any]:
         return {"window": self.window, "intervals": self.model.intervals}
-
-
-def wholly_fuzzy(component: str) -> FuzzyLeeCarter:
-    """The thesis's method, with a fuzzy time series in place of each Bayesian index model.
-
-    Only the index of mortality drifts. Elsewhere the middle of the observed changes is mostly the
-    noise of two extreme years, which on logarithms would compound without end.
-    """
-    index, level = FuzzyTimeSeries(drift=component == "mortality"), FuzzyTimeSeries(drift=False)
-    thesis = FuzzyLeeCarter.thesis(component)
-    return replace(thesis, index=index, spread_index=level, cluster_index=level)
-
-
-METHODS = {"wholly-fuzzy": Method(COMPONENTS, wholly_fuzzy)}

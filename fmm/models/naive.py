@@ -5,12 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from fmm.demography.surface import COMPONENTS
-from fmm.models.base import Fit, Method, Model
+from fmm.models.base import Fit, Model
 from fmm.models.forecast import Forecast, Scale
 from fmm.models.joint import TAILS, JointForecast
 from fmm.models.options import check_shared
-from fmm.models.scale import Zeros, from_scale, natural_scale, to_scale
+from fmm.models.scale import Zeros, from_scale, to_scale
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,11 +74,3 @@ class RandomWalkFit(Fit):
         loadings = self.residuals.values.copy()
         loadings[..., 0] = ~loadings.any(axis=-1)
         return JointForecast.around(center, half, loadings, self.data, years, self.model.scale)
-
-
-def _naive(component: str) -> Model:
-    """Mortality keeps falling; fertility and migration stay as they are."""
-    return RandomWalk(drift=component == "mortality", scale=natural_scale(component))
-
-
-METHODS = {"naive": Method(COMPONENTS, _naive)}

@@ -7,7 +7,8 @@ from matplotlib.figure import Figure
 from scipy.special import ndtr
 
 from fmm.evaluation.monthly import autocorrelations, innovations
-from fmm.models.monthly import MonthlyForecast, TrendSeasonFit
+from fmm.models.monthly.fit import TrendSeasonFit
+from fmm.models.monthly.forecast import MonthlyForecast
 from fmm.plot import style
 from fmm.plot.series import middle_years
 from fmm.plot.style import house_style, panels

@@ -19,8 +19,8 @@ from fmm.errors import InputError
 from fmm.models.forecast import Forecast, FuzzyForecast
 from fmm.plot import style
 from fmm.plot.style import INK, Panels, colour, house_style
-from fmm.projection import PopulationForecast
 from fmm.projection.queries import PopulationQueries
+from fmm.projection.result import PopulationForecast
 
 Population = PopulationQueries | Forecast
 

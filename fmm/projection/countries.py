@@ -20,8 +20,8 @@ from fmm.errors import InputError, MissingDataError, RepairWarning
 from fmm.models.base import Model
 from fmm.models.forecast import Forecast
 from fmm.models.methods import model_for
-from fmm.models.pooled import LEVELS_OF, Pooled
 from fmm.models.pooled.levels import learn
+from fmm.models.pooled.model import LEVELS_OF, Pooled
 from fmm.models.pooled.revisions import is_estimate, revised_population
 from fmm.projection.inputs import (
     after_observed,

@@ -2,8 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fmm import demography
-from fmm.demography import advance, leslie_matrix, leslie_projection, stable_population
+from fmm.demography import indicators, lifetable
+from fmm.demography.cohort import advance
+from fmm.demography.leslie import leslie_matrix, leslie_projection, stable_population
 from fmm.demography.lifetable import mortality_for
 from fmm.demography.surface import SEXES, surface
 from fmm.errors import InputError
@@ -21,7 +22,7 @@ def inputs():
 
 def test_prestons_projection_of_sweden(beside_data):
     box = pd.read_csv(beside_data("oracles") / "sweden-females-1993.csv")
-    survival = demography.survival_ratios(box.person_years_lived, step=5, radix=100_000)
+    survival = lifetable.survival_ratios(box.person_years_lived, step=5, radix=100_000)
     matrix = leslie_matrix(survival, box.fertility, step=5)
     women = leslie_projection(box.population_1993, [matrix] * 2)
     assert women[1].round().tolist() == box.population_1998.tolist()
@@ -94,28 +95,28 @@ def test_an_assumed_life_expectancy_is_met_for_each_sex():
     standard = 1e-4 * np.exp(0.085 * ages)
     rates = mortality_for([85, 60], standard, np.full(20, 5))
     table = surface(rates[..., None], ages, [2000], last_width=np.inf, sexes=SEXES)
-    np.testing.assert_allclose(demography.life_expectancy(table).values.ravel(), [85, 60])
+    np.testing.assert_allclose(lifetable.life_expectancy(table).values.ravel(), [85, 60])
     with pytest.raises(InputError, match="life expectancy of -1"):
         mortality_for(-1, standard, np.full(20, 5))
 
 
 def test_broad_groups_count_their_ages():
     people = surface(np.ones((2, 91, 1)), range(91), [2000], last_width=np.inf, sexes=SEXES)
-    groups = demography.age_structure(people).to_dataarray().values.ravel()
+    groups = indicators.age_structure(people).to_dataarray().values.ravel()
     assert groups.tolist() == [182, 30, 100, 52, 40, 35]
-    assert demography.age_shares(people).to_dataarray().sum() == pytest.approx(100)
+    assert indicators.age_shares(people).to_dataarray().sum() == pytest.approx(100)
     with pytest.raises(InputError, match="starts at 15"):
-        demography.age_structure(surface(np.ones((9, 1)), range(0, 90, 10), [2000]))
+        indicators.age_structure(surface(np.ones((9, 1)), range(0, 90, 10), [2000]))
 
 
 def test_total_fertility_respects_widths():
     rates = surface([[0.01], [0.1], [0.002]], [12, 15, 20], [2000], last_width=np.inf)
-    assert demography.total_fertility(rates).item() == pytest.approx(0.03 + 0.5 + 0.01)
+    assert indicators.total_fertility(rates).item() == pytest.approx(0.03 + 0.5 + 0.01)
 
 
 def test_crude_rates_add_up_to_the_growth_rate():
     step = {"years": 5, "population": 1000, "births": 60, "deaths": 50, "migration": 10}
-    rates = demography.crude_rates(pd.DataFrame([step | {"next": 1020}])).iloc[0]
+    rates = indicators.crude_rates(pd.DataFrame([step | {"next": 1020}])).iloc[0]
     assert rates["death rate"] == pytest.approx(10_000 / np.sqrt(1_020_000))
     parts = rates["natural increase"] + rates["migration rate"]
     assert parts == pytest.approx(rates["growth rate"], rel=1e-4)

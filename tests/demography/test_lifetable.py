@@ -4,14 +4,14 @@ import pytest
 import xarray as xr
 from scipy.integrate import quad
 
-from fmm.demography import (
+from fmm.demography.indicators import total_fertility
+from fmm.demography.lifetable import (
     life_expectancy,
     life_table,
     person_years,
     survival_ratios,
-    total_fertility,
+    thesis_survival,
 )
-from fmm.demography.lifetable import thesis_survival
 from fmm.demography.surface import surface
 from fmm.errors import InputError, RepairWarning
 

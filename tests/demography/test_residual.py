@@ -6,7 +6,7 @@ from fmm.demography.regroup import regroup
 from fmm.demography.residual import net_migration
 from fmm.demography.surface import SEXES, surface
 from fmm.errors import MissingDataError
-from fmm.projection import project
+from fmm.projection.model import project
 
 pytestmark = pytest.mark.filterwarnings("ignore::fmm.errors.RepairWarning")
 

@@ -7,10 +7,11 @@ import pytest
 import xarray as xr
 
 import fmm
-from fmm.demography import life_expectancy, total_fertility
+from fmm.demography.indicators import total_fertility
+from fmm.demography.lifetable import life_expectancy
 from fmm.demography.surface import SEXES, surface
 from fmm.errors import InputError
-from fmm.models.fuzzy_lee_carter import FuzzyLeeCarter
+from fmm.models.fuzzy_lee_carter.model import FuzzyLeeCarter
 from fmm.models.fuzzy_lee_carter.trends import FertilityTrend, MortalityTrend
 
 calibrated = FuzzyLeeCarter.calibrated

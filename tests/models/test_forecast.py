@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from fmm.demography import life_expectancy
+from fmm.demography.lifetable import life_expectancy
 from fmm.demography.surface import surface, with_years
 from fmm.errors import InputError
 from fmm.fuzzy import FuzzyArray

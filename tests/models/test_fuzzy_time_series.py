@@ -4,7 +4,7 @@ import pytest
 
 from fmm.demography.surface import COMPONENTS, surface
 from fmm.errors import InputError
-from fmm.models.fuzzy_lee_carter import FuzzyLeeCarter
+from fmm.models.fuzzy_lee_carter.model import FuzzyLeeCarter
 from fmm.models.fuzzy_time_series import FuzzyTimeSeries
 from fmm.models.methods import model_for
 

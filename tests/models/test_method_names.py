@@ -3,12 +3,15 @@
 import pytest
 
 from fmm.errors import InputError
-from fmm.models.methods import methods, model_for
+from fmm.models import methods
+from fmm.models.fertility.parametric import CURVES
+from fmm.models.methods import model_for
 
 
 def test_no_name_stands_for_two_models_of_one_component():
-    pairs = [(name, component) for name, method in methods() for component in method.components]
-    assert len(pairs) == len(set(pairs))
+    groups = methods.GENERAL, methods.FUNCTIONAL, methods.MORTALITY, methods.SCHEDULES
+    names = [name for group in (*groups, methods.SMOOTHERS, methods.FERTILITY) for name in group]
+    assert len(names) + len(CURVES) == len({*names, *CURVES})
 
 
 def test_the_thesis_takes_a_second_level_for_migration_and_no_logarithm_of_net_flows():

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import fmm
+from fmm.demography.surface import COMPONENTS
 from fmm.models.methods import methods
 
 PUBLIC = [
@@ -16,7 +17,7 @@ PUBLIC = [
     if is_dataclass(kind) and kind.__module__.startswith("fmm.models")
     if hasattr(kind, "fit") and not inspect.isabstract(kind)
 ]
-NAMED = {type(m): m for _, method in methods() for m in [method.build(method.components[0])]}
+NAMED = {type(m): m for c in COMPONENTS for build in methods(c).values() for m in [build(c)]}
 MODELS = [*NAMED.values(), *(kind() for kind in PUBLIC if kind not in NAMED)]
 WRONG = {"draws": 10.5, "seed": -1, "scale": "logs", "start": "last", "zeros": 0}
 

@@ -4,7 +4,7 @@ import pytest
 import fmm
 from fmm.errors import InputError
 from fmm.plot import population as plots
-from fmm.projection import project
+from fmm.projection.model import project
 from fmm_book.papers.thesis.results.figures import age_share_trends
 
 

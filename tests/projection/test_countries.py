@@ -7,7 +7,9 @@ import xarray as xr
 import fmm
 from fmm.errors import InputError, RepairWarning
 from fmm.models.forecast import FuzzyForecast
-from fmm.projection import Scenario, Shock, forecast_component, forecast_population, project
+from fmm.projection.countries import forecast_component, forecast_population
+from fmm.projection.model import project
+from fmm.projection.scenarios import Scenario, Shock
 
 pytestmark = pytest.mark.filterwarnings("ignore::fmm.errors.RepairWarning")
 

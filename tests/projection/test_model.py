@@ -6,7 +6,7 @@ from fmm.demography.lifetable import thesis_survival
 from fmm.errors import InputError, MissingDataError, RepairWarning
 from fmm.fuzzy import FuzzyArray
 from fmm.models.forecast import FuzzyForecast, SimulatedForecast
-from fmm.projection import project
+from fmm.projection.model import project
 
 
 def fuzzy(data, spread=0.1):

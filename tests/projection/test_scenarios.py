@@ -5,7 +5,8 @@ import xarray as xr
 from fmm.errors import InputError
 from fmm.fuzzy import FuzzyArray
 from fmm.models.forecast import FuzzyForecast, SimulatedForecast
-from fmm.projection import Scenario, Shock, project
+from fmm.projection.model import project
+from fmm.projection.scenarios import Scenario, Shock
 
 
 def under(*shock, norm="weakest", **options):

@@ -15,7 +15,7 @@ from pathlib import Path
 
 import fmm
 from fmm.errors import RepairWarning
-from fmm.projection import forecast_population
+from fmm.projection.countries import forecast_population
 from fmm.storage import FORMAT_VERSION, TYPES, save, stored_class
 
 

@@ -14,9 +14,9 @@ import fmm
 from fmm.errors import InputError
 from fmm.models.forecast import FuzzyForecast
 from fmm.models.migration.flows import LogLinear
-from fmm.models.monthly import TrendSeason
-from fmm.projection import forecast_population
-from fmm.projection.stochastic import StochasticModel
+from fmm.models.monthly.model import TrendSeason
+from fmm.projection.countries import forecast_population
+from fmm.projection.stochastic.model import StochasticModel
 from fmm.storage import restore, save
 
 pytestmark = pytest.mark.filterwarnings("ignore::fmm.errors.RepairWarning")

@@ -24,7 +24,7 @@ from fmm.evaluation.backtest.running import Result, results
 from fmm.evaluation.backtest.trial import Trial
 from fmm.models.base import Model
 from fmm.models.methods import model_for
-from fmm.models.pooled import Pooled
+from fmm.models.pooled.model import Pooled
 from fmm.projection.seeds import integer_seed, seeded
 
 __all__ = ["Backtest", "backtest"]

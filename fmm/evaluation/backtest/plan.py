@@ -15,7 +15,7 @@ from fmm.demography.surface import COMPONENTS, RATES, SurfaceLike, as_surface, l
 from fmm.errors import InputError, MissingDataError
 from fmm.evaluation.backtest.trial import ComponentTrial, PopulationTrial, Trial
 from fmm.models.base import Model
-from fmm.models.pooled import Pooled
+from fmm.models.pooled.model import Pooled
 
 #: The default origins: how many, the years between them, and the fewest columns before one.
 ORIGINS, SPACING, FEWEST = 3, 5, 4

@@ -1,25 +1,19 @@
 """Running trials on any executor, keeping what is finished, and surviving what fails."""
 
-import hashlib
 import threading
-import zipfile
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import Executor, Future, as_completed
 from contextlib import ExitStack, contextmanager
-from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from fmm._files import PACKAGE, atomic_write
+from fmm._cache import entry_name, read_arrays, write_arrays
 from fmm._processes import cores, one_thread, process_pool
 from fmm._reporting import capture_warnings
 from fmm.errors import FmmError, InputError
 from fmm.evaluation.backtest.trial import Rows, Trial
-
-#: The layout of a kept trial.
-FORMAT = 1
 
 # Warnings are caught and threads limited for a whole process, so one worker's threads take turns.
 _ONE_AT_A_TIME = threading.Lock()
@@ -37,11 +31,11 @@ def results(
     trials: Sequence[Trial], executor: Executor | None, workers: int | None, keep: Path | None
 ) -> Generator[tuple[Trial, Result], None, None]:
     """Each trial with its result, as they finish. Those kept from an earlier run come first."""
-    paths = {trial: keep / f"{_code()}-{trial.key()[:32]}.npz" for trial in trials if keep}
+    paths = {trial: keep / entry_name(trial.key()) for trial in trials if keep}
     waiting = []
     for trial in trials:
-        if keep and (result := _read(paths[trial])):
-            yield trial, result
+        if keep and (rows := read_arrays(paths[trial])):
+            yield trial, Result(rows, tuple(rows.pop("repairs").tolist()))
         else:
             waiting.append(trial)
     with ExitStack() as stack:
@@ -50,7 +44,7 @@ def results(
             executor = stack.enter_context(process_pool(workers))
         for trial, result in _finished(waiting, executor, stack):
             if keep and not result.error:
-                _write(paths[trial], result)
+                write_arrays(paths[trial], result.rows | {"repairs": np.array(result.repairs, str)})
             yield trial, result
 
 
@@ -104,25 +98,3 @@ def _finished(
 
 def _failure(error: BaseException) -> Result:
     return Result({}, error=str(error) if isinstance(error, FmmError) else repr(error))
-
-
-@cache
-def _code() -> str:
-    """The format and a digest of fmm's source, so that no other version's trials are reused."""
-    source = b"".join(path.read_bytes() for path in sorted(PACKAGE.rglob("*.py")))
-    return f"v{FORMAT}-{hashlib.sha256(source).hexdigest()[:12]}"
-
-
-def _write(path: Path, result: Result) -> None:
-    with atomic_write(path) as draft:
-        np.savez(draft, repairs=np.array(result.repairs, str), **result.rows)  # type: ignore[arg-type]
-
-
-def _read(path: Path) -> Result | None:
-    """A kept result, unless it is absent or damaged."""
-    try:
-        with path.open("rb") as stream, np.load(stream) as kept:
-            rows = dict(kept)
-        return Result(rows, tuple(rows.pop("repairs").tolist()))
-    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
-        return None

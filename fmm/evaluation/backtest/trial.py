@@ -1,7 +1,7 @@
 """One cell of a backtest: a method, a country and an origin, from the fit to the comparison."""
 
-import hashlib
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,7 +15,7 @@ from fmm.errors import InputError
 from fmm.evaluation.scores import inside
 from fmm.models.base import Model
 from fmm.models.forecast import Forecast
-from fmm.projection import forecast_population
+from fmm.projection.countries import forecast_population
 
 #: The levels at which every forecast is checked, for the calibration plot.
 LEVELS = (0.25, 0.5, 0.7, 0.8, 0.9, 0.95, 0.99)
@@ -43,18 +43,12 @@ class Trial(ABC):
     def _inputs(self) -> tuple[object, ...]:
         """What the forecast depends on."""
 
-    def key(self) -> str:
-        """A digest of everything that the result depends on, apart from the code."""
-        digest = hashlib.sha256()
+    def key(self) -> Iterator[object]:
+        """Everything that the result depends on, apart from the code."""
         for part in (*self._inputs(), self.outcome, self.origin, self.level, self.seed):
             if isinstance(part, xr.DataArray):
-                for array in (part.variable, *part.coords.variables.values()):
-                    values = array.values
-                    digest.update(
-                        (values.astype(str) if values.dtype == object else values).tobytes()
-                    )
-            digest.update(repr(getattr(part, "name", part)).encode())
-        return digest.hexdigest()
+                yield from (one.values for one in (part, *part.coords.variables.values()))
+            yield getattr(part, "name", part)
 
     def __str__(self) -> str:
         return f"{self.country} {self.method} {self.origin}"

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.linalg import null_space
 
-from fmm._draws import Arrays
+from fmm._cache import Arrays
 from fmm.models.bayes.cells import Axes, NoiseStep, NormalCells, PoissonCells
 from fmm.models.bayes.mcmc import CHAINS, adaptation, grid_step, normal_draw, unit_normal_draw
 

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 from scipy.special import gammaln
 
-from fmm._draws import Arrays
+from fmm._cache import Arrays
 from fmm._options import require_count
 from fmm.demography.surface import describe, with_years
 from fmm.errors import InputError

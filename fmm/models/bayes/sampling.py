@@ -1,17 +1,20 @@
 """Checked and cached posterior draws, from a model's own Gibbs sampler or from nutpie's NUTS."""
 
+import inspect
+import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import astuple, dataclass
 from functools import partial
+from importlib.metadata import version
 from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fmm._draws import Arrays, cached_draws
+from fmm._cache import Arrays, cached_arrays
 from fmm.errors import ConvergenceError
-from fmm.models.bayes import cells, mcmc
+from fmm.models.bayes import mcmc
 from fmm.models.bayes.diagnostics import MAX_RHAT, MIN_ESS, Diagnostics, quiet, rhat_and_ess
 
 NUTS_CHAINS = 4
@@ -63,10 +66,7 @@ def sample_gibbs(
     draws : int
         The number of draws to return, evenly spaced over the chains.
     """
-    arrays, options = _as_arrays(data), (int(seed), int(draws))
-    code = sweeps, sample_gibbs, rhat_and_ess, mcmc.grid_step, cells.NoiseStep.propose
-    compute = partial(_gibbs_draws, sweeps, arrays, what, *options)
-    return _posterior(cached_draws(compute, code, arrays, options))
+    return _cached(_gibbs_draws, sweeps, data, what, int(seed), int(draws))
 
 
 def sample_nuts(
@@ -83,12 +83,23 @@ def sample_nuts(
     ``density(data, point)`` gives the log density and its gradient. The chains start within 0.5
     of ``data["start"]``. The other arguments are as for `sample_gibbs`.
     """
-    arrays, options = _as_arrays(data), (int(seed), int(draws), (settings, CAREFUL))
-    compute = partial(_nuts_draws, density, arrays, what, *options)
-    return _posterior(cached_draws(compute, (density, sample_nuts, rhat_and_ess), arrays, options))
+    return _cached(_nuts_draws, density, data, what, int(seed), int(draws), (settings, CAREFUL))
 
 
-def _posterior(stored: Arrays) -> Posterior:
+def _cached(
+    sample: Callable[..., Arrays], model: Callable, given: Mapping, what: str, *options: object
+) -> Posterior:
+    """The stored draws for this model, data and options, or else new ones, which are then stored.
+
+    The model's function stands for the source of its whole module, which may lie outside fmm.
+    """
+    data = {
+        name: np.array(x, np.int64 if np.asarray(x).dtype.kind in "iu" else float, order="C")
+        for name, x in sorted(given.items())
+    }
+    code = model.__qualname__, inspect.getsource(sys.modules[model.__module__])
+    key = *code, *map(version, ("nutpie", "numpy", "scipy")), options, *data, *data.values()
+    stored = cached_arrays("draws", key, lambda: sample(model, data, what, *options))
     return Posterior(stored, _diagnostics(stored.pop("_diagnostics").tolist()))
 
 
@@ -98,13 +109,6 @@ def _diagnostics(checks: Sequence[float]) -> Diagnostics:
     return Diagnostics(
         rhat=rhat, ess=ess, divergences=divergences, transitions=transitions, attempts=attempts
     )
-
-
-def _as_arrays(data: Mapping[str, ArrayLike]) -> Arrays:
-    return {
-        name: np.array(x, np.int64 if np.asarray(x).dtype.kind in "iu" else float, order="C")
-        for name, x in data.items()
-    }
 
 
 def _nuts_draws(

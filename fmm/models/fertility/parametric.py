@@ -6,8 +6,8 @@ import numpy as np
 import xarray as xr
 
 from fmm._options import require_choice
-from fmm.models.curves import CurveModel, Formula, ScheduleSummary
-from fmm.models.curves.curve import FREE, POSITIVE
+from fmm.models.curves.curve import FREE, POSITIVE, Formula, ScheduleSummary
+from fmm.models.curves.model import CurveModel
 from fmm.models.fertility import formulas
 
 AGE, SPREAD, SHARPNESS = (10.0, 55.0), (0.5, 30.0), (0.5, 30.0)

@@ -10,9 +10,9 @@ from scipy.special import expit, logit
 from fmm._options import require_choice, require_count
 from fmm.demography.surface import describe, locate
 from fmm.errors import InputError
-from fmm.models.curves import Ages, Basis, CurveModel, Formula, ScheduleSummary
-from fmm.models.curves.curve import FREE
+from fmm.models.curves.curve import FREE, Ages, Basis, Formula, ScheduleSummary
 from fmm.models.curves.knots import Knots, choose_knots, truncated_power
+from fmm.models.curves.model import CurveModel
 
 
 @dataclass(frozen=True, kw_only=True)

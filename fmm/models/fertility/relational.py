@@ -9,9 +9,9 @@ from scipy.interpolate import CubicHermiteSpline
 from fmm._options import require_count
 from fmm.demography.surface import as_surface
 from fmm.errors import InputError
-from fmm.models.curves import Ages, Basis, CurveModel, Formula
-from fmm.models.curves.curve import POSITIVE
+from fmm.models.curves.curve import POSITIVE, Ages, Basis, Formula
 from fmm.models.curves.knots import Knots, choose_knots, truncated_power
+from fmm.models.curves.model import CurveModel
 from fmm.models.fertility.standards import booth_standard, cumulated
 
 

@@ -11,7 +11,7 @@ from fmm.demography.surface import with_years
 from fmm.errors import InputError
 from fmm.models.forecast import FuzzyForecast
 from fmm.models.fuzzy_lee_carter.levels import FuzzyTerm, combined
-from fmm.models.index import Extrapolator, IndexModel
+from fmm.models.index.model import Extrapolator, IndexModel
 
 if TYPE_CHECKING:
     from fmm.models.fuzzy_lee_carter.model import FuzzyFit

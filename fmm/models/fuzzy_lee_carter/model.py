@@ -25,7 +25,7 @@ from fmm.models.fuzzy_lee_carter.fuzzification import Regressor
 from fmm.models.fuzzy_lee_carter.levels import FuzzyTerm, combined, fit_term
 from fmm.models.fuzzy_lee_carter.spreads import Spreads
 from fmm.models.fuzzy_lee_carter.trends import MigrationTrend, MortalityTrend, Trend
-from fmm.models.index import FORMS
+from fmm.models.index.posterior import FORMS
 from fmm.models.options import Start, check_shared
 from fmm.models.scale import Zeros, from_scale, natural_scale, to_scale
 

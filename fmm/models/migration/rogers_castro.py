@@ -9,8 +9,8 @@ import xarray as xr
 
 from fmm._options import require_choice
 from fmm.errors import InputError
-from fmm.models.curves import CurveModel, Formula, ScheduleSummary
-from fmm.models.curves.curve import POSITIVE, Bounds
+from fmm.models.curves.curve import POSITIVE, Bounds, Formula, ScheduleSummary
+from fmm.models.curves.model import CurveModel
 from fmm.models.fertility.formulas import Value, exponential, peristera_kostaki
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg.lapack import dpotrf, dtrtri, dtrtrs
 
-from fmm._draws import Arrays
+from fmm._cache import Arrays
 from fmm.models.bayes.diagnostics import Diagnostics
 from fmm.models.bayes.sampling import SamplerSettings, sample_nuts
 from fmm.models.monthly.design import Columns

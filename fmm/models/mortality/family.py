@@ -9,12 +9,7 @@ import numpy as np
 import xarray as xr
 
 from fmm._options import Seed, generator, require_choice, require_count
-from fmm.demography.surface import (
-    SurfaceLike,
-    as_surface,
-    describe,
-    midpoints,
-)
+from fmm.demography.surface import SurfaceLike, as_surface, describe, midpoints
 from fmm.errors import InputError
 from fmm.models.base import Fit
 from fmm.models.exposure import known_exposure

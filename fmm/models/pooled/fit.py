@@ -13,9 +13,7 @@ import xarray as xr
 from fmm.data.pool import load_pool
 from fmm.data.series import year_ranges
 from fmm.data.windows import years_seen
-from fmm.demography.surface import (
-    with_years,
-)
+from fmm.demography.surface import with_years
 from fmm.errors import RepairWarning
 from fmm.models.base import Fit
 from fmm.models.forecast import Forecast, SimulatedForecast

@@ -1,12 +1,12 @@
 """One level of one country, forecast with what the pool teaches about that level."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Self
 
 import numpy as np
 
-from fmm.data.pool import Pool, cached_arrays
+from fmm._cache import cached_arrays
+from fmm.data.pool import Pool
 from fmm.io.countries import iso3, region_number
 from fmm.models.pooled import constants
 from fmm.models.pooled.history import (
@@ -52,7 +52,7 @@ class LevelFit:
     @classmethod
     def of(cls, name: str, history: LevelHistory, pool: Pool, until: int, code: str) -> Self | None:
         """The fit for a country, or None if the pool holds too little up to the year ``until``."""
-        if not (learnt := dict(learn(pool, name, until))):
+        if not (learnt := learn(pool, name, until)):
             return None
         region = region_number(code) if name == "fertility" else 0
         codes, latest = learnt.pop("codes"), learnt.pop("latest")
@@ -85,13 +85,12 @@ class LevelFit:
         )
 
 
-@lru_cache(maxsize=128)
 def learn(pool: Pool, name: str, until: int) -> dict[str, np.ndarray]:
     """What the pool taught about a level in the year ``until``, as `LevelFit` describes it.
 
     It also holds the countries' ``codes`` and their ``latest`` steps.
     """
-    return cached_arrays((pool.digest, name, until), lambda: _learn(pool, name, until))
+    return cached_arrays("pool", (pool.digest, name, until), lambda: _learn(pool, name, until))
 
 
 def _learn(pool: Pool, name: str, until: int) -> dict[str, np.ndarray]:

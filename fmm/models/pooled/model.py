@@ -8,12 +8,10 @@ import xarray as xr
 
 from fmm._options import require_choice, require_count
 from fmm.data.pool import Pool
-from fmm.demography.surface import (
-    describe,
-)
+from fmm.demography.surface import describe
 from fmm.errors import InputError
 from fmm.models.base import Fit, Model
-from fmm.models.fuzzy_lee_carter import FuzzyLeeCarter
+from fmm.models.fuzzy_lee_carter.model import FuzzyLeeCarter
 from fmm.models.pooled.fit import CannotPoolError, PooledFit, note
 from fmm.models.pooled.migration import MigrationFit
 from fmm.models.pooled.rates import FertilityFit, MortalityFit

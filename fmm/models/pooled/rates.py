@@ -11,12 +11,7 @@ import xarray as xr
 from fmm.data.pool import levels_of
 from fmm.demography.lifetable import person_years
 from fmm.demography.smoothing import smooth_rates
-from fmm.demography.surface import (
-    SEXES,
-    finite_widths,
-    midpoints,
-    year_step,
-)
+from fmm.demography.surface import SEXES, finite_widths, midpoints, year_step
 from fmm.models.base import labelled
 from fmm.models.fuzzy_lee_carter.calibration import PRESETS
 from fmm.models.fuzzy_lee_carter.history import History

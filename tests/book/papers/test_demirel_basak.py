@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import ttest_rel
 
 import fmm
-from fmm.models.fuzzy_lee_carter import FuzzyLeeCarter, KoissiShapiro
+from fmm.models.fuzzy_lee_carter.model import FuzzyLeeCarter, KoissiShapiro
 from fmm_book import ledger
 from fmm_book.papers.demirel_basak import inputs as paper
 from fmm_book.papers.demirel_basak.tables import Comparison, paired_t

@@ -5,8 +5,8 @@ import pytest
 from statsmodels.stats.diagnostic import acorr_ljungbox
 
 from fmm.evaluation.monthly import MonthlyBacktest
-from fmm.models.monthly import TrendSeason
 from fmm.models.monthly.design import Design, terms
+from fmm.models.monthly.model import TrendSeason
 from fmm_book.papers.milivinti_benini import inputs, tables
 from fmm_book.papers.milivinti_benini.inputs import swiss_immigration
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from fmm.errors import InputError, MissingDataError, RepairWarning
-from fmm.io.monthly import read_monthly
+from fmm.io.monthly.own import read_monthly
 from fmm_book.papers.milivinti_benini.inputs import swiss_immigration
 
 MONTHS = pd.date_range("1998-01", periods=48, freq="MS")

@@ -11,7 +11,7 @@ import xarray as xr
 from fmm._files import resource
 from fmm.demography.surface import surface
 from fmm.errors import InputError
-from fmm.models.bayes import AzoseRaftery
+from fmm.models.bayes.hierarchical import AzoseRaftery
 from fmm_book.papers.thesis.literature.bayesian_migration import recovery, simulate_reports
 from fmm_book.papers.thesis.literature.reported_flows import fit_reported_flows
 

@@ -6,14 +6,16 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 
+from fmm import models
 from fmm.demography.surface import surface
 from fmm.errors import ConvergenceError, InputError
-from fmm.models import fertility, migration
 from fmm.models.curves.paths import error_paths
-from fmm.models.fertility import FertilityCurve, Polynomial, Spline
 from fmm.models.fertility.formulas import hadwiger
-from fmm.models.methods import model_for
-from fmm.models.migration import BSpline, KernelRegression, RogersCastro
+from fmm.models.fertility.parametric import FertilityCurve
+from fmm.models.fertility.polynomials import Polynomial, Spline
+from fmm.models.methods import SCHEDULES, SMOOTHERS, fertility_curves, model_for
+from fmm.models.migration.rogers_castro import RogersCastro
+from fmm.models.migration.smoothers import BSpline, KernelRegression
 
 FIVE = np.arange(15, 55, 5)
 
@@ -65,9 +67,9 @@ def test_a_fit_that_does_not_converge_names_its_year():
         (lambda f: Spline(knots=(30, 20)).fit(f), "knots must be rising ages between 15 and 50"),
         (lambda f: Spline(knots=(46, 47, 48)).fit(f), "determine only 4 of the 6"),
         (lambda f: KernelRegression(bandwidth=0), "bandwidth must be positive"),
-        (lambda f: fertility.Logistic().fit(1000 * f), "per 1,000"),
-        (lambda f: fertility.PantazisClark().fit(f), "2 independent shapes, too few for 3"),
-        (lambda f: fertility.Brass(standard=0 * f).fit(f), "A standard needs rates"),
+        (lambda f: models.Logistic().fit(1000 * f), "per 1,000"),
+        (lambda f: models.PantazisClark().fit(f), "2 independent shapes, too few for 3"),
+        (lambda f: models.Brass(standard=0 * f).fit(f), "A standard needs rates"),
     ],
 )
 def test_refusals(attempt, message):
@@ -111,9 +113,9 @@ def test_intervals_cover_a_random_walk():
     assert 0.92 < ((lower <= walks[:, 30:]) & (walks[:, 30:] <= upper)).mean() < 0.98
 
 
-@pytest.mark.parametrize("name", [*fertility.METHODS, *migration.METHODS])
+@pytest.mark.parametrize("name", [*fertility_curves(), *SCHEDULES, *SMOOTHERS])
 def test_every_method_fits_and_forecasts(name):
-    if name in fertility.METHODS:
+    if name in fertility_curves():
         component, data = "fertility", hadwigers([26, 27.5, 28])
     else:
         ages = np.arange(0, 90, 5)

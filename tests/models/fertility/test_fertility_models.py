@@ -10,17 +10,10 @@ from scipy.optimize import minimize
 from scipy.special import expit
 
 from fmm.demography.surface import surface
-from fmm.models.fertility import (
-    CURVES,
-    Brass,
-    FertilityCurve,
-    Logistic,
-    PantazisClark,
-    Polynomial,
-    Spline,
-    Topals,
-    formulas,
-)
+from fmm.models.fertility import formulas
+from fmm.models.fertility.parametric import CURVES, FertilityCurve
+from fmm.models.fertility.polynomials import Logistic, Polynomial, Spline
+from fmm.models.fertility.relational import Brass, PantazisClark, Topals
 from fmm.models.fertility.standards import (
     booth_standard,
     cumulated,

@@ -6,7 +6,7 @@ import xarray as xr
 
 from fmm.demography.surface import surface, year_labels
 from fmm.errors import InputError, RepairWarning
-from fmm.models.fuzzy_lee_carter import FuzzyLeeCarter, KoissiShapiro
+from fmm.models.fuzzy_lee_carter.model import FuzzyLeeCarter, KoissiShapiro
 from fmm_book.papers.thesis.holdout import Holdout
 
 AGES, YEARS = [0, 1, 5, 10], np.arange(1950, 2000, 5)

@@ -9,7 +9,7 @@ import statsmodels.formula.api as smf
 import xarray as xr
 
 from fmm.errors import ConvergenceError, InputError
-from fmm.models.migration import GenerationDistribution, LogLinear, MultiplicativeComponents
+from fmm.models.migration.flows import GenerationDistribution, LogLinear, MultiplicativeComponents
 from fmm_book.papers.thesis.literature.simulated_migration import (
     flow_effects,
     simulate_flows,

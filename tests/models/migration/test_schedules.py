@@ -8,8 +8,9 @@ from statsmodels.nonparametric.kernel_regression import KernelReg
 from fmm.demography.surface import surface
 from fmm.errors import InputError
 from fmm.models.curves.knots import truncated_power
-from fmm.models.migration import MODELS, BSpline, KernelRegression
+from fmm.models.methods import model_for
 from fmm.models.migration.rogers_castro import model_schedule
+from fmm.models.migration.smoothers import BSpline, KernelRegression
 
 BASIC = {
     "c": 0.003,
@@ -65,13 +66,15 @@ def test_a_stray_parameter_is_not_ignored():
 )
 def test_known_parameters_are_recovered(name, extra):
     truth = BASIC | extra
-    fit = MODELS[name].fit(one_year(written_out(FINE, truth).mean(axis=1)))
+    fit = model_for(name, "immigration").fit(one_year(written_out(FINE, truth).mean(axis=1)))
     assert {k: v.item() for k, v in fit.parameters.items()} == pytest.approx(truth, rel=5e-3)
 
 
 def test_counts_in_five_year_groups_give_the_curve_per_year_of_age():
     counts = 1e4 * written_out(FINE, BASIC).mean(axis=1).reshape(19, 5).sum(axis=1)
-    fit = MODELS["rogers-castro"].fit(one_year(counts, AGES[::5], measure="immigration"))
+    fit = model_for("rogers-castro", "immigration").fit(
+        one_year(counts, AGES[::5], measure="immigration")
+    )
     truth = BASIC | {"c": 30, "a1": 200, "a2": 600}
     assert {k: v.item() for k, v in fit.parameters.items()} == pytest.approx(truth, rel=1e-4)
 

@@ -13,13 +13,13 @@ from scipy import stats
 from fmm.demography.surface import surface
 from fmm.errors import ConvergenceError, InputError, RepairWarning
 from fmm.models.factors import rank_one
-from fmm.models.mortality import (
+from fmm.models.mortality import newton
+from fmm.models.mortality.declarations import (
     AgePeriodCohort,
     CairnsBlakeDowd,
     Plat,
     PoissonLeeCarter,
     RenshawHaberman,
-    newton,
 )
 
 

@@ -7,11 +7,11 @@ import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
 
+from fmm import models
 from fmm.demography.surface import SEXES, surface
 from fmm.errors import InputError
-from fmm.models import mortality
 from fmm.models.factors import rank_one
-from fmm.models.methods import model_for
+from fmm.models.methods import FUNCTIONAL, MORTALITY, model_for
 
 
 @pytest.fixture(scope="module")
@@ -28,7 +28,7 @@ def abridged():
     )
 
 
-@pytest.mark.parametrize("method", mortality.METHODS)
+@pytest.mark.parametrize("method", [*FUNCTIONAL, *MORTALITY])
 def test_every_method_forecasts_abridged_data_in_steps_of_five(method, abridged):
     model = replace(model_for(method, "mortality"), draws=50)
     rates = abridged[:, :4] if method == "arima" else abridged
@@ -49,10 +49,10 @@ def test_every_method_forecasts_abridged_data_in_steps_of_five(method, abridged)
 @pytest.mark.parametrize(
     "model",
     [
-        mortality.PoissonLeeCarter(),
-        mortality.PoissonLeeCarter(likelihood="binomial"),
-        mortality.Plat(min_age=20),
-        mortality.LiLee(),
+        models.PoissonLeeCarter(),
+        models.PoissonLeeCarter(likelihood="binomial"),
+        models.Plat(min_age=20),
+        models.LiLee(),
     ],
 )
 def test_an_observed_start_moves_the_centre_and_every_path(model, abridged):
@@ -72,7 +72,7 @@ def test_an_observed_start_moves_the_centre_and_every_path(model, abridged):
 
 
 @pytest.mark.parametrize(
-    "model", [mortality.PoissonLeeCarter(), mortality.HyndmanUllah(), mortality.DeJongTickle()]
+    "model", [models.PoissonLeeCarter(), models.HyndmanUllah(), models.DeJongTickle()]
 )
 def test_fertility_whose_rises_and_falls_cancel(model):
     ages = np.arange(15, 50)[:, None]
@@ -83,14 +83,14 @@ def test_fertility_whose_rises_and_falls_cancel(model):
 
 def test_an_exact_rank_one_surface_gives_the_parameters_of_the_svd(logs):
     truth = rank_one(logs)
-    found = mortality.PoissonLeeCarter().fit(surface(np.exp(truth.values()), range(12), range(16)))
+    found = models.PoissonLeeCarter().fit(surface(np.exp(truth.values()), range(12), range(16)))
     for name, values in truth._asdict().items():
         assert_allclose(found.parameters[name], values, atol=1e-9)
 
 
 @pytest.mark.parametrize(
     "model",
-    [mortality.PoissonLeeCarter(), mortality.Plat(), mortality.HyndmanUllah(), mortality.Arima()],
+    [models.PoissonLeeCarter(), models.Plat(), models.HyndmanUllah(), models.Arima()],
 )
 def test_constant_rates_stay_constant(model):
     forecast = model.fit(np.full((8, 10), 0.01)).forecast(12)
@@ -100,15 +100,15 @@ def test_constant_rates_stay_constant(model):
 @pytest.mark.parametrize(
     ("model", "option", "value"),
     [
-        (mortality.Plat, "likelihood", "gamma"),
-        (mortality.Plat, "cohort", True),
-        (mortality.Plat, "corner_cohorts", -1),
-        (mortality.PoissonLeeCarter, "factors", 0),
-        (mortality.LiLee, "start", "last"),
-        (mortality.LinearTrend, "draws", 0),
-        (mortality.Arima, "order", (1, 1)),
-        (mortality.HyndmanUllah, "decay", 1),
-        (mortality.DeJongTickle, "splines", 2),
+        (models.Plat, "likelihood", "gamma"),
+        (models.Plat, "cohort", True),
+        (models.Plat, "corner_cohorts", -1),
+        (models.PoissonLeeCarter, "factors", 0),
+        (models.LiLee, "start", "last"),
+        (models.LinearTrend, "draws", 0),
+        (models.Arima, "order", (1, 1)),
+        (models.HyndmanUllah, "decay", 1),
+        (models.DeJongTickle, "splines", 2),
     ],
 )
 def test_bad_options_are_refused(model, option, value):

@@ -8,7 +8,13 @@ from scipy.signal import lfilter
 
 from fmm.demography.surface import SEXES, surface
 from fmm.errors import InputError
-from fmm.models.mortality import Debon, Gravity, LiHardy, LiLee, RussolilloGiordanoHaberman
+from fmm.models.mortality.populations import (
+    Debon,
+    Gravity,
+    LiHardy,
+    LiLee,
+    RussolilloGiordanoHaberman,
+)
 
 A, B = np.array([[-6.0], [-5], [-3]]), np.array([[0.5], [0.3], [0.2]])
 SHOCKS = np.random.default_rng(0).normal(0, 0.02, (2, 1500))

@@ -14,8 +14,8 @@ import pytest
 import xarray as xr
 
 from fmm.errors import InputError
-from fmm.projection.stochastic import Paths
 from fmm.projection.stochastic.model import simulation_of
+from fmm.projection.stochastic.paths import Paths
 from fmm_book.papers.yanulevskaya import inputs as examples
 
 VERSION_1 = Path(__file__).with_name("paths-v1.nc")

@@ -6,10 +6,10 @@ import pytest
 
 import fmm
 from fmm._files import resource
-from fmm.demography import advance
+from fmm.demography.cohort import advance
 from fmm.errors import InputError, MissingDataError, RepairWarning
-from fmm.projection.stochastic import Fertility, Migration, Mortality, StochasticModel
-from fmm.projection.stochastic.model import simulation_of
+from fmm.projection.stochastic.assumptions import Fertility, Migration, Mortality
+from fmm.projection.stochastic.model import StochasticModel, simulation_of
 from fmm.projection.stochastic.schedules import mean_age, shift_to_mean_age
 from fmm.projection.stochastic.simulation import actuarial_survival
 from fmm_book import ledger

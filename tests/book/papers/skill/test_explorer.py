@@ -8,7 +8,7 @@ import pytest
 import fmm
 from fmm._files import resource
 from fmm.data.embedded import embedded_countries
-from fmm.projection import forecast_population
+from fmm.projection.countries import forecast_population
 from fmm_book import studies
 from fmm_book.papers.skill.explorer import Explorer
 from fmm_book.papers.skill.studies.explorer import forecast

@@ -5,7 +5,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import fmm
-from fmm.demography import life_expectancy, total_fertility
+from fmm.demography.indicators import total_fertility
+from fmm.demography.lifetable import life_expectancy
 from fmm_book.papers.thesis.literature.constant_rates import ConstantRatesProjection
 
 

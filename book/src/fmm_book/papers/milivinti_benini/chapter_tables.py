@@ -10,7 +10,8 @@ from fmm.evaluation.monthly import (
     default_fit_until,
     score_table,
 )
-from fmm.models.monthly import SPECIFICATIONS, TrendSeason
+from fmm.models.monthly.design import SPECIFICATIONS
+from fmm.models.monthly.model import TrendSeason
 from fmm_book import page
 from fmm_book.ledger import printed_values
 from fmm_book.papers.milivinti_benini.ledger import PAPER

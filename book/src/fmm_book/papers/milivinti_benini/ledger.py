@@ -11,7 +11,7 @@ import pandas as pd
 import xarray as xr
 
 from fmm.errors import MissingDataError
-from fmm.models.monthly import SPECIFICATIONS
+from fmm.models.monthly.design import SPECIFICATIONS
 from fmm_book import ledger
 from fmm_book.ledger import Finding, Tolerance
 from fmm_book.papers.milivinti_benini import tables

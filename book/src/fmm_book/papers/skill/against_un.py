@@ -7,14 +7,15 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from fmm.demography import life_expectancy, total_fertility
+from fmm.demography.indicators import total_fertility
+from fmm.demography.lifetable import life_expectancy
 from fmm.demography.regroup import edges_of, group_ages
 from fmm.evaluation.backtest.result import interval_score
 from fmm.evaluation.backtest.trial import LEVELS
 from fmm.evaluation.scores import coverage, inside
 from fmm.models.forecast import Forecast
 from fmm.models.pooled.history import in_pandemic
-from fmm.projection import PopulationForecast
+from fmm.projection.result import PopulationForecast
 from fmm_book.papers.skill import un_tables
 from fmm_book.papers.skill.un_tables import BASE_YEARS, ESTIMATES, LAST_YEAR, LATEST, read
 

@@ -9,12 +9,13 @@ import xarray as xr
 
 from fmm.data.country import Country, load_all
 from fmm.data.pool import load_pool
-from fmm.demography import life_expectancy
+from fmm.demography.lifetable import life_expectancy
 from fmm.demography.surface import last_year
 from fmm.evaluation.backtest import backtest
 from fmm.evaluation.backtest.result import interval_score
-from fmm.models.pooled import Pooled, levels, spreads
+from fmm.models.pooled import levels, spreads
 from fmm.models.pooled.history import Steps, aligned
+from fmm.models.pooled.model import Pooled
 from fmm.models.pooled.regression import PREDICTORS, extrapolate, fit_coefficients, state_of
 from fmm_book.papers.skill import un_tables
 from fmm_book.papers.skill.ranking import FIRST_TUNING_LETTER

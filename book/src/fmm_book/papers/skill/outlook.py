@@ -11,19 +11,14 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from fmm.data.country import Country
-from fmm.demography.indicators import (
-    AGE_INDICATORS,
-    RATE_INDICATORS,
-    age_indicator,
-    rate_indicator,
-)
+from fmm.demography.indicators import AGE_INDICATORS, RATE_INDICATORS, age_indicator, rate_indicator
 from fmm.demography.regroup import edges_of, group_ages
 from fmm.demography.surface import SEXES, finite_widths, midpoints
 from fmm.errors import MissingDataError, RepairWarning
 from fmm.plot import pyramid, style
 from fmm.plot.population import people_unit
-from fmm.projection import PopulationForecast
 from fmm.projection.indicators import TITLES, observed_indicators, with_total
+from fmm.projection.result import PopulationForecast
 
 #: What to multiply each indicator by, and its unit then. The others count people.
 UNITS = {

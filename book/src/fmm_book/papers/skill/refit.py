@@ -21,9 +21,10 @@ import numpy as np
 import pandas as pd
 
 from fmm.errors import RepairWarning
-from fmm.models.pooled import LEVELS_OF, constants
+from fmm.models.pooled import constants
 from fmm.models.pooled.ages import interpolate
 from fmm.models.pooled.history import without_mortality_crises
+from fmm.models.pooled.model import LEVELS_OF
 from fmm_book.papers.skill import un_tables
 from fmm_book.papers.skill.losses import Losses
 from fmm_book.papers.skill.un_tables import BASE_YEARS, ESTIMATES, LATEST, read

@@ -11,8 +11,8 @@ from fmm.data.country import Country, load
 from fmm.demography.surface import RATES
 from fmm.errors import MissingDataError
 from fmm.models.forecast import Forecast, FuzzyForecast
-from fmm.models.fuzzy_lee_carter import FuzzyLeeCarter
-from fmm.projection import PopulationForecast
+from fmm.models.fuzzy_lee_carter.model import FuzzyLeeCarter
+from fmm.projection.result import PopulationForecast
 from fmm_book.ledger import printed_values
 from fmm_book.papers.thesis.holdout import Holdout
 from fmm_book.papers.thesis.results.populations import OPEN_AGE, Populations, followed_by, stepwise

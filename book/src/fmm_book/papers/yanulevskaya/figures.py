@@ -11,8 +11,8 @@ from fmm.models.forecast import SimulatedForecast
 from fmm.plot import style
 from fmm.plot.population import draw_pyramid
 from fmm.plot.style import INK, SEX_COLOURS, house_style, panels
-from fmm.projection.stochastic import Paths, StochasticFit, chance
-from fmm.projection.stochastic.model import simulation_of
+from fmm.projection.stochastic.model import StochasticFit, simulation_of
+from fmm.projection.stochastic.paths import Paths, chance
 
 COLOUR = style.colour("stochastic")
 

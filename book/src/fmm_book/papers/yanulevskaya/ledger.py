@@ -10,7 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from fmm.data.country import Country, load
-from fmm.demography import life_expectancy, total_fertility
+from fmm.demography.indicators import total_fertility
+from fmm.demography.lifetable import life_expectancy
 from fmm.demography.surface import SEXES
 from fmm.errors import RepairWarning
 from fmm.projection.stochastic.schedules import mean_age

@@ -7,11 +7,13 @@ import pandas as pd
 import xarray as xr
 
 from fmm.data.country import Country
-from fmm.demography import life_expectancy, total_fertility
+from fmm.demography.indicators import total_fertility
+from fmm.demography.lifetable import life_expectancy
 from fmm.demography.surface import SEXES, year_labels
 from fmm.errors import MissingDataError
 from fmm.models.forecast import SimulatedForecast
-from fmm.projection.stochastic import Paths, StochasticFit
+from fmm.projection.stochastic.model import StochasticFit
+from fmm.projection.stochastic.paths import Paths
 from fmm_book.ledger import printed_values
 from fmm_book.papers.yanulevskaya import measures
 

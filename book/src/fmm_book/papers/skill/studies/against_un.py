@@ -8,7 +8,7 @@ import xarray as xr
 
 from fmm.data.country import Country
 from fmm.data.pool import load_pool
-from fmm.projection import forecast_population
+from fmm.projection.countries import forecast_population
 from fmm_book.papers.skill import against_un, un_tables
 from fmm_book.papers.skill.un_tables import BASE_YEARS, LAST_YEAR
 

@@ -12,7 +12,7 @@ from fmm.data.country import Country
 from fmm.data.embedded import embedded_countries, embedded_series
 from fmm.errors import RepairWarning
 from fmm.io.countries import resolve
-from fmm.projection import forecast_population
+from fmm.projection.countries import forecast_population
 from fmm.projection.indicators import indicator_table, observed_indicators
 from fmm.projection.vital import EVENTS
 

@@ -8,11 +8,10 @@ import pandas as pd
 from fmm.data.country import load, load_all
 from fmm.data.embedded import embedded_countries
 from fmm.data.pool import load_pool
-from fmm.demography import life_expectancy
-from fmm.demography.lifetable import person_years
+from fmm.demography.lifetable import life_expectancy, person_years
 from fmm.demography.surface import SEXES
 from fmm.models.methods import model_for
-from fmm.projection import forecast_component, forecast_population
+from fmm.projection.countries import forecast_component, forecast_population
 from fmm_book.papers.skill import against_un, un_tables
 from fmm_book.papers.skill.un_tables import LAST_YEAR, LATEST
 

@@ -13,7 +13,7 @@ import xarray as xr
 from fmm.data.country import Country, load_all
 from fmm.errors import InputError, MissingDataError, RepairWarning
 from fmm.evaluation.backtest import Backtest, backtest
-from fmm.models.fuzzy_lee_carter import FuzzyLeeCarter
+from fmm.models.fuzzy_lee_carter.model import FuzzyLeeCarter
 from fmm.models.fuzzy_lee_carter.trends import MortalityTrend
 from fmm_book.papers.skill.ranking import combined, rank_methods
 from fmm_book.papers.skill.un_tables import revision

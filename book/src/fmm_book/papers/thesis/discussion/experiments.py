@@ -10,10 +10,10 @@ from fmm.fuzzy import paired_test
 from fmm.models.base import Model
 from fmm.models.factors import eigenvalues
 from fmm.models.forecast import Forecast, FuzzyForecast
-from fmm.models.fuzzy_lee_carter import FuzzyFit
 from fmm.models.fuzzy_lee_carter.clustering import classes, first_merger, slope_dissimilarity
+from fmm.models.fuzzy_lee_carter.model import FuzzyFit
 from fmm.models.scale import repair_zeros, to_scale
-from fmm.projection import project
+from fmm.projection.model import project
 from fmm_book.ledger import printed_values
 from fmm_book.papers.thesis.holdout import Holdout
 from fmm_book.papers.thesis.inputs import Finland, as_printed, series_name

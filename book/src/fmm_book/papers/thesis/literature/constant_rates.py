@@ -7,10 +7,10 @@ import pandas as pd
 import xarray as xr
 
 from fmm.data.country import Country
-from fmm.demography import crude_rates, leslie_matrix, leslie_projection
 from fmm.demography.cohort import Step, advance
 from fmm.demography.grid import Grid, in_cohorts
-from fmm.demography.indicators import age_shares
+from fmm.demography.indicators import age_shares, crude_rates
+from fmm.demography.leslie import leslie_matrix, leslie_projection
 from fmm.demography.lifetable import mortality_for
 from fmm.demography.surface import age_labels, with_years
 from fmm.projection.countries import latest_population

@@ -10,8 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fmm.demography.surface import midpoints
-from fmm.models.curves import CurveFit
-from fmm.models.curves.model import per_year_of_age
+from fmm.models.curves.model import CurveFit, per_year_of_age
 from fmm.models.forecast import Forecast
 from fmm.models.migration.flows import FlowFit
 from fmm.models.migration.rogers_castro import PARTS, model_schedule

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from scipy.special import softmax
 
-from fmm._draws import Arrays
+from fmm._cache import Arrays
 from fmm._options import require_count
 from fmm.errors import InputError
 from fmm.models.bayes.cells import NoiseStep, PoissonCells

@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from fmm.demography.surface import surface
-from fmm.models.curves import Ages
+from fmm.models.curves.curve import Ages
 from fmm.models.migration.flows import FlowFit
 from fmm.models.migration.rogers_castro import model_schedule
 

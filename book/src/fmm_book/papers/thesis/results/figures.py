@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 from matplotlib.figure import Figure
 
-from fmm.demography import age_shares
+from fmm.demography.indicators import age_shares
 from fmm.demography.surface import age_group, age_labels
 from fmm.models.base import Fit
 from fmm.models.forecast import Forecast

@@ -13,8 +13,8 @@ from fmm.demography.surface import RATES, last_year
 from fmm.evaluation.scores import score
 from fmm.models.base import Model
 from fmm.models.forecast import Forecast, FuzzyForecast, SimulatedForecast
-from fmm.projection import PopulationForecast, project
-from fmm.projection.result import as_cuts
+from fmm.projection.model import project
+from fmm.projection.result import PopulationForecast, as_cuts
 from fmm_book.papers.thesis.holdout import Holdout
 from fmm_book.papers.thesis.windows import compare, migration_flows
 

@@ -8,8 +8,8 @@ import xarray as xr
 from fmm.demography.surface import RATES, last_year
 from fmm.evaluation.scores import mae, mape
 from fmm.models.base import Fit
-from fmm.models.fuzzy_lee_carter import FuzzyLeeCarter
-from fmm.projection import PopulationForecast
+from fmm.models.fuzzy_lee_carter.model import FuzzyLeeCarter
+from fmm.projection.result import PopulationForecast
 from fmm_book import page
 from fmm_book.papers.thesis.holdout import fits_by_sex, paired_test_of
 

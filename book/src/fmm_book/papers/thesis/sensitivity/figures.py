@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from fmm.demography.surface import midpoints
 from fmm.plot import style
 from fmm.plot.style import house_style, panels
-from fmm.projection import PopulationForecast
+from fmm.projection.result import PopulationForecast
 from fmm_book.papers.thesis.sensitivity.options import largest_effects
 from fmm_book.papers.thesis.sensitivity.priors import PARAMETERS, SERIES
 

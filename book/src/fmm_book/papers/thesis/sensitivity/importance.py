@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from fmm.models.bayes import BayesianFit, Priors
 from fmm.models.bayes.diagnostics import quiet
+from fmm.models.bayes.lee_carter import BayesianFit
+from fmm.models.bayes.priors import Priors
 
 
 def log_prior(priors: Priors, fit: BayesianFit) -> np.ndarray:

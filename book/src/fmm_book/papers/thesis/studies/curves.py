@@ -10,8 +10,9 @@ from fmm.data.country import load_all
 from fmm.demography.surface import last_year
 from fmm.errors import MissingDataError
 from fmm.io.reading import find
-from fmm.models.fertility import MODELS, FertilityCurve, PantazisClark
-from fmm.models.methods import model_for
+from fmm.models.fertility.parametric import FertilityCurve
+from fmm.models.fertility.relational import PantazisClark
+from fmm.models.methods import fertility_curves, model_for
 from fmm_book.papers.thesis.literature.curves import forecast_table, sweep
 
 HELD_OUT, FITTED = 15, 30
@@ -35,8 +36,9 @@ def compute(data: list[Path]) -> dict[str, pd.DataFrame]:
     pooled = xr.concat(
         [one.assign_coords(year=[0]) for one in ends.values()], "country", join="exact"
     )
+    models = {name: build("fertility") for name, build in fertility_curves().items()}
     return {
-        "sweep": sweep(MODELS | {"pantazis-clark": PantazisClark(standard=pooled)}, ends),
+        "sweep": sweep(models | {"pantazis-clark": PantazisClark(standard=pooled)}, ends),
         "forecasts": _forecasts([series.sel(age=slice(15, 44)) for series in rates.values()]),
     }
 
@@ -46,7 +48,7 @@ def _forecasts(populations: list[xr.DataArray]) -> pd.DataFrame:
     for series in populations:
         known = series.isel(year=slice(-HELD_OUT - FITTED, -HELD_OUT))
         if known.sizes["year"] >= HELD_OUT:
-            fits = {name: MODELS[name].fit(known) for name in FORECASTERS}
+            fits = {name: model_for(name, "fertility").fit(known) for name in FORECASTERS}
             drifting = FertilityCurve("peristera-kostaki", drift=True)
             fits["peristera-kostaki, drift"] = replace(fits["peristera-kostaki"], model=drifting)
             fits["naive"] = model_for("naive", "fertility").fit(known)
