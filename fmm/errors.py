@@ -1,5 +1,7 @@
 """The errors and warnings that fmm addresses to its users."""
 
+import warnings
+
 
 class FmmError(Exception):
     """A fault that the user can mend. The command line prints it and exits with status 2."""
@@ -19,3 +21,8 @@ class ConvergenceError(FmmError, RuntimeError):
 
 class RepairWarning(UserWarning):
     """Input was changed or left out by a declared rule, such as half an event for a zero."""
+
+
+def issue_note(message: str, stacklevel: int = 2) -> None:
+    """Tell the user how the data were treated, in a `RepairWarning`."""
+    warnings.warn(message, RepairWarning, stacklevel=stacklevel + 1)

@@ -6,7 +6,7 @@ import warnings
 
 import typer
 
-from fmm.cli import backtest, book, data, forecast, monthly, reference, reproduce, series, simulate
+from fmm.cli import backtest, book, data, forecast, monthly, series, simulate
 from fmm.errors import FmmError, RepairWarning
 
 app = typer.Typer(
@@ -16,10 +16,19 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
-
-
-for _command in (book, forecast, reproduce, backtest, data, simulate, series, monthly, reference):
-    _command.register(app)
+app.command(
+    context_settings={"allow_extra_args": True, "ignore_unknown_options": True},
+    options_metavar="[OPTIONS] [-p NAME VALUE]...",
+)(book.book)
+app.command()(forecast.forecast)
+app.command()(book.reproduce)
+app.command()(backtest.backtest)
+app.command()(simulate.simulate)
+app.command()(series.series)
+app.command()(monthly.monthly)
+app.command()(book.reference)
+app.add_typer(data.commands, name="data", no_args_is_help=True)
+app.add_typer(simulate.paths_commands, name="paths", no_args_is_help=True)
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -15,8 +15,8 @@ from fmm._files import atomic_folder, write_csv
 from fmm._options import require_choice
 from fmm._reporting import Report, capture_warnings, reissue_warnings, silent
 from fmm._tuning import tune
-from fmm.cli._manifest import write_manifest
 from fmm.cli._summary import closing_table, describe_sources, warn_if_old
+from fmm.cli.output import write_manifest
 from fmm.data.country import Country, countries_named, load
 from fmm.data.folders import Data
 from fmm.demography.surface import COMPONENTS, RATES

@@ -1,6 +1,5 @@
 """What ``fmm forecast`` says of its start, and the table that it ends with."""
 
-import warnings
 from datetime import date
 from typing import Any
 
@@ -8,7 +7,7 @@ import pandas as pd
 
 from fmm.data.country import Country
 from fmm.data.latest import CONTINUED
-from fmm.errors import RepairWarning
+from fmm.errors import issue_note
 from fmm.io.countries import is_known
 from fmm.projection.indicators import TITLES
 
@@ -33,8 +32,7 @@ def warn_if_old(base_year: int, country: Country, fit_until: int | None) -> None
     advice = "Give a newer one with --data."
     if is_known(country.code):
         advice = f"For a newer one run `fmm data fetch {country.code}`, or give it with --data."
-    note = f"The base population is that of {base_year}, {age}. {advice}"
-    warnings.warn(note, RepairWarning, stacklevel=2)
+    issue_note(f"The base population is that of {base_year}, {age}. {advice}")
 
 
 def describe_sources(provenance: dict[str, dict[str, Any]]) -> str:

@@ -3,38 +3,22 @@
 from contextlib import nullcontext
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from fmm.cli._common import (
-    COUNTRY,
-    ComponentOption,
-    DataOption,
-    FitFromOption,
-    LevelOption,
-    OutOption,
-    SeedOption,
-    StepOption,
-    WorkersOption,
-    fields_given,
-    option,
-    progress,
-)
+import fmm
+from fmm._files import atomic_folder, cache
+from fmm.cli import options
+from fmm.cli.options import COUNTRY, fields_given, option
+from fmm.cli.output import progress, write_manifest
 from fmm.errors import InputError
-
-if TYPE_CHECKING:
-    from fmm.data.country import Country
-
-
-def register(app: typer.Typer) -> None:
-    app.command("backtest")(backtest)
 
 
 def backtest(
     context: typer.Context,
-    component: ComponentOption,
-    out: OutOption,
+    component: options.Component,
+    out: options.Out,
     country: Annotated[
         list[str] | None,
         option(
@@ -42,7 +26,7 @@ def backtest(
             f"{COUNTRY} Repeat it, or give 'all'. Default: every country in your files, else FIN.",
         ),
     ] = None,
-    data: DataOption = None,
+    data: options.Data = None,
     method: Annotated[
         list[str] | None,
         option(
@@ -64,24 +48,21 @@ def backtest(
             "YEARS", "Years ahead. Default: 15 for rates, 10 for a population, 5 for migration."
         ),
     ] = None,
-    fit_from: FitFromOption = None,
-    step: StepOption = None,
+    fit_from: options.FitFrom = None,
+    step: options.Step = None,
     period: Annotated[
         int | None, option("YEARS", "Years in a period, if not as by --step.")
     ] = None,
     min_age: Annotated[int | None, option("AGE", "The first age to fit and to score.")] = None,
     max_age: Annotated[int | None, option("AGE", "The last age to fit and to score.")] = None,
-    level: LevelOption = 0.95,
-    seed: SeedOption = 0,
-    workers: WorkersOption = None,
+    level: options.Level = 0.95,
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
     scheduler: Annotated[
         str | None, option("ADDRESS", "Run on this Dask scheduler instead.")
     ] = None,
 ) -> None:
     """Score methods out of sample, from rolling origins. An interrupted run resumes."""
-    from fmm._files import atomic_folder, cache
-    from fmm.cli._manifest import write_manifest
-    from fmm.evaluation.backtest import backtest as run
     from fmm.evaluation.backtest.output import overview, write_tables
     from fmm.evaluation.backtest.plan import Design
     from fmm.evaluation.backtest.running import dask_executor
@@ -96,7 +77,7 @@ def backtest(
         dask_executor(scheduler) if scheduler else nullcontext() as executor,
         progress("backtest") as report,
     ):
-        found = run(
+        found = fmm.backtest(
             countries,
             method=methods,
             workers=workers,
@@ -119,7 +100,7 @@ def backtest(
     typer.echo(overview(found))
 
 
-def _countries(labels: list[str], data: list[Path] | None, component: str) -> list["Country"]:
+def _countries(labels: list[str], data: list[Path] | None, component: str) -> list["fmm.Country"]:
     from fmm.data.country import countries_named, load, load_all
 
     named = countries_named(labels, data, component) or load_all(data, component)

@@ -3,45 +3,30 @@
 import sys
 from collections import Counter
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from fmm.cli._common import (
-    CountryOption,
-    DataOption,
-    DecimalOption,
-    EncodingOption,
-    SelectOption,
-    SheetOption,
-    option,
-    pairs,
-    progress,
-)
+import fmm
+from fmm._files import write_csv
+from fmm.cli import options
+from fmm.cli.options import option, pairs
+from fmm.cli.output import progress
 from fmm.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from fmm.data.country import Country
     from fmm.data.folders import Findings
 
 
 MeasureOption = Annotated[str | None, option("NAME", "Only this measure, such as mortality.")]
+commands = typer.Typer(help="See, check, fetch and convert data.")
 
 
-def register(app: typer.Typer) -> None:
-    group = typer.Typer(
-        help="See, check, fetch and convert data.", no_args_is_help=True, rich_markup_mode=None
-    )
-    group.command("list")(list_series)
-    for command in (check, fetch, convert):
-        group.command()(command)
-    app.add_typer(group, name="data")
-
-
+@commands.command("list")
 def list_series(
-    country: CountryOption = "FIN", data: DataOption = None, measure: MeasureOption = None
+    country: options.Country = "FIN", data: options.Data = None, measure: MeasureOption = None
 ) -> None:
     """Show what is at hand for a country, and which source each measure comes from."""
     from fmm.data.inventory import inventory, survey
@@ -57,8 +42,9 @@ def list_series(
     _files(found)
 
 
+@commands.command()
 def check(
-    country: CountryOption = "FIN", data: DataOption = None, measure: MeasureOption = None
+    country: options.Country = "FIN", data: options.Data = None, measure: MeasureOption = None
 ) -> None:
     """Report gaps, zeros, breaks, and totals that disagree with their parts."""
     from fmm.data import checks
@@ -76,6 +62,7 @@ def check(
     _files(found)
 
 
+@commands.command()
 def fetch(
     code: Annotated[str | None, typer.Argument(metavar="CODE", help="The country.")] = None,
     country: Annotated[str | None, option("CODE", "The same as the argument.")] = None,
@@ -110,7 +97,9 @@ def fetch(
         )
 
 
+@commands.command()
 def convert(
+    context: typer.Context,
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A table as it was published.")],
     measure: Annotated[
         str | None, option("NAME", "The measure to take, or the file's own.")
@@ -118,7 +107,7 @@ def convert(
     country: Annotated[
         str | None, option("CODE", "The country to take, or the file's own.")
     ] = None,
-    select: SelectOption = None,
+    select: options.Select = None,
     rename: Annotated[
         list[str] | None, option("LABEL=MEANING", "What a label or a column means. Repeatable.")
     ] = None,
@@ -128,32 +117,16 @@ def convert(
     span: Annotated[int | None, option("YEARS", "The years that each value covers.")] = None,
     date: Annotated[str | None, option("DATE", "january, mid-year or december.")] = None,
     projected_from: Annotated[int | None, option("YEAR", "The first projected year.")] = None,
-    decimal: DecimalOption = None,
-    encoding: EncodingOption = None,
-    sheet: SheetOption = None,
+    decimal: options.Decimal = None,
+    encoding: options.Encoding = None,
+    sheet: options.Sheet = None,
 ) -> None:
     """Print a file in the tidy form: country,measure,year,sex,age,width,value."""
-    from fmm._files import write_csv
     from fmm.io.reading import read, tidy
 
-    tables = read(
-        file,
-        measure=measure,
-        country=country,
-        select=pairs("select", select),
-        rename=dict(pair.rsplit("=", 1) for pair in rename or ())
-        if pairs("rename", rename)
-        else {},
-        unit=unit,
-        sex=sex,
-        year=year,
-        span=span,
-        date=date,
-        projected_from=projected_from,
-        decimal=decimal,
-        encoding=encoding,
-        sheet=sheet,
-    )
+    renamed = dict(pair.rsplit("=", 1) for pair in rename or ()) if pairs("rename", rename) else {}
+    given: dict[str, Any] = context.params | {"select": pairs("select", select), "rename": renamed}
+    tables = read(given.pop("file"), **given)
     if not tables:
         whose = f" for {country}" if country else ""
         raise InputError(f"{file}: it holds no {measure or 'table'}{whose}.")
@@ -169,7 +142,7 @@ def _only(table: "pd.DataFrame", measure: str | None) -> "pd.DataFrame":
     return table if measure is None else table[table["measure"] == measure_named(measure)]
 
 
-def _title(place: "Country") -> str:
+def _title(place: "fmm.Country") -> str:
     return place.name if place.name == place.code else f"{place.name} ({place.code})"
 
 

@@ -2,35 +2,28 @@
 
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from fmm.cli._common import (
-    DecimalOption,
-    EncodingOption,
-    LevelOption,
-    OutOption,
-    SeedOption,
-    SelectOption,
-    SheetOption,
-    option,
-    pairs,
-    progress,
-)
+import fmm
+from fmm._files import atomic_folder, checksum, write_csv
+from fmm.cli import options
+from fmm.cli.options import option, pairs
+from fmm.cli.output import progress, write_manifest
+from fmm.errors import InputError
 
 YEARS_AHEAD = 2
-
-
-def register(app: typer.Typer) -> None:
-    app.command("monthly")(monthly)
+_MODEL_OPTIONS = "order", "phase", "errors", "priors", "scale", "draws", "seed"
+_READING = "column", "date_order", "select", "decimal", "encoding", "sheet"
 
 
 def monthly(
+    context: typer.Context,
     file: Annotated[
         Path, typer.Argument(metavar="FILE", help="A table of dates and values, and perhaps ages.")
     ],
-    out: OutOption,
+    out: options.Out,
     to: Annotated[
         str | None, option("YEAR[-MM]", "The month to reach. Default: two years on.")
     ] = None,
@@ -50,40 +43,30 @@ def monthly(
     compare: Annotated[
         bool, typer.Option("--compare", help="Also backtest all five specifications.")
     ] = False,
-    level: LevelOption = 0.95,
+    level: options.Level = 0.95,
     draws: Annotated[int, option("N", "The number of posterior draws.")] = 2000,
-    seed: SeedOption = 0,
+    seed: options.Seed = 0,
     column: Annotated[str | None, option("NAME", "The column of values.")] = None,
     date_order: Annotated[str | None, option("dmy|mdy|ymd", "The order within a date.")] = None,
-    select: SelectOption = None,
-    decimal: DecimalOption = None,
-    encoding: EncodingOption = None,
-    sheet: SheetOption = None,
+    select: options.Select = None,
+    decimal: options.Decimal = None,
+    encoding: options.Encoding = None,
+    sheet: options.Sheet = None,
 ) -> None:
     """Forecast a monthly series with the Bayesian models of Milivinti and Benini."""
-    from fmm._files import atomic_folder, checksum, write_csv
-    from fmm.cli._manifest import write_manifest
-    from fmm.errors import InputError
     from fmm.evaluation import monthly as evaluation
-    from fmm.io.monthly.own import read_monthly
-    from fmm.models.monthly.model import TrendSeason
     from fmm.models.monthly.series import month_label, month_number, month_numbers, span, window
     from fmm.plot import monthly as plots
 
-    options: dict[str, Any] = {
-        "specification": specification.upper(),
-        "trend": int(trend) if trend and trend.isdecimal() else trend,
-        "phase": phase,
-        "errors": errors,
-        "scale": scale,
-    }
-    model = TrendSeason(**options, order=order, priors=priors, draws=draws, seed=seed)
+    chosen = {name: context.params[name] for name in _MODEL_OPTIONS}
+    chosen["trend"] = int(trend) if trend and trend.isdecimal() else trend
+    chosen["specification"] = specification.upper()
+    model = fmm.TrendSeason(**chosen)
     if not 0 < level < 1:
         raise InputError(f"level must lie between 0 and 1, such as 0.95, not {level}.")
-    reading: dict[str, Any] = {"column": column, "date_order": date_order}
-    reading |= {"select": pairs("select", select)}
-    reading |= {"decimal": decimal, "encoding": encoding, "sheet": sheet}
-    series = window(read_monthly(file, **reading), first=fit_from)
+    reading = {name: context.params[name] for name in _READING}
+    reading["select"] = pairs("select", select)
+    series = window(fmm.read_monthly(file, **reading), first=fit_from)
     known = window(series, last=fit_until)
     last = month_numbers(known.month.values)[-1]
     to = to or month_label(last + 12 * YEARS_AHEAD)

@@ -1,31 +1,24 @@
 """``fmm series``: a total population by fuzzy time series, beside a naive forecast."""
 
+from dataclasses import asdict
 from typing import Annotated
 
 import typer
 
-from fmm.cli._common import (
-    CountryOption,
-    DataOption,
-    FitFromOption,
-    FitUntilOption,
-    OutOption,
-    ToOption,
-    option,
-)
-
-
-def register(app: typer.Typer) -> None:
-    app.command("series")(series)
+import fmm
+from fmm._files import atomic_folder, write_csv
+from fmm.cli import options
+from fmm.cli.options import option
+from fmm.cli.output import write_manifest
 
 
 def series(
-    country: CountryOption,
-    to: ToOption,
-    out: OutOption,
-    data: DataOption = None,
-    fit_from: FitFromOption = None,
-    fit_until: FitUntilOption = None,
+    country: options.Country,
+    to: options.To,
+    out: options.Out,
+    data: options.Data = None,
+    fit_from: options.FitFrom = None,
+    fit_until: options.FitUntil = None,
     window: Annotated[int | None, option("N", "The changes behind a forecast. Default: 7.")] = None,
     intervals: Annotated[int, option("N", "The number of fuzzy sets.", max=1000)] = 7,
     c: Annotated[
@@ -36,17 +29,11 @@ def series(
     ] = None,
 ) -> None:
     """Forecast a total population by fuzzy time series, beside a naive forecast."""
-    from dataclasses import asdict
-
-    from fmm._files import atomic_folder, write_csv
-    from fmm.cli._manifest import write_manifest
-    from fmm.data.country import load
     from fmm.evaluation.totals import TotalPopulation
-    from fmm.models.fuzzy_time_series import FuzzyTimeSeries
     from fmm.plot.totals import total_forecast
 
-    model = FuzzyTimeSeries(window=window, intervals=intervals, c=c)
-    place = load(country, data or None)
+    model = fmm.FuzzyTimeSeries(window=window, intervals=intervals, c=c)
+    place = fmm.load(country, data or None)
     totals = TotalPopulation.of(place, model, fit_from, fit_until)
     frame, errors = totals.to_frame(to), totals.errors()
     first, last = totals.data.year.values[[0, -1]].tolist()

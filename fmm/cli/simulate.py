@@ -9,67 +9,43 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+import fmm
+from fmm._files import atomic_folder, write_csv
 from fmm._reporting import capture_warnings, reissue_warnings
-from fmm.cli._common import (
-    COUNTRY,
-    DataOption,
-    FitFromOption,
-    FitUntilOption,
-    LevelOption,
-    OutOption,
-    SeedOption,
-    ToOption,
-    option,
-    progress,
-)
+from fmm.cli import options
+from fmm.cli.options import COUNTRY, option
+from fmm.cli.output import progress, write_manifest
 from fmm.errors import InputError
 
 if TYPE_CHECKING:
     from fmm.projection.stochastic.model import StochasticFit
-    from fmm.projection.stochastic.paths import Paths
 
 PathsArgument = Annotated[
     Path, typer.Argument(metavar="FILE", help="A paths.nc from fmm simulate, or its folder.")
 ]
-
-
-def register(app: typer.Typer) -> None:
-    app.command("simulate")(simulate)
-    paths = typer.Typer(
-        help="Query or export the paths of fmm simulate.",
-        no_args_is_help=True,
-        rich_markup_mode=None,
-    )
-    paths.command("query")(query)
-    paths.command("export")(export)
-    app.add_typer(paths, name="paths")
+paths_commands = typer.Typer(help="Query or export the paths of fmm simulate.")
 
 
 def simulate(
-    to: ToOption,
-    out: OutOption,
+    to: options.To,
+    out: options.Out,
     country: Annotated[
         str | None,
         option("CODE", f"{COUNTRY} Not needed if the assumptions give every initial value."),
     ] = None,
-    data: DataOption = None,
+    data: options.Data = None,
     assumptions: Annotated[
         Path | None, option("FILE", "A TOML file. What it leaves out is estimated.")
     ] = None,
-    fit_from: FitFromOption = None,
-    fit_until: FitUntilOption = None,
+    fit_from: options.FitFrom = None,
+    fit_until: options.FitUntil = None,
     draws: Annotated[int, option("N", "The number of paths.", min=2)] = 1500,
-    seed: SeedOption = 0,
+    seed: options.Seed = 0,
 ) -> None:
     """Draw sample paths of a population by single age and sex, as the program PEP does."""
-    import fmm
-    from fmm._files import atomic_folder
-    from fmm.cli._manifest import write_manifest
-    from fmm.projection.stochastic.model import StochasticModel
-
     if country is None and assumptions is None:
         raise InputError("Give --country, or --assumptions with every initial value.")
-    model = StochasticModel.read(assumptions) if assumptions else StochasticModel()
+    model = fmm.StochasticModel.read(assumptions) if assumptions else fmm.StochasticModel()
     model = replace(
         model,
         fit_from=model.fit_from if fit_from is None else fit_from,
@@ -98,6 +74,7 @@ def simulate(
     typer.echo(f"\n{place.name if place else 'Population'}: {outcome}. Written to {out}.")
 
 
+@paths_commands.command()
 def query(
     file: PathsArgument,
     ages: Annotated[str, option("SPAN", "The ages to count, such as 7, 15-64 or 65+.")] = "0+",
@@ -110,12 +87,9 @@ def query(
     below: Annotated[
         float, typer.Option(metavar="X", show_default=False, help="Add the chance of less than X.")
     ] = math.inf,
-    level: LevelOption = 0.95,
+    level: options.Level = 0.95,
 ) -> None:
     """Print a count or a ratio for each year as CSV, with its interval and its chances."""
-    from fmm._files import write_csv
-    from fmm.projection.stochastic.paths import chance
-
     if per_sex and not per:
         raise InputError("--per-sex chooses among the people of --per. Give both.")
     with _open_paths(file) as paths:
@@ -125,22 +99,21 @@ def query(
             answer = paths.ratio(_parse_ages(ages), _parse_ages(per), sex=sex, per_sex=per_sex)
     table = answer.to_frame(level).assign(median=answer.draws.median("draw").values)
     if (above, below) != (-math.inf, math.inf):
-        table["chance"] = chance(answer, above=above, below=below).values
-        table["chance_by_then"] = chance(answer, above=above, below=below, ever=True).values
+        table["chance"] = fmm.chance(answer, above=above, below=below).values
+        table["chance_by_then"] = fmm.chance(answer, above=above, below=below, ever=True).values
     write_csv(table, sys.stdout)
 
 
-def export(file: PathsArgument, out: OutOption) -> None:
+@paths_commands.command()
+def export(file: PathsArgument, out: options.Out) -> None:
     """Write PEP's yearly files: the population as M0 … F100, and the life expectancies."""
     with _open_paths(file) as paths:
         paths.export(out)
         typer.echo(f"{2 * paths.data.sizes['year']} files written to {out}.")
 
 
-def _write_tables(fit: "StochasticFit", paths: "Paths", folder: Path) -> str:
+def _write_tables(fit: "StochasticFit", paths: "fmm.Paths", folder: Path) -> str:
     """Write the assumptions and the summaries, and return the last year's total in words."""
-    from fmm._files import write_csv
-
     (folder / "assumptions.toml").write_text(fit.assumptions.to_toml(), encoding="utf-8")
     write_csv(fit.summary().reset_index(), folder / "assumptions.csv")
     write_csv(paths.to_frame(), folder / "population.csv", digits=7)
@@ -150,10 +123,8 @@ def _write_tables(fit: "StochasticFit", paths: "Paths", folder: Path) -> str:
     return f"median {median:,.0f} in {last.year:.0f} (95 %: {last.lower:,.0f} to {last.upper:,.0f})"
 
 
-def _open_paths(file: Path) -> "Paths":
-    from fmm.projection.stochastic.paths import Paths
-
-    return Paths.open(file / "paths.nc" if file.is_dir() else file)
+def _open_paths(file: Path) -> "fmm.Paths":
+    return fmm.Paths.open(file / "paths.nc" if file.is_dir() else file)
 
 
 def _parse_ages(text: str) -> tuple[float, float]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from numbers import Integral
@@ -20,7 +19,7 @@ from fmm.data.series import Series, joined
 from fmm.data.shaping import Request, Shaped, Years, coverage
 from fmm.data.sources import sources_of
 from fmm.demography.surface import MEASURES, RATES
-from fmm.errors import InputError, MissingDataError, RepairWarning
+from fmm.errors import InputError, MissingDataError, issue_note
 from fmm.io.countries import Place, is_known, iso3, resolve, unknown
 
 
@@ -194,8 +193,9 @@ class Country:
     def _surface(self, measure: str, request: Request) -> xr.DataArray:
         shaped = self._best(measure, request)
         for repair in shaped.repairs:
-            message = f"{str(shaped.data.name).replace('-', ' ').capitalize()}: {repair}"
-            warnings.warn(message, RepairWarning, stacklevel=3)
+            issue_note(
+                f"{str(shaped.data.name).replace('-', ' ').capitalize()}: {repair}", stacklevel=3
+            )
         return shaped.data
 
     def _best(self, name: str, request: Request) -> Shaped:
@@ -324,7 +324,7 @@ def _raise_file_errors(found: Findings) -> Findings:
         raise found.errors[0]
     if found.passed_over and not found.tables:
         for reason in found.passed_over[:3]:
-            warnings.warn(f"Passed over {reason}", RepairWarning, stacklevel=3)
+            issue_note(f"Passed over {reason}", stacklevel=3)
     return found
 
 

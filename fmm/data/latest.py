@@ -1,6 +1,5 @@
 """The latest evidence on a country, from which the default forecast starts."""
 
-import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -16,7 +15,7 @@ from fmm.demography.cohort import SEX_RATIO, advance
 from fmm.demography.grid import Grid
 from fmm.demography.lifetable import person_years
 from fmm.demography.surface import RATES, SEXES, last_year, year_step
-from fmm.errors import InputError, RepairWarning
+from fmm.errors import InputError, issue_note
 
 #: The words by which a provenance says that some of its values are not observations.
 CONTINUED = "are estimated from"
@@ -58,7 +57,7 @@ def up_to_date(country: Country) -> Country:
             f"{year_ranges(added.year.values)} {CONTINUED} those of "
             f"{publisher}, adjusted where the two overlap."
         )
-        warnings.warn(f"{measure.capitalize()}: {note}", RepairWarning, stacklevel=2)
+        issue_note(f"{measure.capitalize()}: {note}")
         country = replace(country, _series=(*_as_series(best, added, note), *country._series))
     return country
 

@@ -1,7 +1,5 @@
 """Period life tables, and the survival ratios that a projection takes from them."""
 
-import warnings
-
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
@@ -9,7 +7,7 @@ from numpy.typing import ArrayLike
 from fmm._options import require_number
 from fmm.demography.plausibility import require_per_person
 from fmm.demography.surface import SurfaceLike, as_surface, describe, locate
-from fmm.errors import InputError, RepairWarning
+from fmm.errors import InputError, issue_note
 
 #: A table whose last group is closed and starts below this age is not carried on to extinction.
 OLD_AGE = 80
@@ -191,13 +189,15 @@ def _checked_rates(rates: SurfaceLike) -> xr.DataArray:
         effect = (
             "life expectancy counts the years up to it" if young else "that group is taken as open"
         )
-        note = f"{describe(data)} has a last group that ends at age {end:.0f}, so {effect}."
-        warnings.warn(note, RepairWarning, stacklevel=3)
-    elif (last == 0).any():
-        note = (
-            f"{describe(data)} is zero at {locate(last == 0)}; the year's highest rate closes it."
+        issue_note(
+            f"{describe(data)} has a last group that ends at age {end:.0f}, so {effect}.",
+            stacklevel=3,
         )
-        warnings.warn(note, RepairWarning, stacklevel=3)
+    elif (last == 0).any():
+        issue_note(
+            f"{describe(data)} is zero at {locate(last == 0)}; the year's highest rate closes it.",
+            stacklevel=3,
+        )
     return data
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Literal, get_args
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -187,5 +187,5 @@ def as_fuzzy(value: FuzzyArray | ArrayLike) -> FuzzyArray:
 
 def _spread_operator(norm: Norm) -> np.ufunc:
     """The operation by which a t-norm combines two spreads: their maximum, or their sum."""
-    require_choice("norm", norm, get_args(Norm))
+    require_choice("norm", norm, Norm)
     return np.maximum if norm == "weakest" else np.add

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from fmm._options import require_choice, require_count
+from fmm._options import checked, require_choice, require_count
 from fmm.demography.surface import with_years, year_step
 from fmm.errors import InputError
 from fmm.models.adjustments import Adjustment, index_adjustment
@@ -16,7 +16,7 @@ from fmm.models.base import Fit, Model
 from fmm.models.exposure import required_exposure
 from fmm.models.factors import Estimator, rank_one
 from fmm.models.forecast import Scale, SimulatedForecast
-from fmm.models.options import Start, check_shared
+from fmm.models.options import Start, check_options
 from fmm.models.scale import Zeros, from_scale, to_scale
 
 
@@ -50,19 +50,16 @@ class LeeCarter(Model):
            [-2.4]])
     """
 
-    estimator: Estimator = "svd"
-    factors: int = 1
-    adjust: Adjustment = "none"
+    estimator: Estimator = checked("svd", require_choice, Estimator)
+    factors: int = checked(1, require_count, most=3)
+    adjust: Adjustment = checked("none", require_choice, Adjustment)
     start: Start = "fitted"
     scale: Scale = "log"
     zeros: Zeros = 0.5
     draws: int = 1000
 
     def __post_init__(self) -> None:
-        check_shared(self)
-        require_choice("estimator", self.estimator, get_args(Estimator))
-        require_choice("adjust", self.adjust, get_args(Adjustment))
-        require_count("factors", self.factors, 1, 3)
+        check_options(self)
         if self.adjust != "none" and self.scale != "log":
             raise InputError("An adjustment of the index needs scale='log'.")
 

@@ -1,11 +1,10 @@
 """The rank-one decomposition ``a_x + b_x·k_t`` that every Lee–Carter model starts from."""
 
-import warnings
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from fmm.errors import RepairWarning
+from fmm.errors import issue_note
 
 Estimator = Literal["column-sums", "svd"]
 
@@ -47,10 +46,8 @@ def rank_one(values: np.ndarray, estimator: Estimator = "svd") -> Factors:
         k = z.sum(axis=0)
         if np.linalg.norm(k) > CANCELLING * size and not _cancels(b := z @ k / (k @ k)):
             return Factors(a, b, k)
-        warnings.warn(
-            "Rises and falls cancel across ages, so the singular vectors replace the column sums.",
-            RepairWarning,
-            stacklevel=2,
+        issue_note(
+            "Rises and falls cancel across ages, so the singular vectors replace the column sums."
         )
     left, singular, right = np.linalg.svd(z, full_matrices=False)
     return normalised(a, left[:, 0], singular[0] * right[0])

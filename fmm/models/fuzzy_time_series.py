@@ -10,13 +10,13 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from fmm._options import require_count, require_number
+from fmm._options import checked, require_count, require_number
 from fmm.demography.surface import age_group, with_years, year_step
 from fmm.errors import InputError
 from fmm.fuzzy import FuzzyArray
 from fmm.models.base import Fit, Model
 from fmm.models.forecast import FuzzyForecast
-from fmm.models.options import check_shared
+from fmm.models.options import check_options
 
 #: The paper's window; its C times the width of an interval (0.0001 × 8,000); and the mean of its
 #: two margins as a share of the range of the changes (1,450 of 53,100).
@@ -112,17 +112,14 @@ class FuzzyTimeSeries(Model):
     >>> model = fmm.FuzzyLeeCarter(index=FuzzyTimeSeries(), spread_index=FuzzyTimeSeries())
     """
 
-    window: int | None = None
-    intervals: int = 7
-    c: float | None = None
+    window: int | None = checked(None, require_count, least=2)
+    intervals: int = checked(7, require_count, least=2)
+    c: float | None = checked(None, require_number, positive=True)
     universe: tuple[float, float] | None = None
     drift: bool = True
 
     def __post_init__(self) -> None:
-        check_shared(self)
-        require_count("window", WINDOW if self.window is None else self.window, 2)
-        require_count("intervals", self.intervals, 2)
-        require_number("c", 1 if self.c is None else self.c, positive=True)
+        check_options(self)
         ends = (0, 1) if self.universe is None else self.universe
         if np.shape(ends) != (2,) or not -np.inf < ends[0] < ends[1] < np.inf:
             raise InputError(f"universe must be a smallest and a larger change, not {ends}.")

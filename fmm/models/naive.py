@@ -8,7 +8,7 @@ import xarray as xr
 from fmm.models.base import Fit, Model
 from fmm.models.forecast import Forecast, Scale
 from fmm.models.joint import TAILS, JointForecast
-from fmm.models.options import check_shared
+from fmm.models.options import check_options
 from fmm.models.scale import Zeros, from_scale, to_scale
 
 
@@ -34,7 +34,7 @@ class RandomWalk(Model):
     joint = True
 
     def __post_init__(self) -> None:
-        check_shared(self)
+        check_options(self)
 
     def _fit(self, data: xr.DataArray) -> Fit:
         values = to_scale(data, self.scale, self.zeros)

@@ -1,6 +1,5 @@
 """Between rates or counts and the scale that a model works on, with the repair of zeros."""
 
-import warnings
 from numbers import Real
 from typing import Literal
 
@@ -10,7 +9,7 @@ import xarray as xr
 from fmm._options import require_choice
 from fmm.demography.regroup import life_table_weights
 from fmm.demography.surface import describe, exposure_of, locate
-from fmm.errors import InputError, RepairWarning
+from fmm.errors import InputError, issue_note
 from fmm.models.forecast import Scale
 
 Zeros = float | Literal["error"]
@@ -71,7 +70,7 @@ def repair_zeros(data: xr.DataArray, zeros: Zeros = 0.5) -> xr.DataArray:
             f" That adds {100 * added:.1f} % to the events, and biases the forecast. "
             "The method pooled needs no repair of zeros."
         )
-    warnings.warn(note, RepairWarning, stacklevel=2)
+    issue_note(note)
     return repaired
 
 

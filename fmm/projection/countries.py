@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 import xarray as xr
 
-from fmm._options import Seed, require_choice
+from fmm._options import Seed, integer_seed, require_choice, seeded
 from fmm._reporting import Report, capture_warnings, reissue_warnings, silent
 from fmm.data.country import Country
 from fmm.data.latest import sex_ratio_at_birth, up_to_date
@@ -16,7 +16,7 @@ from fmm.data.pool import Pool, levels_of, pool_of, with_population
 from fmm.data.windows import FEWEST_YEARS, FIRST_YEAR, years_seen
 from fmm.demography.grid import Grid
 from fmm.demography.surface import COMPONENTS, RATES, SEXES, describe, last_year, year_step
-from fmm.errors import InputError, MissingDataError, RepairWarning
+from fmm.errors import InputError, MissingDataError, issue_note
 from fmm.models.base import Model
 from fmm.models.forecast import Forecast
 from fmm.models.methods import model_for
@@ -34,7 +34,6 @@ from fmm.projection.migration import on_common_ages, spread_totals, with_pooled_
 from fmm.projection.model import DRAWS, project
 from fmm.projection.result import PopulationForecast
 from fmm.projection.scenarios import Scenario
-from fmm.projection.seeds import integer_seed, seeded
 
 Migration = Literal["auto", "gross", "net", "none"]
 
@@ -99,7 +98,7 @@ def forecast_component(
     if step is not None and year_step(data) > step:
         forecast = _interpolate_forecast(forecast, data, step, to)
     if (end := last_year(forecast.center)) > to:
-        _note(f"The steps pass {to}, so the forecast runs to {end}.")
+        issue_note(f"The steps pass {to}, so the forecast runs to {end}.")
     return forecast if scenario is None else scenario.apply(forecast, component, seed=seed)
 
 
@@ -188,7 +187,9 @@ def forecast_population(
     for done, (name, data) in enumerate(observed.items()):
         report(done, stages, name)
         if step == 1 and data.age_width.values[:-1].max(initial=1) > 1:
-            _note(f"{describe(data)} has grouped ages, and is taken as even within each group.")
+            issue_note(
+                f"{describe(data)} has grouped ages, and is taken as even within each group."
+            )
         # The indicators of a January population's last year need that year's rates.
         through = grid.mid_year or (pooled and name in RATES)
         end = max(int(grid.starts[-1]) + step - (not through), last_year(data) + 1)
@@ -320,7 +321,9 @@ def _flows(
         flows, notes = gross
     reissue_warnings(notes)
     if not flows:
-        _note("The data hold too little migration by sex and age, so the population is closed.")
+        issue_note(
+            "The data hold too little migration by sex and age, so the population is closed."
+        )
     return flows
 
 
@@ -336,7 +339,7 @@ def _forecast(data: xr.DataArray, to: int, model: Model, seed: int) -> Forecast:
 
 def _interpolate_forecast(forecast: Forecast, data: xr.DataArray, step: int, to: int) -> Forecast:
     """A coarse forecast at every ``step`` years: rates interpolated, and counts shared out."""
-    _note(f"The model has steps of {year_step(data)} years, and its forecast is interpolated.")
+    issue_note(f"The model has steps of {year_step(data)} years, and its forecast is interpolated.")
     width = min(int(data.year_width[-1]), step)
     starts = np.arange(last_year(data) + 1 + step - width, to + 1 + step - width, step)
 
@@ -354,7 +357,3 @@ def _interpolate_forecast(forecast: Forecast, data: xr.DataArray, step: int, to:
         return labels.assign_coords(columns).copy(data=np.moveaxis(values, 0, -1))
 
     return forecast.map(refine)
-
-
-def _note(message: str) -> None:
-    warnings.warn(message, RepairWarning, stacklevel=3)

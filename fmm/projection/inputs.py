@@ -1,6 +1,5 @@
 """A projection's inputs: checked, joined to their past, and brought onto its steps."""
 
-import warnings
 from dataclasses import replace
 from numbers import Integral
 
@@ -19,7 +18,7 @@ from fmm.demography.surface import (
     locate,
     surface,
 )
-from fmm.errors import InputError, RepairWarning
+from fmm.errors import InputError, issue_note
 from fmm.models.forecast import Forecast, FuzzyForecast, SimulatedForecast
 from fmm.projection.scenarios import Scenario, Shock
 
@@ -53,8 +52,10 @@ def prepare_base_and_grid(
         raise InputError(f"Cannot forecast to {to}: the base population is that of {first}.")
     starts = np.arange(first, to, step)
     if (end := starts[-1] + step) > to:
-        note = f"Steps of {step} years from {first} pass {to}, so the forecast runs to {end}."
-        warnings.warn(note, RepairWarning, stacklevel=3)
+        issue_note(
+            f"Steps of {step} years from {first} pass {to}, so the forecast runs to {end}.",
+            stacklevel=3,
+        )
     return base, Grid(step, starts, base.values.sum(axis=(0, 2)), base.attrs["date"] == "mid-year")
 
 

@@ -1,6 +1,5 @@
 """Migration as a rate: its history for the method ``pooled``, and its flows in a projection."""
 
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -14,7 +13,7 @@ from fmm.data.shaping import Request, coverage
 from fmm.demography.cohort import advance
 from fmm.demography.regroup import edges_of, group_ages
 from fmm.demography.surface import SEXES, describe, last_year, surface, year_step
-from fmm.errors import InputError, RepairWarning
+from fmm.errors import InputError, issue_note
 from fmm.models.base import Model
 from fmm.models.forecast import Forecast, SimulatedForecast
 from fmm.models.joint import PathForecast
@@ -64,7 +63,7 @@ def spread_totals(
         f"The totals of {coverage(totals, ages=False)} have no {lacking}, and are spread by a "
         "standard age schedule that is the same for women and men."
     )
-    _note(f"Net migration: {note}")
+    issue_note(f"Net migration: {note}")
     flows = flows.copy(data=flows.values + totals.values * shares)
     return flows.assign_attrs(totals.attrs, source=f"{totals.attrs['source']} {note}")
 
@@ -90,12 +89,14 @@ def with_pooled_balance(
     """
     past = {name: observed[name] for name in ("immigration", "emigration")}
     if len({(one.shape[:-1], year_step(one)) for one in past.values()}) > 1:
-        _note("The two flows differ in their ages or periods, so each is forecast alone.")
+        issue_note("The two flows differ in their ages or periods, so each is forecast alone.")
         return {}, {}
     end = max(map(last_year, past.values()))
     for name, data in past.items():
         if last_year(data) < end:
-            _note(f"{describe(data)} ends in {last_year(data)}, and is forecast up to {end} alone.")
+            issue_note(
+                f"{describe(data)} ends in {last_year(data)}, and is forecast up to {end} alone."
+            )
             missing = forecasts[name].center.sel(year=slice(None, end))
             past[name] = after_observed(missing, data, int(data.year[0]))
     net = (past["immigration"] - past["emigration"]).rename("net-migration")
@@ -170,7 +171,3 @@ def _stacked(part: Forecast) -> xr.DataArray:
     center = part.center.values[None]
     values = np.concatenate([center, part.draws]) if isinstance(part, SimulatedForecast) else center
     return part.center.expand_dims(draw=len(values)).copy(data=values)
-
-
-def _note(message: str) -> None:
-    warnings.warn(message, RepairWarning, stacklevel=5)

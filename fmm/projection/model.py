@@ -106,7 +106,7 @@ def project(
     paths = _paths(uncertain, draws, rng)
     past = {name.replace("_", "-"): as_surface(data) for name, data in (observed or {}).items()}
     for name in past:
-        require_choice("A key of observed", name, tuple(named))
+        require_choice("A key of observed", name, named)
     parts = {
         name: part.map(partial(in_steps, grid=grid, observed=past.get(name)))
         for name, part in {**components, **paths}.items()

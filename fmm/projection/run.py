@@ -1,6 +1,5 @@
 """The steps of a projection, one after another: for the centre, for paths and for cuts."""
 
-import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
@@ -11,7 +10,7 @@ import xarray as xr
 from fmm.demography.cohort import Step, advance
 from fmm.demography.grid import Grid, Survival
 from fmm.demography.surface import with_years
-from fmm.errors import InputError, RepairWarning
+from fmm.errors import InputError, issue_note
 from fmm.fuzzy import FuzzyArray
 from fmm.fuzzy.numbers import Norm
 from fmm.models.forecast import Forecast, FuzzyForecast, SimulatedForecast
@@ -44,10 +43,9 @@ class Run:
             SIGNS[name] * part.values.sum() for name, part in parts.items() if name in SIGNS
         )
         if (excess := accounts["migration"].sum() - planned) >= 1:
-            warnings.warn(
+            issue_note(
                 f"Emigration would exceed some cohorts, by {excess:,.0f} persons in all on the "
                 "central path. Those cohorts fall to zero, and the accounts count only who left.",
-                RepairWarning,
                 stacklevel=3,
             )
         return center, accounts

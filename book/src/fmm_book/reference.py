@@ -11,6 +11,7 @@ import pandas as pd
 from PIL import Image
 
 from fmm._files import atomic_folder, checksum
+from fmm._reporting import Report
 from fmm.errors import InputError, RepairWarning
 from fmm_book import fingerprint, studies
 from fmm_book.page import as_png
@@ -89,3 +90,23 @@ def _agree(old: object, new: object) -> bool:
     except AssertionError:
         return False
     return True
+
+
+def run_studies(
+    chosen: list[str] | None,
+    data: list[Path],
+    folder: Path,
+    check: bool,
+    recompute: bool,
+    report: Report,
+) -> list[str]:
+    """Store the ``chosen`` studies, or all. With ``check``, only list their stale files."""
+    names, faults = [studies.RENAMED.get(name, name) for name in chosen or studies.names()], []
+    for done, name in enumerate(names):
+        report(done, len(names), name)
+        if check:
+            faults += [f"{name}: {file}" for file in stale(name, data, folder, recompute)]
+        else:
+            write(name, data, folder)
+    report(len(names), len(names), "done")
+    return faults

@@ -1,6 +1,5 @@
 """Rolling-origin backtests of any model, component and set of countries."""
 
-import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
@@ -11,13 +10,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from fmm._options import Seed, require_count
+from fmm._options import Seed, integer_seed, require_count, seeded
 from fmm._reporting import Report
 from fmm.data.country import Country, load
 from fmm.data.folders import Data
 from fmm.data.pool import Pool, load_pool, pool_of
 from fmm.demography.surface import SurfaceLike
-from fmm.errors import InputError, MissingDataError, RepairWarning
+from fmm.errors import InputError, MissingDataError, issue_note
 from fmm.evaluation.backtest.plan import Design
 from fmm.evaluation.backtest.result import LABELS, NAIVE, Backtest
 from fmm.evaluation.backtest.running import Result, results
@@ -25,7 +24,6 @@ from fmm.evaluation.backtest.trial import Trial
 from fmm.models.base import Model
 from fmm.models.methods import model_for
 from fmm.models.pooled.model import Pooled
-from fmm.projection.seeds import integer_seed, seeded
 
 __all__ = ["Backtest", "backtest"]
 
@@ -210,7 +208,7 @@ def _collected(
     if repairs:
         label, origin, name, first = repairs[0]
         summary = f"The backtest lists {len(repairs)} repairs, such as for {label} {name} {origin}"
-        warnings.warn(f"{summary}: {first}", RepairWarning, stacklevel=3)
+        issue_note(f"{summary}: {first}", stacklevel=3)
     failed, repaired = (
         pd.DataFrame(notes, columns=["country", "origin", "method", "message"]).astype(
             {"origin": "Int64"}

@@ -1,7 +1,6 @@
 """A user's own monthly series, from a table of text or a workbook."""
 
 import os
-import warnings
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -9,7 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from fmm.errors import InputError, RepairWarning
+from fmm.errors import InputError, issue_note
 from fmm.io.monthly import dates as spelling
 from fmm.io.monthly import layout
 from fmm.io.reading import labels, numbers, words
@@ -82,7 +81,7 @@ def read_monthly(
     first, last = np.datetime_as_string(data.month.values[[0, -1]], "M")
     data.attrs["source"] = f"{path.name}, column {name}, {first} to {last}."
     for note in dict.fromkeys([*inferred, *chosen, *parsed.notes, *notes, *_gaps(data)]):
-        warnings.warn(f"{path.name}: {note}", RepairWarning, stacklevel=2)
+        issue_note(f"{path.name}: {note}")
     return data
 
 

@@ -19,7 +19,7 @@ from fmm.models.bayes.diagnostics import Diagnostics
 from fmm.models.bayes.priors import Priors
 from fmm.models.bayes.sampling import sample_gibbs
 from fmm.models.forecast import Scale, SimulatedForecast
-from fmm.models.options import check_shared
+from fmm.models.options import check_options
 from fmm.models.scale import COUNTS, Zeros, from_scale, natural_scale, to_scale
 
 # NumPy's Poisson generator stops near here, where its noise has long ceased to matter.
@@ -112,7 +112,7 @@ class BayesianLeeCarter(Model):
     def __post_init__(self) -> None:
         require_choice("index", self.index, (None, "walk", "ar1"))
         require_choice("likelihood", self.likelihood, ("auto", "poisson", "normal"))
-        check_shared(self)
+        check_options(self)
         object.__setattr__(self, "priors", from_mapping(Priors, "priors", self.priors))
 
     def _fit(self, data: xr.DataArray) -> BayesianFit:

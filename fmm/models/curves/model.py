@@ -9,14 +9,14 @@ from typing import Any, ClassVar
 import numpy as np
 import xarray as xr
 
-from fmm._options import require_count
+from fmm._options import checked, require_count
 from fmm.demography.surface import SurfaceLike, as_surface, describe, locate, surface, with_years
 from fmm.errors import InputError
 from fmm.models.base import Fit, Model
 from fmm.models.curves.curve import Ages, Curve
 from fmm.models.curves.paths import error_paths
 from fmm.models.forecast import SimulatedForecast
-from fmm.models.options import check_shared
+from fmm.models.options import check_options
 from fmm.models.scale import COUNTS
 
 
@@ -43,11 +43,10 @@ class CurveModel(Model):
 
     drift: bool = False
     draws: int = 1000
-    evaluations: int = 3000
+    evaluations: int = checked(3000, require_count)
 
     def __post_init__(self) -> None:
-        check_shared(self)
-        require_count("evaluations", self.evaluations)
+        check_options(self)
 
     def fit(self, data: SurfaceLike) -> Fit:
         """Fit a curve to each year. A series is one year's values by age."""

@@ -166,7 +166,7 @@ class FertilityCurve(CurveModel):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        require_choice("name", self.name, tuple(CURVES))
+        require_choice("name", self.name, CURVES)
 
     def _curve(self, data: xr.DataArray) -> Formula:
         return CURVES[self.name]

@@ -7,7 +7,7 @@ import xarray as xr
 from numpy.polynomial import legendre
 from scipy.special import expit, logit
 
-from fmm._options import require_choice, require_count
+from fmm._options import checked, require_choice, require_count
 from fmm.demography.surface import describe, locate
 from fmm.errors import InputError
 from fmm.models.curves.curve import FREE, Ages, Basis, Formula, ScheduleSummary
@@ -25,11 +25,7 @@ class Polynomial(CurveModel):
         The highest power, p.
     """
 
-    degree: int = 4
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        require_count("degree", self.degree, least=0)
+    degree: int = checked(4, require_count, least=0)
 
     def _curve(self, data: xr.DataArray) -> Basis:
         return Basis(lambda x: _powers(x, self.degree + 1))
@@ -48,12 +44,8 @@ class Spline(CurveModel):
         The ages at which the pieces meet, by default every fifth.
     """
 
-    degree: int = 3
+    degree: int = checked(3, require_choice, (2, 3))
     knots: Knots = None
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        require_choice("degree", self.degree, (2, 3))
 
     def _curve(self, data: xr.DataArray) -> Basis:
         edges, degree = Ages.of(data).edges, self.degree
@@ -77,11 +69,7 @@ class Logistic(CurveModel):
         The highest power of age.
     """
 
-    degree: int = 4
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        require_count("degree", self.degree, least=0)
+    degree: int = checked(4, require_count, least=0)
 
     def _curve(self, data: xr.DataArray) -> Formula:
         if (data >= 1).any():

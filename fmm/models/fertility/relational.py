@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from scipy.interpolate import CubicHermiteSpline
 
-from fmm._options import require_count
+from fmm._options import checked, require_count
 from fmm.demography.surface import as_surface
 from fmm.errors import InputError
 from fmm.models.curves.curve import POSITIVE, Ages, Basis, Formula
@@ -96,12 +96,8 @@ class PantazisClark(CurveModel):
         the data's own years.
     """
 
-    factors: int = 3
+    factors: int = checked(3, require_count)
     standard: xr.DataArray | None = None
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        require_count("factors", self.factors)
 
     def _curve(self, data: xr.DataArray) -> Basis:
         ages, schedules = _schedules(data if self.standard is None else self.standard)

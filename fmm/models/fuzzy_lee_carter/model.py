@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import warnings
 from dataclasses import dataclass, replace
-from typing import Any, Self, get_args
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from fmm._options import require_choice, require_share
+from fmm._options import checked, require_choice, require_share
 from fmm.demography.surface import COMPONENTS, SurfaceLike, as_surface
 from fmm.errors import InputError
 from fmm.fuzzy import FuzzyArray
@@ -26,8 +26,17 @@ from fmm.models.fuzzy_lee_carter.levels import FuzzyTerm, combined, fit_term
 from fmm.models.fuzzy_lee_carter.spreads import Spreads
 from fmm.models.fuzzy_lee_carter.trends import MigrationTrend, MortalityTrend, Trend
 from fmm.models.index.posterior import FORMS
-from fmm.models.options import Start, check_shared
+from fmm.models.options import Start, check_options
 from fmm.models.scale import Zeros, from_scale, natural_scale, to_scale
+
+
+def _require_index(option: str, index: object) -> None:
+    if isinstance(index, str):
+        require_choice(option, index, ("select", "average", *FORMS))
+    elif not hasattr(index, "extrapolate"):
+        raise InputError(
+            f"{option} must be a name, an IndexModel or a FuzzyTimeSeries, not {index!r}."
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,14 +89,14 @@ class FuzzyLeeCarter(Model):
     array([2000, 2005, 2010, 2015, 2020])
     """
 
-    levels: int = 1
-    estimator: Regressor = "column-sums"
-    h: float = 0.0
-    solver: Solver = "exact"
-    p: float = 0.2
-    distance: Distance = "difference"
-    index: Index = "select"
-    spread_index: Index = "select"
+    levels: int = checked(1, require_choice, (1, 2))
+    estimator: Regressor = checked("column-sums", require_choice, Regressor)
+    h: float = checked(0.0, require_share, below_one=True)
+    solver: Solver = checked("exact", require_choice, Solver)
+    p: float = checked(0.2, require_share)
+    distance: Distance = checked("difference", require_choice, Distance)
+    index: Index = checked("select", _require_index)
+    spread_index: Index = checked("select", _require_index)
     cluster_index: Index | tuple[Index, ...] = "select"
     start: Start = "fitted"
     trend: Trend | None = None
@@ -96,14 +105,7 @@ class FuzzyLeeCarter(Model):
     zeros: Zeros = 0.5
 
     def __post_init__(self) -> None:
-        check_shared(self)
-        require_choice("levels", self.levels, (1, 2))
-        for name, kind in (("estimator", Regressor), ("solver", Solver), ("distance", Distance)):
-            require_choice(name, getattr(self, name), get_args(kind))
-        require_share("h", self.h, below_one=True)
-        require_share("p", self.p)
-        _require_index("index", self.index)
-        _require_index("spread_index", self.spread_index)
+        check_options(self)
         by_class = self.cluster_index
         for index in by_class if isinstance(by_class, tuple) else (by_class,):
             _require_index("cluster_index", index)
@@ -247,15 +249,6 @@ class FuzzyFit(Fit):
     def _facts(self) -> dict[str, Any]:
         facts = {"mean spread": self.numbers.spread.mean()}
         return facts | ({"classes": len(self.clusters)} if self.clusters else {})
-
-
-def _require_index(option: str, index: object) -> None:
-    if isinstance(index, str):
-        require_choice(option, index, ("select", "average", *FORMS))
-    elif not hasattr(index, "extrapolate"):
-        raise InputError(
-            f"{option} must be a name, an IndexModel or a FuzzyTimeSeries, not {index!r}."
-        )
 
 
 def _labelled(

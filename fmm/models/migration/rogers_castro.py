@@ -7,11 +7,13 @@ from typing import Literal, NamedTuple
 import numpy as np
 import xarray as xr
 
-from fmm._options import require_choice
+from fmm._options import checked, require_choice
 from fmm.errors import InputError
 from fmm.models.curves.curve import POSITIVE, Bounds, Formula, ScheduleSummary
 from fmm.models.curves.model import CurveModel
 from fmm.models.fertility.formulas import Value, exponential, peristera_kostaki
+
+Retirement = Literal["none", "skewed", "symmetric"]
 
 
 def peak(x: np.ndarray, a: Value, alpha: Value, mu: Value, ascent: Value) -> np.ndarray:
@@ -125,12 +127,8 @@ class RogersCastro(CurveModel):
     """
 
     elderly: bool = False
-    retirement: Literal["none", "skewed", "symmetric"] = "none"
+    retirement: Retirement = checked("none", require_choice, Retirement)
     student: bool = False
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        require_choice("retirement", self.retirement, ("none", "skewed", "symmetric"))
 
     def _curve(self, data: xr.DataArray) -> Formula:
         extras = (self.retirement, "elderly" * self.elderly, "student" * self.student)

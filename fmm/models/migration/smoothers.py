@@ -8,7 +8,7 @@ import xarray as xr
 from scipy import interpolate
 from scipy.special import softmax
 
-from fmm._options import require_count, require_number
+from fmm._options import checked, require_count, require_number
 from fmm.errors import InputError
 from fmm.models.curves.curve import Ages, Basis
 from fmm.models.curves.knots import Knots, choose_knots
@@ -28,12 +28,8 @@ class BSpline(CurveModel):
 
     signed: ClassVar[bool] = True
 
-    degree: int = 3
+    degree: int = checked(3, require_count, least=0)
     knots: Knots = None
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        require_count("degree", self.degree, least=0)
 
     def _curve(self, data: xr.DataArray) -> Basis:
         edges, order = Ages.of(data).edges, self.degree + 1
@@ -57,12 +53,7 @@ class KernelRegression(CurveModel):
 
     signed: ClassVar[bool] = True
 
-    bandwidth: float | None = None
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if self.bandwidth is not None:
-            require_number("bandwidth", self.bandwidth, positive=True)
+    bandwidth: float | None = checked(None, require_number, positive=True)
 
     def _curve(self, data: xr.DataArray) -> Basis:
         ages = Ages.of(data)

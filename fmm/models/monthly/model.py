@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, Literal, get_args
+from typing import Any, Literal
 
 import numpy as np
 import xarray as xr
 
-from fmm._options import from_mapping, require_choice, require_count
-from fmm.errors import InputError, RepairWarning
+from fmm._options import checked, from_mapping, require_choice, require_count
+from fmm.errors import InputError, issue_note
 from fmm.models.forecast import Scale
 from fmm.models.monthly import posterior
-from fmm.models.monthly.design import SPECIFICATIONS, Design, Phase, Specification, terms, waves
+from fmm.models.monthly.design import Design, Phase, Specification, terms, waves
 from fmm.models.monthly.fit import TrendSeasonFit
 from fmm.models.monthly.priors import PRIORS, Priors
 from fmm.models.monthly.series import (
@@ -25,7 +24,7 @@ from fmm.models.monthly.series import (
     months_and_ages,
     span,
 )
-from fmm.models.options import check_shared
+from fmm.models.options import check_options
 from fmm.models.scale import Zeros, from_scale
 
 Errors = Literal["independent", "ar1"]
@@ -86,33 +85,25 @@ class TrendSeason:
     <MonthlyForecast of values, 2020-01 to 2020-06>
     """
 
-    specification: Specification = "AMI"
-    order: int = 2
-    phase: Phase = "fixed"
+    specification: Specification = checked("AMI", require_choice, Specification)
+    order: int = checked(2, require_count, most=6)
+    phase: Phase = checked("fixed", require_choice, Phase)
     trend: int | Literal["linear"] | None = None
-    errors: Errors = "independent"
+    errors: Errors = checked("independent", require_choice, Errors)
     priors: str | Priors | Mapping[str, Any] | None = None
     scale: Scale = "log"
     zeros: Zeros = 0.5
-    interaction_size: int | None = None
-    trend_months: int | None = None
-    draws: int = 2000
+    interaction_size: int | None = checked(None, require_count, least=4)
+    trend_months: int | None = checked(None, require_count)
+    draws: int = checked(2000, require_count, least=100)
     seed: int = 0
 
     def __post_init__(self) -> None:
-        check_shared(self)
-        require_choice("specification", self.specification, SPECIFICATIONS)
-        require_choice("phase", self.phase, get_args(Phase))
-        require_choice("errors", self.errors, get_args(Errors))
-        require_count("order", self.order, 1, 6)
-        require_count("draws", self.draws, 100)
+        check_options(self)
         if self.trend not in (None, "linear"):
             require_count("trend, unless it is 'linear',", self.trend, 3)
-        for option, least in (("interaction_size", 4), ("trend_months", 1)):
-            if getattr(self, option) is not None:
-                require_count(option, getattr(self, option), least)
         if isinstance(self.priors, str):
-            require_choice("priors", self.priors, tuple(PRIORS))
+            require_choice("priors", self.priors, PRIORS)
         elif self.priors is not None:
             object.__setattr__(self, "priors", self._priors)
 
@@ -197,8 +188,7 @@ class TrendSeason:
             where = f"The series is zero in {locate(data == 0)}"
             if self.zeros == "error":
                 raise InputError(f"{where}, and has no logarithm.")
-            message = f"{where}; each zero counts as {self.zeros:g} of an event."
-            warnings.warn(message, RepairWarning, stacklevel=3)
+            issue_note(f"{where}; each zero counts as {self.zeros:g} of an event.", stacklevel=3)
             data = data.where(data != 0, self.zeros)
         return data.copy(data=np.log(data.values))
 

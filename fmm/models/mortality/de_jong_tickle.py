@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 import xarray as xr
 
-from fmm._options import require_count
+from fmm._options import checked, require_count
 from fmm.demography.surface import midpoints
 from fmm.models.base import Fit, labelled
 from fmm.models.factors import normalised
@@ -41,12 +41,8 @@ class DeJongTickle(Simulating):
 
     min_periods: ClassVar[int] = 4
 
-    splines: int = 15
+    splines: int = checked(15, require_count, least=4)
     zeros: Zeros = 0.5
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        require_count("splines", self.splines, 4)
 
     def _fit(self, data: xr.DataArray) -> "DeJongTickleFit":
         from scipy.optimize import minimize_scalar

@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from fmm._options import require_choice, require_count, require_number
+from fmm._options import checked, require_choice, require_count, require_number
 from fmm.models.mortality.family import Family
 from fmm.models.mortality.newton import Term
 
@@ -46,11 +46,7 @@ class PoissonLeeCarter(Family):
     (array([0.75, 0.25]), 6)
     """
 
-    factors: int = 1
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        require_count("factors", self.factors, 1)
+    factors: int = checked(1, require_count)
 
     def _terms(self, x: np.ndarray) -> list[Term]:
         if self.factors == 1:
@@ -103,14 +99,9 @@ class RenshawHaberman(Family):
 class _Polynomial(Family):
     """The options that the Cairns–Blake–Dowd and Plat models share."""
 
-    cohort: Cohort = "none"
+    cohort: Cohort = checked("none", require_choice, Cohort)
     quadratic: bool = False
-    fade_age: float | None = None
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        require_choice("cohort", self.cohort, ("none", "constant", "fading"))
-        require_number("fade_age", self.fade_age or 0)
+    fade_age: float | None = checked(None, require_number)
 
     def _with_cohort(self, terms: list[Term], x: np.ndarray) -> list[Term]:
         """Add γ, less the powers of the year of birth that the other terms can express.

@@ -3,12 +3,12 @@
 from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar
 
 import numpy as np
 import xarray as xr
 
-from fmm._options import Seed, generator, require_choice, require_count
+from fmm._options import Seed, checked, generator, require_choice, require_count
 from fmm.demography.surface import SurfaceLike, as_surface, describe, midpoints
 from fmm.errors import InputError
 from fmm.models.base import Fit
@@ -59,21 +59,13 @@ class Family(Simulating):
 
     allows_missing: ClassVar[bool] = True
 
-    likelihood: Literal["auto", "poisson", "binomial", "normal"] = "auto"
-    min_age: int | None = None
-    corner_cohorts: int | None = None
-    cohort_degree: int = 4
+    likelihood: str = checked("auto", require_choice, ("auto", *LIKELIHOODS))
+    min_age: int | None = checked(None, require_count, least=0)
+    corner_cohorts: int | None = checked(None, require_count, least=0)
+    cohort_degree: int = checked(4, require_count, least=0)
     start: Start = "fitted"
-    refits: int = 0
+    refits: int = checked(0, require_count, least=0)
     zeros: Zeros = 0.5
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        require_choice("likelihood", self.likelihood, ("auto", *LIKELIHOODS))
-        require_count("cohort_degree", self.cohort_degree, 0)
-        require_count("refits", self.refits, 0)
-        require_count("corner_cohorts", self.corner_cohorts or 0, 0)
-        require_count("min_age", self.min_age or 0, 0)
 
     @abstractmethod
     def _terms(self, x: np.ndarray) -> list[Term]:
@@ -89,7 +81,7 @@ class Family(Simulating):
         return super().fit(data)
 
     def _fit(self, data: xr.DataArray) -> "FamilyFit":
-        likelihood: str = self.likelihood
+        likelihood = self.likelihood
         if likelihood == "auto":
             likelihood = "normal" if known_exposure(data) is None else "poisson"
         grid = self._grid(data, likelihood)

@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Literal, NamedTuple
 import numpy as np
 import xarray as xr
 
-from fmm._options import require_count
+from fmm._options import checked, require_count
 from fmm.demography.surface import midpoints
 from fmm.errors import InputError
 from fmm.models.base import Fit, labelled
@@ -54,16 +54,14 @@ class HyndmanUllah(Simulating):
 
     min_periods: ClassVar[int] = 4
 
-    factors: int = 6
+    factors: int = checked(6, require_count)
     decay: float | Literal["auto"] = 0.0
-    splines: int = 30
+    splines: int = checked(30, require_count, least=4)
     monotone_from: int | None = 65
     zeros: Zeros = 0.5
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        require_count("factors", self.factors, 1)
-        require_count("splines", self.splines, 4)
         require_count("monotone_from", self.monotone_from or 0, 0)
         if self.decay != "auto" and not (isinstance(self.decay, Real) and 0 <= self.decay < 1):
             raise InputError(f"decay must be 'auto' or from 0 to below 1, not {self.decay!r}.")

@@ -11,7 +11,7 @@ import xarray as xr
 from fmm.demography.surface import with_years
 from fmm.models.base import Model
 from fmm.models.forecast import SimulatedForecast
-from fmm.models.options import check_shared
+from fmm.models.options import check_options
 
 #: The largest size of an autoregressive coefficient, which keeps the process stationary.
 MOST_PERSISTENT = 0.99
@@ -24,7 +24,7 @@ class Simulating(Model):
     draws: int = 1000
 
     def __post_init__(self) -> None:
-        check_shared(self)
+        check_options(self)
 
 
 def noise(rng: np.random.Generator, draws: int, *shape: int) -> np.ndarray:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from abc import abstractmethod
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
@@ -14,7 +13,6 @@ from fmm.data.pool import load_pool
 from fmm.data.series import year_ranges
 from fmm.data.windows import years_seen
 from fmm.demography.surface import with_years
-from fmm.errors import RepairWarning
 from fmm.models.base import Fit
 from fmm.models.forecast import Forecast, SimulatedForecast
 from fmm.models.joint import PathForecast
@@ -84,8 +82,3 @@ def fit_level(model: Pooled, name: str, history: LevelHistory, data: xr.DataArra
 def periods(years: np.ndarray, width: int) -> str:
     """Periods as ranges of calendar years."""
     return year_ranges((years[:, None] + np.arange(width)).ravel())
-
-
-def note(message: str) -> None:
-    """Tell the user how the data were treated."""
-    warnings.warn(message, RepairWarning, stacklevel=5)

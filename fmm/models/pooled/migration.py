@@ -9,9 +9,10 @@ import numpy as np
 import xarray as xr
 
 from fmm.data.pool import counted_ages
+from fmm.errors import issue_note
 from fmm.models.base import labelled
 from fmm.models.pooled import ages, constants
-from fmm.models.pooled.fit import PooledFit, fit_level, note, periods
+from fmm.models.pooled.fit import PooledFit, fit_level, periods
 from fmm.models.pooled.history import STEP, LevelHistory
 from fmm.models.pooled.levels import history_of
 
@@ -112,7 +113,7 @@ class MigrationFit(PooledFit):
 
 def _note_migration_wave(history: LevelHistory, columns: np.ndarray) -> None:
     peak = columns[np.abs(history.observed - history.underlying)[columns].argmax()]
-    note(
+    issue_note(
         f"Net migration: in {periods(history.years[columns], history.width)}, it reached "
         f"{history.observed[peak]:+.0f} per 1,000 a year, against a usual "
         f"{history.underlying[peak]:+.0f}. This is taken to be a crisis or a wave, and to pass."

@@ -9,10 +9,10 @@ import xarray as xr
 from fmm._options import require_choice, require_count
 from fmm.data.pool import Pool
 from fmm.demography.surface import describe
-from fmm.errors import InputError
+from fmm.errors import InputError, issue_note
 from fmm.models.base import Fit, Model
 from fmm.models.fuzzy_lee_carter.model import FuzzyLeeCarter
-from fmm.models.pooled.fit import CannotPoolError, PooledFit, note
+from fmm.models.pooled.fit import CannotPoolError, PooledFit
 from fmm.models.pooled.migration import MigrationFit
 from fmm.models.pooled.rates import FertilityFit, MortalityFit
 
@@ -65,7 +65,7 @@ class Pooled(Model):
     joint = True
 
     def __post_init__(self) -> None:
-        require_choice("component", self.component, tuple(LEVELS_OF))
+        require_choice("component", self.component, LEVELS_OF)
         require_count("draws", self.draws, 2)
         if not isinstance(self.country, str):
             raise InputError(f"country must be a code or a name, not {self.country!r}.")
@@ -86,5 +86,5 @@ class Pooled(Model):
                 raise CannotPoolError("is not that of one population")
             return kinds.get(self.component, MigrationFit).of(self, data.rename(self.component))
         except CannotPoolError as cause:
-            note(f"{describe(data)} {cause}, so it is forecast by the method calibrated.")
+            issue_note(f"{describe(data)} {cause}, so it is forecast by the method calibrated.")
             return FuzzyLeeCarter.calibrated(self.component).fit(data)

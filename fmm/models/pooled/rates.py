@@ -12,11 +12,12 @@ from fmm.data.pool import levels_of
 from fmm.demography.lifetable import person_years
 from fmm.demography.smoothing import smooth_rates
 from fmm.demography.surface import SEXES, finite_widths, midpoints, year_step
+from fmm.errors import issue_note
 from fmm.models.base import labelled
 from fmm.models.fuzzy_lee_carter.calibration import PRESETS
 from fmm.models.fuzzy_lee_carter.history import History
 from fmm.models.pooled import ages, constants
-from fmm.models.pooled.fit import CannotPoolError, PooledFit, fit_level, note, periods
+from fmm.models.pooled.fit import CannotPoolError, PooledFit, fit_level, periods
 from fmm.models.pooled.history import in_pandemic
 from fmm.models.pooled.levels import history_of
 from fmm.models.pooled.revisions import is_estimate
@@ -173,7 +174,7 @@ def _note_mortality_crisis(years: np.ndarray, width: int, shortfall: np.ndarray)
     pandemic = np.array([in_pandemic(year, width) for year in years])
     for cause, found in (("the COVID-19 pandemic", pandemic), ("a crisis", ~pandemic)):
         if (found := found & recent).any():
-            note(
+            issue_note(
                 f"Mortality: in {periods(years[found], width)}, life expectancy was up to "
                 f"{shortfall[found].max():.1f} years below its trend. This is taken to be {cause}, "
                 "and to pass."

@@ -1,6 +1,5 @@
 """Estimate the assumptions that the user left out, and record where each came from."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, cached_property
@@ -15,7 +14,7 @@ from fmm.demography.grid import Grid, by_sex
 from fmm.demography.indicators import total_fertility
 from fmm.demography.lifetable import person_years, survival_ratios
 from fmm.demography.surface import SEXES, last_year, midpoints, year_labels
-from fmm.errors import InputError, MissingDataError, RepairWarning
+from fmm.errors import InputError, MissingDataError, issue_note
 from fmm.projection.countries import latest_population
 from fmm.projection.stochastic import graduation, history
 from fmm.projection.stochastic.assumptions import (
@@ -294,12 +293,10 @@ class Estimation:
         except InputError:
             data = None
         if data is None or data.sizes["age"] < 2 or data.isnull().any():
-            note = "The data hold no net migration by sex and age, so none is estimated."
-            warnings.warn(note, RepairWarning, stacklevel=2)
+            issue_note("The data hold no net migration by sex and age, so none is estimated.")
             return None
         if data.age_width.values[:-1].max() > 1:
-            note = "Net migration has grouped ages, and is taken as even within each group."
-            warnings.warn(note, RepairWarning, stacklevel=2)
+            issue_note("Net migration has grouped ages, and is taken as even within each group.")
         end = last_year(data) + 1
         years = np.arange(max(end - RECENT_YEARS, int(data.year[0])), end)
         return Grid(1, years, self.people.sum(axis=0)).migration(data)

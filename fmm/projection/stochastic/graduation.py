@@ -1,7 +1,5 @@
 """Graduation: values by single years of age from grouped ones, for one year at a time."""
 
-import warnings
-
 import numpy as np
 import xarray as xr
 from scipy.interpolate import PchipInterpolator
@@ -9,7 +7,7 @@ from scipy.interpolate import PchipInterpolator
 from fmm.demography.grid import closed_widths
 from fmm.demography.lifetable import mortality_for, person_years
 from fmm.demography.surface import midpoints
-from fmm.errors import InputError, RepairWarning
+from fmm.errors import InputError, issue_note
 
 #: How fast the logarithm of mortality is taken to rise with age, within an open group.
 GOMPERTZ_SLOPE = 0.08
@@ -77,5 +75,7 @@ def _split(totals: np.ndarray, edges: np.ndarray) -> np.ndarray:
 
 def _warn_if_grouped(data: xr.DataArray, how: str) -> None:
     if (data.age_width.values[1:-1] > 1).any():
-        note = f"{str(data.name).capitalize()} has grouped ages. Its single ages are {how}."
-        warnings.warn(note, RepairWarning, stacklevel=3)
+        issue_note(
+            f"{str(data.name).capitalize()} has grouped ages. Its single ages are {how}.",
+            stacklevel=3,
+        )

@@ -10,12 +10,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from fmm._options import Seed, require_choice
+from fmm._options import Seed, integer_seed, require_choice
 from fmm._reporting import Report, silent
 from fmm.data.country import Country
 from fmm.demography.surface import SEXES, surface
 from fmm.errors import InputError
-from fmm.projection.seeds import integer_seed
 from fmm.projection.stochastic import settings, storage
 from fmm.projection.stochastic.assumptions import (
     Fertility,
