@@ -14,6 +14,7 @@ import fmm
 from benchmarks.harness import Comparison, timed
 from fmm.errors import RepairWarning
 from fmm.projection.stochastic.model import StochasticFit, simulation_of
+from fmm.projection.stochastic.simulation import BATCH
 from fmm_book.papers.yanulevskaya import inputs as examples
 
 PATHS, YEARS, START = 1500, 50, 2004
@@ -35,9 +36,16 @@ def run() -> list[Comparison]:
     return [beside_numpy(fit), *scaling(fit), *([memory()] if sys.platform == "linux" else [])]
 
 
+def variates(fit: StochasticFit) -> int:
+    """The normal variates that the paths take: one set for each path, and one for each year."""
+    errors = simulation_of(fit, START + YEARS).errors
+    yearly = sum(len(one.scale) if one.age_correlation == 1 else one.scale.size for one in errors)
+    return -(-PATHS // BATCH) * BATCH * (YEARS + 1) * yearly
+
+
 def beside_numpy(fit: StochasticFit) -> Comparison:
     """The whole of ``forecast``, with the paths kept in memory."""
-    count, rng = simulation_of(fit, START + YEARS).variates(PATHS), np.random.default_rng(0)
+    count, rng = variates(fit), np.random.default_rng(0)
     ours, paths = timed(lambda: fit.forecast(START + YEARS, draws=PATHS), 5)
     theirs, _ = timed(lambda: rng.standard_normal(count), 5)
     single, _ = timed(lambda: rng.standard_normal(count, dtype=np.float32), 5)

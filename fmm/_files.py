@@ -5,10 +5,11 @@ import os
 import shutil
 import tempfile
 import time
+import tomllib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import IO, TYPE_CHECKING
+from typing import IO, TYPE_CHECKING, Any
 
 from fmm.errors import InputError
 
@@ -158,3 +159,13 @@ def _as_text(label: object) -> object:
     if isinstance(label, str) and label.startswith(("=", "+", "-", "@", "\t", "\r")):
         return f"'{label}"
     return label
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """The tables and values of a user's TOML file."""
+    try:
+        return tomllib.loads(path.read_text(encoding="utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}).") from error
+    except ValueError as error:
+        raise InputError(f"{path}: not a TOML file in UTF-8: {error}.") from error

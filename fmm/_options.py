@@ -1,7 +1,7 @@
 """Checks of options and seeds, so that one kind of mistake gets one message everywhere."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import field, fields, is_dataclass, replace
 from numbers import Integral, Real
 from typing import Any, TypeVar, get_args
@@ -40,6 +40,12 @@ def require_share(option: str, value: Any, *, below_one: bool = False) -> None:
     if not isinstance(value, Real) or not 0 <= float(value) <= 1 or (below_one and value == 1):
         span = "be at least 0 and below 1" if below_one else "lie between 0 and 1"
         raise InputError(f"{option} must {span}, not {value!r}.")
+
+
+def require_keys(table: Mapping[str, Any], known: Sequence[str], prefix: str = "") -> None:
+    """Refuse a table of settings that has a key other than those ``known``."""
+    if unknown := sorted(table.keys() - known):
+        raise InputError(f"unknown key {prefix}{unknown[0]}. The keys are {', '.join(known)}.")
 
 
 def generator(seed: Seed) -> np.random.Generator:

@@ -107,12 +107,6 @@ def age_structure(population: xr.DataArray) -> xr.Dataset:
     return xr.Dataset({name: part.sum(summed, skipna=False) for name, part in parts.items()})
 
 
-def age_shares(population: xr.DataArray) -> xr.Dataset:
-    """The ``young``, ``working`` and ``old`` groups in per cent of the total."""
-    groups = age_structure(population)
-    return 100 * groups[["young", "working", "old"]] / groups["total"]
-
-
 def crude_rates(accounts: pd.DataFrame) -> pd.DataFrame:
     """The indicators of change in each step (2.98–2.108). Rates are per 1,000 a year.
 

@@ -1,6 +1,5 @@
 """The cohort-component step of a closed population as a matrix (section 2.5 of the thesis)."""
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -67,20 +66,6 @@ def leslie_matrix(
     births = step / 2 * (fertility + survival[..., 1:] * fertility[..., older])
     matrix[..., 0, :] = births * birth_shares(sex_ratio)[0] * survival[..., :1]
     return matrix
-
-
-def leslie_projection(population: ArrayLike, matrices: Iterable[np.ndarray]) -> np.ndarray:
-    """The population before the first matrix and after each, a row per date (2.109–2.112).
-
-    Examples
-    --------
-    >>> leslie_projection([1, 0], [np.array([[1, 1], [1, 0]])] * 5)[:, 0]
-    array([1., 1., 2., 3., 5., 8.])
-    """
-    rows = [np.asarray(population, dtype=float)]
-    for matrix in matrices:
-        rows.append(matrix @ rows[-1])
-    return np.stack(rows)
 
 
 def stable_population(matrix: ArrayLike, *, step: int = 1) -> StablePopulation:

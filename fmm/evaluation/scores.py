@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import product
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,18 +11,9 @@ from numpy.typing import ArrayLike
 
 from fmm._options import require_choice
 from fmm.errors import InputError, MissingDataError
-from fmm.models.forecast import Interval
+from fmm.models.forecast import WithIntervals
 
 SCORES = ["mape", "mae", "coverage", "width"]
-
-
-class Scorable(Protocol):
-    """Anything with a centre and intervals: the forecast of a component, or of a population."""
-
-    @property
-    def center(self) -> xr.DataArray: ...
-
-    def interval(self, level: float = 0.95) -> Interval: ...
 
 
 def mape(observed: ArrayLike, predicted: ArrayLike) -> float:
@@ -66,7 +57,7 @@ def coverage(observed: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> float:
 
 
 def score(
-    forecasts: Scorable | Mapping[str, Scorable],
+    forecasts: WithIntervals | Mapping[str, WithIntervals],
     observed: xr.DataArray,
     *,
     level: float = 0.95,
@@ -121,7 +112,7 @@ def score(
     return _table(dict(sorted(rows.items(), key=lambda row: row[0][:-1])), dims)
 
 
-def _aligned(forecast: Scorable, observed: xr.DataArray, level: float) -> list[xr.DataArray]:
+def _aligned(forecast: WithIntervals, observed: xr.DataArray, level: float) -> list[xr.DataArray]:
     """The outcomes, the centre and the interval's ends, in the cells that they share."""
     if not hasattr(forecast, "interval"):
         raise InputError(f"{forecast!r} is no forecast. Call forecast(to=YEAR) on a fit.")

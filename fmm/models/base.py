@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -131,6 +131,21 @@ class Fit(ABC):
     parameters: xr.Dataset
     fitted: xr.DataArray
     residuals: xr.DataArray
+
+    @classmethod
+    def _from_arrays(
+        cls,
+        model: Model,
+        data: xr.DataArray,
+        parameters: xr.Dataset,
+        fitted: np.ndarray,
+        residuals: np.ndarray,
+        **others: Any,
+    ) -> Self:
+        """A fit whose ``fitted`` values and ``residuals`` take the labels of ``data``."""
+        arrays = {"fitted": fitted, "residuals": residuals}
+        others |= {name: data.copy(data=x.reshape(data.shape)) for name, x in arrays.items()}
+        return cls(model=model, data=data, parameters=parameters, **others)
 
     def forecast(self, to: int, *, seed: Seed = 0) -> Forecast:
         """Forecast every period after the fitting window, as far as the calendar year ``to``.

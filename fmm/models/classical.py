@@ -79,12 +79,9 @@ class LeeCarter(Model):
             {name: data[name].variable for name in ("age", "age_width", "year", "year_width")},
         )
         fitted = a[:, None] + b.T @ k
-        return LeeCarterFit(
-            model=self,
-            data=data,
-            parameters=parameters.squeeze("factor") if self.factors == 1 else parameters,
-            fitted=data.copy(data=from_scale(fitted, self.scale)),
-            residuals=data.copy(data=values - fitted),
+        parameters = parameters.squeeze("factor") if self.factors == 1 else parameters
+        return LeeCarterFit._from_arrays(
+            self, data, parameters, from_scale(fitted, self.scale), values - fitted
         )
 
     def _first(self, data: xr.DataArray, values: np.ndarray) -> int:

@@ -66,10 +66,5 @@ def normalised(a: np.ndarray, b: np.ndarray, k: np.ndarray) -> Factors:
     return Factors(a, b / scale, k * scale)
 
 
-def eigenvalues(values: np.ndarray) -> np.ndarray:
-    """The squared singular values of the row-centred array, largest first (Table 6.1)."""
-    return np.linalg.svd(values - values.mean(axis=1, keepdims=True), compute_uv=False) ** 2
-
-
 def _cancels(b: np.ndarray) -> bool:
     return bool(abs(b.sum()) < CANCELLING * np.abs(b).sum())

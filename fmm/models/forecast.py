@@ -31,8 +31,8 @@ class Interval(NamedTuple):
     upper: xr.DataArray
 
 
-class Forecast(ABC):
-    """What every forecast offers. Values are rates or counts, never their logarithms."""
+class WithIntervals(ABC):
+    """Anything with a centre and intervals: the forecast of a component, or of a population."""
 
     @property
     @abstractmethod
@@ -42,6 +42,24 @@ class Forecast(ABC):
     @abstractmethod
     def interval(self, level: float = 0.95) -> Interval:
         """``lower`` and ``upper``: two quantiles, or the ends of the cut at α = 1 − level."""
+
+    def to_frame(self, level: float = 0.95) -> pd.DataFrame:
+        """A row per cell: ``year, sex, age, width, lower, center, upper``, as far as they apply."""
+        lower, upper = self.interval(level)
+        cells = xr.Dataset({"lower": lower, "center": self.center, "upper": upper})
+        cells = cells.expand_dims([] if "year" in cells.dims else ["year"])
+        first = [dim for dim in ("country", "year", "sex", "age") if dim in cells.coords]
+        order = [dim for dim in dict.fromkeys([*first, *cells.dims]) if dim in cells.dims]
+        frame = cells.to_dataframe(dim_order=order).reset_index()
+        columns = list(dict.fromkeys([*first, *order]))
+        if "age_width" in frame:
+            frame["width"] = frame["age_width"].replace(np.inf, np.nan).astype("Int64")
+            columns.append("width")
+        return frame[[*columns, "lower", "center", "upper"]]
+
+
+class Forecast(WithIntervals):
+    """What every forecast offers. Values are rates or counts, never their logarithms."""
 
     @abstractmethod
     def map(self, change: Callable[[xr.DataArray], xr.DataArray]) -> Self:
@@ -60,20 +78,6 @@ class Forecast(ABC):
     def sel(self, **labels: Any) -> Self:
         """A part of the forecast, such as ``sel(sex="female", age=20)``."""
         return self.map(lambda array: _selected(array, labels))
-
-    def to_frame(self, level: float = 0.95) -> pd.DataFrame:
-        """A row per cell: ``year, sex, age, width, lower, center, upper``, as far as they apply."""
-        lower, upper = self.interval(level)
-        cells = xr.Dataset({"lower": lower, "center": self.center, "upper": upper})
-        cells = cells.expand_dims([] if "year" in cells.dims else ["year"])
-        first = [dim for dim in ("country", "year", "sex", "age") if dim in cells.coords]
-        order = [dim for dim in dict.fromkeys([*first, *cells.dims]) if dim in cells.dims]
-        frame = cells.to_dataframe(dim_order=order).reset_index()
-        columns = list(dict.fromkeys([*first, *order]))
-        if "age_width" in frame:
-            frame["width"] = frame["age_width"].replace(np.inf, np.nan).astype("Int64")
-            columns.append("width")
-        return frame[[*columns, "lower", "center", "upper"]]
 
     def plot(self, observed: xr.DataArray | None = None, **options: Any) -> Figure:
         """Draw the forecast with `fmm.plot.forecast`, which explains the options."""

@@ -83,7 +83,8 @@ class FuzzyTimeSeries(Model):
     largest change of the universe in every period. It is no prediction interval.
 
     The fit's ``changes()`` and ``memberships()`` are the paper's Table 1, for an ``age`` if there
-    are several. Its fitted values look one period ahead.
+    are several, and ``forecast_steps(year)`` gives its matrices O, K, R and F behind one year's
+    forecast. Its fitted values look one period ahead.
 
     Parameters
     ----------
@@ -163,17 +164,13 @@ class FuzzyTimeSeries(Model):
             for last in range(window, changes.shape[1]):
                 change = sets.next_change(changes[row, last - window : last])
                 fitted[row, last + 1] = data.values[row, last] + change
-        parameters = {
+        by_age = {
             name: ("age", [getattr(sets, name) for sets in partitions])
             for name in ("lower", "upper", "c")
         }
-        return FuzzyTimeSeriesFit(
-            model=self,
-            data=data,
-            parameters=xr.Dataset(parameters, {n: data[n].variable for n in ("age", "age_width")}),
-            fitted=data.copy(data=fitted),
-            residuals=data.copy(data=data.values - fitted),
-            window=window,
+        parameters = xr.Dataset(by_age, {n: data[n].variable for n in ("age", "age_width")})
+        return FuzzyTimeSeriesFit._from_arrays(
+            self, data, parameters, fitted, data.values - fitted, window=window
         )
 
 

@@ -45,12 +45,9 @@ class RandomWalk(Model):
         by_age = data.isel(year=-1, drop=True).drop_vars("exposure", errors="ignore")
         estimates = {"start": values[..., -1], "drift": drift[..., 0], "deviation": deviation}
         residuals = np.concatenate([np.zeros_like(drift), errors], axis=-1)
-        return RandomWalkFit(
-            model=self,
-            data=data,
-            parameters=xr.Dataset({name: by_age.copy(data=x) for name, x in estimates.items()}),
-            fitted=data.copy(data=from_scale(values - residuals, self.scale)),
-            residuals=data.copy(data=residuals),
+        parameters = xr.Dataset({name: by_age.copy(data=x) for name, x in estimates.items()})
+        return RandomWalkFit._from_arrays(
+            self, data, parameters, from_scale(values - residuals, self.scale), residuals
         )
 
 

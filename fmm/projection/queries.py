@@ -1,20 +1,19 @@
 """The questions that every forecast of a population answers, however it was made."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Callable
 from functools import cached_property
 from numbers import Real
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from fmm._options import require_choice
 from fmm.demography.indicators import AGE_INDICATORS, INDICATORS, age_indicator, has_broad_groups
 from fmm.demography.surface import SEXES, labelled_array
 from fmm.errors import InputError, MissingDataError
-from fmm.models.forecast import Forecast, Interval
+from fmm.models.forecast import Forecast, WithIntervals
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -28,21 +27,8 @@ ALL_AGES: Ages = (0, np.inf)
 Statistic = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
-class PopulationQueries(ABC, Generic[Answer]):
+class PopulationQueries(WithIntervals, Generic[Answer]):
     """The interface that `PopulationForecast` and `Paths` share. Both also have a ``base``."""
-
-    @property
-    @abstractmethod
-    def center(self) -> xr.DataArray:
-        """The point forecast by sex, age and year."""
-
-    @abstractmethod
-    def interval(self, level: float = 0.95) -> Interval:
-        """The interval at ``level`` by sex, age and year."""
-
-    @abstractmethod
-    def to_frame(self, level: float = 0.95) -> pd.DataFrame:
-        """A row per year, sex and age, with the interval at ``level``."""
 
     @abstractmethod
     def in_year(self, year: int) -> Answer:

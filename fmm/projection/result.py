@@ -85,10 +85,6 @@ class PopulationForecast(PopulationQueries[Forecast]):
         """The interval at ``level`` by sex, age and year."""
         return self.population.interval(level)
 
-    def to_frame(self, level: float = 0.95) -> pd.DataFrame:
-        """A row per year, sex and age, with the interval at ``level``."""
-        return self.population.to_frame(level)
-
     def in_year(self, year: int) -> Forecast:
         """The population in one ``year`` by sex and age: on every path, or else as cuts."""
         at = self._year_index(year)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import tomllib
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, fields
 from numbers import Integral, Real
@@ -12,7 +11,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from fmm._options import Seed, generator, require_choice
+from fmm._files import read_toml
+from fmm._options import Seed, generator, require_choice, require_keys
 from fmm.demography.surface import COMPONENTS, RATES, SEXES, describe, last_year
 from fmm.errors import InputError
 from fmm.fuzzy.numbers import Norm
@@ -159,13 +159,7 @@ class Scenario:
     @classmethod
     def read(cls, path: str | Path) -> Scenario:
         """The scenario of the TOML file at ``path``, with a ``[[shock]]`` table for each shock."""
-        try:
-            settings = tomllib.loads(Path(path).read_text(encoding="utf-8-sig"))
-        except OSError as error:
-            raise InputError(f"{path}: cannot be read ({error.strerror}).") from error
-        except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
-            raise InputError(f"{path}: not a TOML file in UTF-8: {error}.") from error
-        place = str(path)
+        settings, place = read_toml(Path(path)), str(path)
         try:
             _check_keys(settings, ["shock", "name", "norm"], required=1)
             tables, shocks = settings.pop("shock"), []
@@ -227,8 +221,7 @@ def _check_span(name: str, span: Any) -> None:
 
 
 def _check_keys(table: Mapping[str, Any], known: list[str], required: int) -> None:
-    for key in table.keys() - known:
-        raise InputError(f"unknown key {key!r}. The keys are {', '.join(known)}.")
+    require_keys(table, known)
     for key in known[:required]:
         if key not in table:
             raise InputError(f"the key {key} is missing.")

@@ -4,11 +4,13 @@ import pytest
 
 from fmm.demography import indicators, lifetable
 from fmm.demography.cohort import advance
-from fmm.demography.leslie import leslie_matrix, leslie_projection, stable_population
+from fmm.demography.leslie import leslie_matrix, stable_population
 from fmm.demography.lifetable import mortality_for
 from fmm.demography.surface import SEXES, surface
 from fmm.errors import InputError
+from fmm_book.leslie import leslie_projection
 from fmm_book.papers.thesis.literature.assumptions import advance_by_rates, migration_for
+from fmm_book.papers.thesis.measures import age_shares
 
 
 @pytest.fixture
@@ -104,7 +106,7 @@ def test_broad_groups_count_their_ages():
     people = surface(np.ones((2, 91, 1)), range(91), [2000], last_width=np.inf, sexes=SEXES)
     groups = indicators.age_structure(people).to_dataarray().values.ravel()
     assert groups.tolist() == [182, 30, 100, 52, 40, 35]
-    assert indicators.age_shares(people).to_dataarray().sum() == pytest.approx(100)
+    assert age_shares(people).to_dataarray().sum() == pytest.approx(100)
     with pytest.raises(InputError, match="starts at 15"):
         indicators.age_structure(surface(np.ones((9, 1)), range(0, 90, 10), [2000]))
 

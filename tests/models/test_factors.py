@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from fmm.errors import RepairWarning
-from fmm.models.factors import Factors, eigenvalues, normalised, rank_one
+from fmm.models.factors import Factors, normalised, rank_one
+from fmm_book.papers.thesis.measures import eigenvalues
 
 TRUE = Factors(np.array([-5.0, -7, -2]), np.array([0.5, 0.3, 0.2]), np.array([3.0, 1, 0, -4]))
 

@@ -85,7 +85,7 @@ def test_a_file_gives_the_same_scenario(tmp_path):
         ("", "shock is missing"),
         ("years = [", "not a TOML file"),
         (GOOD.replace("[[shock]]", "[shock]"), "double brackets"),
-        (GOOD + GOOD.replace("factor", "factr"), "shock 2: unknown key 'factr'"),
+        (GOOD + GOOD.replace("factor", "factr"), "shock 2: unknown key factr"),
         (GOOD.replace("0.7", "0.9"), "rising order"),
         (GOOD.replace("0.7", "-1"), "negative"),
         (GOOD.replace("0.7", "nan"), "must be a number"),

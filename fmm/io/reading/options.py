@@ -5,13 +5,13 @@ import difflib
 import json
 import re
 import shlex
-import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from fmm._files import read_toml
 from fmm.errors import InputError
 from fmm.io import countries
 from fmm.io.reading import words
@@ -112,11 +112,7 @@ def options_for(path: Path, given: Mapping[str, Any]) -> Options:
     found: dict[str, Any] = {}
     path = path.absolute()
     if settings := settings_for(path):
-        try:
-            sections = tomllib.loads(settings.read_text(encoding="utf-8-sig"))
-        except (OSError, ValueError) as error:
-            raise InputError(f"{settings}: cannot be read as TOML ({error}).") from error
-        for pattern, section in sections.items():
+        for pattern, section in read_toml(settings).items():
             if not pattern or not isinstance(section, dict):
                 raise InputError(f'{settings}: {pattern} must stand under a ["file name"].')
             checked = check(section, f'{settings}, ["{pattern}"]')

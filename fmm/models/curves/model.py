@@ -70,14 +70,10 @@ class CurveModel(Model):
                 f"{curve.size} parameters of this curve. Take a simpler curve or narrower groups."
             )
         estimates = curve.estimate(density, self.evaluations)
-        fitted = data.copy(data=_group_values(curve, estimates, data))
-        return CurveFit(
-            model=self,
-            data=data,
-            parameters=curve.label(estimates).assign_coords(year=data.year.values),
-            fitted=fitted,
-            residuals=data.copy(data=data.values - fitted.values),
-            estimates=estimates,
+        fitted = _group_values(curve, estimates, data)
+        parameters = curve.label(estimates).assign_coords(year=data.year.values)
+        return CurveFit._from_arrays(
+            self, data, parameters, fitted, data.values - fitted, estimates=estimates
         )
 
 

@@ -37,16 +37,6 @@ def classes(dissimilarity: np.ndarray, p: float) -> list[np.ndarray]:
     Ages start in adjacent pairs, with an odd last one joining the last pair. Then the two
     neighbouring classes that are most alike merge, for as long as the limit allows.
     """
-    return _merge_classes(dissimilarity, p)[0]
-
-
-def first_merger(dissimilarity: np.ndarray) -> float:
-    """The proportion p at which two of the starting pairs first become one class."""
-    return _merge_classes(dissimilarity, -1.0)[1]
-
-
-def _merge_classes(dissimilarity: np.ndarray, p: float) -> tuple[list[np.ndarray], float]:
-    """The classes at ``p``, and the proportion that the next merger would need."""
     size = len(dissimilarity)
     relative = dissimilarity / (dissimilarity.max() or 1)
     edges = [*range(0, max(size - 1, 1), 2), size]
@@ -57,4 +47,4 @@ def _merge_classes(dissimilarity: np.ndarray, p: float) -> tuple[list[np.ndarray
         for near in range(max(at - 1, 0), min(at + 1, len(widest))):
             both = slice(edges[near], edges[near + 2])
             widest[near] = relative[both, both].max()
-    return np.split(np.arange(size), edges[1:-1]), float(min(widest, default=np.inf))
+    return np.split(np.arange(size), edges[1:-1])

@@ -186,12 +186,13 @@ class FuzzyLeeCarter(Model):
             groups = classes(slope_dissimilarity(rest, self.distance), self.p)
             clusters = tuple(fit_term(rest, rows, *options) for rows in groups)
         centres = combined(profile.numbers, [term.numbers for term in clusters]).center
-        return FuzzyFit(
-            model=self,
-            data=data,
-            parameters=_labelled(data, profile, clusters),
-            fitted=data.copy(data=from_scale(centres, self.scale)),
-            residuals=data.copy(data=values - centres),
+        parameters = _labelled(data, profile, clusters)
+        return FuzzyFit._from_arrays(
+            self,
+            data,
+            parameters,
+            from_scale(centres, self.scale),
+            values - centres,
             profile=profile,
             clusters=clusters,
         )

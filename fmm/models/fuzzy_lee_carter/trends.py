@@ -56,29 +56,20 @@ class Trend(NumericOptions, ABC):
     bandwidth: float
     memory: float
 
+    @abstractmethod
     def centers(self, history: History, origins: np.ndarray, periods: int) -> np.ndarray:
         """Forecasts from each of the columns ``origins``: sexes by ages by origins by periods."""
-        level, weight = history.filtered(self.signal, self.bandwidth)
-        ahead = history.step * np.arange(1, periods + 1)
-        return self._extrapolate(history, level, weight[..., origins], origins, ahead)
 
-    @abstractmethod
-    def _extrapolate(
-        self,
-        history: History,
-        level: np.ndarray,
-        weight: np.ndarray,
-        origins: np.ndarray,
-        ahead: np.ndarray,
-    ) -> np.ndarray:
-        """Forecast from the levels at ``origins``, for each number of years in ``ahead``."""
+    def _start(self, history: History, origins: np.ndarray) -> tuple[np.ndarray, ...]:
+        """At each origin: the filtered level, its recent yearly change, and each cell's weight."""
+        level, weight = history.filtered(self.signal, self.bandwidth)
+        drift = history.discounted_mean(np.diff(level) / history.step, self.memory)
+        recent = self._smooth(history, drift[..., origins - 1], weight[..., origins])
+        return level[..., origins, None], recent, weight[..., origins]
 
     def _smooth(self, history: History, drift: np.ndarray, weight: np.ndarray) -> np.ndarray:
         kernel = history.kernel(self.bandwidth)
         return kernel @ (drift * weight) / (kernel @ weight)
-
-    def _recent_drift(self, history: History, level: np.ndarray, origins: np.ndarray) -> np.ndarray:
-        return history.discounted_mean(np.diff(level) / history.step, self.memory)[..., origins - 1]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -113,23 +104,17 @@ class MortalityTrend(Trend):
 
     shares = ("own", "trust", "coherence")
 
-    def _extrapolate(
-        self,
-        history: History,
-        level: np.ndarray,
-        weight: np.ndarray,
-        origins: np.ndarray,
-        ahead: np.ndarray,
-    ) -> np.ndarray:
+    def centers(self, history: History, origins: np.ndarray, periods: int) -> np.ndarray:
+        start, recent, weight = self._start(history, origins)
+        ahead = history.step * np.arange(1, periods + 1)
         fitted = (history.fitted[..., origins] - history.fitted[..., :1]) / (origins * history.step)
         own = np.clip(self._smooth(history, fitted, weight).mean(axis=0), -MAX_DRIFT, 0)
         usual = np.interp(history.ages, list(TYPICAL_DRIFT), list(TYPICAL_DRIFT.values()))
         long_run = self.own * own + (1 - self.own) * usual[:, None]
-        recent = self._smooth(history, self._recent_drift(history, level, origins), weight)
         recent += self.coherence * (recent.mean(axis=0) - recent)
         transient = self.trust * np.clip(recent - long_run, -MAX_DRIFT, MAX_DRIFT)
         return (
-            level[..., origins, None]
+            start
             + long_run[..., None] * ahead
             + transient[..., None] * self.persistence * _decayed_fraction(ahead, self.persistence)
         )
@@ -142,9 +127,9 @@ class FertilityTrend(Trend):
     Parameters
     ----------
     persistence : float
-        How long_run a shift of the age pattern lasts.
+        How long a shift of the age pattern lasts.
     momentum : float
-        How long_run a change of total fertility lasts.
+        How long a change of total fertility lasts.
     transition : float
         How much longer a fall lasts where fertility is still high, as in a fertility transition.
     ultimate, reversion : float
@@ -161,19 +146,12 @@ class FertilityTrend(Trend):
     ultimate: float = 1.7
     reversion: float = 120.0
 
-    def _extrapolate(
-        self,
-        history: History,
-        level: np.ndarray,
-        weight: np.ndarray,
-        origins: np.ndarray,
-        ahead: np.ndarray,
-    ) -> np.ndarray:
+    def centers(self, history: History, origins: np.ndarray, periods: int) -> np.ndarray:
+        start, recent, _ = self._start(history, origins)
+        ahead = history.step * np.arange(1, periods + 1)
         widths = history.widths[:, None, None]
-        start = level[..., origins, None]
         births = widths * np.exp(start)
         total = births.sum(axis=1, keepdims=True)
-        recent = self._smooth(history, self._recent_drift(history, level, origins), weight)
         overall = (recent[..., None] * births).sum(axis=1, keepdims=True) / total
         shift = np.clip(recent[..., None] - overall, -MAX_DRIFT, MAX_DRIFT)
         pattern = start + shift * self.persistence * _decayed_fraction(ahead, self.persistence)
@@ -218,15 +196,9 @@ class MigrationTrend(Trend):
     reversion: float = 10.0
     fading: float = 40.0
 
-    def _extrapolate(
-        self,
-        history: History,
-        level: np.ndarray,
-        weight: np.ndarray,
-        origins: np.ndarray,
-        ahead: np.ndarray,
-    ) -> np.ndarray:
-        start = level[..., origins, None]
+    def centers(self, history: History, origins: np.ndarray, periods: int) -> np.ndarray:
+        start = self._start(history, origins)[0]
+        ahead = history.step * np.arange(1, periods + 1)
         mean = history.discounted_mean(history.values, self.memory)[..., origins, None]
         path = start + (mean - start) * _decayed_fraction(ahead, self.reversion)
         return path if history.logged else path * (1 - _decayed_fraction(ahead, self.fading))

@@ -110,14 +110,10 @@ class IndexModel(Model):
             "probability": shares,
         }
         variables = {name: ("model", values) for name, values in by_model.items()}
-        fitted = data.copy(data=posteriors[chosen].fitted()[None])
-        return IndexFit(
-            model=self,
-            data=data,
-            parameters=xr.Dataset({**variables, **posteriors[chosen].means()}, {"model": names}),
-            fitted=fitted,
-            residuals=data - fitted,
-            chosen=names[chosen],
+        fitted = posteriors[chosen].fitted()
+        parameters = xr.Dataset({**variables, **posteriors[chosen].means()}, {"model": names})
+        return IndexFit._from_arrays(
+            self, data, parameters, fitted, data.values - fitted, chosen=names[chosen]
         )
 
 

@@ -142,7 +142,7 @@ class TrendSeason:
 
         follows = np.zeros_like(known)
         follows[..., 1:] = known[..., :-1]
-        found = posterior.draw(
+        parameters, diagnostics = posterior.draw(
             columns,
             values.values[known],
             follows[known] if self.errors == "ar1" else None,
@@ -152,17 +152,7 @@ class TrendSeason:
             seed=self.seed,
         )
         fitted = np.full(data.shape, np.nan)
-        fitted[known] = columns.matrix @ found.coefficients.mean(axis=0)
-        smoothing = np.reshape(list(found.smoothing.values()), (-1, self.draws)).T
-        parameters = xr.Dataset(
-            {
-                "coefficient": (("draw", "term"), found.coefficients),
-                "smoothing": (("draw", "smooth"), smoothing),
-                "sigma": ("draw", found.sigma),
-                "alpha": ("draw", found.alpha),
-            },
-            {"term": columns.names, "smooth": np.array(list(found.smoothing), dtype=str)},
-        )
+        fitted[known] = columns.matrix @ parameters.coefficient.values.mean(axis=0)
         return TrendSeasonFit(
             model=self,
             data=data,
@@ -170,7 +160,7 @@ class TrendSeason:
             fitted=data.copy(data=from_scale(fitted, self.scale)),
             residuals=values - fitted,
             design=design,
-            diagnostics=found.diagnostics,
+            diagnostics=diagnostics,
         )
 
     def on_scale(self, data: xr.DataArray) -> xr.DataArray:

@@ -6,9 +6,8 @@ for 300 rows as for 35,000. Each draw is completed by a draw of the coefficients
 conditional distribution. One density serves every specification and prior.
 """
 
-from typing import NamedTuple
-
 import numpy as np
+import xarray as xr
 from scipy.linalg.lapack import dpotrf, dtrtri, dtrtrs
 
 from fmm._cache import Arrays
@@ -24,16 +23,6 @@ FLAT = 1e3
 #: off against each other, and need longer ones.
 SETTINGS = SamplerSettings(tune=150, length=500, target_accept=0.8)
 HORSESHOE_SETTINGS = SamplerSettings(tune=300, length=1000, target_accept=0.85)
-
-
-class Draws(NamedTuple):
-    """Posterior draws along the first axis. ``alpha`` is zero for independent errors."""
-
-    coefficients: np.ndarray
-    sigma: np.ndarray
-    alpha: np.ndarray
-    smoothing: dict[str, np.ndarray]
-    diagnostics: Diagnostics
 
 
 def log_density(data: Arrays, point: np.ndarray) -> tuple[float, np.ndarray]:
@@ -99,8 +88,8 @@ def draw(
     what: str,
     draws: int,
     seed: int,
-) -> Draws:
-    """Sample the posterior. ``follows`` is None for independent errors."""
+) -> tuple[xr.Dataset, Diagnostics]:
+    """Sample the posterior. For independent errors ``follows`` is None, and ``alpha`` zero."""
     unit = _robust_deviation(response) if priors.relative else 1.0
     mean, base = _coefficient_priors(columns, response, priors, unit)
     centres = np.append(0, columns.matrix[:, 1:].mean(axis=0))
@@ -141,8 +130,14 @@ def draw(
     rng = np.random.default_rng([seed, 1])
     coefficients = mean + _conditional(moments, spreads, sigma, alpha, rng)
     coefficients[:, 0] -= coefficients @ centres
-    smoothing = {name: np.exp(logs[:, at]) for at, name in enumerate(smooths, 1)}
-    return Draws(coefficients, sigma, alpha, smoothing, found.diagnostics)
+    parameters = {
+        "coefficient": (("draw", "term"), coefficients),
+        "smoothing": (("draw", "smooth"), np.exp(logs[:, 1 : 1 + len(smooths)])),
+        "sigma": ("draw", sigma),
+        "alpha": ("draw", alpha),
+    }
+    labels = {"term": columns.names, "smooth": np.array(smooths, dtype=str)}
+    return xr.Dataset(parameters, labels), found.diagnostics
 
 
 def _coefficient_priors(

@@ -70,21 +70,18 @@ class DeJongTickle(Simulating):
         ends[0, -1], ends[1, [0, -1]] = 1, np.array([-1, 1]) / (periods - 1)
         walk = variance * np.exp(best) / (b @ b)
         state = ends @ covariance @ ends.T * variance / (b @ b) + np.diag([0, walk / (periods - 1)])
-        return DeJongTickleFit(
-            model=self,
-            data=data,
-            parameters=labelled(
-                data,
-                a=("age", factors.a),
-                b=("age", b),
-                k=("year", k),
-                drift=((), ends[1] @ k),
-                sigma_k=((), np.sqrt(walk)),
-                sigma=((), np.sqrt(variance)),
-            ),
-            fitted=data.copy(data=np.exp(factors.values())),
-            residuals=data.copy(data=logs - factors.values()),
-            state_covariance=state,
+        fitted = factors.values()
+        parameters = labelled(
+            data,
+            a=("age", factors.a),
+            b=("age", b),
+            k=("year", k),
+            drift=((), ends[1] @ k),
+            sigma_k=((), np.sqrt(walk)),
+            sigma=((), np.sqrt(variance)),
+        )
+        return DeJongTickleFit._from_arrays(
+            self, data, parameters, np.exp(fitted), logs - fitted, state_covariance=state
         )
 
 

@@ -89,13 +89,9 @@ class HyndmanUllah(Simulating):
             smooth=(("age", "year"), np.exp(curves)),
         )
         fitted = parts.logs(k)
-        return HyndmanUllahFit(
-            model=self,
-            data=data,
-            parameters=parameters.assign_coords(factor=np.arange(1, len(k) + 1)),
-            fitted=data.copy(data=np.exp(fitted)),
-            residuals=data.copy(data=logs - fitted),
-            decay=decay,
+        parameters = parameters.assign_coords(factor=np.arange(1, len(k) + 1))
+        return HyndmanUllahFit._from_arrays(
+            self, data, parameters, np.exp(fitted), logs - fitted, decay=decay
         )
 
     def _past_error(self, curves: np.ndarray, decay: float) -> float:

@@ -35,12 +35,9 @@ class LinearTrend(Simulating):
         values, time = to_scale(data, self.scale, self.zeros), data.year.values - int(data.year[0])
         b, a = np.polyfit(time, values.T, 1)
         line = a[:, None] + np.outer(b, time)
-        return LinearTrendFit(
-            model=self,
-            data=data,
-            parameters=labelled(data, a=("age", a), b=("age", b)),
-            fitted=data.copy(data=from_scale(line, self.scale)),
-            residuals=data.copy(data=values - line),
+        parameters = labelled(data, a=("age", a), b=("age", b))
+        return LinearTrendFit._from_arrays(
+            self, data, parameters, from_scale(line, self.scale), values - line
         )
 
 
@@ -102,18 +99,19 @@ class Arima(Simulating):
         fits = map(self._fit_series, np.diff(values, d), places)
         coefficients, errors, expected = map(np.array, zip(*fits, strict=True))
         errors = np.pad(errors, ((0, 0), (d, 0)))
-        return ArimaFit(
-            model=self,
-            data=data,
-            parameters=labelled(
-                data,
-                mu=("age", coefficients[:, 0]),
-                phi=(("age", "ar"), coefficients[:, 1 : 1 + p]),
-                theta=(("age", "ma"), coefficients[:, 1 + p : -1]),
-                sigma=("age", coefficients[:, -1]),
-            ),
-            fitted=data.copy(data=from_scale(values - errors, self.scale)),
-            residuals=data.copy(data=errors),
+        parameters = labelled(
+            data,
+            mu=("age", coefficients[:, 0]),
+            phi=(("age", "ar"), coefficients[:, 1 : 1 + p]),
+            theta=(("age", "ma"), coefficients[:, 1 + p : -1]),
+            sigma=("age", coefficients[:, -1]),
+        )
+        return ArimaFit._from_arrays(
+            self,
+            data,
+            parameters,
+            from_scale(values - errors, self.scale),
+            errors,
             last=values[:, values.shape[1] - d :],
             expected=expected,
         )

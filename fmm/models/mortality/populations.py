@@ -98,13 +98,8 @@ class _Linked(_Several):
             name: (data.dims[:-2] + dims, values.reshape(data.shape[:-2] + values.shape[1:]))
             for name, (dims, values) in own.items()
         }
-        return LinkedFit(
-            model=self,
-            data=data,
-            parameters=labelled(data, **estimates, **shared),
-            fitted=data.copy(data=np.exp(fitted).reshape(data.shape)),
-            residuals=data.copy(data=(logs - fitted).reshape(data.shape)),
-        )
+        parameters = labelled(data, **estimates, **shared)
+        return LinkedFit._from_arrays(self, data, parameters, np.exp(fitted), logs - fitted)
 
     def _common(self, data: xr.DataArray, logs: np.ndarray) -> dict[str, Any]:
         """The factor ``B``, ``K`` that all populations share, if there is one."""

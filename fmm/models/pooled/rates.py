@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 import xarray as xr
@@ -58,7 +58,8 @@ class MortalityFit(PooledFit):
             targets = underlying[None, :, crises]
             logs[..., crises] = ages.with_life_expectancy(logs[..., crises], data, targets)[0]
             _note_mortality_crisis(years, width, (underlying - observed).max(axis=0))
-        return cls(levels=tuple(levels), **_fitted_rates(model, data, logs, observed, underlying))
+        estimates = _estimates(data, logs, observed, underlying)
+        return cls._from_arrays(model, data, *estimates, levels=tuple(levels))
 
     def _paths(self, ahead: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         logs, noise = _age_trends(self, ahead, rng)
@@ -96,9 +97,8 @@ class FertilityFit(PooledFit):
             raise CannotPoolError("is higher than that of any country")
         history = history_of("fertility", data.year.values, int(data.year_width[-1]), observed)
         levels = (fit_level(model, "fertility", history, data),)
-        return cls(
-            levels=levels, **_fitted_rates(model, data, np.log(rates.values), observed, observed)
-        )
+        estimates = _estimates(data, np.log(rates.values), observed, observed)
+        return cls._from_arrays(model, data, *estimates, levels=levels)
 
     def _paths(self, ahead: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         logs, noise = _age_trends(self, ahead, rng)
@@ -141,14 +141,10 @@ def _below_women(data: xr.DataArray) -> float:
     return constants.USUAL_GAP * {"female": 0, "male": 1}.get(sex, 0.5)
 
 
-def _fitted_rates(
-    model: Pooled,
-    data: xr.DataArray,
-    logs: np.ndarray,
-    observed: np.ndarray,
-    underlying: np.ndarray,
-) -> dict[str, Any]:
-    """The fields of a fit of rates. The fitted rates are those without chance and crises."""
+def _estimates(
+    data: xr.DataArray, logs: np.ndarray, observed: np.ndarray, underlying: np.ndarray
+) -> tuple[xr.Dataset, np.ndarray, np.ndarray]:
+    """The parameters, fitted rates and residuals. Fitted rates are free of chance and crises."""
     dims, shape = (*data.dims[:-2], "year"), (*data.shape[:-2], -1)
     logs = logs.reshape(data.shape)
     parameters = labelled(
@@ -157,15 +153,8 @@ def _fitted_rates(
         underlying=(dims, underlying.reshape(shape)),
         log_rates=(data.dims, logs),
     )
-    residuals = data.copy(data=np.log(np.where(data.values > 0, data.values, np.nan)) - logs)
-    fitted = data.copy(data=np.exp(logs))
-    return {
-        "model": model,
-        "data": data,
-        "parameters": parameters,
-        "fitted": fitted,
-        "residuals": residuals,
-    }
+    residuals = np.log(np.where(data.values > 0, data.values, np.nan)) - logs
+    return parameters, np.exp(logs), residuals
 
 
 def _note_mortality_crisis(years: np.ndarray, width: int, shortfall: np.ndarray) -> None:

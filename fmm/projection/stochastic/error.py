@@ -26,11 +26,6 @@ class ScaledError:
     age_correlation: float = 0.0
     sex_correlation: float = 0.0
 
-    @property
-    def variates(self) -> int:
-        """The normal variates in a path's η, and in each year's δ."""
-        return len(self.scale) * len(self._age_loadings)
-
     def walk(self, paths: int, rng: np.random.Generator) -> Iterator[np.ndarray]:
         """``X`` by path, sex and age for one year after another. Each overwrites the one before."""
         loadings = self._age_loadings * self.scale[:, None]

@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from fmm._options import Seed, integer_seed, require_choice
+from fmm._files import read_toml
+from fmm._options import Seed, integer_seed, require_choice, require_keys
 from fmm._reporting import Report, silent
 from fmm.data.country import Country
 from fmm.demography.surface import SEXES, surface
@@ -94,8 +95,12 @@ class StochasticModel:
     @classmethod
     def read(cls, path: str | Path) -> StochasticModel:
         """The model of the TOML file at ``path``."""
+        found = read_toml(Path(path))
         try:
-            return cls(**settings.read_options(Path(path)))
+            if (version := found.pop("format_version", 1)) != settings.FORMAT_VERSION:
+                raise InputError(f"its format is version {version}, and this release reads 1.")
+            require_keys(found, ["fit_from", "fit_until", *settings.SECTIONS])
+            return cls(**found)
         except InputError as error:
             raise InputError(f"{path}: {error}") from error
 

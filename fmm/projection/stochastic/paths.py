@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Self
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from fmm._files import atomic_folder
@@ -62,11 +61,6 @@ class Paths(PopulationQueries[SimulatedForecast]):
         """The equal-tailed interval at ``level`` by sex, age and year."""
         years = (self.in_year(year).interval(level) for year in self.data.year.values)
         return Interval(*(xr.concat(ends, "year") for ends in zip(*years, strict=True)))
-
-    def to_frame(self, level: float = 0.95) -> pd.DataFrame:
-        """A row per year, sex and age, with the interval at ``level``."""
-        ends = xr.concat(self.interval(level), "draw")
-        return SimulatedForecast(ends, self.center).to_frame(level=1)
 
     def in_year(self, year: int) -> SimulatedForecast:
         """Every path's population in one ``year``, by sex and age."""

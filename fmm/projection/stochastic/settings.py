@@ -2,14 +2,13 @@
 
 import json
 import textwrap
-import tomllib
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from fmm._options import require_keys
 from fmm.demography.surface import SEXES
 from fmm.errors import InputError
 from fmm.projection.stochastic.assumptions import Fertility, JumpOff, Migration, Mortality
@@ -23,30 +22,16 @@ SECTIONS = {
 }
 
 
-def read_options(path: Path) -> dict[str, Any]:
-    """The model's options from a file. The caller adds the file's name to an error."""
-    try:
-        found = tomllib.loads(path.read_bytes().decode("utf-8-sig"))
-    except OSError as error:
-        raise InputError(f"cannot be read ({error.strerror}).") from error
-    except ValueError as error:
-        raise InputError(f"not a TOML file in UTF-8: {error}.") from error
-    if (version := found.pop("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
-        raise InputError(f"its format is version {version}, and this release reads version 1.")
-    _refuse_unknown(found, ["fit_from", "fit_until", *SECTIONS], "")
-    return found
-
-
 def section(name: str, table: Any) -> Any:
     """Build one section of the assumptions from a table of its keys and values."""
     if not isinstance(table, Mapping):
         raise InputError(f"{name} must be a table of keys and values, as under a line [{name}].")
-    _refuse_unknown(table, [field.name for field in fields(SECTIONS[name])], f"{name}.")
+    require_keys(table, [field.name for field in fields(SECTIONS[name])], f"{name}.")
     return SECTIONS[name](**table)
 
 
 def as_toml(model: Any) -> str:
-    """The text that `read_options` reads back as the same options."""
+    """The text that `StochasticModel.read` reads back as the same options."""
     lines = [f"format_version = {FORMAT_VERSION}", *_entries(model)]
     for name in SECTIONS:
         lines += ["", f"[{name}]", *_entries(getattr(model, name))]
@@ -66,8 +51,3 @@ def _lines(key: str, value: Any) -> list[str]:
         return [line for part, one in value.items() for line in _lines(f"{key}.{part}", one)]
     text = f"{key} = {json.dumps(np.asarray(value).tolist())}"
     return textwrap.wrap(text, 100, subsequent_indent="  ", break_on_hyphens=False)
-
-
-def _refuse_unknown(table: Mapping[str, Any], known: list[str], prefix: str) -> None:
-    if unknown := sorted(table.keys() - known):
-        raise InputError(f"unknown key {prefix}{unknown[0]}. The keys are {', '.join(known)}.")

@@ -54,11 +54,6 @@ class Simulation:
                 name: values[: draws - first] for name, values in self._run(BATCH, walks).items()
             }
 
-    def variates(self, draws: int) -> int:
-        """The normal variates that these paths take."""
-        yearly = sum(error.variates for error in self.errors)
-        return -(-draws // BATCH) * BATCH * (len(self.mortality) + 1) * yearly
-
     @np.errstate(over="ignore", invalid="ignore")
     def _run(self, paths: int, errors: list) -> Batch:
         years = len(self.mortality)

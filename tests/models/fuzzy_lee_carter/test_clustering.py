@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from fmm.models.fuzzy_lee_carter.clustering import classes, first_merger, slope_dissimilarity
+from fmm.models.fuzzy_lee_carter.clustering import classes, slope_dissimilarity
+from fmm_book.papers.thesis.measures import first_merger
 
 
 def test_the_reciprocal_distance_is_equation_4_21_with_flat_segments_left_out():

@@ -6,11 +6,11 @@ import pytest
 import fmm
 from fmm.errors import RepairWarning
 from fmm.evaluation.scores import mape
-from fmm.models.factors import eigenvalues
-from fmm.models.fuzzy_lee_carter.clustering import first_merger, slope_dissimilarity
+from fmm.models.fuzzy_lee_carter.clustering import slope_dissimilarity
 from fmm.models.fuzzy_lee_carter.levels import fit_term
 from fmm.models.scale import repair_zeros
 from fmm_book.papers.thesis.ledger import KINDS
+from fmm_book.papers.thesis.measures import eigenvalues, first_merger
 from fmm_book.papers.thesis.methodology.appendices import appendix_b, appendix_c
 from fmm_book.papers.thesis.windows import compare
 

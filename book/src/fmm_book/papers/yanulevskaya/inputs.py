@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from fmm.demography.leslie import leslie_projection
 from fmm.projection.stochastic.assumptions import Fertility, JumpOff, Migration, Mortality
 from fmm.projection.stochastic.model import StochasticModel
+from fmm_book.leslie import leslie_projection
 
 TOY_WOMEN = (100, 105, 110, 100, 90, 60)
 TOY_FERTILITY = (1.1, 1.5, 0.7)

@@ -8,15 +8,15 @@ from fmm.demography.surface import with_years
 from fmm.evaluation.scores import mape, score
 from fmm.fuzzy import paired_test
 from fmm.models.base import Model
-from fmm.models.factors import eigenvalues
 from fmm.models.forecast import Forecast, FuzzyForecast
-from fmm.models.fuzzy_lee_carter.clustering import classes, first_merger, slope_dissimilarity
+from fmm.models.fuzzy_lee_carter.clustering import classes, slope_dissimilarity
 from fmm.models.fuzzy_lee_carter.model import FuzzyFit
 from fmm.models.scale import repair_zeros, to_scale
 from fmm.projection.model import project
 from fmm_book.ledger import printed_values
 from fmm_book.papers.thesis.holdout import Holdout
 from fmm_book.papers.thesis.inputs import Finland, as_printed, series_name
+from fmm_book.papers.thesis.measures import eigenvalues, first_merger
 
 #: The table with the intervals' widths, for each table of errors and coverage.
 WIDTH_TABLES = {"5.6": "5.7", "5.10": "5.11", "5.16": "5.17"}

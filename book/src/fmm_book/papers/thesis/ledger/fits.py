@@ -6,12 +6,12 @@ import numpy as np
 
 from fmm.demography.surface import RATES
 from fmm.evaluation.scores import score
-from fmm.models.factors import eigenvalues
-from fmm.models.fuzzy_lee_carter.clustering import first_merger, slope_dissimilarity
+from fmm.models.fuzzy_lee_carter.clustering import slope_dissimilarity
 from fmm.models.scale import to_scale
 from fmm_book.ledger import Finding
 from fmm_book.papers.thesis.holdout import Holdout
 from fmm_book.papers.thesis.inputs import Finland, series_name
+from fmm_book.papers.thesis.measures import eigenvalues, first_merger
 
 OUR_BMM = (
     "The thesis gives neither BMM's likelihood nor its priors in full, so ours is a reconstruction "

@@ -9,12 +9,14 @@ import xarray as xr
 from fmm.data.country import Country
 from fmm.demography.cohort import Step, advance
 from fmm.demography.grid import Grid, in_cohorts
-from fmm.demography.indicators import age_shares, crude_rates
-from fmm.demography.leslie import leslie_matrix, leslie_projection
+from fmm.demography.indicators import crude_rates
+from fmm.demography.leslie import leslie_matrix
 from fmm.demography.lifetable import mortality_for
 from fmm.demography.surface import age_labels, with_years
 from fmm.projection.countries import latest_population
+from fmm_book.leslie import leslie_projection
 from fmm_book.papers.thesis.literature.assumptions import advance_by_rates, fertility_for
+from fmm_book.papers.thesis.measures import age_shares
 
 STEP = 5
 

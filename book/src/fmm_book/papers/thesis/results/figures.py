@@ -7,7 +7,6 @@ import pandas as pd
 import xarray as xr
 from matplotlib.figure import Figure
 
-from fmm.demography.indicators import age_shares
 from fmm.demography.surface import age_group, age_labels
 from fmm.models.base import Fit
 from fmm.models.forecast import Forecast
@@ -17,6 +16,7 @@ from fmm.plot.population import Population
 from fmm.plot.style import INK, colour, house_style, panels
 from fmm_book.papers.thesis.discussion.figures import stacked_bars
 from fmm_book.papers.thesis.holdout import fits_by_sex
+from fmm_book.papers.thesis.measures import age_shares
 from fmm_book.papers.thesis.methodology.figures import dissimilarity
 
 BANDS = {"young": "Ages 0–14", "working": "Ages 15–64", "old": "Ages 65 and over"}

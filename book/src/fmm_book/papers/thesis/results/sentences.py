@@ -9,7 +9,6 @@ import xarray as xr
 
 from fmm.data.country import Country
 from fmm.demography import surface
-from fmm.demography.indicators import age_shares
 from fmm.demography.lifetable import person_years
 from fmm.demography.surface import age_labels, last_year, year_labels, year_step
 from fmm.models.base import Fit
@@ -17,6 +16,7 @@ from fmm.models.index.posterior import FORMS
 from fmm.projection.result import PopulationForecast
 from fmm_book import page
 from fmm_book.papers.thesis.holdout import fits_by_sex
+from fmm_book.papers.thesis.measures import age_shares
 from fmm_book.papers.thesis.results.tables import span
 
 UNSCORED = "The data have no year after the fitting window, so the forecasts cannot be scored."
