@@ -25,7 +25,7 @@ from fmm_book.building.incomplete import end_early
 
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 #: What a kernel, and the process that builds the pages, run first.
-QUICK_START = "from fmm._processes import tune; tune()"
+QUICK_START = "from fmm._tuning import tune; tune()"
 
 
 class ChapterError(FmmError):
