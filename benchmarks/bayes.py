@@ -17,9 +17,8 @@ import pandas as pd
 
 import fmm
 from benchmarks.harness import PEERS, Comparison, budget, timed
-from fmm.models.bayes.diagnostics import rhat_and_ess
 from fmm.models.bayes.mcmc import CHAINS
-from fmm.models.bayes.sampling import SWEEPS
+from fmm.models.bayes.sampling import SWEEPS, rhat_and_ess
 
 JAGS_CHAINS = 4
 # The power of the number of age groups that takes each parameter to the JAGS model's scale.

@@ -11,9 +11,8 @@ from scipy.optimize import linprog
 import fmm
 from benchmarks.harness import Comparison, speed_up, timed
 from fmm.models.factors import rank_one
-from fmm.models.fuzzy_lee_carter.estimation import nelder_mead, starting_values
+from fmm.models.fuzzy_lee_carter.estimation import FuzzyTerm, fit_term, nelder_mead, starting_values
 from fmm.models.fuzzy_lee_carter.fuzzification import Fuzzification, fuzzify
-from fmm.models.fuzzy_lee_carter.levels import FuzzyTerm, fit_term
 from fmm_book.papers.thesis.methodology.appendices import appendix_b
 
 AGES, YEARS = 101, 70

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from fmm._options import Seed, generator, require_choice
+from fmm._options import Seed, check_fields, generator, require_choice, require_count
 from fmm.demography.surface import (
     SurfaceLike,
     as_surface,
@@ -21,10 +21,13 @@ from fmm.demography.surface import (
     year_step,
 )
 from fmm.errors import MissingDataError
-from fmm.models.forecast import Forecast, stack
+from fmm.models.forecast import Forecast, Scale, stack
+from fmm.models.scale import require_zeros
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+Start = Literal["fitted", "observed"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -224,6 +227,26 @@ class StackedFit(Fit):
     def summary(self) -> pd.DataFrame:
         table = pd.concat([part.summary() for part in self.parts], axis=1)
         return table.set_axis(self._along.values.tolist(), axis=1)
+
+
+def check_options(model: Any) -> None:
+    """Check a model's ``draws``, ``seed``, ``scale``, ``start`` and ``zeros``, and its flags.
+
+    The options that it declares with `checked` are checked too.
+    """
+    for field in fields(model):
+        name, value = field.name, getattr(model, field.name)
+        if value is None and field.default is None:
+            continue
+        if name in ("draws", "seed"):
+            require_count(name, value, 1 if name == "draws" else 0)
+        elif name in ("scale", "start"):
+            require_choice(name, value, Scale if name == "scale" else Start)
+        elif name == "zeros":
+            require_zeros(value)
+        elif isinstance(field.default, bool):
+            require_choice(name, value, (True, False))
+    check_fields(model)
 
 
 def labelled(data: xr.DataArray, **parameters: Any) -> xr.Dataset:

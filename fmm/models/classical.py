@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import xarray as xr
 
 from fmm._options import checked, require_choice, require_count
-from fmm.demography.surface import with_years, year_step
-from fmm.errors import InputError
-from fmm.models.adjustments import Adjustment, index_adjustment
-from fmm.models.base import Fit, Model
-from fmm.models.exposure import required_exposure
+from fmm.demography.surface import describe, with_years, year_labels, year_step
+from fmm.errors import ConvergenceError, InputError
+from fmm.models.base import Fit, Model, Start, check_options
 from fmm.models.factors import Estimator, rank_one
 from fmm.models.forecast import Scale, SimulatedForecast
-from fmm.models.options import Start, check_options
-from fmm.models.scale import Zeros, from_scale, to_scale
+from fmm.models.scale import Zeros, from_scale, required_exposure, to_scale
+
+Adjustment = Literal["none", "deaths", "life-expectancy", "poisson"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -177,3 +177,43 @@ class LeeCarterFit(Fit):
         facts = {name: float(np.ravel(self.parameters[name])[0]) for name in ("drift", "sigma")}
         fitted = self.data.year.values[np.isfinite(self.fitted.values[0])]
         return facts | ({"fitted from": int(fitted[0])} if fitted[0] > self.data.year[0] else {})
+
+
+def index_adjustment(
+    data: xr.DataArray, logs: np.ndarray, b: np.ndarray, adjust: Adjustment
+) -> np.ndarray:
+    """The change in each year's k that makes the fitted log rates ``logs`` match the data.
+
+    They match in total ``"deaths"``, in ``"life-expectancy"`` at the first age, or as closely as
+    the ``"poisson"`` likelihood of the deaths by age allows.
+    """
+    if adjust == "none":
+        return np.zeros(logs.shape[1])
+    measure = _matched_quantity(data, b, adjust)
+    target, change = measure(data.values), np.zeros(logs.shape[1])
+    unit = 1 / np.abs(b).max()
+    for _ in range(50):
+        here, near = (measure(np.exp(logs + np.outer(b, change + d))) for d in (0, 1e-6 * unit))
+        with np.errstate(divide="ignore", invalid="ignore"):
+            step = np.clip(1e-6 * (target - here) / (near - here), -1, 1)
+        change += unit * np.nan_to_num(step)
+        if (converged := np.abs(step) < 1e-9).all():
+            return change
+    year = year_labels(data)[int(converged.argmin())]
+    raise ConvergenceError(
+        f"{describe(data)}: no index matches the {adjust} of {year}, "
+        "as can happen when rates rise at some ages and fall at others. Use adjust='poisson'."
+    )
+
+
+def _matched_quantity(
+    data: xr.DataArray, b: np.ndarray, adjust: Adjustment
+) -> Callable[[np.ndarray], np.ndarray]:
+    """The yearly function of the rates in which the fit must equal the observations."""
+    if adjust == "life-expectancy":
+        from fmm.demography.lifetable import life_expectancy
+
+        return lambda rates: life_expectancy(data.copy(data=rates)).values
+    exposure = required_exposure(data, "adjust the index to life expectancy, as lee-miller does")
+    weights = b if adjust == "poisson" else np.ones(b.size)
+    return lambda rates: weights @ (rates * exposure)

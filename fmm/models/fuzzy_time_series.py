@@ -14,9 +14,8 @@ from fmm._options import checked, require_count, require_number
 from fmm.demography.surface import age_group, with_years, year_step
 from fmm.errors import InputError
 from fmm.fuzzy import FuzzyArray
-from fmm.models.base import Fit, Model
+from fmm.models.base import Fit, Model, check_options
 from fmm.models.forecast import FuzzyForecast
-from fmm.models.options import check_options
 
 #: The paper's window; its C times the width of an interval (0.0001 × 8,000); and the mean of its
 #: two margins as a share of the range of the changes (1,450 of 53,100).

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from fmm.models.base import Fit, Model
+from fmm.models.base import Fit, Model, check_options
 from fmm.models.forecast import Forecast, Scale
 from fmm.models.joint import TAILS, JointForecast
-from fmm.models.options import check_options
 from fmm.models.scale import Zeros, from_scale, to_scale
 
 

@@ -1,4 +1,4 @@
-"""Between rates or counts and the scale that a model works on, with the repair of zeros."""
+"""Rates and counts as a model sees them: on its scale, with zeros repaired, and with exposures."""
 
 from numbers import Real
 from typing import Literal
@@ -72,6 +72,25 @@ def repair_zeros(data: xr.DataArray, zeros: Zeros = 0.5) -> xr.DataArray:
         )
     issue_note(note)
     return repaired
+
+
+def known_exposure(data: xr.DataArray) -> np.ndarray | None:
+    """The person-years of each cell, if they are known wherever the rate is."""
+    exposure = exposure_of(data)
+    if exposure is None or (np.isnan(exposure) & ~np.isnan(data.values)).any():
+        return None
+    return exposure
+
+
+def required_exposure(data: xr.DataArray, otherwise: str) -> np.ndarray:
+    """The person-years of each cell, or an error that offers what to do ``otherwise``."""
+    exposure = known_exposure(data)
+    if exposure is None:
+        raise InputError(
+            f"{describe(data)} lacks the exposure of some or all of its cells, so deaths cannot "
+            f"be counted. Choose years with exposures, or {otherwise}."
+        )
+    return exposure
 
 
 def _added_share(data: xr.DataArray, repaired: xr.DataArray) -> float:

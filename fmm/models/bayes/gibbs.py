@@ -13,8 +13,17 @@ import numpy as np
 from scipy.linalg import null_space
 
 from fmm._cache import Arrays
-from fmm.models.bayes.cells import Axes, NoiseStep, NormalCells, PoissonCells
-from fmm.models.bayes.mcmc import CHAINS, adaptation, grid_step, normal_draw, unit_normal_draw
+from fmm.models.bayes.mcmc import (
+    CHAINS,
+    Axes,
+    NoiseStep,
+    NormalCells,
+    PoissonCells,
+    adaptation,
+    grid_step,
+    normal_draw,
+    unit_normal_draw,
+)
 
 MAX_CORRELATION = 0.95
 #: The mean and the standard deviation of the AR(1) slope's prior.

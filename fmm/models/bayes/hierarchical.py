@@ -15,9 +15,8 @@ from fmm._options import require_count
 from fmm.demography.surface import describe, with_years
 from fmm.errors import InputError
 from fmm.models.base import Fit, Model
-from fmm.models.bayes.diagnostics import Diagnostics
 from fmm.models.bayes.mcmc import CHAINS, adaptation, grid_step, unit_normal_draw
-from fmm.models.bayes.sampling import sample_gibbs
+from fmm.models.bayes.sampling import Diagnostics, sample_gibbs
 from fmm.models.forecast import SimulatedForecast
 
 # The priors are stated for rates per thousand.

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any, ClassVar, Literal, cast
 
@@ -13,17 +13,17 @@ import xarray as xr
 from fmm._options import from_mapping, require_choice
 from fmm.demography.surface import describe, exposure_of, last_year, locate, with_years
 from fmm.errors import InputError
-from fmm.models.base import Fit, Model
+from fmm.models.base import Fit, Model, check_options
 from fmm.models.bayes import gibbs
-from fmm.models.bayes.diagnostics import Diagnostics
-from fmm.models.bayes.priors import Priors
-from fmm.models.bayes.sampling import sample_gibbs
+from fmm.models.bayes.sampling import Diagnostics, sample_gibbs
 from fmm.models.forecast import Scale, SimulatedForecast
-from fmm.models.options import check_options
 from fmm.models.scale import COUNTS, Zeros, from_scale, natural_scale, to_scale
 
 # NumPy's Poisson generator stops near here, where its noise has long ceased to matter.
 _LARGEST_MEAN = 1e15
+#: The prior median of the shock to the average age group: a tenth on logarithms, and half a
+#: standard deviation for net migration.
+SHOCK = {"log": 0.1, "identity": 0.5}
 
 
 def natural_index(component: str) -> Literal["walk", "ar1"]:
@@ -32,6 +32,33 @@ def natural_index(component: str) -> Literal["walk", "ar1"]:
     It has no net migration, which we let revert, as a drift in persons a year cannot last.
     """
     return "ar1" if component in ("fertility", "births", "net-migration") else "walk"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Priors:
+    """The factors on four prior variances that `BayesianLeeCarter` explains.
+
+    The thesis's sensitivity analysis varies them.
+    """
+
+    a: float = 1.0
+    b: float = 1.0
+    k: float = 1.0
+    drift: float = 1.0
+
+    def __post_init__(self) -> None:
+        for name, factor in asdict(self).items():
+            if not isinstance(factor, int | float | np.number) or not 0 < factor < np.inf:
+                raise InputError(f"The factor on {name}'s prior must be above 0, not {factor!r}.")
+
+    def scales(self, scale: Scale) -> dict[str, float]:
+        """The priors' standard deviations, and the median shock, for the average age group."""
+        return {
+            "a_scale": 10 * self.a**0.5,
+            "b_scale": self.b**0.5,
+            "k_scale": SHOCK[scale] * self.k**0.5,
+            "drift_scale": self.drift**0.5,
+        }
 
 
 @dataclass(frozen=True, kw_only=True)

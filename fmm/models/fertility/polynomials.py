@@ -10,8 +10,16 @@ from scipy.special import expit, logit
 from fmm._options import checked, require_choice, require_count
 from fmm.demography.surface import describe, locate
 from fmm.errors import InputError
-from fmm.models.curves.curve import FREE, Ages, Basis, Formula, ScheduleSummary
-from fmm.models.curves.knots import Knots, choose_knots, truncated_power
+from fmm.models.curves.curve import (
+    FREE,
+    Ages,
+    Basis,
+    Formula,
+    Knots,
+    ScheduleSummary,
+    choose_knots,
+    truncated_power,
+)
 from fmm.models.curves.model import CurveModel
 
 

@@ -4,15 +4,25 @@ from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
-from scipy.interpolate import CubicHermiteSpline
+from scipy.interpolate import CubicHermiteSpline, CubicSpline
 
 from fmm._options import checked, require_count
-from fmm.demography.surface import as_surface
+from fmm.demography.surface import as_surface, surface
 from fmm.errors import InputError
-from fmm.models.curves.curve import POSITIVE, Ages, Basis, Formula
-from fmm.models.curves.knots import Knots, choose_knots, truncated_power
+from fmm.models.curves.curve import (
+    POSITIVE,
+    Ages,
+    Basis,
+    Formula,
+    Knots,
+    choose_knots,
+    truncated_power,
+)
 from fmm.models.curves.model import CurveModel
-from fmm.models.fertility.standards import booth_standard, cumulated
+
+# Booth (1984), table 2, at the exact ages 15, 20, ..., 45, as given in John Bryant's R package
+# agesim.
+_BOOTH_GOMPITS = (-1.77306, -0.69130, 0.02564, 0.70000, 1.47872, 2.62602, 4.80970)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -113,6 +123,36 @@ class PantazisClark(CurveModel):
         integral = cumulated(ages.edges, shapes)
         labelled = xr.DataArray(shapes, {"shape_age": ages.edges[:-1]}, ("term", "shape_age"))
         return Basis(lambda x: integral(x, nu=1), {"shape": labelled})
+
+
+def booth_standard() -> xr.DataArray:
+    """Booth's standard for high fertility, in five-year groups, with one child in all.
+
+    Examples
+    --------
+    >>> (5 * booth_standard()).values.ravel().round(3)
+    array([0.003, 0.133, 0.241, 0.231, 0.188, 0.134, 0.062, 0.008])
+    """
+    shares = np.diff([0, *np.exp(-np.exp(-np.array(_BOOTH_GOMPITS))), 1])
+    return surface(shares[:, None] / 5, np.arange(10, 50, 5), [0], measure="fertility")
+
+
+def cumulated(edges: np.ndarray, rates: np.ndarray) -> CubicHermiteSpline:
+    """The integral of rates along their last axis, as a smooth function of exact age.
+
+    It is a cubic spline whose slopes are limited where it would overshoot. So its derivative keeps
+    each group's mean and sign, and is zero outside the groups.
+    """
+    # An empty group at each end extends as a constant.
+    ages = np.concatenate([edges[:1] - 1, edges, edges[-1:] + 1])
+    zero = np.zeros_like(rates[..., :1])
+    padded = np.concatenate([zero, zero, rates, zero, zero], axis=-1)
+    before, after = padded[..., :-1], padded[..., 1:]
+    sums = np.cumsum(before * np.diff(ages, prepend=ages[0]), axis=-1)
+    slopes = CubicSpline(ages, sums, axis=-1)(ages, nu=1).clip(
+        3 * np.maximum(before, after).clip(max=0), 3 * np.minimum(before, after).clip(min=0)
+    )
+    return CubicHermiteSpline(ages, sums, slopes, axis=-1)
 
 
 def _schedules(standard: xr.DataArray) -> tuple[Ages, np.ndarray]:

@@ -7,26 +7,20 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from fmm._options import checked, require_choice, require_share
 from fmm.demography.surface import COMPONENTS, SurfaceLike, as_surface
 from fmm.errors import InputError
-from fmm.fuzzy import FuzzyArray
-from fmm.models.base import Fit, Model
-from fmm.models.forecast import Forecast, FuzzyForecast, Scale
-from fmm.models.fuzzy_lee_carter import forecasting
-from fmm.models.fuzzy_lee_carter.calibration import PRESETS, CalibratedFit
+from fmm.models.base import Fit, Model, Start, check_options
+from fmm.models.forecast import Scale
+from fmm.models.fuzzy_lee_carter.calibration import PRESETS, CalibratedFit, Spreads
 from fmm.models.fuzzy_lee_carter.clustering import Distance, classes, slope_dissimilarity
-from fmm.models.fuzzy_lee_carter.estimation import Solver
-from fmm.models.fuzzy_lee_carter.forecasting import Index
+from fmm.models.fuzzy_lee_carter.estimation import FuzzyTerm, Solver, combined, fit_term
+from fmm.models.fuzzy_lee_carter.forecasting import FuzzyFit, Index
 from fmm.models.fuzzy_lee_carter.fuzzification import Regressor
-from fmm.models.fuzzy_lee_carter.levels import FuzzyTerm, combined, fit_term
-from fmm.models.fuzzy_lee_carter.spreads import Spreads
 from fmm.models.fuzzy_lee_carter.trends import MigrationTrend, MortalityTrend, Trend
 from fmm.models.index.posterior import FORMS
-from fmm.models.options import Start, check_options
 from fmm.models.scale import Zeros, from_scale, natural_scale, to_scale
 
 
@@ -214,42 +208,6 @@ class KoissiShapiro(FuzzyLeeCarter):
 
     estimator: Regressor = "time"
     index: Index = "M3"
-
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class FuzzyFit(Fit):
-    """A fitted `FuzzyLeeCarter`, which names its ``parameters``."""
-
-    model: FuzzyLeeCarter
-    profile: FuzzyTerm
-    clusters: tuple[FuzzyTerm, ...]
-
-    @property
-    def numbers(self) -> FuzzyArray:
-        """The fitted fuzzy numbers, on the model's scale."""
-        return combined(self.profile.numbers, [term.numbers for term in self.clusters])
-
-    @property
-    def fuzzified(self) -> FuzzyArray:
-        """The fuzzified observations to which the model was fitted, on the model's scale."""
-        targets = [term.fuzzification.numbers for term in self.clusters]
-        return combined(self.profile.fuzzification.numbers, targets)
-
-    @property
-    def in_sample(self) -> FuzzyForecast:
-        """The fitted values with their α-cuts, in the shape of a forecast."""
-        return FuzzyForecast.triangular(self.numbers, self.data, self.model.scale)
-
-    def index_choices(self) -> pd.DataFrame:
-        """The model that forecasts each index and each index's spread (Table 5.15)."""
-        return forecasting.index_choices(self)
-
-    def _forecast(self, years: np.ndarray, rng: np.random.Generator) -> Forecast:
-        return forecasting.forecast(self, years, rng)
-
-    def _facts(self) -> dict[str, Any]:
-        facts = {"mean spread": self.numbers.spread.mean()}
-        return facts | ({"classes": len(self.clusters)} if self.clusters else {})
 
 
 def _labelled(

@@ -16,6 +16,7 @@ import xarray as xr
 from scipy.special import kl_div
 
 from fmm.errors import ConvergenceError, InputError
+from fmm.models.bayes.sampling import Diagnostics
 
 DIMS = {"O": "origin", "D": "destination", "A": "age"}
 MAX_SWEEPS = 5000
@@ -71,6 +72,25 @@ class FlowFit:
 
     def __repr__(self) -> str:
         return f"<{type(self.model).__name__} fitted to {int(self.data.count())} flows>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FlowPatterns:
+    """What the reports say of the true flows, by the book's model. Saved files hold this class.
+
+    Attributes
+    ----------
+    shares : xarray.DataArray
+        Draws of each flow's distribution over sex and age, reported or not. NaN from a country to
+        itself.
+    noise : xarray.DataArray
+        Draws of each reporter's standard deviation about the true pattern, on logarithms.
+    diagnostics : Diagnostics
+    """
+
+    shares: xr.DataArray
+    noise: xr.DataArray
+    diagnostics: Diagnostics
 
 
 @dataclass(frozen=True, kw_only=True)

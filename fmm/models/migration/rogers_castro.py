@@ -11,7 +11,7 @@ from fmm._options import checked, require_choice
 from fmm.errors import InputError
 from fmm.models.curves.curve import POSITIVE, Bounds, Formula, ScheduleSummary
 from fmm.models.curves.model import CurveModel
-from fmm.models.fertility.formulas import Value, exponential, peristera_kostaki
+from fmm.models.fertility.parametric import Value, exponential, peristera_kostaki
 
 Retirement = Literal["none", "skewed", "symmetric"]
 

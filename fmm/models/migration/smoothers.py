@@ -10,8 +10,7 @@ from scipy.special import softmax
 
 from fmm._options import checked, require_count, require_number
 from fmm.errors import InputError
-from fmm.models.curves.curve import Ages, Basis
-from fmm.models.curves.knots import Knots, choose_knots
+from fmm.models.curves.curve import Ages, Basis, Knots, choose_knots
 from fmm.models.curves.model import CurveModel
 
 

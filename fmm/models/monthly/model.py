@@ -11,11 +11,12 @@ import xarray as xr
 
 from fmm._options import checked, from_mapping, require_choice, require_count
 from fmm.errors import InputError, issue_note
+from fmm.models.base import check_options
 from fmm.models.forecast import Scale
 from fmm.models.monthly import posterior
 from fmm.models.monthly.design import Design, Phase, Specification, terms, waves
 from fmm.models.monthly.fit import TrendSeasonFit
-from fmm.models.monthly.priors import PRIORS, Priors
+from fmm.models.monthly.posterior import PRIORS, Priors
 from fmm.models.monthly.series import (
     MonthlyLike,
     as_monthly,
@@ -24,7 +25,6 @@ from fmm.models.monthly.series import (
     months_and_ages,
     span,
 )
-from fmm.models.options import check_options
 from fmm.models.scale import Zeros, from_scale
 
 Errors = Literal["independent", "ar1"]

@@ -11,15 +11,13 @@ import xarray as xr
 from fmm._options import Seed, checked, generator, require_choice, require_count
 from fmm.demography.surface import SurfaceLike, as_surface, describe, midpoints
 from fmm.errors import InputError
-from fmm.models.base import Fit
-from fmm.models.exposure import known_exposure
+from fmm.models.base import Fit, Start
 from fmm.models.forecast import SimulatedForecast
 from fmm.models.mortality.grid import Grid
 from fmm.models.mortality.likelihood import LIKELIHOODS
 from fmm.models.mortality.newton import Effects, Term
 from fmm.models.mortality.paths import Simulating, as_forecast
-from fmm.models.options import Start
-from fmm.models.scale import Zeros, repair_zeros
+from fmm.models.scale import Zeros, known_exposure, repair_zeros
 
 
 @dataclass(frozen=True, kw_only=True)

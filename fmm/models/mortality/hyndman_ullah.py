@@ -11,11 +11,10 @@ from fmm._options import checked, require_count
 from fmm.demography.surface import midpoints
 from fmm.errors import InputError
 from fmm.models.base import Fit, labelled
-from fmm.models.exposure import known_exposure
 from fmm.models.forecast import SimulatedForecast
 from fmm.models.mortality.paths import Simulating, as_forecast, autoregression, noise, random_walk
 from fmm.models.mortality.splines import smooth
-from fmm.models.scale import Zeros, to_scale
+from fmm.models.scale import Zeros, known_exposure, to_scale
 
 DECAYS = (0.0, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5)
 

@@ -7,8 +7,7 @@ import xarray as xr
 
 from fmm.demography.surface import describe, locate
 from fmm.errors import InputError
-from fmm.models.exposure import required_exposure
-from fmm.models.scale import Zeros, to_scale
+from fmm.models.scale import Zeros, required_exposure, to_scale
 
 
 class Likelihood(ABC):

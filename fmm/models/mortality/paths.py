@@ -9,9 +9,8 @@ import numpy as np
 import xarray as xr
 
 from fmm.demography.surface import with_years
-from fmm.models.base import Model
+from fmm.models.base import Model, check_options
 from fmm.models.forecast import SimulatedForecast
-from fmm.models.options import check_options
 
 #: The largest size of an autoregressive coefficient, which keeps the process stationary.
 MOST_PERSISTENT = 0.99

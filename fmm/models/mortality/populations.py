@@ -12,8 +12,7 @@ import xarray as xr
 from fmm._options import require_choice
 from fmm.demography.surface import describe
 from fmm.errors import InputError
-from fmm.models.base import Fit, labelled
-from fmm.models.exposure import known_exposure
+from fmm.models.base import Fit, Start, labelled
 from fmm.models.factors import rank_one
 from fmm.models.forecast import SimulatedForecast
 from fmm.models.mortality.declarations import AGE, LEE_CARTER
@@ -27,8 +26,7 @@ from fmm.models.mortality.paths import (
     random_walk,
     shocks_like,
 )
-from fmm.models.options import Start
-from fmm.models.scale import Zeros, repair_zeros
+from fmm.models.scale import Zeros, known_exposure, repair_zeros
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -15,7 +15,7 @@ from fmm.demography.surface import SEXES, finite_widths, midpoints, year_step
 from fmm.errors import issue_note
 from fmm.models.base import labelled
 from fmm.models.fuzzy_lee_carter.calibration import PRESETS
-from fmm.models.fuzzy_lee_carter.history import History
+from fmm.models.fuzzy_lee_carter.trends import History
 from fmm.models.pooled import ages, constants
 from fmm.models.pooled.fit import CannotPoolError, PooledFit, fit_level, periods
 from fmm.models.pooled.history import in_pandemic

@@ -10,8 +10,7 @@ import fmm
 from fmm.demography.surface import COMPONENTS, SEXES, surface
 from fmm.errors import InputError
 from fmm.evaluation.scores import coverage
-from fmm.models.bayes.lee_carter import BayesianLeeCarter
-from fmm.models.bayes.priors import Priors
+from fmm.models.bayes.lee_carter import BayesianLeeCarter, Priors
 from fmm.models.methods import model_for
 
 AGES, YEARS = np.arange(0, 30, 5), np.arange(1990, 2010)

@@ -9,8 +9,13 @@ from scipy import signal, stats
 
 from fmm.errors import ConvergenceError
 from fmm.models.bayes import mcmc, sampling
-from fmm.models.bayes.diagnostics import Diagnostics, rhat_and_ess
-from fmm.models.bayes.sampling import SamplerSettings, sample_gibbs, sample_nuts
+from fmm.models.bayes.sampling import (
+    Diagnostics,
+    SamplerSettings,
+    rhat_and_ess,
+    sample_gibbs,
+    sample_nuts,
+)
 
 USUAL = SamplerSettings(150, 500, 0.8)
 

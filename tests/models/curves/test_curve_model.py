@@ -9,9 +9,8 @@ from scipy.integrate import quad
 from fmm import models
 from fmm.demography.surface import surface
 from fmm.errors import ConvergenceError, InputError
-from fmm.models.curves.paths import error_paths
-from fmm.models.fertility.formulas import hadwiger
-from fmm.models.fertility.parametric import FertilityCurve
+from fmm.models.curves.model import error_paths
+from fmm.models.fertility.parametric import FertilityCurve, hadwiger
 from fmm.models.fertility.polynomials import Polynomial, Spline
 from fmm.models.methods import SCHEDULES, SMOOTHERS, fertility_curves, model_for
 from fmm.models.migration.rogers_castro import RogersCastro

@@ -10,16 +10,15 @@ from scipy.optimize import minimize
 from scipy.special import expit
 
 from fmm.demography.surface import surface
-from fmm.models.fertility import formulas
-from fmm.models.fertility.parametric import CURVES, FertilityCurve
-from fmm.models.fertility.polynomials import Logistic, Polynomial, Spline
-from fmm.models.fertility.relational import Brass, PantazisClark, Topals
-from fmm.models.fertility.standards import (
-    booth_standard,
-    cumulated,
+from fmm.models.fertility import parametric
+from fmm.models.fertility.parametric import (
+    CURVES,
+    FertilityCurve,
     fertility_control,
     natural_fertility,
 )
+from fmm.models.fertility.polynomials import Logistic, Polynomial, Spline
+from fmm.models.fertility.relational import Brass, PantazisClark, Topals, booth_standard, cumulated
 
 SINGLE, FIVE = np.arange(15, 51), np.arange(15, 51, 5)
 
@@ -97,7 +96,7 @@ def test_coale_and_trussell_s_schedules_stand_at_the_middle_of_each_age():
 
 def test_the_age_at_marriage_has_the_mean_and_deviation_that_it_is_given():
     def married(x):
-        return formulas.coale_trussell(x, 1, 0, 22, 2) / natural_fertility(x)
+        return parametric.coale_trussell(x, 1, 0, 22, 2) / natural_fertility(x)
 
     mean = 12 + quad(lambda x: 1 - married(x), 12, 49)[0]
     square = 12**2 + quad(lambda x: 2 * x * (1 - married(x)), 12, 49)[0]

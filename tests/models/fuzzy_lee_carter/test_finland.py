@@ -7,7 +7,7 @@ import fmm
 from fmm.errors import RepairWarning
 from fmm.evaluation.scores import mape
 from fmm.models.fuzzy_lee_carter.clustering import slope_dissimilarity
-from fmm.models.fuzzy_lee_carter.levels import fit_term
+from fmm.models.fuzzy_lee_carter.estimation import fit_term
 from fmm.models.scale import repair_zeros
 from fmm_book.papers.thesis.ledger import KINDS
 from fmm_book.papers.thesis.measures import eigenvalues, first_merger

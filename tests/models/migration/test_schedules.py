@@ -7,7 +7,7 @@ from statsmodels.nonparametric.kernel_regression import KernelReg
 
 from fmm.demography.surface import surface
 from fmm.errors import InputError
-from fmm.models.curves.knots import truncated_power
+from fmm.models.curves.curve import truncated_power
 from fmm.models.methods import model_for
 from fmm.models.migration.rogers_castro import model_schedule
 from fmm.models.migration.smoothers import BSpline, KernelRegression

@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 
-from fmm.models.monthly.design import waves
-from fmm.models.monthly.splines import ThinPlate
+from fmm.models.monthly.design import ThinPlate, waves
 
 
 def points(t):

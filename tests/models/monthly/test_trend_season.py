@@ -8,8 +8,7 @@ from scipy import stats
 from fmm.errors import InputError, RepairWarning
 from fmm.models.monthly.design import SPECIFICATIONS, Design, terms, waves
 from fmm.models.monthly.model import TrendSeason
-from fmm.models.monthly.posterior import cross_products
-from fmm.models.monthly.priors import Priors
+from fmm.models.monthly.posterior import Priors, cross_products
 from fmm.models.monthly.series import as_monthly, window, yearly_totals
 
 MONTHS = pd.date_range("2001-01", periods=96, freq="MS")

@@ -6,8 +6,7 @@ import pytest
 
 from fmm.demography.surface import surface
 from fmm.errors import InputError
-from fmm.models.bayes.lee_carter import BayesianLeeCarter
-from fmm.models.bayes.priors import Priors
+from fmm.models.bayes.lee_carter import BayesianLeeCarter, Priors
 from fmm_book.papers.thesis.holdout import Holdout
 from fmm_book.papers.thesis.literature.bayesian_migration import net_migration_rates
 from fmm_book.papers.thesis.sensitivity import priors

@@ -6,8 +6,8 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from fmm.models.bayes.reported_flows import FlowPatterns
 from fmm.models.forecast import Forecast, SimulatedForecast
+from fmm.models.migration.flows import FlowPatterns
 from fmm.plot import series, style
 from fmm.plot.style import house_style, panels
 from fmm_book.papers.thesis.literature.bayesian_migration import SimulatedReports

@@ -13,8 +13,8 @@ from fmm.demography.residual import net_migration
 from fmm.demography.surface import SEXES, surface
 from fmm.errors import MissingDataError
 from fmm.evaluation.scores import inside
-from fmm.models.bayes.reported_flows import FlowPatterns
 from fmm.models.forecast import Forecast
+from fmm.models.migration.flows import FlowPatterns
 
 
 def net_migration_rates(countries: Iterable[str] | None = None) -> xr.DataArray:

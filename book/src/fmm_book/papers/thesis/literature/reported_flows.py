@@ -9,10 +9,9 @@ from scipy.special import softmax
 from fmm._cache import Arrays
 from fmm._options import require_count
 from fmm.errors import InputError
-from fmm.models.bayes.cells import NoiseStep, PoissonCells
-from fmm.models.bayes.mcmc import CHAINS, adaptation, normal_draw
-from fmm.models.bayes.reported_flows import FlowPatterns
+from fmm.models.bayes.mcmc import CHAINS, NoiseStep, PoissonCells, adaptation, normal_draw
 from fmm.models.bayes.sampling import sample_gibbs
+from fmm.models.migration.flows import FlowPatterns
 
 DIMS = ("reporter", "origin", "destination", "year", "sex", "age")
 

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from fmm.models.bayes.diagnostics import quiet
-from fmm.models.bayes.lee_carter import BayesianFit
-from fmm.models.bayes.priors import Priors
+from fmm.models.bayes.lee_carter import BayesianFit, Priors
+from fmm.models.bayes.sampling import quiet
 
 
 def log_prior(priors: Priors, fit: BayesianFit) -> np.ndarray:

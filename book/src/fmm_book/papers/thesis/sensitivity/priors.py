@@ -12,9 +12,8 @@ import xarray as xr
 from fmm.demography.surface import SurfaceLike, as_surface, describe, future_years, last_year
 from fmm.errors import InputError
 from fmm.evaluation.scores import coverage, mape
-from fmm.models.bayes.diagnostics import MIN_ESS
-from fmm.models.bayes.lee_carter import BayesianFit, BayesianLeeCarter
-from fmm.models.bayes.priors import Priors
+from fmm.models.bayes.lee_carter import BayesianFit, BayesianLeeCarter, Priors
+from fmm.models.bayes.sampling import MIN_ESS
 from fmm.models.forecast import SimulatedForecast
 from fmm_book.papers.thesis.holdout import Holdout
 from fmm_book.papers.thesis.sensitivity.importance import log_prior, smoothed_weights
