@@ -11,8 +11,14 @@ from scipy.optimize import linprog
 import fmm
 from benchmarks.harness import Comparison, speed_up, timed
 from fmm.models.factors import rank_one
-from fmm.models.fuzzy_lee_carter.estimation import FuzzyTerm, fit_term, nelder_mead, starting_values
-from fmm.models.fuzzy_lee_carter.fuzzification import Fuzzification, fuzzify
+from fmm.models.fuzzy_lee_carter.estimation import (
+    Fuzzification,
+    FuzzyTerm,
+    fit_term,
+    fuzzify,
+    nelder_mead,
+    starting_values,
+)
 from fmm_book.papers.thesis.methodology.appendices import appendix_b
 
 AGES, YEARS = 101, 70

@@ -14,8 +14,7 @@ from scipy import stats
 from scipy.special import logsumexp
 
 from benchmarks.harness import PEERS, Comparison, timed
-from fmm.models.index.model import IndexFit, IndexModel
-from fmm.models.index.posterior import FORMS
+from fmm.models.index import FORMS, IndexFit, IndexModel
 from fmm_book.papers.thesis.methodology.appendices import appendix_b
 
 STEPS, DRAWS = 15, 10_000

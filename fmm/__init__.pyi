@@ -2,15 +2,14 @@ from . import models, plot
 from .data.country import Country, load
 from .data.embedded import embedded_countries
 from .data.pool import Pool, load_pool
+from .demography.cohort import leslie_matrix, stable_population
 from .demography.indicators import total_fertility
-from .demography.leslie import leslie_matrix, stable_population
 from .demography.lifetable import life_expectancy, life_table
 from .demography.regroup import regroup
 from .demography.surface import surface
 from .errors import ConvergenceError, FmmError, InputError, MissingDataError, RepairWarning
 from .evaluation.backtest import Backtest, backtest
-from .evaluation.scores import score
-from .evaluation.split import split
+from .evaluation.scores import score, split
 from .fuzzy import FuzzyArray, diamond_distance, paired_test
 from .io.monthly.own import read_monthly
 from .models.base import Fit, Model
@@ -20,14 +19,14 @@ from .models.fertility.parametric import FertilityCurve
 from .models.forecast import Forecast, FuzzyForecast, SimulatedForecast
 from .models.fuzzy_lee_carter.model import FuzzyLeeCarter, KoissiShapiro
 from .models.fuzzy_time_series import FuzzyTimeSeries
-from .models.index.model import IndexModel
+from .models.index import IndexModel
 from .models.joint import JointForecast
 from .models.methods import model_for
-from .models.migration.rogers_castro import RogersCastro
+from .models.migration.schedules import RogersCastro
 from .models.monthly.model import TrendSeason
 from .models.mortality.declarations import CairnsBlakeDowd, Plat, PoissonLeeCarter, RenshawHaberman
-from .models.mortality.hyndman_ullah import HyndmanUllah
 from .models.mortality.populations import LiLee
+from .models.mortality.smooth import HyndmanUllah
 from .models.pooled.model import Pooled
 from .projection.countries import forecast_component, forecast_population
 from .projection.indicators import indicator_table, observed_indicators

@@ -63,9 +63,9 @@ def backtest(
     ] = None,
 ) -> None:
     """Score methods out of sample, from rolling origins. An interrupted run resumes."""
-    from fmm.evaluation.backtest.output import overview, write_tables
-    from fmm.evaluation.backtest.plan import Design
+    from fmm.evaluation.backtest.result import overview, write_tables
     from fmm.evaluation.backtest.running import dask_executor
+    from fmm.evaluation.backtest.trials import Design
 
     if scheduler and workers:
         raise InputError("Give either --workers or --scheduler, not both.")

@@ -29,7 +29,7 @@ def list_series(
     country: options.Country = "FIN", data: options.Data = None, measure: MeasureOption = None
 ) -> None:
     """Show what is at hand for a country, and which source each measure comes from."""
-    from fmm.data.inventory import inventory, survey
+    from fmm.data.checks import inventory, survey
 
     place, found = survey(country, data)
     table = _only(inventory(place), measure)
@@ -48,7 +48,7 @@ def check(
 ) -> None:
     """Report gaps, zeros, breaks, and totals that disagree with their parts."""
     from fmm.data import checks
-    from fmm.data.inventory import survey
+    from fmm.data.checks import survey
 
     place, found = survey(country, data)
     table = _only(checks.check(place), measure)

@@ -10,7 +10,7 @@ from typing import Any
 import typer
 
 from fmm import __version__
-from fmm._reporting import Report
+from fmm.errors import Report
 
 #: The layout of a command's output.
 FORMAT = 1

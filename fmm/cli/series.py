@@ -30,7 +30,7 @@ def series(
 ) -> None:
     """Forecast a total population by fuzzy time series, beside a naive forecast."""
     from fmm.evaluation.totals import TotalPopulation
-    from fmm.plot.totals import total_forecast
+    from fmm.plot.population import total_forecast
 
     model = fmm.FuzzyTimeSeries(window=window, intervals=intervals, c=c)
     place = fmm.load(country, data or None)

@@ -10,14 +10,12 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from fmm.data.choosing import candidates
+from fmm.data.derived import net_flows, with_mothers
 from fmm.data.embedded import embedded_countries, embedded_series
 from fmm.data.folders import Data, Findings, data_paths, search
-from fmm.data.migration import net_flows
-from fmm.data.mothers import with_mothers
 from fmm.data.series import Series, joined
 from fmm.data.shaping import Request, Shaped, Years, coverage
-from fmm.data.sources import sources_of
+from fmm.data.sources import candidates, sources_of
 from fmm.demography.surface import MEASURES, RATES
 from fmm.errors import InputError, MissingDataError, issue_note
 from fmm.io.countries import Place, is_known, iso3, resolve, unknown

@@ -6,11 +6,10 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from fmm.data.choosing import candidates
 from fmm.data.country import Country
 from fmm.data.series import ALL_SEXES, Origin, Series, year_ranges
 from fmm.data.shaping import Request, Shaped
-from fmm.data.sources import EVENTS
+from fmm.data.sources import EVENTS, candidates
 from fmm.demography.cohort import SEX_RATIO, advance
 from fmm.demography.grid import Grid
 from fmm.demography.lifetable import person_years

@@ -20,6 +20,8 @@ MAX_OPEN_AGE, MIN_OPEN_AGE = 100, 75
 MIN_EXPOSURE = 10
 #: Between gaps, the latest run of this many columns is the default, or else the longest.
 MIN_UNBROKEN_COLUMNS = 10
+#: A forecast's window starts after the Second World War, unless that leaves it few years.
+FIRST_YEAR, FEWEST_YEARS = 1950, 30
 
 
 @dataclass(frozen=True)
@@ -212,3 +214,13 @@ def _weighting_note(data: xr.DataArray) -> str:
     return (
         f"Rates are averaged with exposures as weights in {year_ranges(known)}, else with {rule}."
     )
+
+
+def years_seen(data: xr.DataArray) -> np.ndarray:
+    """For each column, the last calendar year whose data it depends on."""
+    ends = data.year.values + data.year_width.values - 1
+    mid_year = data.attrs.get("date") == "mid-year"
+    if data.name == "population":
+        return ends - (not mid_year)
+    # A residual between mid-year populations needs the year after its last.
+    return ends + (mid_year and "basis" in data.attrs)

@@ -11,8 +11,7 @@ import xarray as xr
 from fmm.errors import InputError, RepairWarning
 from fmm.evaluation.scores import coverage, mape
 from fmm.models.monthly.design import SPECIFICATIONS
-from fmm.models.monthly.fit import MonthlyForecast, TrendSeasonFit
-from fmm.models.monthly.model import TrendSeason
+from fmm.models.monthly.model import MonthlyForecast, TrendSeason, TrendSeasonFit
 from fmm.models.monthly.series import When, month_label, month_number, month_numbers, span, window
 
 NAIVE = "last year again"

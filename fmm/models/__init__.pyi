@@ -1,17 +1,14 @@
 from .bayes.hierarchical import AzoseRaftery
 from .bayes.lee_carter import BayesianLeeCarter
 from .classical import BoothMaindonaldSmith, LeeCarter, LeeMiller
+from .fertility.bases import Brass, Logistic, PantazisClark, Polynomial, Spline, Topals
 from .fertility.parametric import FertilityCurve
-from .fertility.polynomials import Logistic, Polynomial, Spline
-from .fertility.relational import Brass, PantazisClark, Topals
 from .fuzzy_lee_carter.model import FuzzyLeeCarter, KoissiShapiro
 from .fuzzy_time_series import FuzzyTimeSeries
-from .index.model import IndexModel
+from .index import IndexModel
 from .migration.flows import GenerationDistribution, LogLinear, MultiplicativeComponents
-from .migration.rogers_castro import RogersCastro
-from .migration.smoothers import BSpline, KernelRegression
+from .migration.schedules import BSpline, KernelRegression, RogersCastro
 from .monthly.model import TrendSeason
-from .mortality.de_jong_tickle import DeJongTickle
 from .mortality.declarations import (
     AgePeriodCohort,
     CairnsBlakeDowd,
@@ -19,10 +16,9 @@ from .mortality.declarations import (
     PoissonLeeCarter,
     RenshawHaberman,
 )
-from .mortality.hyndman_ullah import HyndmanUllah
-from .mortality.per_age import Arima, LinearTrend
 from .mortality.populations import Debon, Gravity, LiHardy, LiLee, RussolilloGiordanoHaberman
-from .naive import RandomWalk
+from .mortality.smooth import DeJongTickle, HyndmanUllah
+from .per_age import Arima, LinearTrend, RandomWalk
 from .pooled.model import Pooled
 
 __all__ = [

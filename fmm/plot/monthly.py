@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from scipy.special import ndtr
 
 from fmm.evaluation.monthly import autocorrelations, innovations
-from fmm.models.monthly.fit import MonthlyForecast, TrendSeasonFit
+from fmm.models.monthly.model import MonthlyForecast, TrendSeasonFit
 from fmm.plot import style
 from fmm.plot.series import middle_years
 from fmm.plot.style import house_style, panels

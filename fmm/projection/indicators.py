@@ -24,8 +24,7 @@ from fmm.demography.surface import RATES, last_year
 from fmm.errors import InputError, RepairWarning
 from fmm.models.forecast import Forecast, SimulatedForecast
 from fmm.models.joint import JointForecast
-from fmm.projection.queries import PopulationQueries
-from fmm.projection.result import SampledCuts
+from fmm.projection.result import PopulationQueries, SampledCuts
 
 COLUMNS = ["year", "indicator", "sex", "lower", "center", "upper"]
 TITLES = {

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from fmm.data.choosing import candidates
 from fmm.data.country import Country
 from fmm.data.pool import with_population
 from fmm.data.shaping import Request, coverage
+from fmm.data.sources import candidates
 from fmm.demography.cohort import advance
 from fmm.demography.regroup import edges_of, group_ages
 from fmm.demography.surface import SEXES, describe, last_year, surface, year_step

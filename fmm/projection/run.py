@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from fmm.demography.cohort import Step, advance
+from fmm.demography.cohort import Step, advance, birth_shares, migrant_survival
 from fmm.demography.grid import Grid, Survival
 from fmm.demography.surface import with_years
 from fmm.errors import InputError, issue_note
@@ -15,7 +15,6 @@ from fmm.fuzzy import FuzzyArray
 from fmm.fuzzy.numbers import Norm
 from fmm.models.forecast import Forecast, FuzzyForecast, SimulatedForecast
 from fmm.models.joint import ALPHAS
-from fmm.projection.arithmetic import advance_fuzzy
 from fmm.projection.inputs import SIGNS
 from fmm.projection.result import as_cuts
 
@@ -150,3 +149,33 @@ def _events(steps: list[Step]) -> np.ndarray:
     """The births, deaths and migration of both sexes together, with the steps on the last axis."""
     totals = [np.broadcast_arrays(*(events.sum(axis=-1) for events in step[1:])) for step in steps]
     return np.stack(totals, axis=-1)
+
+
+def advance_fuzzy(
+    population: FuzzyArray,
+    survival: FuzzyArray,
+    fertility: FuzzyArray,
+    migration: FuzzyArray,
+    *,
+    step: int,
+    sex_ratio: float,
+    norm: Norm,
+) -> FuzzyArray:
+    """The population after one step (4.35 and 4.36). Its centre is that of `advance`.
+
+    The arrays are laid out as for `advance`, with the α-cuts on a first axis. A cut of a sum or a
+    product depends only on the same cut of its terms, so each is carried through alone. Products
+    are those of the weakest t-norm, and sums those of ``norm``. No end falls below zero.
+    """
+    ages = np.arange(population.shape[-1])
+    alive = survival[..., 1:] * population
+    after = (alive[..., ages - 1] * (ages > 0)).add(alive * (ages == ages[-1]), norm=norm)
+    after = after.add(survival.transform(migrant_survival) * migration, norm=norm)
+    women = population.add(_not_negative(after), norm="minimum")[..., 0, :] * 0.5
+    births = (fertility * women).sum(-1, norm=norm)[..., None, None] * step
+    newborn = births * birth_shares(sex_ratio)[:, None] * survival[..., :1]
+    return _not_negative(after.add(newborn * (ages == 0), norm=norm))
+
+
+def _not_negative(number: FuzzyArray) -> FuzzyArray:
+    return number.transform(lambda end: np.maximum(end, 0))

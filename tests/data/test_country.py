@@ -8,8 +8,8 @@ import pytest
 
 import fmm
 from fmm.data import checks
+from fmm.data.checks import inventory
 from fmm.data.country import load_all
-from fmm.data.inventory import inventory
 from fmm.demography.surface import SEXES, age_labels
 from fmm.errors import InputError, MissingDataError, RepairWarning
 from fmm.io import reading

@@ -3,8 +3,7 @@ import pandas as pd
 import pytest
 
 from fmm.demography import indicators, lifetable
-from fmm.demography.cohort import advance
-from fmm.demography.leslie import leslie_matrix, stable_population
+from fmm.demography.cohort import advance, leslie_matrix, stable_population
 from fmm.demography.lifetable import mortality_for
 from fmm.demography.surface import SEXES, surface
 from fmm.errors import InputError

@@ -12,7 +12,7 @@ import fmm
 from fmm.demography.surface import SEXES, last_year, surface
 from fmm.errors import InputError, MissingDataError, RepairWarning
 from fmm.evaluation.backtest import backtest, running
-from fmm.models.naive import RandomWalk
+from fmm.models.per_age import RandomWalk
 
 
 def rates(seed=0):

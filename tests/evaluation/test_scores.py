@@ -5,8 +5,7 @@ import pytest
 
 from fmm.demography.surface import surface
 from fmm.errors import InputError
-from fmm.evaluation.scores import mape, score
-from fmm.evaluation.split import split
+from fmm.evaluation.scores import mape, score, split
 from fmm.fuzzy import FuzzyArray
 from fmm.models.forecast import FuzzyForecast
 

@@ -7,7 +7,7 @@ from scipy import stats
 from fmm.demography.surface import surface
 from fmm.errors import RepairWarning
 from fmm.models.methods import model_for
-from fmm.models.naive import RandomWalk
+from fmm.models.per_age import RandomWalk
 
 
 def test_the_drift_interval_is_students_t_with_the_drifts_error():

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import fmm
-from fmm.plot.surfaces import surface
+from fmm.plot.series import surface
 
 
 @pytest.mark.parametrize("measure", ["mortality", "fertility", "net-migration"])

@@ -7,8 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from fmm.data.country import Country
-from fmm.data.shaping import coverage
-from fmm.data.windows import years_seen
+from fmm.data.shaping import coverage, years_seen
 from fmm.demography.surface import COMPONENTS, last_year
 from fmm.errors import RepairWarning
 

@@ -6,15 +6,13 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from fmm._files import downloads
-from fmm._reporting import Report, silent
-from fmm.errors import InputError
+from fmm.errors import InputError, Report, silent
 from fmm.io.countries import is_known, iso3, resolve, unknown
 from fmm.io.fetching.bulk import SwissMonthly, UnitedNations
 from fmm.io.fetching.client import FetchError, LoginError, UnreachableError
 from fmm.io.fetching.databases import HumanFertilityDatabase, HumanMortalityDatabase
 from fmm.io.fetching.offices import Eurostat, StatisticsFinland
-from fmm.io.fetching.publisher import NotOfferedError, Publisher
-from fmm.io.fetching.store import is_intact, store
+from fmm.io.fetching.publisher import NotOfferedError, Publisher, is_intact, store
 from fmm.io.reading import read
 
 __all__ = ["PUBLISHERS", "Outcome", "fetch"]

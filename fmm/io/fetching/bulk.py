@@ -7,8 +7,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from fmm.io.fetching.client import FetchError, TransientError
-from fmm.io.fetching.publisher import NotOfferedError, Publisher, is_web_page
-from fmm.io.fetching.store import is_intact, store
+from fmm.io.fetching.publisher import NotOfferedError, Publisher, is_intact, is_web_page, store
 
 
 class UnitedNations(Publisher):

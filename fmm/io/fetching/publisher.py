@@ -1,12 +1,14 @@
-"""What every publisher has in common."""
+"""What every publisher has in common: the checks of a reply, and how a file is kept."""
 
 import json
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, ClassVar
 
+from fmm._files import atomic_folder, checksum
 from fmm.io.fetching.client import Client, FetchError, TransientError
 
 
@@ -84,3 +86,24 @@ def whole_text(path: Path, status: int) -> None:
         raise FetchError("the reply is a web page, not data")
     if status < 400 and not path.read_bytes().rstrip(b" ").endswith(b"\n"):
         raise TransientError("the reply was cut off")
+
+
+def is_intact(path: Path) -> bool:
+    """Whether a file was fetched and has not changed since."""
+    try:
+        return bool(json.loads(_record(path).read_text())["sha256"] == checksum(path))
+    except (OSError, ValueError, KeyError, TypeError):
+        return False
+
+
+def store(path: Path, write: Callable[[Path], object]) -> None:
+    """Put the file that ``write`` makes in place. If it fails, the earlier file stays."""
+    with atomic_folder(path.parent) as folder:
+        draft = folder / path.name
+        write(draft)
+        record = {"sha256": checksum(draft), "fetched": f"{datetime.now(UTC):%Y-%m-%d}"}
+        _record(draft).write_text(json.dumps(record) + "\n")
+
+
+def _record(path: Path) -> Path:
+    return path.with_name(f".{path.name}.fetched")

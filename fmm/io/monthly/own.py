@@ -9,7 +9,6 @@ import pandas as pd
 import xarray as xr
 
 from fmm.errors import InputError, issue_note
-from fmm.io.monthly import dates as spelling
 from fmm.io.monthly import layout
 from fmm.io.reading import labels, numbers, words
 from fmm.io.reading.options import options_for
@@ -50,8 +49,8 @@ def read_monthly(
     path = Path(path)
     if not path.is_file():
         raise InputError(f"{path}: {'not a file' if path.exists() else 'no such file'}.")
-    if date_order not in (None, *spelling.ORDERS):
-        orders = ", ".join(spelling.ORDERS)
+    if date_order not in (None, *layout.ORDERS):
+        orders = ", ".join(layout.ORDERS)
         raise InputError(f"date_order must be one of {orders}, not {date_order!r}.")
     given = {"select": select, "decimal": decimal, "encoding": encoding, "sheet": sheet}
     options = options_for(path, given)
@@ -64,7 +63,7 @@ def read_monthly(
     def place(at: int) -> str:
         return f"{path}, {frame.index[at]}"
 
-    months, inferred = spelling.months_of(labelled.tolist(), date_order, place)
+    months, inferred = layout.months_of(labelled.tolist(), date_order, place)
     cells = pd.DataFrame({"month": months.astype(int)})
     if ages := [name for name in frame if words.role_of(name) == "age"]:
         cells["age"] = _ages(frame.pop(ages[0]), path)
@@ -95,7 +94,7 @@ def _wanted(
     """The rows that are selected, less footnotes and totals."""
     totals = dates.map({label: words.is_total(label) for label in dates.unique()}).to_numpy(bool)
     keep = ~totals
-    for at in np.flatnonzero([not spelling.readings(label) for label in dates]):
+    for at in np.flatnonzero([not layout.readings(label) for label in dates]):
         keep[at] &= any(map(numbers.is_value, frame.iloc[at]))
     for name, label in select.items():
         if name not in frame:

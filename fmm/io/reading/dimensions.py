@@ -10,6 +10,7 @@ import numpy as np
 from fmm.errors import InputError
 from fmm.io import countries
 from fmm.io.reading import words
+from fmm.io.reading.axes import with_odd_ages_read
 from fmm.io.reading.cube import Cube, Dimension, listing
 from fmm.io.reading.labels import (
     ALL_AGES,
@@ -20,7 +21,6 @@ from fmm.io.reading.labels import (
     time_of,
     unguarded,
 )
-from fmm.io.reading.odd_ages import with_odd_ages_read
 from fmm.io.reading.options import SUM, UNNAMED, Options, advice
 from fmm.io.reading.words import WORDS, fold, measure_of
 

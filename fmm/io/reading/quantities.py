@@ -4,14 +4,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fmm.demography.plausibility import are_too_high, likely_base
 from fmm.demography.surface import RATES
 from fmm.errors import InputError
-from fmm.io.reading import extras, units
+from fmm.io.reading import extras, words
 from fmm.io.reading.cube import Cube, Dimension, listing
 from fmm.io.reading.labels import ALL_AGES, age_of
-from fmm.io.reading.options import Request, advice
+from fmm.io.reading.options import Options, Request, advice
 from fmm.io.reading.origin import Origin
-from fmm.io.reading.table import MEAN_AS_MID_YEAR, NotATableError
+from fmm.io.reading.table import MEAN_AS_MID_YEAR, Cells, NotATableError, take
 from fmm.io.reading.words import (
     LX,
     MEASURES,
@@ -25,6 +26,7 @@ from fmm.io.reading.words import (
 )
 
 _USEFUL = {*MEASURES, QX, LX}
+_AGEING = 0.1  # the yearly rise of log mortality at old ages, as in Gompertz's law
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,7 @@ def name_quantities(
         names.append("")
         column, measure = (measure, "mortality") if measure in (QX, LX) else (None, measure)
         if measure and measure != OTHER and request.measure in (None, measure):
-            unit = units.stated(measure, labels, origin, request.options)
+            unit = stated_unit(measure, labels, origin, request.options)
             date = request.options.date or next(filter(None, map(date_of, labels)), origin.date)
             quantity = Quantity(measure, unit, date if measure == "population" else None, column)
             names[-1] = repr(quantity)
@@ -155,3 +157,90 @@ def _measure(labels: list[str], default: str | None) -> str | None:
         if not measure_of(label):
             measure = measure_of(label, measure or default) or measure
     return measure
+
+
+def stated_unit(measure: str, labels: list[str], origin: Origin, options: Options) -> str | None:
+    """The unit from the options, the labels, the titles or the publisher's habit, in that order.
+
+    A unit of rates never applies to counts, nor the reverse.
+    """
+    # "Persons" beside "Thousands" says what is counted, not how many.
+    labelled = sorted(map(words.unit_of, labels), key=lambda unit: unit == "persons")
+    found = [options.unit, *labelled, origin.unit, origin.units.get(measure)]
+    suited = (u for u in found if u and u.startswith("per-") == (measure in RATES))
+    return next(suited, None)
+
+
+def check_unit(cube: Cube, measure: str, unit: str | None, column: str | None, tidy: bool) -> None:
+    """Stop at values that no population has, and name the likely unit."""
+    values = cube.values
+    if measure != "net-migration" and (values < 0).any():
+        index = int(np.argmax(values < 0))
+        raise InputError(f"{cube.place(index)}: {measure} cannot be negative ({values[index]:g}).")
+    time, sex, age = cube.playing("time", "sex", "age")
+    groups = np.array([[float(n) for n in label.split()] for label in age.labels])[age.codes]
+    starts, by_age = groups[:, 0], (groups[:, 0] > 0) | np.isfinite(groups[:, 1])
+    known = (values > 0) & by_age
+    if not known.any():
+        return
+    if measure == "population" and unit is None:
+        # Thousands show as fractions of a person in a population too small to be a country's.
+        largest = np.bincount(time.codes[known] * 4 + sex.codes[known], values[known]).max()
+        if np.mean(values[known] % 1 > 0) > 0.5 and largest < (10**4 if tidy else 10**5):
+            raise InputError(
+                f"{cube.where}: a population of {largest:,.1f}, with fractions of persons, is "
+                "probably in thousands. "
+                + advice("unit", "thousands", why=", or else with persons")
+            )
+    if measure not in RATES or column == words.LX:
+        return
+    factor, ages, rates = words.FACTORS[unit or "per-1"], starts[known], values[known]
+    if factor < 1 and measure == "fertility" and 25 in ages and rates.max() < 0.001:
+        raise InputError(
+            f"{cube.where}: at most {rates.max():g} births to a woman is too low, so the rates "
+            f"are not {str(unit).replace('-', ' ')}. {advice('unit', 'per-1')}"
+        )
+    # No chance of dying, and no birth rate, is above 1.
+    above_one = rates.max() > 1 and (measure == "fertility" or column is not None)
+    if above_one or (unit != "per-1" and are_too_high(measure, rates, ages)):
+        index = int(np.argmax(np.where(known, values / (1 + (starts >= 80) * 1e9), 0)))
+        fault = f"{values[index]:g} is too high for {column or measure + ' per person-year'}."
+        base = likely_base(measure, rates / factor, ages)
+        if base and base * factor > 1.5:
+            fault += f" The rates are probably per {base:,}. {advice('unit', f'per-{base}')}"
+        raise InputError(f"{cube.place(index)}: {fault}")
+
+
+def death_rates(cells: Cells, column: str, notes: list[str]) -> Cells:
+    """Rates at a constant force within each group of ``n`` years, ``m = −log(1 − q) / n``.
+
+    ``cells`` are in order of year, sex and age, and ``column`` says whether they hold qx or lx.
+    The first group in which all die is the open one, and the table ends there.
+    """
+    age, width, q = cells["age"], cells["width"], cells["value"]
+    continues = np.append(age[1:] == (age + width)[:-1], False)
+    if column == LX:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            q = 1 - np.where(continues, np.roll(q, -1), np.where(age >= 75, 0, np.nan)) / q
+    closes = (q >= 1) | np.isinf(width)
+    rates = -np.log1p(-np.where(closes, 0, q)) / width
+    rates[closes | (rates < 0)] = np.nan
+    before = np.where(np.roll(continues, 1), np.roll(rates, 1), np.nan)
+    rates[closes] = _open_rate(before[closes], np.roll(width, 1)[closes])
+
+    notes.append(f"Converted {column} to death rates, at a constant force within each age group.")
+    if closes.any():
+        notes.append("The open group's rate is not in the table, so it follows Gompertz's law.")
+    table = np.cumsum(np.append(True, age[1:] <= age[:-1]))  # one number for each year and sex
+    last_closed = np.maximum.accumulate(np.where(closes, table, 0))
+    ended = np.append(False, last_closed[:-1] == table[1:])
+    return take(cells | {"value": rates, "width": np.where(closes, np.inf, width)}, ~ended)
+
+
+def _open_rate(before: np.ndarray, width: np.ndarray) -> np.ndarray:
+    """One over the years left to live, if the rate of the group before goes on rising."""
+    force = np.where(before > 0, before, np.nan) * np.exp(_AGEING * width / 2)
+    step = 0.05
+    times = np.arange(step / 2, 100, step)
+    alive = np.exp(-force[:, None] * np.expm1(_AGEING * times) / _AGEING)
+    return 1 / (step * alive.sum(axis=1))

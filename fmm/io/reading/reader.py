@@ -16,10 +16,9 @@ from fmm.io.reading.cube import Cube, listing
 from fmm.io.reading.dimensions import recognise
 from fmm.io.reading.header import Header, find_header, without_series_facts
 from fmm.io.reading.labels import age_of, take_apart, time_of
-from fmm.io.reading.merging import Part, merged
 from fmm.io.reading.options import SETTINGS, Options, Request, check, options_for, settings_for
 from fmm.io.reading.origin import Origin, describe, from_first_lines
-from fmm.io.reading.table import NotATableError, Table, take
+from fmm.io.reading.table import NotATableError, Part, Table, merged, take
 from fmm.io.reading.words import SEXES, WORDS, fold, has, measure_of, role_of
 
 _HEAD_ROWS = 150

@@ -11,13 +11,12 @@ from fmm.demography.surface import RATES
 from fmm.errors import InputError
 from fmm.io import countries
 from fmm.io.countries import plain_name, same_country
-from fmm.io.reading import axes, extras, lifetables, totals, units, words
+from fmm.io.reading import axes, extras, totals, words
 from fmm.io.reading.cube import Cube, Dimension, listing
 from fmm.io.reading.labels import sex_of, time_of
-from fmm.io.reading.odd_ages import with_open_group
 from fmm.io.reading.options import Options, Request, advice
 from fmm.io.reading.origin import UN, Origin
-from fmm.io.reading.quantities import Quantity, name_quantities
+from fmm.io.reading.quantities import Quantity, check_unit, death_rates, name_quantities
 from fmm.io.reading.table import NotATableError, Table, implied_span, take
 from fmm.io.reading.words import LX, QX, RATE_OF, WORDS, fold, measure_of
 
@@ -246,7 +245,7 @@ def _settled(
     if measure == "fertility" and set(names) == {"total"}:
         names = ["female"] * len(names)
     sums = np.bincount(age.codes, np.nan_to_num(cube.values))
-    labels = age.labels if measure in RATES else with_open_group(age.labels, sums, notes)
+    labels = age.labels if measure in RATES else axes.with_open_group(age.labels, sums, notes)
     starts, widths = axes.age_groups(labels, measure, notes)
     periods = np.column_stack([years.year, years.span, years.closing])
     settled = [
@@ -278,7 +277,7 @@ def _table(cube: Cube, quantity: Quantity, origin: Origin, request: Request) -> 
         cube.notes.append(f"Converted from {str(quantity.unit).replace('-', ' ')}.")
         cube = replace(cube, values=(cube.values * factor).round(12 if measure in RATES else 6))
     if not origin.shares:
-        units.check(cube, measure, quantity.unit, quantity.column, tidy)
+        check_unit(cube, measure, quantity.unit, quantity.column, tidy)
     cube, confined = extras.collapse(cube, country, counts, options)
     notes = cube.notes + [f"The table covers only {part}." for part in confined]
 
@@ -287,7 +286,7 @@ def _table(cube: Cube, quantity: Quantity, origin: Origin, request: Request) -> 
         totals.over_sexes(block, audit, notes)
     cells = totals.over_ages(block, counts, notes)
     if quantity.column and len(cells["value"]):
-        cells = lifetables.death_rates(cells, quantity.column, notes)
+        cells = death_rates(cells, quantity.column, notes)
     if cube.breaks.any():
         time = cube.playing("time")[0].take(cube.breaks)
         flagged = sorted(label.split()[0] for label in time.labels)

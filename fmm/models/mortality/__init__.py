@@ -1,5 +1,5 @@
 """The mortality models of the literature (section 2.1 of the thesis).
 
 Lee–Carter by singular value decomposition is in :mod:`fmm.models.classical`, and the random walk
-at each age in :mod:`fmm.models.naive`.
+at each age in :mod:`fmm.models.per_age`.
 """

@@ -12,9 +12,13 @@ from fmm.demography.surface import describe
 from fmm.errors import InputError, issue_note
 from fmm.models.base import Fit, Model
 from fmm.models.fuzzy_lee_carter.model import FuzzyLeeCarter
-from fmm.models.pooled.fit import CannotPoolError, PooledFit
-from fmm.models.pooled.migration import MigrationFit
-from fmm.models.pooled.rates import FertilityFit, MortalityFit
+from fmm.models.pooled.fit import (
+    CannotPoolError,
+    FertilityFit,
+    MigrationFit,
+    MortalityFit,
+    PooledFit,
+)
 
 #: The levels that are forecast for each component.
 LEVELS_OF = {

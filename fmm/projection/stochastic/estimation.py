@@ -9,14 +9,14 @@ import numpy as np
 import xarray as xr
 
 from fmm.data.country import Country
-from fmm.data.windows import FEWEST_YEARS, FIRST_YEAR
+from fmm.data.shaping import FEWEST_YEARS, FIRST_YEAR
 from fmm.demography.grid import Grid, by_sex
 from fmm.demography.indicators import total_fertility
 from fmm.demography.lifetable import person_years, survival_ratios
 from fmm.demography.surface import SEXES, last_year, midpoints, year_labels
 from fmm.errors import InputError, MissingDataError, issue_note
 from fmm.projection.countries import latest_population
-from fmm.projection.stochastic import graduation, history
+from fmm.projection.stochastic import history, schedules
 from fmm.projection.stochastic.assumptions import (
     Fertility,
     JumpOff,
@@ -74,9 +74,9 @@ class Estimation:
             stationary = np.ones((2, top + 1))
             if self._base.age[-1] < self.ages[-1]:
                 stationary = person_years(self._death_rates, np.ones(self._death_rates.shape[-1]))
-            single = graduation.population_counts(self._base, stationary)
+            single = schedules.population_counts(self._base, stationary)
             basis = f"the population of {self.year} ({self.date})"
-            return graduation.with_open_age(single, self.ages[-1]), "estimated", basis
+            return schedules.with_open_age(single, self.ages[-1]), "estimated", basis
 
         self.people = by_age(
             self._given_or_estimated("jump_off.counts", self.start.counts, counts), self.ages
@@ -89,7 +89,7 @@ class Estimation:
 
         def latest() -> Estimate:
             data = self._series("fertility", RECENT_YEARS)
-            rates = graduation.birth_rates(data.isel(year=-1), *given.ages)
+            rates = schedules.birth_rates(data.isel(year=-1), *given.ages)
             return rates, "estimated", f"the rates of {year_labels(data)[-1]}"
 
         rates = by_age(
@@ -136,7 +136,7 @@ class Estimation:
 
         def latest() -> Estimate:
             data, rates = self._series("mortality", RECENT_YEARS), self._death_rates
-            lived = graduation.with_open_age(
+            lived = schedules.with_open_age(
                 person_years(rates, np.ones(rates.shape[-1])), self.ages[-1]
             )
             survival = survival_ratios(lived)[:, :-1]
@@ -281,7 +281,7 @@ class Estimation:
     @cached_property
     def _death_rates(self) -> np.ndarray:
         latest = by_sex(self._series("mortality", RECENT_YEARS)).isel(year=-1)
-        return graduation.death_rates(latest, max(100, self.ages[-1]))
+        return schedules.death_rates(latest, max(100, self.ages[-1]))
 
     @cached_property
     def _flows(self) -> np.ndarray | None:

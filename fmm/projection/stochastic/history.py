@@ -13,7 +13,7 @@ import xarray as xr
 from fmm.demography.grid import closed_widths
 from fmm.demography.lifetable import person_years
 from fmm.demography.surface import midpoints
-from fmm.projection.stochastic.error import error_variance
+from fmm.projection.stochastic.simulation import error_variance
 
 #: The years that a rule looks back, as Alho proposed for mortality.
 RECENT_YEARS = 15

@@ -12,11 +12,10 @@ import xarray as xr
 
 from fmm._files import read_toml
 from fmm._options import Seed, integer_seed, require_choice, require_keys
-from fmm._reporting import Report, silent
 from fmm.data.country import Country
 from fmm.demography.surface import SEXES, surface
-from fmm.errors import InputError
-from fmm.projection.stochastic import settings, storage
+from fmm.errors import InputError, Report, silent
+from fmm.projection.stochastic import assumptions, paths
 from fmm.projection.stochastic.assumptions import (
     Fertility,
     JumpOff,
@@ -25,11 +24,11 @@ from fmm.projection.stochastic.assumptions import (
     check,
     require_number,
 )
-from fmm.projection.stochastic.error import ScaledError
 from fmm.projection.stochastic.estimation import Estimation
 from fmm.projection.stochastic.paths import Paths
 from fmm.projection.stochastic.schedules import linear_ramp, shift_to_mean_age
 from fmm.projection.stochastic.simulation import (
+    ScaledError,
     Simulation,
     actuarial_survival,
     life_expectancy_from_survival,
@@ -70,9 +69,9 @@ class StochasticModel:
     fit_until: int | None = None
 
     def __post_init__(self) -> None:
-        for name, kind in settings.SECTIONS.items():
+        for name, kind in assumptions.SECTIONS.items():
             if not isinstance(given := getattr(self, name), kind):
-                object.__setattr__(self, name, settings.section(name, given))
+                object.__setattr__(self, name, assumptions.section(name, given))
         start, mothers = self.jump_off, self.fertility.ages
         require_number("jump_off.highest_age", start.highest_age, 2, 120, whole=True)
         require_choice("jump_off.date", start.date, (None, "january", "mid-year"))
@@ -85,7 +84,7 @@ class StochasticModel:
             raise InputError(f"fertility.ages must be a pair such as [15, 49], not {mothers!r}.")
         require_number("fertility.ages", mothers[0], 1, start.highest_age, whole=True)
         require_number("fertility.ages", mothers[1], mothers[0], start.highest_age, whole=True)
-        for name in settings.SECTIONS:
+        for name in assumptions.SECTIONS:
             first, last = mothers if name == "fertility" else (0, start.highest_age)
             check(name, getattr(self, name), np.arange(first, last + 1))
         for name in ("fit_from", "fit_until"):
@@ -97,16 +96,16 @@ class StochasticModel:
         """The model of the TOML file at ``path``."""
         found = read_toml(Path(path))
         try:
-            if (version := found.pop("format_version", 1)) != settings.FORMAT_VERSION:
+            if (version := found.pop("format_version", 1)) != assumptions.FORMAT_VERSION:
                 raise InputError(f"its format is version {version}, and this release reads 1.")
-            require_keys(found, ["fit_from", "fit_until", *settings.SECTIONS])
+            require_keys(found, ["fit_from", "fit_until", *assumptions.SECTIONS])
             return cls(**found)
         except InputError as error:
             raise InputError(f"{path}: {error}") from error
 
     def to_toml(self) -> str:
         """The text of a file that `read` takes."""
-        return settings.as_toml(self)
+        return assumptions.as_toml(self)
 
     def fit(self, country: Country | None = None) -> StochasticFit:
         """Estimate what was left out from a ``country``, unless every initial value is given.
@@ -196,11 +195,11 @@ class StochasticFit:
         seed, report = integer_seed(seed), report or silent
         simulation = simulation_of(self, to)
         facts = {"country": self.country, "seed": seed, "assumptions": self.assumptions.to_toml()}
-        dataset = storage.empty_dataset(self.base, simulation.point(), draws, facts)
+        dataset = paths.empty_dataset(self.base, simulation.point(), draws, facts)
         batches = simulation.batches(draws, seed)
         if file is None:
-            return Paths(storage.in_memory(dataset, batches, report))
-        storage.write(Path(file), dataset, batches, report)
+            return Paths(paths.in_memory(dataset, batches, report))
+        paths.write(Path(file), dataset, batches, report)
         return Paths.open(file)
 
     def _describe_value(self, key: str) -> str:
@@ -225,7 +224,7 @@ class StochasticFit:
 def simulation_of(fit: StochasticFit, to: int) -> Simulation:
     """The point forecast of the rates as far as the year ``to``, with their errors."""
     whole: Any = fit.assumptions
-    start, births, deaths, moves = (getattr(whole, name) for name in settings.SECTIONS)
+    start, births, deaths, moves = (getattr(whole, name) for name in assumptions.SECTIONS)
     require_number("to", to, start.year + 1, start.year + LONGEST_HORIZON, whole=True)
     horizon, ages = to - start.year, np.arange(births.ages[0], births.ages[1] + 1)
     level, ultimate = births.initial.sum(), shift_to_mean_age(births.initial, ages, births.mean_age)

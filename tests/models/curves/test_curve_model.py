@@ -10,11 +10,10 @@ from fmm import models
 from fmm.demography.surface import surface
 from fmm.errors import ConvergenceError, InputError
 from fmm.models.curves.model import error_paths
+from fmm.models.fertility.bases import Polynomial, Spline
 from fmm.models.fertility.parametric import FertilityCurve, hadwiger
-from fmm.models.fertility.polynomials import Polynomial, Spline
 from fmm.models.methods import SCHEDULES, SMOOTHERS, fertility_curves, model_for
-from fmm.models.migration.rogers_castro import RogersCastro
-from fmm.models.migration.smoothers import BSpline, KernelRegression
+from fmm.models.migration.schedules import BSpline, KernelRegression, RogersCastro
 
 FIVE = np.arange(15, 55, 5)
 

@@ -11,14 +11,22 @@ from scipy.special import expit
 
 from fmm.demography.surface import surface
 from fmm.models.fertility import parametric
+from fmm.models.fertility.bases import (
+    Brass,
+    Logistic,
+    PantazisClark,
+    Polynomial,
+    Spline,
+    Topals,
+    booth_standard,
+    cumulated,
+)
 from fmm.models.fertility.parametric import (
     CURVES,
     FertilityCurve,
     fertility_control,
     natural_fertility,
 )
-from fmm.models.fertility.polynomials import Logistic, Polynomial, Spline
-from fmm.models.fertility.relational import Brass, PantazisClark, Topals, booth_standard, cumulated
 
 SINGLE, FIVE = np.arange(15, 51), np.arange(15, 51, 5)
 

@@ -6,8 +6,12 @@ import numpy as np
 import pytest
 
 from fmm.fuzzy import FuzzyArray
-from fmm.models.fuzzy_lee_carter.estimation import Parameters, block_descent, starting_values
-from fmm.models.fuzzy_lee_carter.fuzzification import fuzzify
+from fmm.models.fuzzy_lee_carter.estimation import (
+    Parameters,
+    block_descent,
+    fuzzify,
+    starting_values,
+)
 
 
 def test_the_model_is_its_equation_in_fuzzy_arithmetic():

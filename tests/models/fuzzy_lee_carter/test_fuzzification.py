@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from fmm.models.fuzzy_lee_carter.fuzzification import fuzzify, minimum_spreads
+from fmm.models.fuzzy_lee_carter.estimation import fuzzify, minimum_spreads
 
 
 @pytest.mark.parametrize("whole", [False, True], ids=["continuous", "with ties and zeros"])

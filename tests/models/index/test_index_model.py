@@ -5,8 +5,7 @@ import pandas as pd
 import pytest
 
 from fmm.errors import InputError
-from fmm.models.index.model import IndexModel
-from fmm.models.index.posterior import IndexPriors
+from fmm.models.index import IndexModel, IndexPriors
 
 FALLING = pd.Series(-14.5 + 0.5 * np.arange(30)[::-1], range(1971, 2001))
 

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 from scipy.special import logsumexp
 
-from fmm.models.index.posterior import FORMS, IndexPriors, Posterior
+from fmm.models.index import FORMS, IndexPriors, Posterior
 
 SERIES = np.array([4.1, 3.9, 1.2, 1.6, -0.3, 0.4, -1.9, -1.2, -3.6, -3.1])
 QUANTILES = np.array([0.05, 0.25, 0.5, 0.75, 0.95])

@@ -9,8 +9,7 @@ from fmm.demography.surface import surface
 from fmm.errors import InputError
 from fmm.models.curves.curve import truncated_power
 from fmm.models.methods import model_for
-from fmm.models.migration.rogers_castro import model_schedule
-from fmm.models.migration.smoothers import BSpline, KernelRegression
+from fmm.models.migration.schedules import BSpline, KernelRegression, model_schedule
 
 BASIC = {
     "c": 0.003,

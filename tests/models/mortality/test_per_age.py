@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 
 from fmm.demography.surface import surface
 from fmm.errors import InputError
-from fmm.models.mortality.per_age import Arima, LinearTrend
+from fmm.models.per_age import Arima, LinearTrend
 
 SHOCKS = np.random.default_rng(0).normal(0, 0.1, 121)
 SERIES = np.cumsum(SHOCKS[1:] - 0.5 * SHOCKS[:-1] - 0.02)

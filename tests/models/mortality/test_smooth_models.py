@@ -6,9 +6,7 @@ from numpy.testing import assert_allclose
 from statsmodels.tsa.statespace.structural import UnobservedComponents
 
 from fmm.demography.surface import surface
-from fmm.models.mortality.de_jong_tickle import DeJongTickle
-from fmm.models.mortality.hyndman_ullah import HyndmanUllah
-from fmm.models.mortality.splines import basis
+from fmm.models.mortality.smooth import DeJongTickle, HyndmanUllah, basis
 
 AGES = np.arange(20, 100)
 LEVEL = (-9 + 0.085 * AGES)[:, None]

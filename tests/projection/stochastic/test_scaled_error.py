@@ -5,7 +5,7 @@ import pytest
 
 from fmm.demography.surface import surface
 from fmm.projection.stochastic import history
-from fmm.projection.stochastic.error import ScaledError
+from fmm.projection.stochastic.simulation import ScaledError
 
 
 def walked(error, paths, years):

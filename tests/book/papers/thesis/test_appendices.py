@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from fmm.models.fuzzy_lee_carter.estimation import estimate, starting_values
-from fmm.models.index.model import IndexModel
+from fmm.models.index import IndexModel
 from fmm_book.papers.thesis.methodology.appendices import appendix_a, appendix_b, appendix_c
 
 

@@ -6,10 +6,9 @@ import pytest
 
 from fmm._files import resource
 from fmm.demography.surface import surface
+from fmm.models.fertility.bases import Polynomial, booth_standard
 from fmm.models.fertility.parametric import FertilityCurve
-from fmm.models.fertility.polynomials import Polynomial
-from fmm.models.fertility.relational import booth_standard
-from fmm.models.migration.rogers_castro import RogersCastro
+from fmm.models.migration.schedules import RogersCastro
 from fmm_book.papers.thesis.literature import simulated_migration as simulated
 from fmm_book.papers.thesis.literature.curves import forecast_table, sweep
 

@@ -10,8 +10,8 @@ from numpy.testing import assert_allclose
 import fmm
 from fmm._files import resource
 from fmm.models.mortality.declarations import AgePeriodCohort
-from fmm.models.mortality.hyndman_ullah import HyndmanUllah
 from fmm.models.mortality.populations import LiLee
+from fmm.models.mortality.smooth import HyndmanUllah
 from fmm_book.building.chapters import choose
 from fmm_book.papers.thesis.literature import mortality_figures as plots
 from fmm_book.papers.thesis.literature.mortality import (

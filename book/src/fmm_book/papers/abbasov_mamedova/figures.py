@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 
 from fmm.models.fuzzy_time_series import Partition
 from fmm.plot import series, style
+from fmm.plot.population import FUZZY, total_forecast
 from fmm.plot.style import house_style, panels
-from fmm.plot.totals import FUZZY, total_forecast
 
 __all__ = ["fuzzy_sets", "replicated_totals", "total_forecast"]
 

@@ -14,10 +14,8 @@ from fmm.demography.surface import age_labels, year_labels
 from fmm.fuzzy import FuzzyArray
 from fmm.models.base import Fit
 from fmm.models.classical import LeeCarter
-from fmm.models.fuzzy_lee_carter.estimation import Solver, estimate, starting_values
-from fmm.models.fuzzy_lee_carter.forecasting import FuzzyFit
-from fmm.models.fuzzy_lee_carter.fuzzification import Fuzzification
-from fmm.models.fuzzy_lee_carter.model import FuzzyLeeCarter, KoissiShapiro
+from fmm.models.fuzzy_lee_carter.estimation import Fuzzification, Solver, estimate, starting_values
+from fmm.models.fuzzy_lee_carter.model import FuzzyFit, FuzzyLeeCarter, KoissiShapiro
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from fmm.evaluation.monthly import MonthlyBacktest
-from fmm.models.monthly.fit import MonthlyForecast
+from fmm.models.monthly.model import MonthlyForecast
 from fmm.models.monthly.series import yearly_totals
 from fmm.plot import style
 from fmm.plot.monthly import draw_forecast, sum_over_ages

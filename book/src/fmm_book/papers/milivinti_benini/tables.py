@@ -21,8 +21,7 @@ from fmm.evaluation.monthly import (
     innovations,
 )
 from fmm.models.monthly.design import SPECIFICATIONS, Specification
-from fmm.models.monthly.fit import MonthlyForecast, TrendSeasonFit
-from fmm.models.monthly.model import TrendSeason
+from fmm.models.monthly.model import MonthlyForecast, TrendSeason, TrendSeasonFit
 from fmm.models.monthly.posterior import PRIORS
 from fmm.models.monthly.series import yearly_totals
 from fmm_book.papers.milivinti_benini.inputs import LAST_FITTED_MONTH, MONTHS, simulate

@@ -11,7 +11,7 @@ from fmm.demography.indicators import total_fertility
 from fmm.demography.lifetable import life_expectancy
 from fmm.demography.regroup import edges_of, group_ages
 from fmm.evaluation.backtest.result import interval_score
-from fmm.evaluation.backtest.trial import LEVELS
+from fmm.evaluation.backtest.trials import LEVELS
 from fmm.evaluation.scores import coverage, inside
 from fmm.models.forecast import Forecast
 from fmm.models.pooled.history import in_pandemic

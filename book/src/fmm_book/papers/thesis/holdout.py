@@ -12,13 +12,11 @@ import xarray as xr
 
 from fmm.demography.surface import last_year
 from fmm.errors import ConvergenceError, FmmError
-from fmm.evaluation.scores import mae, mape, score
-from fmm.evaluation.split import split
+from fmm.evaluation.scores import mae, mape, score, split
 from fmm.fuzzy import FuzzyArray, PairedTest, paired_test
 from fmm.models.base import Fit, Model, StackedFit
 from fmm.models.forecast import Forecast, FuzzyForecast
-from fmm.models.fuzzy_lee_carter.forecasting import FuzzyFit
-from fmm.models.fuzzy_lee_carter.model import FuzzyLeeCarter
+from fmm.models.fuzzy_lee_carter.model import FuzzyFit, FuzzyLeeCarter
 from fmm.models.methods import model_for
 from fmm.models.scale import to_scale
 

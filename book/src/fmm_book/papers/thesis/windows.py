@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from fmm.data.country import Country
-from fmm.data.windows import years_seen
+from fmm.data.shaping import years_seen
 from fmm.demography.surface import RATES, last_year, year_step
 from fmm.errors import InputError, MissingDataError, RepairWarning
 from fmm_book.papers.thesis.holdout import Holdout

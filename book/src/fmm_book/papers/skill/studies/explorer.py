@@ -14,7 +14,7 @@ from fmm.errors import RepairWarning
 from fmm.io.countries import resolve
 from fmm.projection.countries import forecast_population
 from fmm.projection.indicators import indicator_table, observed_indicators
-from fmm.projection.vital import EVENTS
+from fmm.projection.model import EVENTS
 
 NEEDS_FILES = False
 

@@ -10,7 +10,7 @@ from fmm.fuzzy import paired_test
 from fmm.models.base import Model
 from fmm.models.forecast import Forecast, FuzzyForecast
 from fmm.models.fuzzy_lee_carter.clustering import classes, slope_dissimilarity
-from fmm.models.fuzzy_lee_carter.forecasting import FuzzyFit
+from fmm.models.fuzzy_lee_carter.model import FuzzyFit
 from fmm.models.scale import repair_zeros, to_scale
 from fmm.projection.model import project
 from fmm_book.ledger import printed_values

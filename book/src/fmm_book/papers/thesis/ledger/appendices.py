@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from fmm.errors import MissingDataError
-from fmm.models.fuzzy_lee_carter.fuzzification import fuzzify
+from fmm.models.fuzzy_lee_carter.estimation import fuzzify
 from fmm.models.scale import to_scale
 from fmm_book.ledger import Finding
 from fmm_book.papers.thesis.inputs import FETCH, Finland

@@ -7,10 +7,9 @@ import pandas as pd
 import xarray as xr
 
 from fmm.data.country import Country
-from fmm.demography.cohort import Step, advance
+from fmm.demography.cohort import Step, advance, leslie_matrix
 from fmm.demography.grid import Grid, in_cohorts
 from fmm.demography.indicators import crude_rates
-from fmm.demography.leslie import leslie_matrix
 from fmm.demography.lifetable import mortality_for
 from fmm.demography.surface import age_labels, with_years
 from fmm.projection.countries import latest_population

@@ -13,7 +13,7 @@ from fmm.demography.surface import midpoints
 from fmm.models.curves.model import CurveFit, per_year_of_age
 from fmm.models.forecast import Forecast
 from fmm.models.migration.flows import FlowFit
-from fmm.models.migration.rogers_castro import PARTS, model_schedule
+from fmm.models.migration.schedules import PARTS, model_schedule
 from fmm.plot import style
 from fmm.plot.style import house_style, panels
 

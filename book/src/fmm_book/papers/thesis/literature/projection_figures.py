@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from fmm.demography.leslie import StablePopulation
+from fmm.demography.cohort import StablePopulation
 from fmm.demography.surface import midpoints
 from fmm.plot import style
 from fmm.plot.style import INK, house_style, panels

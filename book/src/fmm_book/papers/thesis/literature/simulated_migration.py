@@ -12,7 +12,7 @@ import xarray as xr
 from fmm.demography.surface import surface
 from fmm.models.curves.curve import Ages
 from fmm.models.migration.flows import FlowFit
-from fmm.models.migration.rogers_castro import model_schedule
+from fmm.models.migration.schedules import model_schedule
 
 #: A schedule with 11 parameters: children, young adults and a peak at retirement.
 SCHEDULE = {"c": 0.003, "a1": 0.02, "alpha1": 0.1}

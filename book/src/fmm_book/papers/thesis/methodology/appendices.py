@@ -5,8 +5,12 @@ import pandas as pd
 
 from fmm.fuzzy import FuzzyArray
 from fmm.models.factors import rank_one
-from fmm.models.fuzzy_lee_carter.estimation import estimate, starting_values
-from fmm.models.fuzzy_lee_carter.fuzzification import Fuzzification, minimum_spreads
+from fmm.models.fuzzy_lee_carter.estimation import (
+    Fuzzification,
+    estimate,
+    minimum_spreads,
+    starting_values,
+)
 from fmm_book.ledger import printed_values
 
 

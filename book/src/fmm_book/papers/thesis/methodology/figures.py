@@ -9,9 +9,8 @@ from matplotlib.patches import Rectangle
 
 from fmm.fuzzy import FuzzyArray
 from fmm.models.base import Fit
-from fmm.models.fuzzy_lee_carter.fuzzification import Fuzzification
-from fmm.models.index.model import IndexModel
-from fmm.models.index.posterior import FORMS
+from fmm.models.fuzzy_lee_carter.estimation import Fuzzification
+from fmm.models.index import FORMS, IndexModel
 from fmm.plot import style
 from fmm.plot.style import BLUE, GREY, INK, VERMILION, house_style, panels
 

@@ -5,8 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 import xarray as xr
 
-from fmm.data.checks import check, totals_checked
-from fmm.data.inventory import inventory
+from fmm.data.checks import check, inventory, totals_checked
 from fmm.data.shaping import coverage
 from fmm.demography.regroup import edges_of, group_ages, regroup
 from fmm.demography.surface import age_labels

@@ -12,7 +12,7 @@ from fmm.demography import surface
 from fmm.demography.lifetable import person_years
 from fmm.demography.surface import age_labels, last_year, year_labels, year_step
 from fmm.models.base import Fit
-from fmm.models.index.posterior import FORMS
+from fmm.models.index import FORMS
 from fmm.projection.result import PopulationForecast
 from fmm_book import page
 from fmm_book.papers.thesis.holdout import fits_by_sex

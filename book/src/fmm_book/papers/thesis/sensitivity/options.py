@@ -14,10 +14,8 @@ from fmm.demography.surface import future_years
 from fmm.errors import RepairWarning
 from fmm.evaluation.scores import mape, score
 from fmm.models.forecast import Forecast
-from fmm.models.fuzzy_lee_carter.forecasting import FuzzyFit
-from fmm.models.fuzzy_lee_carter.model import FuzzyLeeCarter
-from fmm.models.index.model import IndexModel
-from fmm.models.index.posterior import FORMS, IndexPriors
+from fmm.models.fuzzy_lee_carter.model import FuzzyFit, FuzzyLeeCarter
+from fmm.models.index import FORMS, IndexModel, IndexPriors
 from fmm_book.papers.thesis.holdout import Holdout
 
 #: The choice and the setting of the run that changes nothing.

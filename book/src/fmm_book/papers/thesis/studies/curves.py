@@ -10,8 +10,8 @@ from fmm.data.country import load_all
 from fmm.demography.surface import last_year
 from fmm.errors import MissingDataError
 from fmm.io.reading import find
+from fmm.models.fertility.bases import PantazisClark
 from fmm.models.fertility.parametric import FertilityCurve
-from fmm.models.fertility.relational import PantazisClark
 from fmm.models.methods import fertility_curves, model_for
 from fmm_book.papers.thesis.literature.curves import forecast_table, sweep
 

@@ -1,15 +1,16 @@
-"""Net migration: the recorded flows where they suffice, and otherwise the cohort residual."""
+"""What a country's series imply: net migration as the cohort residual, and mothers' exposure."""
 
 from collections.abc import Sequence
 
 import numpy as np
 import xarray as xr
 
-from fmm.data.choosing import candidates
 from fmm.data.series import Origin, Series
 from fmm.data.shaping import Request, Shaped, coverage
-from fmm.demography.regroup import age_edges, group_ages, group_sexes
+from fmm.data.sources import candidates
+from fmm.demography.regroup import age_edges, edges_of, group_ages, group_sexes
 from fmm.demography.residual import net_migration
+from fmm.demography.surface import last_year
 from fmm.errors import InputError, MissingDataError
 
 #: Recorded flows suffice if they cover this many years, in three columns or more, without a gap.
@@ -103,3 +104,32 @@ def _births(series: Sequence[Series], window: Request) -> xr.DataArray | None:
     if rates is not None and rates.year_width.sum() > counts.year_width.sum():
         return rates
     return counts
+
+
+def with_mothers(rates: xr.DataArray, series: Sequence[Series]) -> xr.DataArray:
+    """The rates with an exposure estimated from these series, as `Country.with_exposure` says."""
+    if rates.name != "fertility" or "exposure" in rates.coords:
+        return rates
+    edges = edges_of(rates)
+    if np.isinf(edges[-1]) and edges.size > 2:
+        edges = np.append(edges[:-1], 2 * edges[-2] - edges[-3])
+    women: dict[int, np.ndarray] = {}
+    for shaped in candidates("population", series, Request("female")):
+        population, bounds = shaped.data, edges_of(shaped.data)
+        if bounds[0] > edges[0] or bounds[np.isfinite(bounds)][-1] < edges[-1]:
+            continue
+        for year, counts in zip(population.year.values, population.values.T, strict=True):
+            if year <= last_year(rates) and np.isfinite(counts).all():
+                younger = np.interp(edges, bounds, np.append(0, counts.cumsum()))
+                women.setdefault(year, np.diff(younger))
+    if not women:
+        return rates
+    exposure = []
+    for start, width in zip(rates.year.values, rates.year_width.values, strict=True):
+        dated = [year for year in women if year < start + width] or [min(women)]
+        nearest = np.abs(np.array(dated) - start - width // 2).argmin()
+        exposure.append(width * women[dated[nearest]])
+    note = "The exposure is estimated from the female population."
+    source = f"{rates.attrs.get('source', '')} {note}".strip()
+    estimate = xr.DataArray(exposure, dims=("year", "age")).variable.set_dims(rates.sizes)
+    return rates.assign_coords(exposure=estimate).assign_attrs(source=source)

@@ -1,1 +1,0 @@
-"""The six Bayesian time series models that carry an index into the future."""
