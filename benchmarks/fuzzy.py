@@ -19,6 +19,7 @@ from fmm.models.fuzzy_lee_carter.estimation import (
     nelder_mead,
     starting_values,
 )
+from fmm_book.papers.thesis.measures import objective_of
 from fmm_book.papers.thesis.methodology.appendices import appendix_b
 
 AGES, YEARS = 101, 70
@@ -91,7 +92,7 @@ def estimation(values: np.ndarray) -> Comparison:
         f"The whole of FMM's Level I, {values.shape[0]} ages × {values.shape[1]} years",
         f"{OUR_OWN}: the linear programmes, then Nelder–Mead",
         (our_time, their_time),
-        (ours.objective, theirs.objective),
+        (objective_of(ours), objective_of(theirs)),
         "distance from the data",
         50,
     )

@@ -3,7 +3,14 @@
 A name never changes or passes to another class, since users' files contain it. A home may.
 """
 
+import re
+
+import fmm.models
+
+# The names of the model classes are public and never change, so LeeCarter is "lee-carter".
 TYPES = {
+    re.sub(r"\B(?=[A-Z])", "-", name).lower(): f"models.{name}" for name in fmm.models.__all__
+} | {
     # Forecasts
     "fuzzy-forecast": "models.forecast.FuzzyForecast",
     "simulated-forecast": "models.forecast.SimulatedForecast",
@@ -14,8 +21,6 @@ TYPES = {
     "sampled-cuts": "projection.result.SampledCuts",
     # The fuzzy family and its indices
     "stacked-fit": "models.base.StackedFit",
-    "fuzzy-lee-carter": "models.fuzzy_lee_carter.model.FuzzyLeeCarter",
-    "koissi-shapiro": "models.fuzzy_lee_carter.model.KoissiShapiro",
     "fuzzy-fit": "models.fuzzy_lee_carter.model.FuzzyFit",
     "calibrated-fit": "models.fuzzy_lee_carter.calibration.CalibratedFit",
     "fuzzy-term": "models.fuzzy_lee_carter.estimation.FuzzyTerm",
@@ -25,69 +30,33 @@ TYPES = {
     "mortality-trend": "models.fuzzy_lee_carter.trends.MortalityTrend",
     "fertility-trend": "models.fuzzy_lee_carter.trends.FertilityTrend",
     "migration-trend": "models.fuzzy_lee_carter.trends.MigrationTrend",
-    "index-model": "models.index.IndexModel",
     "index-fit": "models.index.IndexFit",
     "index-priors": "models.index.IndexPriors",
-    "fuzzy-time-series": "models.fuzzy_time_series.FuzzyTimeSeries",
     "fuzzy-time-series-fit": "models.fuzzy_time_series.FuzzyTimeSeriesFit",
     # The pooled method
     "pool": "data.pool.Pool",
-    "pooled": "models.pooled.model.Pooled",
     "pooled-level": "models.pooled.levels.LevelFit",
     "pooled-mortality-fit": "models.pooled.fit.MortalityFit",
     "pooled-fertility-fit": "models.pooled.fit.FertilityFit",
     "pooled-migration-fit": "models.pooled.fit.MigrationFit",
     # Classical and naive
-    "lee-carter": "models.classical.LeeCarter",
-    "lee-miller": "models.classical.LeeMiller",
-    "booth-maindonald-smith": "models.classical.BoothMaindonaldSmith",
     "lee-carter-fit": "models.classical.LeeCarterFit",
-    "random-walk": "models.per_age.RandomWalk",
     "random-walk-fit": "models.per_age.RandomWalkFit",
     # Bayesian
-    "bayesian-lee-carter": "models.bayes.lee_carter.BayesianLeeCarter",
     "bayesian-fit": "models.bayes.lee_carter.BayesianFit",
-    "azose-raftery": "models.bayes.hierarchical.AzoseRaftery",
     "azose-raftery-fit": "models.bayes.hierarchical.AzoseRafteryFit",
     "bayesian-priors": "models.bayes.lee_carter.Priors",
     "diagnostics": "models.bayes.sampling.Diagnostics",
     "flow-patterns": "models.migration.flows.FlowPatterns",
     # Mortality
-    "poisson-lee-carter": "models.mortality.declarations.PoissonLeeCarter",
-    "age-period-cohort": "models.mortality.declarations.AgePeriodCohort",
-    "renshaw-haberman": "models.mortality.declarations.RenshawHaberman",
-    "cairns-blake-dowd": "models.mortality.declarations.CairnsBlakeDowd",
-    "plat": "models.mortality.declarations.Plat",
     "family-fit": "models.mortality.family.FamilyFit",
-    "de-jong-tickle": "models.mortality.smooth.DeJongTickle",
     "de-jong-tickle-fit": "models.mortality.smooth.DeJongTickleFit",
-    "hyndman-ullah": "models.mortality.smooth.HyndmanUllah",
     "hyndman-ullah-fit": "models.mortality.smooth.HyndmanUllahFit",
-    "linear-trend": "models.per_age.LinearTrend",
     "linear-trend-fit": "models.per_age.LinearTrendFit",
-    "arima": "models.per_age.Arima",
     "arima-fit": "models.per_age.ArimaFit",
-    "russolillo-giordano-haberman": "models.mortality.populations.RussolilloGiordanoHaberman",
-    "debon": "models.mortality.populations.Debon",
-    "li-lee": "models.mortality.populations.LiLee",
-    "li-hardy": "models.mortality.populations.LiHardy",
-    "gravity": "models.mortality.populations.Gravity",
     "linked-fit": "models.mortality.populations.LinkedFit",
     # Curves of fertility and migration, and tables of flows
     "curve-fit": "models.curves.model.CurveFit",
-    "fertility-curve": "models.fertility.parametric.FertilityCurve",
-    "polynomial": "models.fertility.bases.Polynomial",
-    "spline": "models.fertility.bases.Spline",
-    "logistic": "models.fertility.bases.Logistic",
-    "brass": "models.fertility.bases.Brass",
-    "topals": "models.fertility.bases.Topals",
-    "pantazis-clark": "models.fertility.bases.PantazisClark",
-    "rogers-castro": "models.migration.schedules.RogersCastro",
-    "b-spline": "models.migration.schedules.BSpline",
-    "kernel-regression": "models.migration.schedules.KernelRegression",
-    "log-linear": "models.migration.flows.LogLinear",
-    "multiplicative-components": "models.migration.flows.MultiplicativeComponents",
-    "generation-distribution": "models.migration.flows.GenerationDistribution",
     "flow-fit": "models.migration.flows.FlowFit",
     # The stochastic forecast
     "stochastic-model": "projection.stochastic.model.StochasticModel",
@@ -97,7 +66,6 @@ TYPES = {
     "stochastic-mortality": "projection.stochastic.assumptions.Mortality",
     "stochastic-migration": "projection.stochastic.assumptions.Migration",
     # Monthly
-    "trend-season": "models.monthly.model.TrendSeason",
     "trend-season-fit": "models.monthly.model.TrendSeasonFit",
     "monthly-design": "models.monthly.design.Design",
     "monthly-term": "models.monthly.design.Term",

@@ -13,6 +13,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Mapping
 from dataclasses import fields
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -48,7 +49,7 @@ def save(result: Any, path: str | os.PathLike[str]) -> None:
     ...     fmm.restore(f"{folder}/kenya.fmm").fitted.identical(fit.fitted)
     True
     """
-    if _name_of(result) is None:
+    if _stored_name(type(result)) is None:
         raise InputError(f"Only fmm's own fits and forecasts can be saved, not {_kind(result)}.")
     path, writer = Path(path), _Writer()
     if path.is_dir():
@@ -66,8 +67,7 @@ def restore(path: str | os.PathLike[str]) -> Any:
     """Open a file that `save` wrote, in this release or an earlier one."""
     try:
         with Path(path).open("rb") as stream:
-            zipped = stream.read(2) == b"PK"
-            if not zipped:
+            if stream.read(2) != b"PK":
                 raise _Refusal(_FOREIGN)
             return _read(stream)
     except OSError as error:
@@ -110,18 +110,18 @@ def _read(stream: io.BufferedReader) -> Any:
             reader = _Reader(archive, index["format_version"], index["fmm"])
             if reader.version > FORMAT_VERSION:
                 raise reader.later(f"has format {reader.version}")
-            if _name_of(result := reader.value(index["result"])) is None:
+            if _stored_name(type(result := reader.value(index["result"]))) is None:
                 raise _Refusal(_FOREIGN)
             return result
     except _DAMAGE as error:
         raise _Refusal(f"is damaged ({type(error).__name__}: {error}).") from error
 
 
-_NAMES = {f"fmm.{home}": name for name, home in TYPES.items()}
-
-
-def _name_of(value: object) -> str | None:
-    return _NAMES.get(f"{type(value).__module__}.{type(value).__qualname__}")
+@cache
+def _stored_name(kind: type) -> str | None:
+    """The name of a class in a file. A user's own class has none, whatever it is called."""
+    namesakes = (name for name, home in TYPES.items() if home.endswith(f".{kind.__name__}"))
+    return next((name for name in namesakes if stored_class(name) is kind), None)
 
 
 def _kind(value: object) -> str:
@@ -141,7 +141,7 @@ class _Writer:
             return value
         if isinstance(value, list):
             return [self.node(item, place) for item in value]
-        if name := _name_of(value):
+        if name := _stored_name(type(value)):
             parts = {field.name: getattr(value, field.name) for field in fields(value)}
             nodes = {key: self.node(part, f"{place}.{key}") for key, part in parts.items()}
             return {"type": "object", "name": name, "fields": nodes}

@@ -91,8 +91,9 @@ page.table(
 # the forecast for 1990.
 
 # %%
-steps = fit.forecast_steps(1990)
-pd.concat([steps.operation, steps.criterion.to_frame("K").T])
+recent = fit.memberships().loc[1983:1989]
+operation, criterion = recent.iloc[:-1], recent.iloc[-1]
+pd.concat([operation, criterion.to_frame("K").T])
 
 # %% tags=["remove-input"]
 page.caption(
@@ -113,7 +114,9 @@ page.caption(
 # and $F$ is the largest value in each column.
 
 # %%
-pd.concat([steps.relation, steps.forecast.to_frame("F").T])
+relation = operation.clip(upper=criterion, axis="columns")
+fuzzy_forecast = relation.max()
+pd.concat([relation, fuzzy_forecast.to_frame("F").T])
 
 # %% tags=["remove-input"]
 page.caption(
@@ -129,8 +132,9 @@ page.caption(
 # $$ (eq-series-change)
 
 # %% tags=["remove-input"]
+change_1990 = fit.partition().defuzzify(fuzzy_forecast.to_numpy())
 page.say(
-    f"""For 1990 we forecast a change of {steps.change:.1f} thousand, and the paper prints
+    f"""For 1990 we forecast a change of {change_1990:.1f} thousand, and the paper prints
     {inputs.as_printed("2").change[1990]:.1f}. The true change was {fit.changes()[1990]:.1f} thousand.
     To look further ahead, the method treats each forecast change as if it had been observed."""
 )
@@ -339,7 +343,7 @@ page.say(
 
 # %% tags=["solution"]
 midpoints = [65, 73, 81, 89, 97, 105, 113]
-change = (steps.forecast * midpoints).sum() / steps.forecast.sum()
+change = (fuzzy_forecast * midpoints).sum() / fuzzy_forecast.sum()
 print(f"{change:.1f} thousand")
 
 # %% [markdown]

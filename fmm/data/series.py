@@ -125,7 +125,6 @@ def from_table(table: Table) -> list[Series]:
             if not rows.any():
                 continue
             observed = not (projected or closing)
-            differing = table.disagreements.to_numpy(object).tolist() if observed else []
             found.append(
                 Series(
                     country=table.country,
@@ -138,7 +137,7 @@ def from_table(table: Table) -> list[Series]:
                     closing=closing,
                     notes=(*table.notes, *notes),
                     checked=int(table.checked) if observed else 0,
-                    disagreements=tuple(map(tuple, differing)),
+                    disagreements=table.disagreements if observed else (),
                     origin=Origin.UNLABELLED if table.assumed_country else Origin.GIVEN,
                 )
             )

@@ -1,7 +1,5 @@
 """The ways to get a measure from a country's series, and the choice of the best one."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache

@@ -1,7 +1,5 @@
 """The ages and steps of a projection, and how components on other grids are brought onto them."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Literal
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from fmm._options import checked, require_count, require_number
-from fmm.demography.surface import age_group, with_years, year_step
+from fmm.demography.surface import age_group, with_years
 from fmm.errors import InputError
 from fmm.fuzzy import FuzzyArray
 from fmm.models.base import Fit, Model, check_options
@@ -59,16 +59,6 @@ def relation(memberships: np.ndarray) -> np.ndarray:
     return np.minimum(memberships[:-1], memberships[-1])
 
 
-class ForecastSteps(NamedTuple):
-    """The matrices O, K, R and F behind one year's forecast, and the change that they give."""
-
-    operation: pd.DataFrame
-    criterion: pd.Series
-    relation: pd.DataFrame
-    forecast: pd.Series
-    change: float
-
-
 @dataclass(frozen=True, kw_only=True)
 class FuzzyTimeSeries(Model):
     """Forecast a series from the fuzzy sets of its recent changes, after Abbasov and Mamedova.
@@ -82,8 +72,7 @@ class FuzzyTimeSeries(Model):
     largest change of the universe in every period. It is no prediction interval.
 
     The fit's ``changes()`` and ``memberships()`` are the paper's Table 1, for an ``age`` if there
-    are several, and ``forecast_steps(year)`` gives its matrices O, K, R and F behind one year's
-    forecast. Its fitted values look one period ahead.
+    are several. Its fitted values look one period ahead.
 
     Parameters
     ----------
@@ -196,21 +185,6 @@ class FuzzyTimeSeriesFit(Fit):
     def memberships(self, age: int = 0) -> pd.DataFrame:
         """The fuzzified changes (step 4, and the paper's Table 1)."""
         return self.partition(age).table(self.changes(age))
-
-    def forecast_steps(self, year: int, age: int = 0) -> ForecastSteps:
-        """Steps 5 and 6 for a ``year`` that follows a full window of observed changes."""
-        memberships = self.memberships(age)
-        possible = memberships.index[self.window - 1 :] + year_step(self.data)
-        if year not in possible:
-            raise InputError(
-                f"The periods with a window of observed changes behind them start in {possible[0]} "
-                f"to {possible[-1]}, and none in {year}."
-            )
-        recent = memberships[memberships.index < year].iloc[-self.window :]
-        operation = recent.iloc[:-1]
-        related = pd.DataFrame(relation(recent.to_numpy()), operation.index, operation.columns)
-        change = self.partition(age).defuzzify(related.max().to_numpy())
-        return ForecastSteps(operation, recent.iloc[-1], related, related.max(), change)
 
     def _forecast(self, years: np.ndarray, rng: np.random.Generator) -> FuzzyForecast:
         values, ahead = self.data.values, np.arange(1, years.size + 1)

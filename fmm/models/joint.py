@@ -1,7 +1,5 @@
 """Fuzzy forecasts whose cuts are prediction intervals, and whose errors have a joint law."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from statistics import NormalDist

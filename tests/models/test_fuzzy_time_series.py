@@ -1,11 +1,12 @@
+"""None"""
+
 import numpy as np
-import pandas as pd
 import pytest
 
 from fmm.demography.surface import COMPONENTS, surface
 from fmm.errors import InputError
 from fmm.models.fuzzy_lee_carter.model import FuzzyLeeCarter
-from fmm.models.fuzzy_time_series import FuzzyTimeSeries
+from fmm.models.fuzzy_time_series import FuzzyTimeSeries, relation
 from fmm.models.methods import model_for
 
 WALK = np.random.default_rng(1).normal(5, 2, 30).cumsum()
@@ -14,10 +15,9 @@ WALK = np.random.default_rng(1).normal(5, 2, 30).cumsum()
 def test_a_case_small_enough_for_pencil_and_paper():
     # Midpoints 1 and 3. The changes 1 and 3 have the memberships (1, 0.2) and (0.2, 1).
     fit = FuzzyTimeSeries(intervals=2, c=1, universe=(0, 4)).fit([0, 1, 4, 7])
-    steps = fit.forecast_steps(4)
-    assert steps.operation.to_numpy().tolist() == [[1, 0.2], [0.2, 1]]
-    assert steps.relation.to_numpy().tolist() == [[0.2, 0.2], [0.2, 1]]
-    assert steps.change == pytest.approx(3.2 / 1.2)
+    memberships = fit.memberships().to_numpy()
+    assert memberships.tolist() == [[1, 0.2], [0.2, 1], [0.2, 1]]
+    assert relation(memberships).tolist() == [[0.2, 0.2], [0.2, 1]]
     forecast = fit.forecast(5)
     assert forecast.center[0, 0] == pytest.approx(7 + 3.2 / 1.2)
     assert [end.values.tolist() for end in forecast.cut(0)] == [[[7, 7]], [[11, 15]]]
@@ -55,7 +55,7 @@ def test_each_age_and_sex_goes_its_own_way():
     fit = FuzzyTimeSeries().fit(data)
     alone = FuzzyTimeSeries().extrapolate(WALK**2, 2)
     assert fit.forecast(2059).center.sel(sex="male", age=5).values == pytest.approx(alone)
-    assert fit["male"].forecast_steps(2050, age=7).change == pytest.approx(alone[0] - WALK[-1] ** 2)
+    assert fit["male"].changes(age=7).to_numpy() == pytest.approx(np.diff(WALK**2))
 
 
 def test_it_carries_the_fuzzy_models_index():
@@ -103,5 +103,3 @@ def test_bad_options_are_named(options):
 def test_too_few_years_are_refused():
     with pytest.raises(InputError, match="needs 8 periods, and the series has 6"):
         FuzzyTimeSeries(window=7).fit(WALK[:6])
-    with pytest.raises(InputError, match="1998 to 2020, and none in 1997"):
-        FuzzyTimeSeries().fit(pd.Series(WALK, range(1990, 2020))).forecast_steps(1997)

@@ -307,7 +307,7 @@ def _table(cube: Cube, quantity: Quantity, origin: Origin, request: Request) -> 
         date=date,
         notes=tuple(dict.fromkeys([*origin.notes, *notes, *audit.notes()])),
         checked=audit.checked,
-        disagreements=audit.frame(),
+        disagreements=tuple(audit.rows),
     )
 
 

@@ -1,7 +1,7 @@
 """The tables that reading a file gives, joined across its sheets, and their tidy form."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
@@ -17,10 +17,7 @@ from fmm.io.reading.words import is_total
 
 COLUMNS = ["country", "measure", "year", "span", "sex", "age", "width", "value", "projected"]
 TIDY = ["country", "measure", "year", "sex", "age", "width", "value"]
-DISAGREEMENTS = ["year", "sex", "age", "over", "total", "parts"]
 MEAN_AS_MID_YEAR = "The mean population of each year stands for that of its middle."
-# Tables share this, because making an empty frame takes longer than reading a small table.
-NO_DISAGREEMENTS = pd.DataFrame(columns=DISAGREEMENTS)
 
 Cells = dict[str, np.ndarray]
 
@@ -49,11 +46,11 @@ class Table:
         For a population, ``january`` or ``mid-year``. One of 31 December is moved to the next day.
     assumed_country
         Whether the file names no country, so that it was taken to be the one asked for.
-    closing
-        Populations on the eve of a change of territory (the HMD's ``1959-``), as in ``frame``.
-        The one labelled 1959 closes 1958, while the one in ``frame`` opens 1959.
-    cells, closing_cells
-        The columns of ``frame`` and ``closing`` as plain arrays, which are much faster to handle.
+    cells
+        The columns of ``frame`` as plain arrays, which are much faster to handle.
+    closing_cells
+        The same for populations on the eve of a change of territory (the HMD's ``1959-``). The
+        one labelled 1959 closes 1958, while the one in ``frame`` opens 1959.
     checked, disagreements
         How many of the file's totals were compared with their parts, and those that differ by more
         than rounding: ``year, sex, age, over, total, parts``.
@@ -70,15 +67,12 @@ class Table:
     notes: tuple[str, ...] = ()
     assumed_country: bool = False
     checked: int = 0
-    disagreements: pd.DataFrame = field(default_factory=lambda: NO_DISAGREEMENTS)
+    disagreements: tuple[tuple, ...] = ()
 
     @cached_property
     def frame(self) -> pd.DataFrame:
-        return self._as_frame(self.cells)
-
-    @property
-    def closing(self) -> pd.DataFrame:
-        return self._as_frame(self.closing_cells)
+        columns = {"country": self.country, "measure": self.measure, **self.cells}
+        return pd.DataFrame(columns)[COLUMNS]
 
     @property
     def by_age(self) -> bool:
@@ -91,9 +85,6 @@ class Table:
         cells = self.cells
         years = np.unique(cells["year"][(cells["age"] > 0) & ~np.isnan(cells["value"])])
         return float(np.sum(1.25 ** (years - 2000.0)))
-
-    def _as_frame(self, cells: Cells) -> pd.DataFrame:
-        return pd.DataFrame({"country": self.country, "measure": self.measure, **cells})[COLUMNS]
 
     def __repr__(self) -> str:
         years = f"{self.frame['year'].min()}–{self.frame['year'].max()}"
@@ -234,12 +225,11 @@ def _joined(first: Table, second: Table) -> Table:
         cells = {name: np.concatenate([a[name], b[name]]) for name in a}
         return take(cells, np.lexsort((cells["age"], cells["sex"], cells["year"])))
 
-    differing = [table.disagreements for table in (first, second) if len(table.disagreements)]
     return replace(
         first,
         cells=both(first.cells, second.cells),
         closing_cells=both(first.closing_cells, second.closing_cells),
         notes=tuple(dict.fromkeys(first.notes + second.notes)),
         checked=first.checked + second.checked,
-        disagreements=pd.concat(differing, ignore_index=True) if differing else NO_DISAGREEMENTS,
+        disagreements=first.disagreements + second.disagreements,
     )

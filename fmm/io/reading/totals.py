@@ -4,11 +4,9 @@ import math
 from dataclasses import dataclass, field
 
 import numpy as np
-import pandas as pd
 
 from fmm.io.reading.axes import REST, UNKNOWN
 from fmm.io.reading.cube import listing
-from fmm.io.reading.table import DISAGREEMENTS, NO_DISAGREEMENTS
 
 SEXES = ("female", "male", "total", "unknown")
 
@@ -58,10 +56,6 @@ class Audit:
             f"{len(self.rows):,} of {self.checked:,} totals differ from the sum of their parts. "
             f"The furthest is over {over} in {year} ({sex}): {total:,.10g} against {parts:,.10g}."
         ]
-
-    def frame(self) -> pd.DataFrame:
-        """The totals that disagree."""
-        return pd.DataFrame(self.rows, columns=DISAGREEMENTS) if self.rows else NO_DISAGREEMENTS
 
 
 def resolution_of(values: np.ndarray) -> float:

@@ -166,7 +166,7 @@ class BayesianLeeCarter(Model):
         )
         by_age = {"direction": found["direction"][0], "origin": origin, "unit": unit}
         posterior = _labelled(found.draws, by_age, data)
-        fitted = np.median(_mean_surface(posterior, posterior.k.values), axis=0)
+        fitted = np.median(mean_surface(posterior, posterior.k.values), axis=0)
         with np.errstate(divide="ignore"):
             observed = np.log(data.values) if scale == "log" else data.values
         labels = data.drop_vars("exposure", errors="ignore")
@@ -249,12 +249,6 @@ class BayesianFit(Fit):
             values = np.where(exposure > 0, _events(values * at_risk, rng) / at_risk, values)
         return SimulatedForecast(with_years(self.data, values, self.data.year), self.fitted)
 
-    @cached_property
-    def in_sample_mean(self) -> SimulatedForecast:
-        """The draws of a_x + b_x k_t alone, whose interval is not meant to cover observations."""
-        values = from_scale(_mean_surface(self.posterior, self.posterior.k.values), self.scale)
-        return SimulatedForecast(with_years(self.data, values, self.data.year), self.fitted)
-
     def _forecast(self, years: np.ndarray, rng: np.random.Generator) -> SimulatedForecast:
         p = self.posterior
         shocks = rng.standard_normal((years.size, *p.shock.shape))
@@ -272,7 +266,7 @@ class BayesianFit(Fit):
 
     def _noisy(self, index: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """Rates or expected counts for paths of the index, with fresh cell noise."""
-        values = _mean_surface(self.posterior, index)
+        values = mean_surface(self.posterior, index)
         noise = self.posterior.noise.values[..., None] * self.posterior.unit.values
         highest = np.full(self.data.sizes["age"], np.inf)
         if "outer_noise" in self.posterior:
@@ -305,7 +299,7 @@ def _events(means: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     return np.where(means < _LARGEST_MEAN, rng.poisson(np.minimum(means, _LARGEST_MEAN)), means)
 
 
-def _mean_surface(posterior: xr.Dataset, index: np.ndarray) -> np.ndarray:
+def mean_surface(posterior: xr.Dataset, index: np.ndarray) -> np.ndarray:
     """a_x + b_x k_t for each draw, in the data's own units."""
     unit = posterior.unit.values
     values = (unit * posterior.b.values)[..., None] * index[..., None, :]

@@ -11,7 +11,7 @@ from typing import Literal
 
 import numpy as np
 
-from fmm.fuzzy import FuzzyArray, diamond_distance
+from fmm.fuzzy import FuzzyArray
 from fmm.models.factors import Factors, normalised, rank_one
 
 Regressor = Literal["column-sums", "svd", "time"]
@@ -125,10 +125,6 @@ class Parameters:
         """The fitted fuzzy numbers."""
         return self.at(self.k, self.delta)
 
-    def objective(self, target: FuzzyArray) -> float:
-        """The summed Diamond distance from the fuzzified data (4.20)."""
-        return float(diamond_distance(self.numbers, target).sum())
-
 
 def starting_values(fuzzified: Fuzzification) -> Parameters:
     """The fuzzification's own coefficients, with a crisp index."""
@@ -171,11 +167,6 @@ class FuzzyTerm:
     def numbers(self) -> FuzzyArray:
         """The term's fuzzy values in the fitting window."""
         return self.at(self.parameters.k, self.parameters.delta)
-
-    @property
-    def objective(self) -> float:
-        """The summed Diamond distance of the parameters from the fuzzified data."""
-        return self.parameters.objective(self.fuzzification.numbers)
 
 
 def fit_term(

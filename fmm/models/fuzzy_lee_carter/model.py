@@ -247,12 +247,6 @@ class FuzzyFit(Fit):
         return combined(self.profile.numbers, [term.numbers for term in self.clusters])
 
     @property
-    def fuzzified(self) -> FuzzyArray:
-        """The fuzzified observations to which the model was fitted, on the model's scale."""
-        targets = [term.fuzzification.numbers for term in self.clusters]
-        return combined(self.profile.fuzzification.numbers, targets)
-
-    @property
     def in_sample(self) -> FuzzyForecast:
         """The fitted values with their α-cuts, in the shape of a forecast."""
         return FuzzyForecast.triangular(self.numbers, self.data, self.model.scale)

@@ -255,20 +255,6 @@ class TrendSeasonFit:
             paths[..., month] += error
         return self._labelled(paths, point, future)
 
-    def one_month_ahead(self, observed: MonthlyLike, *, seed: Seed = 0) -> MonthlyForecast:
-        """Predict each month of ``observed`` from the fit and the observed month before it.
-
-        The parameters stay as fitted. This is no forecast from the end of the fitting window: with
-        AR(1) errors, each month corrects the next.
-        """
-        observed = as_monthly(observed)
-        paths = self._regression(observed)
-        errors = np.nan_to_num(self.model.on_scale(observed).values - paths)
-        paths[..., 1:] += self._by_draw("alpha", paths.ndim) * errors[..., :-1]
-        noise = generator(seed).standard_normal(paths.shape)
-        noisy = paths + self._by_draw("sigma", paths.ndim) * noise
-        return self._labelled(noisy, paths.mean(axis=0), observed)
-
     def summary(self) -> pd.DataFrame:
         """The fit in a few figures."""
         facts = {

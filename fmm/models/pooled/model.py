@@ -1,7 +1,5 @@
 """The model ``Pooled``."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import xarray as xr

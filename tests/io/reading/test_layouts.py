@@ -103,7 +103,7 @@ LAYOUTS = {
 @pytest.mark.parametrize("name", LAYOUTS)
 def test_a_layout_reads_with_no_options(one, cells, name):
     table = one(LAYOUTS[name])
-    assert table.measure == "population" and table.disagreements.empty
+    assert table.measure == "population" and not table.disagreements
     assert cells(table) == {
         **{(2020, "m", 0, 5): 11, (2020, "m", 5, inf): 12},
         **{(2020, "f", 0, 5): 21, (2020, "f", 5, inf): 22},

@@ -29,7 +29,7 @@ def test_the_hmds_open_age_missing_value_and_zero(one, cells):
 def test_a_change_of_territory_is_never_added(one, cells):
     table = one(f"Japan, Population size (abridged){HMD}Year Age Male\n1959- 0 100\n1959+ 0 120\n")
     assert cells(table) == {(1959, "m", 0, 1): 120}
-    assert table.closing[["year", "value"]].values.tolist() == [[1959, 100]]
+    assert [table.closing_cells[name].tolist() for name in ("year", "value")] == [[1959], [100]]
 
 
 @pytest.mark.parametrize(
@@ -72,7 +72,7 @@ def test_an_unstated_unit_is_named(one, name, value, unit, expected):
 def test_totals_are_checked_and_an_unknown_age_is_reported(one, cells):
     table = one("Deaths\nAge,2000,2001\nTotal,33,99\n0,10,10\n1+,20,20\nUnknown,3,0\n")
     assert sum(cells(table).values()) == 60
-    assert table.disagreements.values.tolist() == [[2001, "total", 0, "age", 99, 30]]
+    assert table.disagreements == ((2001, "total", 0, "age", 99, 30),)
     assert any("3 of unknown age, in 2000" in note for note in table.notes)
 
 

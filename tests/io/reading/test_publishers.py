@@ -36,8 +36,8 @@ def test_every_sample_format_agrees_with_its_totals(beside_data):
     assert all(tables.values())
     # Statistics Sweden adds noise to every cell, its totals among them.
     noisy = tables.pop("TAB6471_data.json")[0].disagreements
-    assert (abs(noisy["total"] / noisy["parts"] - 1) < 0.01).all()
-    assert all(table.disagreements.empty for found in tables.values() for table in found)
+    assert noisy and all(abs(total / parts - 1) < 0.01 for *_, total, parts in noisy)
+    assert all(not table.disagreements for found in tables.values() for table in found)
     assert total(tables["005_11re_2019.csv"][0], 2020) == 5_525_292
     assert tables["BEXSTA_windows_1252.px"][0].checked > 0
 

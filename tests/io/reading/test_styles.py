@@ -123,7 +123,7 @@ def test_a_table_in_any_style_reads_back(batch, tmp_path, cells):
             rows = [row + [""] * (max(map(len, rows)) - len(row)) for row in rows]
         (table,) = read(save(rng, rows, tmp_path))
         assert (table.measure, cells(table)) == ("deaths", truth), seed
-        assert table.disagreements.empty, seed
+        assert not table.disagreements, seed
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ from fmm.errors import InputError
 from fmm.evaluation.scores import coverage
 from fmm.models.bayes.lee_carter import BayesianLeeCarter, Priors
 from fmm.models.methods import model_for
+from fmm_book.papers.thesis.measures import in_sample_mean
 
 AGES, YEARS = np.arange(0, 30, 5), np.arange(1990, 2010)
 A = np.array([-3.0, -4, -5, -6, -7, -9.5])
@@ -62,7 +63,7 @@ def test_known_parameters_are_recovered(simulated, fit):
 
 def test_only_the_band_with_noise_covers_the_observations(fit):
     assert 92 < coverage(fit.data, *fit.in_sample.interval()) < 100
-    assert coverage(fit.data, *fit.in_sample_mean.interval()) < 75
+    assert coverage(fit.data, *in_sample_mean(fit).interval()) < 75
 
 
 def test_the_forecast_has_the_moments_of_a_correlated_random_walk(fit):

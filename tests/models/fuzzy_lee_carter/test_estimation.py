@@ -12,6 +12,7 @@ from fmm.models.fuzzy_lee_carter.estimation import (
     fuzzify,
     starting_values,
 )
+from fmm_book.papers.thesis.measures import objective
 
 
 def test_the_model_is_its_equation_in_fuzzy_arithmetic():
@@ -31,12 +32,12 @@ def test_no_single_spread_can_be_improved(estimator, seed):
     fuzzified = fuzzify(values, estimator)
     target, start = fuzzified.numbers, starting_values(fuzzified)
     found = block_descent(target, start, tolerance=1e-10)
-    best = found.objective(target)
-    assert best <= start.objective(target) + 1e-20
+    best = objective(found, target)
+    assert best <= objective(start, target) + 1e-20
     for name in ("alpha", "beta", "delta"):
         spreads = getattr(found, name)
         assert spreads.min() >= 0
         for at, value in enumerate(spreads):
             for trial in [0, 0.99 * value, 1.01 * value, *np.geomspace(0.01, 10, 20)]:
                 other = np.where(np.arange(spreads.size) == at, trial, spreads)
-                assert replace(found, **{name: other}).objective(target) >= best - 1e-8
+                assert objective(replace(found, **{name: other}), target) >= best - 1e-8

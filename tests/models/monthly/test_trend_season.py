@@ -105,8 +105,7 @@ def test_an_ar1_forecast_starts_from_the_last_error_and_forgets_it():
     data.iloc[-1] *= 1.5
     fit = replace(LINEAR, errors="ar1").fit(data)
     forecast = fit.forecast(2012)
-    unseen = fit.one_month_ahead(forecast.center * np.nan)
-    carried = np.log(forecast.center / unseen.center).values
+    carried = np.log(forecast.center.values) - fit._regression(forecast.center).mean(axis=0)
     alpha = float(fit.parameters.alpha.mean())
     assert carried[0] == pytest.approx(alpha * float(fit.residuals[-1]), rel=0.1)
     assert abs(carried[-1]) < 0.002

@@ -8,6 +8,7 @@ import pytest
 
 from fmm.models.fuzzy_lee_carter.estimation import estimate, starting_values
 from fmm.models.index import IndexModel
+from fmm_book.papers.thesis.measures import objective
 from fmm_book.papers.thesis.methodology.appendices import appendix_a, appendix_b, appendix_c
 
 
@@ -28,8 +29,8 @@ def test_on_appendix_b_the_exact_solver_ends_below_nelder_mead():
     printed, fuzzified = appendix_b()
     start = starting_values(fuzzified)
     exact, searched = (estimate(printed, start, solver) for solver in ("exact", "nelder-mead"))
-    assert start.objective(printed) == pytest.approx(1.581, abs=0.001)
-    assert exact.objective(printed) <= 0.1656 < searched.objective(printed) < 0.18
+    assert objective(start, printed) == pytest.approx(1.581, abs=0.001)
+    assert objective(exact, printed) <= 0.1656 < objective(searched, printed) < 0.18
     assert min(exact.delta.min(), searched.delta.min()) >= 0
 
 

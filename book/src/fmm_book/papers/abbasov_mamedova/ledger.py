@@ -33,11 +33,12 @@ def reproduce(data: list[Path], seed: int) -> Iterator[Finding]:
     yield from _memberships("1", fit.memberships())
     yield from _table_2(fit)
     yield from _table_3(fit)
-    sets, steps = fit.partition(), fit.forecast_steps(EXAMPLE)
+    sets, recent = fit.partition(), fit.memberships().loc[EXAMPLE - fit.window : EXAMPLE - 1]
     names = [f"A{number + 1}" for number in range(sets.intervals)]
     yield from _memberships("Text", sets.table(pd.Series(sets.midpoints, names)))
-    matrices = steps.relation.rename(index=lambda year: f"R({EXAMPLE}), {year}")
-    matrices.loc[f"F({EXAMPLE})"] = steps.forecast
+    rows = [f"R({EXAMPLE}), {year}" for year in recent.index[:-1]]
+    matrices = pd.DataFrame(relation(recent.to_numpy()), rows, recent.columns)
+    matrices.loc[f"F({EXAMPLE})"] = matrices.max()
     cause = "It follows from a slip in Table 1, which has 0.26 for 0.20 in the last set of 1989."
     yield from _memberships("Text", matrices, cause)
 

@@ -56,9 +56,18 @@ def simulation_scores(seed: int) -> pd.DataFrame:
 
 
 def one_month_ahead(backtest: MonthlyBacktest) -> MonthlyBacktest:
-    """The same fit, but with each month predicted after the month before has been observed."""
-    fit = backtest.fit
-    return replace(backtest, forecast=fit.one_month_ahead(backtest.outcome, seed=fit.model.seed))
+    """The same fit, but with each month predicted after the month before has been observed.
+
+    The parameters stay as fitted. This is no forecast from the end of the fitting window: with
+    AR(1) errors, each month corrects the next.
+    """
+    fit, observed = backtest.fit, backtest.outcome
+    paths = fit._regression(observed)
+    errors = np.nan_to_num(fit.model.on_scale(observed).values - paths)
+    paths[..., 1:] += fit._by_draw("alpha", paths.ndim) * errors[..., :-1]
+    noise = np.random.default_rng(fit.model.seed).standard_normal(paths.shape)
+    noisy = paths + fit._by_draw("sigma", paths.ndim) * noise
+    return replace(backtest, forecast=fit._labelled(noisy, paths.mean(axis=0), observed))
 
 
 def _model(seed: int, priors: str = "paper", **options: Any) -> TrendSeason:

@@ -19,6 +19,7 @@ from fmm.models.forecast import Forecast, FuzzyForecast
 from fmm.models.fuzzy_lee_carter.model import FuzzyFit, FuzzyLeeCarter
 from fmm.models.methods import model_for
 from fmm.models.scale import to_scale
+from fmm_book.papers.thesis.measures import fuzzified, in_sample_mean
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,7 +123,7 @@ class Holdout:
     def in_sample(self, method: str | Model) -> Forecast:
         """The fitted values with their intervals. BMM's are those of ``a + b·k``, with no noise."""
         if method == "bayes":
-            return cast(Any, self.fit(method)).in_sample_mean
+            return in_sample_mean(cast(Any, self.fit(method)))
         return cast(Any, self.fit(method)).in_sample
 
     def by_sex(self, parts: list[Any]) -> Forecast:
@@ -165,7 +166,7 @@ def fits_by_sex(fit: Fit) -> dict[str, FuzzyFit]:
 def paired_test_of(fit: FuzzyFit) -> PairedTest:
     """Test the fitted fuzzy numbers against the observations with their fuzzified spreads."""
     values = to_scale(fit.data, fit.model.scale, fit.model.zeros)
-    return paired_test(FuzzyArray(values, fit.fuzzified.spread), fit.numbers)
+    return paired_test(FuzzyArray(values, fuzzified(fit).spread), fit.numbers)
 
 
 def _until(data: xr.DataArray, year: int) -> xr.DataArray:

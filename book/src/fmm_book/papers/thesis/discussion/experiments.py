@@ -16,7 +16,7 @@ from fmm.projection.model import project
 from fmm_book.ledger import printed_values
 from fmm_book.papers.thesis.holdout import Holdout
 from fmm_book.papers.thesis.inputs import Finland, as_printed, series_name
-from fmm_book.papers.thesis.measures import eigenvalues, first_merger
+from fmm_book.papers.thesis.measures import eigenvalues, first_merger, fuzzified
 
 #: The table with the intervals' widths, for each table of errors and coverage.
 WIDTH_TABLES = {"5.6": "5.7", "5.10": "5.11", "5.16": "5.17"}
@@ -173,7 +173,7 @@ def statistics_at_the_centre(finland: Finland) -> pd.DataFrame:
         exact = one.paired_tests(one.thesis(levels=1))
         for sex, fit in one.fuzzy_fits(one.thesis(levels=1, solver="nelder-mead")).items():
             name = series_name(one, sex)
-            tests = exact[sex], paired_test(fit.fuzzified, fit.numbers)
+            tests = exact[sex], paired_test(fuzzified(fit), fit.numbers)
             printed = _printed(table, f"{name}, Level I, t_lower, alpha 1")
             rows.append((name, printed, *(test.statistics.t_lower[1] for test in tests)))
     columns = ["series", "printed", "Observed against fitted", "Step 1 against step 2"]

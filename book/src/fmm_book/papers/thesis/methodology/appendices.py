@@ -12,6 +12,7 @@ from fmm.models.fuzzy_lee_carter.estimation import (
     starting_values,
 )
 from fmm_book.ledger import printed_values
+from fmm_book.papers.thesis.measures import objective
 
 
 def _rows(appendix: str) -> pd.DataFrame:
@@ -63,8 +64,8 @@ def compare_solvers() -> tuple[pd.Series, pd.DataFrame]:
         "Exact solver": estimate(target, start, "exact"),
         "Nelder–Mead": estimate(target, start, "nelder-mead"),
     }
-    distances = {"Starting values": start.objective(target)}
-    distances |= {name: end.objective(target) for name, end in ends.items()}
+    distances = {"Starting values": objective(start, target)}
+    distances |= {name: objective(end, target) for name, end in ends.items()}
     printed = appendix_c()["delta"]
     spreads = pd.DataFrame({name: end.delta for name, end in ends.items()}, printed.index)
     return pd.Series(distances, name="Distance"), spreads.assign(Printed=printed)

@@ -17,6 +17,7 @@ from fmm.models.forecast import Forecast
 from fmm.models.fuzzy_lee_carter.model import FuzzyFit, FuzzyLeeCarter
 from fmm.models.index import FORMS, IndexModel, IndexPriors
 from fmm_book.papers.thesis.holdout import Holdout
+from fmm_book.papers.thesis.measures import objective_of
 
 #: The choice and the setting of the run that changes nothing.
 BASELINE = "None", "defaults"
@@ -182,7 +183,7 @@ def _row(choice: str, setting: str, run: _Run, base: _Run, outcome: xr.DataArray
         "coverage": score(run.forecast, outcome, level=run.level).coverage.item()
         if scored
         else np.nan,
-        "objective": run.fit.profile.objective,
+        "objective": objective_of(run.fit.profile),
         "delta": float(run.fit.profile.parameters.delta.mean()),
         "classes": len(run.fit.clusters),
     }
