@@ -1,5 +1,8 @@
 """A study's digest must cover all code that can change its results, and little else."""
 
+import pytest
+
+from fmm_book import fingerprint
 from fmm_book.fingerprint import _reachable, code_digest
 
 
@@ -26,3 +29,11 @@ def test_docstrings_comments_and_layout_leave_the_digest_unchanged():
     assert plain == code_digest('"""A."""\ndef f(x):\n    """B."""\n    return (x +\n 1)  # c')
     for other in ("x + 2", "x - 1", "x + 1.0", "x + '1'"):
         assert plain != code_digest(f"def f(x):\n    return {other}")
+
+
+@pytest.mark.parametrize("name", ["pool.csv", "words.toml", "countries.toml", "publishers.toml"])
+def test_the_pool_and_the_word_lists_count_as_the_code_does(monkeypatch, name):
+    digest, checksum = fingerprint.library.__wrapped__, fingerprint.checksum
+    before = digest("fmm")
+    monkeypatch.setattr(fingerprint, "checksum", lambda f: "new" if f.name == name else checksum(f))
+    assert digest("fmm") != before

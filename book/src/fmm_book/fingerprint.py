@@ -38,11 +38,13 @@ def inputs(data: list[Path]) -> dict[str, str]:
 
 @cache
 def library(entry: str | None = None) -> str:
-    """A digest of the embedded data and the code: all of it, or what ``entry`` can reach."""
+    """A digest of the data that ship, and of the code: all of it, or what ``entry`` can reach."""
     modules = _modules()
     names = _reachable(entry) if entry else [name for name in modules if ".cli" not in name]
     code = {name: code_digest(modules[name].read_text("utf-8")) for name in names}
-    return digest(code, checksums([resource("data", "embedded"), resource("data", "printed")]))
+    data = [resource("data", name) for name in ("embedded", "printed", "pool.csv")]
+    word_lists = sorted((PACKAGE / "io").rglob("*.toml"))
+    return digest(code, checksums([*data, *word_lists]))
 
 
 @cache
