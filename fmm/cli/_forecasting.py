@@ -14,22 +14,14 @@ import typer
 
 from fmm._files import atomic_folder, write_csv
 from fmm._options import require_choice
+from fmm._reporting import Report, capture_warnings, reissue_warnings, silent
 from fmm._tuning import tune
 from fmm.cli.output import write_manifest
 from fmm.data.country import Country, countries_named, load
 from fmm.data.folders import Data
 from fmm.data.latest import CONTINUED
 from fmm.demography.surface import COMPONENTS, RATES
-from fmm.errors import (
-    FmmError,
-    InputError,
-    RepairWarning,
-    Report,
-    capture_warnings,
-    issue_note,
-    reissue_warnings,
-    silent,
-)
+from fmm.errors import FmmError, InputError, RepairWarning, issue_note
 from fmm.io.countries import is_known
 from fmm.models.forecast import Forecast
 from fmm.models.methods import model_for

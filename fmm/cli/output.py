@@ -10,7 +10,7 @@ from typing import Any
 import typer
 
 from fmm import __version__
-from fmm.errors import Report
+from fmm._reporting import Report
 
 #: The layout of a command's output.
 FORMAT = 1

@@ -11,10 +11,11 @@ import typer
 
 import fmm
 from fmm._files import atomic_folder, write_csv
+from fmm._reporting import capture_warnings, reissue_warnings
 from fmm.cli import options
 from fmm.cli.options import COUNTRY, option
 from fmm.cli.output import progress, write_manifest
-from fmm.errors import InputError, capture_warnings, reissue_warnings
+from fmm.errors import InputError
 
 if TYPE_CHECKING:
     from fmm.projection.stochastic.model import StochasticFit

@@ -15,6 +15,7 @@ import xarray as xr
 
 from fmm import _files
 from fmm._cache import cached_arrays
+from fmm._reporting import Report, silent
 from fmm.data.country import Country
 from fmm.data.embedded import embedded_series
 from fmm.data.folders import Data, data_paths, search
@@ -23,7 +24,7 @@ from fmm.data.shaping import FIRST_YEAR, years_seen
 from fmm.data.sources import sources_of
 from fmm.demography.lifetable import OLD_AGE, person_years
 from fmm.demography.surface import SEXES, finite_widths
-from fmm.errors import InputError, Report, silent
+from fmm.errors import InputError
 from fmm.io.countries import is_known, iso3
 
 COLUMNS = ["country", "level", "origin", "year", "width", "seen", "value", "population"]

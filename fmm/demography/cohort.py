@@ -1,7 +1,8 @@
-"""One step of the cohort-component method, on plain arrays and as a matrix (2.4, 2.5 and 4.4).
+"""One step of the cohort-component method (sections 2.4, 2.5 and 4.4 of the thesis).
 
-The last two axes are sex (female, male) and age, in groups as wide as the step with the last one
-open. Any axes before them, such as paths or years, broadcast.
+The step works on plain arrays. Their last two axes are sex (female, male) and age, in groups as
+wide as the step with the last one open. Any axes before them, such as paths or years, broadcast.
+For the women of a closed population, the same step is also a Leslie matrix.
 """
 
 from typing import NamedTuple

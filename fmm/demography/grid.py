@@ -15,7 +15,7 @@ from fmm.demography.surface import (
     describe,
     finite_widths,
     labelled_array,
-    last_year,
+    year_span,
 )
 from fmm.errors import InputError, MissingDataError
 
@@ -142,8 +142,7 @@ class Grid:
             begins = self._start_times(data)
             needed = f"{int(begins[0])}–{int(np.ceil(begins[-1])) + self.step - 1}"
             raise MissingDataError(
-                f"{describe(data)} covers {int(data.year[0])}–{last_year(data)}, "
-                f"but the projection needs {needed}."
+                f"{describe(data)} covers {year_span(data)}, but the projection needs {needed}."
             )
 
     def _start_times(self, data: xr.DataArray) -> np.ndarray:

@@ -220,6 +220,11 @@ def last_year(data: xr.DataArray) -> int:
     return int(coordinate(data, "year")[-1] + coordinate(data, "year_width")[-1] - 1)
 
 
+def year_span(data: xr.DataArray) -> str:
+    """The first and the last calendar year for a message, such as ``1950–1999``."""
+    return f"{int(data.year[0])}–{last_year(data)}"
+
+
 def future_years(data: xr.DataArray, to: int) -> np.ndarray:
     """The columns after the last one, as far as needed to reach the calendar year ``to``."""
     if not isinstance(to, Real) or not float(to).is_integer():

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from fmm._options import require_choice, require_count
 from fmm.data.shaping import years_seen
-from fmm.demography.surface import SurfaceLike, as_surface, describe, last_year
+from fmm.demography.surface import SurfaceLike, as_surface, describe, year_span
 from fmm.errors import InputError, MissingDataError
 from fmm.models.forecast import WithIntervals
 
@@ -47,7 +47,7 @@ def split(data: SurfaceLike, fit_until: int) -> tuple[xr.DataArray, xr.DataArray
     known = years_seen(data) <= fit_until
     if not known.any():
         raise MissingDataError(
-            f"{describe(data)} covers {int(data.year[0])}–{last_year(data)}, so "
+            f"{describe(data)} covers {year_span(data)}, so "
             f"fit_until={fit_until} leaves no whole period to fit."
         )
     return data.isel(year=known), data.isel(year=~known)

@@ -1,4 +1,4 @@
-"""Arrays of triangular fuzzy numbers, and their paired test (the thesis's 4.1.1 and 5.1.2)."""
+"""Triangular fuzzy numbers and their paired test (sections 4.1.1 and 5.1.2 of the thesis)."""
 
 from __future__ import annotations
 

@@ -16,8 +16,8 @@ from fmm.demography.surface import (
     as_surface,
     describe,
     future_years,
-    last_year,
     locate,
+    year_span,
     year_step,
 )
 from fmm.errors import MissingDataError
@@ -26,6 +26,7 @@ from fmm.models.scale import require_zeros
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
 
 Start = Literal["fitted", "observed"]
 
@@ -95,7 +96,7 @@ class Model(ABC):
     def _check(self, data: xr.DataArray) -> None:
         if (periods := data.sizes["year"]) < self.min_periods:
             raise MissingDataError(
-                f"{describe(data)}: the window {int(data.year[0])}–{last_year(data)} holds "
+                f"{describe(data)}: the window {year_span(data)} holds "
                 f"{periods} period{'s' * (periods != 1)}, and {type(self).__name__} needs at least "
                 f"{self.min_periods}. Widen the window or take a shorter step."
             )
@@ -168,7 +169,7 @@ class Fit(ABC):
         errors = np.abs(fitted[known] / observed[known] - 1)
         facts = {
             "model": type(self.model).__name__,
-            "years": f"{int(self.data.year[0])}–{last_year(self.data)}",
+            "years": year_span(self.data),
             "age groups": self.data.sizes["age"],
             "MAPE (%)": 100 * errors.mean() if errors.size else np.nan,
         }
@@ -185,7 +186,7 @@ class Fit(ABC):
         return {}
 
     def __repr__(self) -> str:
-        window = f"{int(self.data.year[0])}–{last_year(self.data)}"
+        window = year_span(self.data)
         return f"<{type(self.model).__name__} fitted to {describe(self.data).lower()}, {window}>"
 
 

@@ -9,21 +9,14 @@ import numpy as np
 import xarray as xr
 
 from fmm._options import Seed, integer_seed, require_choice, seeded
+from fmm._reporting import Report, capture_warnings, reissue_warnings, silent
 from fmm.data.country import Country
 from fmm.data.latest import sex_ratio_at_birth, up_to_date
 from fmm.data.pool import Pool, levels_of, pool_of, with_population
 from fmm.data.shaping import FEWEST_YEARS, FIRST_YEAR, years_seen
 from fmm.demography.grid import Grid
 from fmm.demography.surface import COMPONENTS, RATES, SEXES, describe, last_year, year_step
-from fmm.errors import (
-    InputError,
-    MissingDataError,
-    Report,
-    capture_warnings,
-    issue_note,
-    reissue_warnings,
-    silent,
-)
+from fmm.errors import InputError, MissingDataError, issue_note
 from fmm.models.base import Model
 from fmm.models.forecast import Forecast
 from fmm.models.methods import model_for

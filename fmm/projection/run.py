@@ -161,7 +161,7 @@ def advance_fuzzy(
     sex_ratio: float,
     norm: Norm,
 ) -> FuzzyArray:
-    """The population after one step (4.35 and 4.36). Its centre is that of `advance`.
+    """The population after a step in fuzzy arithmetic (4.35 and 4.36), centred on `advance`.
 
     The arrays are laid out as for `advance`, with the α-cuts on a first axis. A cut of a sum or a
     product depends only on the same cut of its terms, so each is carried through alone. Products

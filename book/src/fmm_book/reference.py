@@ -11,7 +11,8 @@ import pandas as pd
 from PIL import Image
 
 from fmm._files import atomic_folder, checksum
-from fmm.errors import InputError, RepairWarning, Report
+from fmm._reporting import Report
+from fmm.errors import InputError, RepairWarning
 from fmm_book import fingerprint, studies
 from fmm_book.page import as_png
 

@@ -11,11 +11,12 @@ import numpy as np
 import pandas as pd
 
 from fmm._options import Seed, integer_seed, require_count, seeded
+from fmm._reporting import Report
 from fmm.data.country import Country, load
 from fmm.data.folders import Data
 from fmm.data.pool import Pool, load_pool, pool_of
 from fmm.demography.surface import SurfaceLike
-from fmm.errors import InputError, MissingDataError, Report, issue_note
+from fmm.errors import InputError, MissingDataError, issue_note
 from fmm.evaluation.backtest.result import LABELS, NAIVE, Backtest
 from fmm.evaluation.backtest.running import Result, results
 from fmm.evaluation.backtest.trials import Design, Trial

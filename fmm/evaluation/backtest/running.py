@@ -11,7 +11,8 @@ import numpy as np
 
 from fmm._cache import entry_name, read_arrays, write_arrays
 from fmm._processes import cores, one_thread, process_pool
-from fmm.errors import FmmError, InputError, capture_warnings
+from fmm._reporting import capture_warnings
+from fmm.errors import FmmError, InputError
 from fmm.evaluation.backtest.trials import Rows, Trial
 
 # Warnings are caught and threads limited for a whole process, so one worker's threads take turns.

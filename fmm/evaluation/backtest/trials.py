@@ -13,7 +13,7 @@ from fmm.data.country import Country
 from fmm.data.pool import Pool, with_population
 from fmm.data.shaping import FEWEST_YEARS, FIRST_YEAR, years_seen
 from fmm.demography.regroup import edges_of, group_ages
-from fmm.demography.surface import COMPONENTS, RATES, SurfaceLike, as_surface, last_year
+from fmm.demography.surface import COMPONENTS, RATES, SurfaceLike, as_surface, last_year, year_span
 from fmm.errors import InputError, MissingDataError
 from fmm.evaluation.scores import inside
 from fmm.models.base import Model
@@ -37,6 +37,7 @@ class Trial(ABC):
     country: str
     method: str
     origin: int
+    start: int  # the year that horizons are counted from
     outcome: xr.DataArray
     level: float
     seed: int
@@ -87,7 +88,7 @@ class Trial(ABC):
             "sex": sex,
             "age": age,
             "year": center.year.values[at],
-            "horizon": (center.year.values + center.year_width.values - 1)[at] - self._dated(),
+            "horizon": (center.year.values + center.year_width.values - 1)[at] - self.start,
             "observed": outcomes,
             "lower": ends[self.level][0],
             "center": center.values,
@@ -95,10 +96,6 @@ class Trial(ABC):
             "least_level": least,
         }
         return {name: column.ravel()[known] for name, column in rows.items()}
-
-    @abstractmethod
-    def _dated(self) -> int:
-        """The year that horizons are counted from."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -114,9 +111,6 @@ class ComponentTrial(Trial):
 
     def _inputs(self) -> tuple[object, ...]:
         return repr(self.model), self.past
-
-    def _dated(self) -> int:
-        return last_year(self.past)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -157,9 +151,6 @@ class PopulationTrial(Trial):
             self.fit_from,
             self.pool,
         )
-
-    def _dated(self) -> int:
-        return self.origin + (self.outcome.attrs.get("date") != "mid-year")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -202,7 +193,7 @@ class Design:
             last = ends[ends <= origin].max(initial=-1)
             later = (ends > last) & (ends <= last + reach)
             if last < 0 or not later.any():
-                cause = f"The data cover {int(data.year[0])}–{last_year(data)}"
+                cause = f"The data cover {year_span(data)}"
                 yield origin, MissingDataError(f"{cause}, not both sides of the origin {origin}.")
                 continue
             for method, model in models.items():
@@ -211,9 +202,11 @@ class Design:
                 if isinstance(model, Pooled):
                     model = replace(model, country=model.country or str(label))
                 if self.component != "population":
-                    yield ComponentTrial(model=model, past=_columns(data, ends <= origin), **shared)
+                    past = _columns(data, ends <= origin)
+                    yield ComponentTrial(model=model, past=past, start=last_year(past), **shared)
                 elif isinstance(source, Country):
-                    shared |= {"step": self.step, "fit_from": self.fit_from}
+                    start = int(origin) + (data.attrs.get("date") != "mid-year")
+                    shared |= {"start": start, "step": self.step, "fit_from": self.fit_from}
                     pool = model.pool if isinstance(model, Pooled) else None
                     yield PopulationTrial(known=source.until(origin), pool=pool, **shared)
 

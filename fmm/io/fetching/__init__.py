@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from fmm._files import downloads
-from fmm.errors import InputError, Report, silent
+from fmm._reporting import Report, silent
+from fmm.errors import InputError
 from fmm.io.countries import is_known, iso3, resolve, unknown
 from fmm.io.fetching.bulk import SwissMonthly, UnitedNations
 from fmm.io.fetching.client import FetchError, LoginError, UnreachableError

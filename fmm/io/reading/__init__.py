@@ -7,7 +7,7 @@
 ``structured``            JSON-stat and PC-Axis, which are cubes already
 ``dimensions``            recognise age, time, sex, country and quantity
 ``origin``                what the publisher, the titles and the file's name add
-``quantities``            the measure and its unit
+``quantities``            the measure and its unit, and rates from a life table
 ``series``, ``axes``      a table for each series, with its ages and years settled
 ``extras``, ``totals``    use or check every total
 ========================  ==========================================================

@@ -1,4 +1,4 @@
-"""Ages and years, where the meaning of one label depends on the others."""
+"""Ages and years, where the meaning of one label depends on the others or on its place."""
 
 import itertools
 import math

@@ -2,7 +2,7 @@
 
 A value by age is one number for all ages, a list with one for each, or a mapping such as
 ``{0: 0.04, 80: 0.01}`` that is interpolated between its ages. Where the sexes differ it is a
-mapping of ``female`` and ``male`` to such values.
+mapping of ``female`` and ``male`` to such values. A TOML file holds a table for each section.
 """
 
 import json
@@ -20,6 +20,7 @@ from fmm.demography.surface import SEXES
 from fmm.errors import InputError
 
 ByAge = float | Sequence[float] | Mapping[Any, Any] | np.ndarray
+#: The version of the TOML file.
 FORMAT_VERSION = 1
 
 

@@ -13,7 +13,7 @@ from fmm.data.shaping import FEWEST_YEARS, FIRST_YEAR
 from fmm.demography.grid import Grid, by_sex
 from fmm.demography.indicators import total_fertility
 from fmm.demography.lifetable import person_years, survival_ratios
-from fmm.demography.surface import SEXES, last_year, midpoints, year_labels
+from fmm.demography.surface import SEXES, last_year, midpoints, year_labels, year_span
 from fmm.errors import InputError, MissingDataError, issue_note
 from fmm.projection.countries import latest_population
 from fmm.projection.stochastic import history, schedules
@@ -112,7 +112,7 @@ class Estimation:
             "fertility", given, {"mean_age_years": _default(YEARS_TO_ULTIMATE)}
         )
         shift_to_mean_age(rates, ages, values["mean_age"])
-        values |= self._error_parameters("fertility", given, lambda: self._past_errors("fertility"))
+        values |= self._error_parameters("fertility", given)
         values["scale"] = by_age(values["scale"], ages, sexes=False)
         return replace(given, initial=rates, **values)
 
@@ -127,7 +127,7 @@ class Estimation:
             padded = np.pad(grouped, [(0, 0), (1, 1)], mode="edge")
             smooth = (padded[:, :-2] + 2 * grouped + padded[:, 2:]) / 4
             single = np.stack([np.interp(self.ages, midpoints(data), row) for row in smooth])
-            window = _year_range(data.isel(year=history.recent(data.year.values)))
+            window = year_span(data.isel(year=history.recent(data.year.values)))
             return single, "estimated", f"the trend of {window}, smoothed over age"
 
         decline = by_age(
@@ -152,22 +152,16 @@ class Estimation:
         values |= self._complete(
             "mortality", given, {"ultimate_decline": same, "years": _default(YEARS_TO_ULTIMATE)}
         )
-        values |= self._error_parameters("mortality", given, lambda: self._past_errors("mortality"))
+        values |= self._error_parameters("mortality", given)
         for key in ("initial", "ultimate_decline", "scale"):
             values[key] = by_age(values[key], self.ages)
         return replace(given, decline=decline, **values)
 
     def migration(self, given: Migration) -> Migration:
         """The migration assumptions, completed: net migrants by sex and age, and errors."""
-
-        def mean(span: int) -> Estimate:
-            if self._flows is None:
-                return np.zeros_like(self.people), "declared", "none, for want of data"
-            end, flows = last_year(self._migrants()), self._flows[-span:]
-            return flows.mean(axis=0), "estimated", f"the mean of {end + 1 - len(flows)}–{end}"
-
+        mean = self._mean_migrants
         initial = self._given_or_estimated("migration.initial", given.initial, lambda: mean(5))
-        initial = self._distribute_migrants(initial, lambda: mean(5)[0])
+        initial = self._distribute_migrants(initial, 5)
         held = initial, "estimated", "held at its initial value"
         ultimate = self._given_or_estimated(
             "migration.ultimate",
@@ -176,21 +170,23 @@ class Estimation:
         )
         fixed = {"years": _default(MIGRATION_YEARS_TO_ULTIMATE), "age_correlation": _default(1.0)}
         values = self._complete("migration", given, fixed)
-        values |= self._error_parameters("migration", given, self._past_migration_errors)
-        values["scale"] = self._distribute_migrants(
-            values["scale"], lambda: np.zeros_like(self.people)
-        )
-        ultimate = self._distribute_migrants(ultimate, lambda: mean(RECENT_YEARS)[0])
+        values |= self._error_parameters("migration", given)
+        values["scale"] = self._distribute_migrants(values["scale"])
+        ultimate = self._distribute_migrants(ultimate, RECENT_YEARS)
         return replace(given, initial=initial, ultimate=ultimate, **values)
 
-    def _error_parameters(
-        self, name: str, given: Any, find: Callable[[], PastErrors | None]
-    ) -> dict:
+    def _mean_migrants(self, span: int) -> Estimate:
+        if self._flows is None:
+            return np.zeros_like(self.people), "declared", "none, for want of data"
+        end, flows = last_year(self._migrants()), self._flows[-span:]
+        return flows.mean(axis=0), "estimated", f"the mean of {end + 1 - len(flows)}–{end}"
+
+    def _error_parameters(self, name: str, given: Any) -> dict:
         defaults = DEFAULT_ERRORS[name]
         if name == "migration":
             defaults = {"scale": MIGRATION_SCALE * float(self.people.sum())} | defaults
         wanted = self.country is not None and any(getattr(given, key) is None for key in defaults)
-        past = find() if wanted else None
+        past = self._past_errors(name) if wanted else None
         found = {key: (v, "declared", "too short a history") for key, v in defaults.items()}
         if past is not None:
             # Past errors of migration are each sex's, and its scale is that of both together.
@@ -205,14 +201,15 @@ class Estimation:
     def _scale_as_number(self, name: str, given: Any) -> float:
         """The scale that the user gave, summed over ages for migration and averaged for rates."""
         if name == "migration":
-            return float(
-                self._distribute_migrants(given.scale, lambda: np.zeros_like(self.people)).sum()
-            )
+            return float(self._distribute_migrants(given.scale).sum())
         ages = np.arange(given.ages[0], given.ages[1] + 1) if name == "fertility" else self.ages
         return float(by_age(given.scale, ages).mean())
 
-    def _distribute_migrants(self, value: Any, pattern: Callable[[], np.ndarray]) -> np.ndarray:
-        """Migrants by sex and age. A total is met by adjusting ``pattern`` where most move."""
+    def _distribute_migrants(self, value: Any, span: int = 0) -> np.ndarray:
+        """Migrants by sex and age. A total is met where most people move.
+
+        With a ``span``, it is met by adjusting the mean migrants of that many recent years.
+        """
         result = by_age(value, self.ages)
         totals = [(slice(None), value)]
         if is_by_sex(value):
@@ -222,7 +219,8 @@ class Estimation:
                 result[rows] = 0
             elif is_number(total):
                 moves = self.people if self._flows is None else np.abs(self._flows).mean(axis=0)
-                moves, usual = moves[rows] + 1e-12, pattern()[rows]
+                usual = self._mean_migrants(span)[0] if span else np.zeros_like(self.people)
+                moves, usual = moves[rows] + 1e-12, usual[rows]
                 result[rows] = usual + (total - usual.sum()) * moves / moves.sum()
         return result
 
@@ -257,17 +255,13 @@ class Estimation:
         return data
 
     def _past_errors(self, name: str) -> PastErrors | None:
+        if name == "migration":
+            return None if self._flows is None else history.migration_errors(self._migrants())
         if not self._require_country().has(name):
             return None
-        data = self._series(name, step=5)
-        return (
-            history.mortality_errors(by_sex(data))
-            if name == "mortality"
-            else history.fertility_errors(data)
-        )
-
-    def _past_migration_errors(self) -> PastErrors | None:
-        return None if self._flows is None else history.migration_errors(self._migrants())
+        if name == "fertility":
+            return history.fertility_errors(self._series(name, step=5))
+        return history.mortality_errors(by_sex(self._series(name, step=5)))
 
     def _migrants(self) -> xr.DataArray:
         return by_sex(self._series("net-migration"))
@@ -304,7 +298,3 @@ class Estimation:
 
 def _default(value: float) -> Estimate:
     return value, "declared", "the default"
-
-
-def _year_range(data: xr.DataArray) -> str:
-    return f"{int(data.year[0])}–{last_year(data)}"

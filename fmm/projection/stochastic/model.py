@@ -12,9 +12,10 @@ import xarray as xr
 
 from fmm._files import read_toml
 from fmm._options import Seed, integer_seed, require_choice, require_keys
+from fmm._reporting import Report, silent
 from fmm.data.country import Country
 from fmm.demography.surface import SEXES, surface
-from fmm.errors import InputError, Report, silent
+from fmm.errors import InputError
 from fmm.projection.stochastic import assumptions, paths
 from fmm.projection.stochastic.assumptions import (
     Fertility,

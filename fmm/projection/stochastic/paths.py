@@ -1,4 +1,4 @@
-"""Sample paths of a population, in memory or in a netCDF-4 file, and the questions to them."""
+"""Sample paths of a population, in memory or in a netCDF-4 file that is written batch by batch."""
 
 from __future__ import annotations
 
@@ -15,7 +15,8 @@ import xarray as xr
 
 import fmm
 from fmm._files import atomic_folder, atomic_write
-from fmm.errors import InputError, Report
+from fmm._reporting import Report
+from fmm.errors import InputError
 from fmm.models.forecast import Forecast, Interval, SimulatedForecast
 from fmm.projection.result import ALL_AGES, Ages, PopulationQueries, SampledCuts, Statistic, by_year
 from fmm.projection.stochastic.simulation import BATCH, VARIABLES, Batch
