@@ -13,7 +13,6 @@ import zipfile
 import zlib
 from collections.abc import Callable, Mapping
 from dataclasses import fields
-from functools import cache
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -117,7 +116,6 @@ def _read(stream: io.BufferedReader) -> Any:
         raise _Refusal(f"is damaged ({type(error).__name__}: {error}).") from error
 
 
-@cache
 def _stored_name(kind: type) -> str | None:
     """The name of a class in a file. A user's own class has none, whatever it is called."""
     namesakes = (name for name, home in TYPES.items() if home.endswith(f".{kind.__name__}"))
