@@ -11,6 +11,7 @@ import pandas as pd
 from PIL import Image
 
 from fmm._files import atomic_folder, checksum
+from fmm._processes import one_thread
 from fmm._reporting import Report
 from fmm.errors import InputError, RepairWarning
 from fmm_book import fingerprint, studies
@@ -22,8 +23,8 @@ def write(name: str, data: list[Path], root: Path) -> None:
     data = data if studies.needs_files(name) else []
     if (root / name).exists() and studies.manifest_of(root / name) is None:
         raise InputError(f"{root / name} is no stored study, and would be replaced. Move it away.")
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RepairWarning)
+    # Threads change the rounding of linear algebra, and with it the draws of NUTS.
+    with one_thread(), warnings.catch_warnings(action="ignore", category=RepairWarning):
         results = studies.compute(name, data)
     with atomic_folder(root) as draft:
         (folder := draft / name).mkdir()
