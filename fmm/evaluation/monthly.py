@@ -1,13 +1,13 @@
 """Backtests and residual autocorrelations of the monthly models."""
 
 import warnings
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from fmm._reporting import Report, silent
 from fmm.errors import InputError, RepairWarning
 from fmm.evaluation.scores import coverage, mape
 from fmm.models.monthly.design import SPECIFICATIONS
@@ -68,10 +68,7 @@ def _point_scores(
 
 
 def backtest_specifications(
-    model: TrendSeason,
-    data: xr.DataArray,
-    fit_until: When,
-    report: Callable[[int, int, str], None] = lambda *_: None,
+    model: TrendSeason, data: xr.DataArray, fit_until: When, report: Report = silent
 ) -> dict[str, MonthlyBacktest]:
     """A backtest of each of the five specifications, with the model's other options."""
     backtests: dict[str, MonthlyBacktest] = {}

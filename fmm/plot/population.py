@@ -111,8 +111,7 @@ def fan_chart(
         if observed is not None:
             seen = observed.sum([dim for dim in observed.dims if dim != "year"], skipna=False)
             panel.plot(seen.year, seen / unit, "o", color=INK, markersize=2.5, label="Observed")
-        # A single year is drawn a little wide, so that its bands show.
-        across = years if years.size > 1 else years + np.array([-0.4, 0.4])
+        across = style.widened(years)
         for share, shade in zip(levels, (0.15, 0.3, 0.45), strict=False):
             ends = (np.append(start, end) / unit for end in total.interval(share))
             band = _band_label(named[label], label, share, short=len(named) == 1)
@@ -275,8 +274,7 @@ def _panel(ax: Axes, name: str, table: pd.DataFrame, history: pd.DataFrame | Non
             rows["year"].to_numpy(),
             rows[["lower", "center", "upper"]].to_numpy().T / size,
         )
-        # A single year is drawn a little wide, so that it shows.
-        across = years if years.size > 1 else years + np.array([-0.4, 0.4])
+        across = style.widened(years)
         lower, center, upper = np.broadcast_to(ends, (3, across.size))
         ax.fill_between(across, lower, upper, color=tint, alpha=0.25, linewidth=0)
         ax.plot(across, center, color=tint)

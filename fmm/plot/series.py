@@ -173,8 +173,7 @@ def band(
 ) -> None:
     """A forecast along one dimension: its centre, and its interval, shaded or as an ``outline``."""
     shade, name = style.colour(method), style.label(method)
-    # A single point is drawn a little wide, so that its interval shows.
-    across = x if len(x) > 1 else x[0] + np.array([-0.4, 0.4])
+    across = style.widened(x)
     center = np.broadcast_to(forecast.center, across.shape)
     # A thinner line leaves a centre beneath it in view.
     ax.plot(across, center, color=shade, label=name, linewidth=0.9 if outline else None)

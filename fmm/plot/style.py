@@ -205,6 +205,11 @@ def value_axis(ax: Axes, title: str, log: bool = False) -> None:
     ax.set_ylabel(title)
 
 
+def widened(x: np.ndarray) -> np.ndarray:
+    """The places along an axis. A single one becomes a short span, so that a band there shows."""
+    return x if len(x) > 1 else x[0] + np.array([-0.4, 0.4])
+
+
 def window_end(ax: Axes, year: float) -> None:
     """Mark where the fitting window ends."""
     ax.axvline(year, color=GREY, linewidth=0.9, linestyle=":", label="End of fitting window")

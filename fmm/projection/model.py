@@ -101,8 +101,8 @@ def project(
     >>> project(kenya.population(years=(2000, 2000)), **rates, to=2010)
     <PopulationForecast from 2000 to 2010, in steps of 5>
     """
-    require_choice("survival", survival, ("life-table", "thesis"))
-    require_choice("norm", norm, ("minimum", "weakest"))
+    require_choice("survival", survival, Survival)
+    require_choice("norm", norm, Norm)
     if not 0 < sex_ratio < 2:
         raise InputError(f"sex_ratio is the boys born for each girl, like 1.05, not {sex_ratio}.")
     named = {"mortality": mortality, "fertility": fertility, "immigration": immigration}

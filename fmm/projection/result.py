@@ -243,7 +243,7 @@ class PopulationForecast(PopulationQueries[Forecast]):
             otherwise. ``weakest`` is the weakest t-norm, which keeps only the largest spread.
         """
         rule = rule or ("plain" if self.paths is None else "quantiles")
-        require_choice("rule", rule, ("quantiles", "plain", "weakest"))
+        require_choice("rule", rule, Rule)
         require_choice("sex", sex, (None, *SEXES))
         require_ages(ages)
 

@@ -148,7 +148,7 @@ class Scenario:
     norm: Norm = "weakest"
 
     def __post_init__(self) -> None:
-        require_choice("norm", self.norm, ("weakest", "minimum"))
+        require_choice("norm", self.norm, Norm)
         shocks = self.shocks if isinstance(self.shocks, tuple | list) else ()
         if not shocks or not all(isinstance(shock, Shock) for shock in shocks):
             raise InputError("A scenario needs a list of one or more shocks.")

@@ -10,7 +10,7 @@ the digits that the paper shows. The module ``ledger`` in its folder has
 """
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal, InvalidOperation
 from importlib import import_module
@@ -20,6 +20,7 @@ from types import ModuleType
 import pandas as pd
 
 from fmm._files import resource
+from fmm._reporting import Report, silent
 from fmm.errors import InputError
 
 PAPERS = {
@@ -120,7 +121,7 @@ def reproduce(
     papers: Sequence[str] = (),
     *,
     seed: int = 2019,
-    progress: Callable[[int, int, str], None] = lambda *_: None,
+    progress: Report = silent,
 ) -> pd.DataFrame:
     """The ledger of these papers, or of all five, from the files in ``data``."""
     if unknown := [paper for paper in papers if paper not in PAPERS]:

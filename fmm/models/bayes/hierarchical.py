@@ -11,10 +11,9 @@ import xarray as xr
 from scipy.special import gammaln
 
 from fmm._cache import Arrays
-from fmm._options import require_count
 from fmm.demography.surface import describe, with_years
 from fmm.errors import InputError
-from fmm.models.base import Fit, Model
+from fmm.models.base import Fit, Model, check_options
 from fmm.models.bayes.mcmc import CHAINS, adaptation, grid_step, unit_normal_draw
 from fmm.models.bayes.sampling import Diagnostics, sample_gibbs
 from fmm.models.forecast import SimulatedForecast
@@ -54,8 +53,7 @@ class AzoseRaftery(Model):
     seed: int = 0
 
     def __post_init__(self) -> None:
-        require_count("draws", self.draws)
-        require_count("seed", self.seed, 0)
+        check_options(self)
 
     def _fit(self, data: xr.DataArray) -> AzoseRafteryFit:
         if data.ndim != 3 or len(data) < 3 or data.sizes["age"] != 1:

@@ -161,16 +161,16 @@ def check(name: str, section: Section, ages: np.ndarray) -> None:
         if value is None and key not in ("highest_age", "sex_ratio"):
             continue
         if key in _INTEGER_RANGES:
-            require_number(place, value, *_INTEGER_RANGES[key], whole=True)
+            require_range(place, value, *_INTEGER_RANGES[key], whole=True)
         elif key in _REAL_RANGES:
-            require_number(place, value, *_REAL_RANGES[key])
+            require_range(place, value, *_REAL_RANGES[key])
         elif limits := _RANGES_BY_AGE[type(section)].get(key):
             values = by_age(value, ages, place, sexes=not isinstance(section, Fertility))
             for extreme in (values.min(), values.max()):
-                require_number(place, float(extreme), *limits)
+                require_range(place, float(extreme), *limits)
 
 
-def require_number(place: str, value: Any, low: float, high: float, whole: bool = False) -> None:
+def require_range(place: str, value: Any, low: float, high: float, whole: bool = False) -> None:
     """Refuse anything but a number in a range."""
     if not is_number(value, whole) or not low <= value <= high:
         kind = "a whole number" if whole else "a number"

@@ -23,7 +23,7 @@ from fmm.projection.stochastic.assumptions import (
     Migration,
     Mortality,
     check,
-    require_number,
+    require_range,
 )
 from fmm.projection.stochastic.estimation import Estimation
 from fmm.projection.stochastic.paths import Paths
@@ -74,7 +74,7 @@ class StochasticModel:
             if not isinstance(given := getattr(self, name), kind):
                 object.__setattr__(self, name, assumptions.section(name, given))
         start, mothers = self.jump_off, self.fertility.ages
-        require_number("jump_off.highest_age", start.highest_age, 2, 120, whole=True)
+        require_range("jump_off.highest_age", start.highest_age, 2, 120, whole=True)
         require_choice("jump_off.date", start.date, (None, "january", "mid-year"))
         if (start.year is None) != (start.counts is None) or (start.date and start.year is None):
             raise InputError(
@@ -83,14 +83,14 @@ class StochasticModel:
             )
         if not isinstance(mothers, tuple | list) or len(mothers) != 2:
             raise InputError(f"fertility.ages must be a pair such as [15, 49], not {mothers!r}.")
-        require_number("fertility.ages", mothers[0], 1, start.highest_age, whole=True)
-        require_number("fertility.ages", mothers[1], mothers[0], start.highest_age, whole=True)
+        require_range("fertility.ages", mothers[0], 1, start.highest_age, whole=True)
+        require_range("fertility.ages", mothers[1], mothers[0], start.highest_age, whole=True)
         for name in assumptions.SECTIONS:
             first, last = mothers if name == "fertility" else (0, start.highest_age)
             check(name, getattr(self, name), np.arange(first, last + 1))
         for name in ("fit_from", "fit_until"):
             if (year := getattr(self, name)) is not None:
-                require_number(name, year, (name == "fit_until") * (self.fit_from or 0), 9999, True)
+                require_range(name, year, (name == "fit_until") * (self.fit_from or 0), 9999, True)
 
     @classmethod
     def read(cls, path: str | Path) -> StochasticModel:
@@ -192,7 +192,7 @@ class StochasticFit:
         report : callable, optional
             Called as ``report(done, total, label)`` as the paths are drawn.
         """
-        require_number("draws", draws, 2, 10_000_000, whole=True)
+        require_range("draws", draws, 2, 10_000_000, whole=True)
         seed, report = integer_seed(seed), report or silent
         simulation = simulation_of(self, to)
         facts = {"country": self.country, "seed": seed, "assumptions": self.assumptions.to_toml()}
@@ -226,7 +226,7 @@ def simulation_of(fit: StochasticFit, to: int) -> Simulation:
     """The point forecast of the rates as far as the year ``to``, with their errors."""
     whole: Any = fit.assumptions
     start, births, deaths, moves = (getattr(whole, name) for name in assumptions.SECTIONS)
-    require_number("to", to, start.year + 1, start.year + LONGEST_HORIZON, whole=True)
+    require_range("to", to, start.year + 1, start.year + LONGEST_HORIZON, whole=True)
     horizon, ages = to - start.year, np.arange(births.ages[0], births.ages[1] + 1)
     level, ultimate = births.initial.sum(), shift_to_mean_age(births.initial, ages, births.mean_age)
     shares = linear_ramp(births.initial / level, ultimate, births.mean_age_years, horizon)

@@ -7,12 +7,13 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from fmm._files import atomic_folder, checksum, downloads, resource
 from fmm._processes import cores
+from fmm._reporting import Report, silent
 from fmm.data.country import load
 from fmm.data.folders import Data, data_paths
 from fmm.errors import FmmError, InputError
@@ -40,7 +41,7 @@ def build_book(
     parameters: Mapping[str, Any] | None = None,
     out: Path | None = None,
     workers: int | None = None,
-    progress: Callable[[int, int, str], None] = lambda *_: None,
+    progress: Report = silent,
     sources: Path | None = None,
     repository: str | None = None,
 ) -> Path:

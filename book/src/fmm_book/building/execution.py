@@ -7,7 +7,7 @@ import re
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from concurrent.futures import as_completed
 from dataclasses import dataclass
 from importlib import import_module
@@ -19,6 +19,7 @@ from nbformat import NotebookNode
 
 from fmm._files import atomic_write, cache
 from fmm._processes import process_pool
+from fmm._reporting import Report
 from fmm.errors import ConvergenceError, FmmError, MissingDataError
 from fmm_book.building.chapters import Chapter
 from fmm_book.building.incomplete import end_early
@@ -47,7 +48,7 @@ class Job:
         return cache("chapters") / f"{self.chapter.name}-{self.key[:20]}.ipynb"
 
 
-def execute(jobs: list[Job], workers: int, report: Callable[[int, int, str], None]) -> None:
+def execute(jobs: list[Job], workers: int, report: Report) -> None:
     """Run the jobs that have no result yet. Results survive another chapter's failure."""
     waiting = [job for job in jobs if not job.result.is_file()]
     done = len(jobs) - len(waiting)
