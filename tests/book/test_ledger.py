@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from fmm.errors import InputError
 from fmm_book import ledger
@@ -92,3 +93,17 @@ def test_observed_data_and_convergence_checks_are_no_results():
     rows += [("milivinti-benini", "Table 7", "LMNI, intercept, R-hat")]
     groups = ledger.with_kinds(pd.DataFrame(rows, columns=ledger.COLUMNS[:3])).group
     assert groups.tolist() == ["observed data", "results", "convergence checks"]
+
+
+def test_the_ledger_is_computed_on_one_thread(monkeypatch):
+    paper, threads = ledger._module("abbasov-mamedova"), set()
+    reproduce = paper.reproduce
+
+    def recording(data, seed):
+        threads.update(pool["num_threads"] for pool in threadpool_info())
+        yield from reproduce(data, seed)
+
+    monkeypatch.setattr(paper, "reproduce", recording)
+    with threadpool_limits(2):
+        ledger.reproduce(papers=["abbasov-mamedova"])
+    assert threads == {1}

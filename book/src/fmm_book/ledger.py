@@ -20,6 +20,7 @@ from types import ModuleType
 import pandas as pd
 
 from fmm._files import resource
+from fmm._processes import one_thread
 from fmm._reporting import Report, silent
 from fmm.errors import InputError
 
@@ -129,7 +130,8 @@ def reproduce(
     names, parts = list(dict.fromkeys(papers or PAPERS)), []
     for done, paper in enumerate(names):
         progress(done, len(names), paper)
-        findings = _module(paper).reproduce(list(data), seed)
+        with one_thread():  # as for the stored ledger, since threads change the draws of NUTS
+            findings = list(_module(paper).reproduce(list(data), seed))
         parts.append(judge(printed(paper), findings, tolerances(paper)).assign(paper=paper))
     progress(len(names), len(names), "done")
     return pd.concat(parts, ignore_index=True)[COLUMNS]
