@@ -38,7 +38,8 @@ def write(name: str, data: list[Path], root: Path) -> None:
                 text_columns[f"{key}.csv"] = list(text)
             else:
                 picture = Image.open(io.BytesIO(as_png(item))).convert("RGB")
-                small = picture.quantize(128, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+                # Median cut keeps the colours of large areas, so a pale band keeps its hue.
+                small = picture.quantize(256, Image.Quantize.MEDIANCUT, dither=Image.Dither.NONE)
                 small.save(folder / f"{key}.png", optimize=True)
         manifest = {
             "format_version": studies.FORMAT_VERSION,
